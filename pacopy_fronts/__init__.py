@@ -1,0 +1,36 @@
+"""Pulled and pushed invasion fronts, and the transition between them.
+
+Names are imported on first use, so that the command line can print its help without numpy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "FrontError": "_errors",
+    "Interrupted": "_errors",
+    "ModelError": "_errors",
+    "NoSteadyFrontError": "_errors",
+    "Model": "_equations.model",
+    "LinearSpeed": "_studies.linear_speed",
+    "linear_speed": "_studies.linear_speed",
+    "Simulation": "_simulation.result",
+    "simulate": "_simulation.simulate",
+}
+
+__all__ = sorted([*_HOMES, "models"])
+
+
+def __getattr__(name: str) -> Any:
+    if name == "models":
+        return import_module(".models", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

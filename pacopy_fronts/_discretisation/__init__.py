@@ -1,0 +1,1 @@
+"""The far-field/core boundary-value problem and its two discretisations."""

@@ -1,0 +1,1 @@
+"""Equations: from text to compiled functions."""

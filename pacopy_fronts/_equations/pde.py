@@ -1,0 +1,30 @@
+"""A model's equations in symbolic form."""
+
+from dataclasses import dataclass
+
+import sympy
+
+
+@dataclass(frozen=True, eq=False)
+class PDE:
+    """The system  sum_j mass[i][j] * d(u_j)/dt = forcing[i],  where equation i belongs to u_i.
+
+    `jets[j][k]` is the symbol of the k-th x-derivative of field j, for k from 0 to the highest
+    that occurs (and at least to 1). `forcing` depends on these and on `symbols`, the parameters.
+    `mass` depends on the parameters and the undifferentiated fields; an elliptic row is zero.
+
+    All symbols are real. Expressions hold only Rational, pi, E, Add, Mul, Pow, exp, log, sin,
+    cos, tan, sinh, cosh, tanh, atan, Abs and sign.
+
+    `ahead` and `wake` hold expressions in the parameters. `wake` is None where it is left to the
+    kinetics, and so is each entry that is left out of a partly given wake.
+    """
+
+    fields: tuple[str, ...]
+    parameters: tuple[str, ...]
+    jets: tuple[tuple[sympy.Symbol, ...], ...]
+    symbols: tuple[sympy.Symbol, ...]
+    forcing: tuple[sympy.Expr, ...]
+    mass: tuple[tuple[sympy.Expr, ...], ...]
+    ahead: tuple[sympy.Expr, ...]
+    wake: tuple[sympy.Expr | None, ...] | None

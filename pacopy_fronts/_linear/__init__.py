@@ -1,0 +1,1 @@
+"""Linear theory of the rest states: dispersion relation, double roots, spatial modes."""

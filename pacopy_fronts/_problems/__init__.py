@@ -1,0 +1,1 @@
+"""Fronts, and the pacopy problems that continue them."""
