@@ -1,8 +1,46 @@
 """The symbol of the linearisation about a rest state."""
 
+import cmath
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
+import numpy as np
+
+from .._errors import ModelError
 from .._types import Array
+from .pattern import Pattern, balance, pattern
+from .polynomial import (
+    eigenvalues,
+    evaluate,
+    evaluate_many,
+    finite_roots,
+    rank_form,
+    regular_inverse,
+    transform,
+)
+
+
+class Scalar(NamedTuple):
+    """The block  mass u_t = diffusion u_xx + drift u_x + growth u,  with mass 1 or 0."""
+
+    growth: float
+    drift: float
+    diffusion: float
+    mass: float
+
+
+class Standard(NamedTuple):
+    """An equivalent symbol with entries near one and mass diag(I_rank, 0).
+
+    Its nu is in units of `wavenumber`, and its lambda in units of `rate`.
+    """
+
+    coefficients: Array
+    rank: int
+    wavenumber: float
+    rate: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -10,7 +48,190 @@ class Symbol:
     """A(lambda, nu; c) = sum_k coefficients[k] nu^k + (c nu - lambda) mass.
 
     Its determinant is the dispersion relation d. `coefficients` has shape (order + 1, n, n).
+    Derived quantities are cached, so neither array may be changed afterwards.
     """
 
     coefficients: Array
     mass: Array
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        nonzero = self.coefficients.astype(bool).tobytes() + self.mass.astype(bool).tobytes()
+        return pattern(nonzero, len(self.mass))
+
+    @property
+    def blocks(self) -> tuple[tuple[int, ...], ...]:
+        """The fields of each irreducible diagonal block, drivers before those they drive."""
+        return self.pattern.blocks
+
+    @property
+    def feeds(self) -> Array:
+        """[i, j] is true if field j drives field i, directly or through others. Read-only."""
+        return self.pattern.feeds
+
+    def restrict(self, indices: Sequence[int]) -> "Symbol":
+        """The symbol of these fields and their equations alone."""
+        if len(indices) == 1:
+            one = slice(indices[0], indices[0] + 1)
+            return Symbol(self.coefficients[:, one, one], self.mass[one, one])
+        if tuple(indices) == tuple(range(len(self.mass))):
+            return self
+        return Symbol(
+            self.coefficients.take(indices, 1).take(indices, 2),
+            self.mass.take(indices, 0).take(indices, 1),
+        )
+
+    @cached_property
+    def parts(self) -> tuple["Scalar | Symbol", ...]:
+        """Each of `blocks`: as four numbers if it is one field of order up to two."""
+        diagonals = self.coefficients.diagonal(0, 1, 2).T.tolist()
+        masses = self.mass.diagonal().tolist()
+        parts: list[Scalar | Symbol] = []
+        for block in self.pattern.blocks:
+            a, mass = diagonals[block[0]] + [0.0, 0.0], masses[block[0]]
+            if len(block) > 1 or any(a[3:]):
+                parts.append(self.restrict(block))
+            elif mass:
+                parts.append(Scalar(a[0] / mass, a[1] / mass, a[2] / mass, 1.0))
+            else:
+                parts.append(Scalar(a[0], a[1], a[2], 0.0))
+        return tuple(parts)
+
+    def matrix(self, nu: complex, c: float, lam: complex = 0, derivative: int = 0) -> Array:
+        """A(lam, nu; c), or that derivative of it with respect to nu."""
+        matrix = evaluate(self.coefficients, nu, derivative)
+        if derivative > 1:
+            return matrix
+        return matrix + (c if derivative else c * nu - lam) * self.mass
+
+    def roots(self, c: float, lam: complex = 0) -> Array:
+        """The finite spatial roots nu of d(lam, nu; c), complex, by rising real part."""
+        found: list[complex] = []
+        for part in self.parts:
+            if isinstance(part, Scalar):
+                growth, drift, diffusion, mass = part
+                found += quadratic_roots(growth - lam * mass, drift + c * mass, diffusion)
+            else:
+                found += part._block_roots(c, lam).tolist()
+        roots = np.array(found, complex)
+        roots.sort()
+        return roots
+
+    def from_left(self, c: float) -> int:
+        """How many of the roots lie in the left half-plane as lambda tends to +infinity."""
+        count = 0
+        for part in self.parts:
+            if not isinstance(part, Scalar):
+                count += int((part._block_roots(c, part._beyond_spectrum).real < 0).sum())
+            elif part.mass:
+                count += 1 if part.diffusion else int(part.drift + c < 0)
+            else:
+                count += sum(root.real < 0 for root in quadratic_roots(*part[:3]))
+        return count
+
+    def temporal(self, nu: Array, c: float) -> Array:
+        """The finite roots lambda of d(lambda, nu; c), in no order: one row for each nu.
+
+        Where nu is a root of an elliptic operator, a lambda that has escaped is infinite.
+        """
+        nu = np.asarray(nu).ravel()
+        columns = [np.empty((len(nu), 0), complex)]
+        for part in self.parts:
+            if not isinstance(part, Scalar):
+                columns.append(part._block_temporal(nu) + c * nu[:, None])
+            elif part.mass:
+                columns.append((part.growth + nu * (part.drift + c + nu * part.diffusion))[:, None])
+        return np.concatenate(columns, axis=1)
+
+    @cached_property
+    def standard(self) -> Standard:
+        count, n, _ = self.coefficients.shape
+        stack = np.concatenate([self.coefficients, self.mass[None]])
+        if not np.isfinite(stack).all():
+            raise ModelError("The linearisation is not finite. Check the parameters and the state.")
+        rows, columns, (wavenumber, rate) = balance(
+            stack, (*((k, 0) for k in range(count)), (0, 1))
+        )
+        stack = stack * (rows[:, None] * columns)
+        coefficients = stack[:-1] * (wavenumber ** np.arange(count))[:, None, None]
+        mass = stack[-1] * rate
+        if np.count_nonzero(mass) == np.count_nonzero(mass.diagonal()) == n:
+            coefficients, rank = coefficients / mass.diagonal()[:, None], n
+        else:
+            left, right, rank = rank_form(mass)
+            coefficients = transform(left, coefficients, right)
+        if count == 1:
+            coefficients = np.concatenate([coefficients, np.zeros((1, n, n))])
+        return Standard(coefficients, rank, float(wavenumber), float(rate))
+
+    @cached_property
+    def wavenumbers(self) -> tuple[float, float]:
+        """The least and greatest |nu| at which terms of two orders in one equation balance."""
+        ratios = [
+            (low / high) ** (1 / gap)
+            for row in np.abs(self.standard.coefficients).max(axis=2).T.tolist()
+            for k, low in enumerate(row)
+            for gap, high in enumerate(row[k + 1 :], 1)
+            if low and high
+        ] + [1.0]
+        return min(ratios) * self.standard.wavenumber, max(ratios) * self.standard.wavenumber
+
+    @cached_property
+    def _beyond_spectrum(self) -> float:
+        """A real lambda to the right of the essential spectrum: no root changes sides after it."""
+        low, high = self.wavenumbers
+        spectrum = self._block_temporal(1j * low * (4 * high / low) ** np.linspace(0, 1, 8))
+        return 4 * float(np.abs(spectrum).max(initial=self.standard.rate))
+
+    def _block_roots(self, c: float, lam: complex) -> Array:
+        coefficients, rank, wavenumber, rate = self.standard
+        coefficients = coefficients.astype(complex if lam.imag else float)
+        evolving = np.arange(rank)
+        coefficients[0, evolving, evolving] -= (lam if lam.imag else lam.real) / rate
+        coefficients[1, evolving, evolving] += c * wavenumber / rate
+        roots = finite_roots(coefficients)
+        return np.empty(0, complex) if roots is None else roots * wavenumber
+
+    def _block_temporal(self, nu: Array) -> Array:
+        coefficients, r, wavenumber, rate = self.standard
+        a = evaluate_many(coefficients, nu / wavenumber)
+        if r in (0, len(self.mass)):
+            return rate * eigenvalues(a[:, :r, :r])
+        if self.branches == r:
+            try:
+                slaved = np.linalg.solve(a[:, r:, r:], a[:, r:, :r])
+                return rate * eigenvalues(a[:, :r, :r] - a[:, :r, r:] @ slaved)
+            except np.linalg.LinAlgError:
+                pass  # Some nu is a root of the elliptic operator: take them one by one.
+        result = np.full((len(nu), self.branches), np.inf, complex)
+        for row, matrix in zip(result, a, strict=True):
+            roots = self._pencil_roots(matrix)[: self.branches]
+            row[: len(roots)] = rate * roots
+        return result
+
+    @cached_property
+    def branches(self) -> int:
+        """The degree of d in lambda. Constraints on evolving fields make it less than the rank."""
+        coefficients, r = self.standard[:2]
+        matrix = evaluate(coefficients, 0.618 + 0.786j)  # any point in general position
+        if r == len(self.mass) or regular_inverse(matrix[r:, r:]) is not None:
+            return r
+        return len(self._pencil_roots(matrix))
+
+    def _pencil_roots(self, matrix: Array) -> Array:
+        mass = np.diag(np.arange(len(matrix)) < self.standard.rank)
+        roots = finite_roots(np.array([matrix, -1.0 * mass]))
+        return np.empty(0, complex) if roots is None else roots
+
+
+def quadratic_roots(a0: complex, a1: float, a2: float) -> list[complex]:
+    """The finite roots of a0 + a1 z + a2 z^2, free of cancellation."""
+    if not a2:
+        return [-a0 / a1] if a1 else []
+    root = cmath.sqrt(a1 * a1 - 4 * a2 * a0)
+    q = -0.5 * (a1 + root if a1 >= 0 else a1 - root)
+    if not q:
+        return [0.0, 0.0]
+    if root.imag and not a0.imag:
+        return [q / a2, q.conjugate() / a2]
+    return [q / a2, a0 / q]

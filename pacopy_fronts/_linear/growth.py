@@ -1,0 +1,187 @@
+"""Growth of Fourier modes: linear stability of a rest state, and well-posedness."""
+
+from math import inf, isfinite, log10
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import ModelError
+from .._types import Array
+from .factors import factorise
+from .polynomial import EPS, evaluate, finite_roots
+from .symbol import Scalar, Symbol, quadratic_roots
+
+_PER_DECADE = 12
+_ZOOM = np.linspace(0, 1, 17)
+_FAR = 10.0 ** np.arange(2, 8)
+
+
+class Peak(NamedTuple):
+    """A local maximum over k of Re lambda on one branch, and the round-off in it."""
+
+    rate: float
+    k: float
+    lam: complex
+    noise: float
+
+
+def growth_rate(symbol: Symbol) -> tuple[float, float, complex, float]:
+    """(max over real k of Re lambda(ik), that k >= 0, that lambda, a round-off threshold).
+
+    The state is unstable if the rate exceeds the threshold, and neutral if its size does not. The
+    rate is -inf if nothing evolves, and +inf if short waves grow without bound. A supremum that
+    is approached only as k -> infinity is taken at a k far beyond the scales of the equations.
+    """
+    best = Peak(-inf, 0.0, complex(-inf), 0.0)
+    for factor in factorise(symbol).factors:
+        part = factor.part
+        if _unbounded(part):
+            return Peak(inf, inf, complex(inf), 0.0)
+        if not isinstance(part, Scalar):
+            found = peaks(part)
+        else:
+            noise = 4 * EPS * abs(part.growth)
+            found = [Peak(part.growth, 0.0, complex(part.growth), noise)] if part.mass else []
+        best = max([best, *found], key=_rank)
+    return best
+
+
+def _rank(peak: Peak) -> tuple[bool, float]:
+    # A slow instability in one block must not hide behind the round-off of a neutral one.
+    return peak.rate > peak.noise, peak.rate
+
+
+def peaks(
+    block: Symbol, eta: float = 0.0, c: float = 0.0, known: float | None = None
+) -> list[Peak]:
+    """The local maxima of Re lambda along nu = -eta + ik, k >= 0, the most unstable first.
+
+    Those that can be neither the highest nor positive are left out. So is the one at k = `known`.
+    """
+    low, high = block.wavenumbers
+    low, high = min(low / 1e3, eta / 30 or inf), 100 * max(high, eta)
+    count = int(_PER_DECADE * log10(high / low))
+    k = low * (high / low) ** (np.arange(-1, count + 1) / count)
+    k[0] = 0
+    lam = _sorted(block, k, eta, c)
+    if not lam.size:
+        return []
+    size = np.abs(lam).max(axis=1, keepdims=True)
+    rate, noise = lam.real, 16 * EPS * size
+    padded = np.concatenate([rate[1:2], rate, rate[-2:-1]])
+    before, after = rate - padded[:-2], rate - padded[2:]
+    drop = np.maximum(before, after)
+    top = (before >= 0) & (after >= 0) & (drop > noise)
+    # Where a branch is flat to round-off, its ends stand for it.
+    top[0] |= np.abs(after[0]) <= noise[0]
+    top[-1] |= before[-1] >= -noise[-1]
+    highest = (rate - noise).max()
+    top.flat[(rate - noise).argmax()] = True
+    found = []
+    for i, j in zip(*np.nonzero(top & (rate + 2 * drop + noise >= min(highest, 0))), strict=True):
+        at, value = k[i], lam[i, j]
+        if known is not None and k[max(i - 1, 0)] <= known <= k[min(i + 1, count + 1)]:
+            if value.real <= noise[i, 0]:
+                continue
+        if 0 < i <= count and drop[i, j] > noise[i, 0]:
+            at, value = _refine(block, k[i - 1], k[i + 1], j, eta, c)
+        error = _round_off(block, complex(-eta, at), c, value)
+        found.append(Peak(float(value.real), float(at), complex(value), error))
+    return sorted(found, key=_rank, reverse=True)
+
+
+def _sorted(block: Symbol, k: Array, eta: float, c: float) -> Array:
+    return np.sort(block.temporal(1j * k - eta, c), axis=1)
+
+
+def _refine(
+    block: Symbol, low: float, high: float, branch: int, eta: float, c: float
+) -> tuple[float, complex]:
+    for _ in range(3):
+        k = low + (high - low) * _ZOOM
+        lam = _sorted(block, k, eta, c)[:, branch]
+        i = min(max(int(lam.real.argmax()), 1), len(k) - 2)
+        low, high = k[i - 1], k[i + 1]
+    left, middle, right = lam.real[i - 1 : i + 2]
+    if middle <= max(left, right):
+        i = int(lam.real.argmax())
+        return k[i], lam[i]
+    vertex = k[i] + 0.25 * (high - low) * (right - left) / (2 * middle - left - right)
+    value = _sorted(block, np.array([vertex]), eta, c)[0, branch]
+    return (vertex, value) if value.real >= middle else (k[i], lam[i])
+
+
+def _round_off(block: Symbol, nu: complex, c: float, lam: complex) -> float:
+    """How far rounding the entries of the symbol can move the eigenvalue lam."""
+    coefficients, rank, wavenumber, rate = block.standard
+    n = coefficients.shape[1]
+    terms = evaluate(np.abs(coefficients), abs(nu) / wavenumber)
+    size = terms.max()
+    if n > 1:
+        matrix = evaluate(coefficients, nu / wavenumber)
+        matrix[range(rank), range(rank)] += (c * nu - lam) / rate
+        left, _, right = np.linalg.svd(matrix)
+        y, x = left[:, -1], right[-1]
+        # A defective eigenvalue moves by the square root of the perturbation, not without bound.
+        overlap = max(abs(y[:rank] @ x[:rank]), EPS**0.5)
+        size = (np.abs(y) @ terms @ np.abs(x) + EPS * size) / overlap
+    return float(32 * n * EPS * (rate * size + abs(c * nu)))
+
+
+def require_well_posed(symbol: Symbol, where: str) -> None:
+    """Raise ModelError unless the initial-value problem is well posed.
+
+    `where` names the state, as in "the invaded state".
+    """
+    for factor in factorise(symbol).factors:
+        require_well_posed_block(factor.part, where)
+
+
+def require_well_posed_block(part: Scalar | Symbol, where: str) -> None:
+    if isinstance(part, Scalar) and not isfinite(sum(part)):
+        raise ModelError(
+            f"The linearisation about {where} is not finite. Check the parameters and the state."
+        )
+    if _singular(part):
+        raise ModelError(
+            f"The equations are ill-posed at {where}: an equation without a time derivative does "
+            "not determine its field, because its operator is singular for a constant or a "
+            "periodic wave. Check its signs, or add a decay term as in 0 = v_xx - v + u."
+        )
+    if _unbounded(part):
+        raise ModelError(
+            f"The equations are ill-posed at {where}: ever shorter waves grow ever faster, as in "
+            "backward diffusion. Check the signs of the highest derivatives: in u_t = ..., u_xx "
+            "needs a positive coefficient and u_xxxx a negative one."
+        )
+
+
+def _singular(part: Scalar | Symbol) -> bool:
+    if isinstance(part, Scalar):
+        if part.mass:
+            return False
+        roots = quadratic_roots(*part[:3])
+        return not part.growth or any(abs(z.real) <= 1e-7 * abs(z) for z in roots)
+    coefficients, rank, wavenumber, _ = part.standard
+    if rank == coefficients.shape[1]:
+        return False
+    poles = finite_roots(coefficients[:, rank:, rank:])
+    if poles is None:
+        # The rows constrain evolving fields. That is sound if the whole symbol is regular.
+        whole = coefficients.copy()
+        whole[0, range(rank), range(rank)] -= 0.618
+        return finite_roots(whole) is None
+    scale = np.maximum(np.abs(poles), part.wavenumbers[0] / wavenumber)
+    return bool((np.abs(poles.real) <= 1e-7 * scale).any())
+
+
+def _unbounded(part: Scalar | Symbol) -> bool:
+    if isinstance(part, Scalar):
+        return bool(part.mass) and part.diffusion < 0
+    if not part.branches:
+        return False
+    lam = part.temporal(1j * part.wavenumbers[1] * _FAR, 0.0)
+    rate = lam.real.max(axis=1) - 256 * EPS * np.abs(lam).max(axis=1)
+    # Over a decade in k, a bounded rate levels off, and the mildest unbounded one gains 10^(1/3).
+    rising = (rate[:-1] > 0) & (rate[1:] > 2 * rate[:-1])
+    return bool(rising[-1] or (rising[1:] & rising[:-1]).any())

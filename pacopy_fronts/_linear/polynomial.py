@@ -1,0 +1,156 @@
+"""Matrix polynomials, stored as arrays (degree + 1, n, n) with the constant term first."""
+
+from math import perm
+
+import numpy as np
+import scipy.linalg
+
+from .._types import Array
+
+EPS = float(np.finfo(float).eps)
+CANCELLED = 1e-13
+"""A sum this much smaller than its terms is taken for an exact zero."""
+
+
+def evaluate(coefficients: Array, z: complex, derivative: int = 0) -> Array:
+    """The polynomial, or one of its derivatives, at one point."""
+    weights = [
+        perm(k, derivative) * z ** (k - derivative) if k >= derivative else 0.0
+        for k in range(len(coefficients))
+    ]
+    return np.dot(weights, coefficients.reshape(len(weights), -1)).reshape(coefficients.shape[1:])
+
+
+def evaluate_many(coefficients: Array, z: Array) -> Array:
+    """The polynomial at each point of a flat array."""
+    count, n, _ = coefficients.shape
+    return (np.vander(z, count, increasing=True) @ coefficients.reshape(count, -1)).reshape(
+        -1, n, n
+    )
+
+
+def eigenvalues(matrices: Array) -> Array:
+    """The eigenvalues of a stack of matrices, in closed form up to size two."""
+    if matrices.shape[-1] < 2:
+        return np.diagonal(matrices, axis1=1, axis2=2).astype(complex)
+    if matrices.shape[-1] > 2:
+        return np.linalg.eigvals(matrices).astype(complex)
+    a, b, c, d = matrices.reshape(-1, 4).T.astype(complex)
+    # Each is a diagonal entry plus a correction, so a small one keeps its digits beside a large.
+    half, product = 0.5 * (a - d), b * c
+    root = np.sqrt(half * half + product)
+    large = half + np.where((half.conj() * root).real < 0, -root, root)
+    shift = product / np.where(large == 0, 1, large)
+    return np.array([a + shift, d - shift]).T
+
+
+def finite_roots(coefficients: Array) -> Array | None:
+    """All roots of the determinant, or None where it vanishes identically.
+
+    Columns are combined until their leading coefficients are independent. The sum of the column
+    degrees is then the degree of the determinant, so no root has to be told from infinity by size.
+    """
+    count, n, _ = coefficients.shape
+    columns = np.arange(n)
+    for _ in range(count * n + 1):
+        present = coefficients.any(axis=1)
+        if not present.any(axis=0).all():
+            return None
+        degrees = count - 1 - present[::-1].argmax(axis=0)
+        leading = coefficients[degrees, :, columns].T
+        inverse = regular_inverse(leading)
+        if inverse is not None:
+            break
+        coefficients = _lower_one_column(coefficients, degrees, leading)
+    else:
+        return None
+    field, power = np.nonzero(np.arange(count) < degrees[:, None])
+    companion = np.eye(len(field), k=1, dtype=inverse.dtype)
+    last = power == degrees[field] - 1
+    companion[last] = -inverse[field[last]] @ coefficients[power, :, field].T
+    return np.linalg.eigvals(companion).astype(complex)
+
+
+def regular_inverse(matrix: Array) -> Array | None:
+    """The inverse, or None if rounding the entries could make the matrix singular."""
+    try:
+        inverse = np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        return None
+    # The relative condition number of the determinant, which no scaling of rows or columns alters.
+    return inverse if np.abs(inverse.T * matrix).sum() * CANCELLED < 1 else None
+
+
+def _lower_one_column(coefficients: Array, degrees: Array, leading: Array) -> Array:
+    widths = np.abs(leading).max(axis=0)
+    scaled = leading / widths
+    heights = np.abs(scaled).max(axis=1, keepdims=True)
+    null = np.linalg.svd(scaled / np.where(heights == 0, 1, heights))[2][-1].conj()
+    used = np.flatnonzero(np.abs(null) > 100 * CANCELLED)
+    target = max(used, key=lambda j: (degrees[j], abs(null[j])))
+    terms = np.array(
+        [
+            np.roll(coefficients[:, :, j], degrees[target] - degrees[j], axis=0)
+            * (null[j] / widths[j])
+            for j in used
+        ]
+    )
+    column = terms.sum(axis=0)
+    column[np.abs(column) <= CANCELLED * np.abs(terms).sum(axis=0)] = 0
+    column[degrees[target]] = 0
+    lowered = coefficients.copy()
+    lowered[:, :, target] = column
+    return lowered
+
+
+def rough_roots(coefficients: Array) -> Array:
+    """Roots of the determinant by the QZ algorithm, for large or singular problems.
+
+    Spurious values may be among them, so the caller must verify each.
+    """
+    while len(coefficients) > 1 and not coefficients[-1].any():
+        coefficients = coefficients[:-1]
+    degree, n = len(coefficients) - 1, coefficients.shape[1]
+    if degree == 0 or n == 0:
+        return np.empty(0, complex)
+    heights = np.abs(coefficients).max(axis=(0, 2))[:, None]
+    coefficients = coefficients / np.where(heights == 0, 1, heights)
+    left, right = np.eye(degree * n, k=n), np.eye(degree * n)
+    left[-n:] = -np.hstack(list(coefficients[:-1]))
+    right[-n:, -n:] = coefficients[-1]
+    top, bottom = scipy.linalg.eigvals(left, right, homogeneous_eigvals=True)
+    finite = np.abs(bottom) > CANCELLED * np.abs(top)
+    return top[finite] / bottom[finite]
+
+
+def rank_form(matrix: Array) -> tuple[Array, Array, int]:
+    """(S, T, r) with S @ matrix @ T = diag(I_r, 0), by elimination, which keeps exact zeros."""
+    n = len(matrix)
+    work, size = matrix.astype(float), np.abs(matrix).astype(float)
+    left, right = np.eye(n), np.eye(n)
+    rows, columns = [], []
+    for _ in range(n):
+        work[np.abs(work) <= CANCELLED * size] = 0
+        if not work.any():
+            break
+        i, j = divmod(int(np.abs(work).argmax()), n)
+        pivot, column, row = work[i, j], work[:, j].copy(), work[i].copy()
+        update = np.outer(column / pivot, row)
+        work, size = work - update, size + np.abs(update)
+        column[i] = row[j] = 0
+        left -= np.outer(column / pivot, left[i])
+        right -= np.outer(right[:, j], row / pivot)
+        left[i] /= pivot
+        rows.append(i)
+        columns.append(j)
+    rank = len(rows)
+    rows += [i for i in range(n) if i not in rows]
+    columns += [j for j in range(n) if j not in columns]
+    return left[rows], right[:, columns], rank
+
+
+def transform(left: Array, stack: Array, right: Array) -> Array:
+    """left @ stack @ right, with the entries that cancel set to zero."""
+    result = left @ stack @ right
+    result[np.abs(result) <= CANCELLED * (np.abs(left) @ np.abs(stack) @ np.abs(right))] = 0
+    return result

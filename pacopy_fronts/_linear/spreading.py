@@ -1,0 +1,157 @@
+"""The linear spreading speed of a rest state, and the double root that sets it."""
+
+from dataclasses import dataclass
+from math import inf, nan, sqrt
+
+from .._errors import ModelError
+from .crossing import relevant_crossings
+from .double_root import Branch, Root, marginal_root
+from .factors import Factor, factorise
+from .growth import Peak, peaks, require_well_posed_block
+from .polynomial import EPS
+from .saddle import fastest_saddle, group_velocity
+from .symbol import Scalar, Symbol
+
+
+@dataclass(frozen=True)
+class Spreading:
+    """How small, localised disturbances of a rest state spread to the right.
+
+    `case` is "steady" (a real pinched double root at lambda = 0), "oscillatory", "anomalous" (a
+    relevant root shared by two factors), "marginal" (a neutral state: `speed` is the greatest
+    group velocity of its neutral modes, and `nu` is 0) or "stable" (`speed` and `nu` are nan).
+
+    The root is at lambda = i `frequency` in the moving frame. `block` is the member of
+    `Symbol.blocks` that owns it: the driven one if anomalous, and the first of equals.
+    `diffusivity` is Re -d_nunu / (2 d_lambda) of the owning factor, `error` bounds the round-off
+    in `speed`, and `multiplicity` counts the factors that have this same double root.
+    """
+
+    case: str
+    speed: float
+    nu: float | complex
+    frequency: float
+    block: tuple[int, ...]
+    diffusivity: float
+    error: float
+    multiplicity: int = 1
+
+
+_STABLE = Spreading("stable", nan, nan, 0.0, (), nan, nan, 0)
+
+
+def spreading(symbol: Symbol) -> Spreading:
+    """The fastest relevant pinched double root of the dispersion relation."""
+    whole, factors = factorise(symbol)
+    for factor in factors:
+        require_well_posed_block(factor.part, "the invaded state")
+    growing: list[tuple[Root, Factor]] = []
+    neutral: list[tuple[Root, Factor]] = []
+    sharp = None
+    for factor in factors:
+        part = factor.part
+        root = _scalar_root(part) if isinstance(part, Scalar) else _block_root(part)
+        if isinstance(root, Root):
+            (growing if root.nu else neutral).append((root, factor))
+        elif root is not None:
+            sharp = root if sharp is None else max(sharp, root)
+    if not growing and sharp is None:
+        return _fastest("marginal", neutral) if neutral else _STABLE
+    if whole is not symbol:
+        growing = [(_in_own_variables(symbol, root, factor), factor) for root, factor in growing]
+
+    limit = -inf if sharp is None else sharp
+    result = _fastest("steady", growing) if growing else None
+    above = limit if result is None else max(limit, result.speed + result.error)
+    for i, j in whole.pattern.links:
+        for root in relevant_crossings(whole, factors[i], factors[j], above):
+            if root.speed > above:
+                above = root.speed + root.error
+                if whole is not symbol:
+                    root = root._replace(error=_MIXED * root.error)
+                result = _fastest("anomalous", [(root, factors[j])])
+    if limit == inf:
+        raise ModelError(
+            "The linear spreading speed is infinite: ever shorter waves are unstable and travel "
+            "ever faster, as there is dispersion but no diffusion. Add a diffusion term."
+        )
+    if result is None or result.speed <= limit:
+        raise ModelError(
+            "The diffusion is degenerate: the unstable leading edge does not diffuse, so the "
+            "dispersion relation has no finite double root to set the speed, and a front would "
+            "have a sharp edge. Give the growing field a positive diffusivity at the invaded "
+            "state, as in ((delta + u)*u_x)_x."
+        )
+    return result
+
+
+_MIXED = 64
+
+
+def _scalar_root(part: Scalar) -> Root | float | None:
+    """The factor's own root; a bare velocity if it grows without diffusion; None if stable."""
+    growth, drift, diffusion, mass = part
+    if not mass or growth < 0:
+        return None
+    if not growth:
+        return Root(0.0 - drift, 0.0, 0.0, diffusion, 2 * EPS * abs(drift))
+    if not diffusion:
+        return 0.0 - drift
+    speed = 2 * sqrt(growth * diffusion)
+    error = 4 * EPS * (speed + abs(drift))
+    return Root(speed - drift, -sqrt(growth / diffusion), 0.0, diffusion, error)
+
+
+def _block_root(block: Symbol) -> Root | float | None:
+    """As `_scalar_root`, for any irreducible block."""
+    found = peaks(block)
+    unstable = [peak for peak in found if peak.rate > peak.noise]
+    if unstable:
+        return fastest_saddle(block, unstable)
+    neutral = [_neutral_root(block, peak) for peak in found if peak.rate >= -peak.noise]
+    return max(neutral, key=lambda root: root.speed, default=None)
+
+
+def _neutral_root(block: Symbol, peak: Peak) -> Root:
+    speed = group_velocity(block, peak)
+    jet = Branch(block, 1j * peak.k, peak.lam)(1j * peak.k, peak.lam)
+    scale = block.standard.rate / block.standard.wavenumber + abs(speed)
+    frequency = abs(peak.lam.imag + speed * peak.k)
+    frequency = frequency if frequency > peak.noise else 0.0
+    if jet is None or jet.slope.real != -speed:
+        return Root(speed, 0.0, frequency, nan, 1e-4 * scale)
+    # Away from k = 0, the place of a maximum is known to the square root of its height.
+    error = abs(jet.curvature) * 1e-6 * peak.k + peak.noise / block.wavenumbers[0] + EPS * scale
+    return Root(speed, 0.0, frequency, jet.curvature.real / 2, error)
+
+
+def _in_own_variables(symbol: Symbol, root: Root, factor: Factor) -> Root:
+    """Polish the root of a hidden factor on the user's block, which has no error from mixing."""
+    if len(factor.indices) == len(factor.block):
+        return root
+    value = 1j * root.frequency - root.speed * root.nu
+    polished = marginal_root(symbol.restrict(factor.block), complex(root.nu), value)
+    # That fails, or is ill-conditioned, where factors are repeated.
+    if polished is None or abs(polished.nu - root.nu) > 1e-9 * abs(root.nu):
+        return root._replace(error=_MIXED * root.error)
+    if polished.error > 1e6 * root.error:
+        return root._replace(error=_MIXED * root.error)
+    return polished
+
+
+def _fastest(case: str, roots: list[tuple[Root, Factor]]) -> Spreading:
+    root, factor = roots[0]
+    for other, owner in roots[1:]:
+        if other.speed - root.speed > other.error + root.error:
+            root, factor = other, owner
+    multiplicity = 0
+    for other, _ in roots:
+        multiplicity += (
+            abs(other.speed - root.speed) <= other.error + root.error
+            and abs(other.nu - root.nu) <= 1e-10 * abs(root.nu)
+            and abs(other.frequency - root.frequency) <= 1e-10 * root.frequency
+        )
+    if case == "steady" and (root.frequency or root.nu.imag):
+        case = "oscillatory"
+    speed, nu, frequency, diffusivity, error = root
+    return Spreading(case, speed, nu, frequency, factor.block, diffusivity, error, multiplicity)
