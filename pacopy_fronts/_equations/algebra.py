@@ -1,0 +1,225 @@
+"""Arithmetic and the chain rule on sympy expressions, kept real, finite and of bounded size."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+import sympy
+from sympy import Add, Expr, Mul, Pow, Rational, S
+
+from .limits import MAX_BITS, MAX_COMPOSITION, MAX_DECADE, MAX_DEGREE, MAX_EXPONENT, MAX_SIZE
+
+_LARGEST = 10**MAX_DECADE
+_NOT_FINITE = "this has no finite real value."
+_OUT_OF_RANGE = (
+    f"this gives a number beyond the limits of 1e-{MAX_DECADE} and 1e{MAX_DECADE}, or one with "
+    "too many digits."
+)
+
+
+class Refusal(Exception):
+    """An operation that is not carried out. The parser adds the place in the text."""
+
+
+class Measure(NamedTuple):
+    size: int  # nodes of the expression, written out
+    cost: int  # nodes of its derivative, from above
+    degree: float
+    depth: int  # of functions, roots and quotients
+
+
+@lru_cache(maxsize=4096)
+def measure(expression: Expr) -> Measure:
+    """How large an expression is. Refuses one that is not real and finite, or is too large."""
+    if expression.is_Symbol:
+        return Measure(1, 1, 1, 0)
+    if expression.is_Rational:
+        p, q = abs(expression.p), expression.q
+        if p and (max(p, q).bit_length() > MAX_BITS or p > q * _LARGEST or q > p * _LARGEST):
+            raise Refusal(_OUT_OF_RANGE)
+        return Measure(1, 0, 0, 0)
+    if expression is S.Pi or expression is S.Exp1:
+        return Measure(1, 0, 0, 0)
+    if expression.func not in (Add, Mul, Pow, *_SLOPES):
+        raise Refusal(_NOT_FINITE)
+    sizes, costs, degrees, depths = zip(*map(measure, expression.args), strict=True)
+    size, degree, depth = 1 + sum(sizes), max(degrees), max(depths)
+    cost = sum(costs)
+    if not expression.is_Add:
+        cost += size * sum(map(bool, costs))
+    if expression.is_Mul:
+        degree = sum(degrees)
+    elif expression.is_Pow and expression.exp.is_Rational:
+        degree *= abs(float(expression.exp))
+        depth += not (expression.exp.is_Integer and expression.exp.p > 0)
+    elif not expression.is_Add:
+        depth += 1
+    if depth > MAX_COMPOSITION:
+        raise Refusal(
+            f"functions, roots and quotients are nested beyond the limit of {MAX_COMPOSITION}."
+        )
+    if degree > MAX_DEGREE:
+        raise Refusal(f"the exponents here multiply to a degree beyond the limit of {MAX_DEGREE}.")
+    check_cost(max(size, cost))
+    if not cost:
+        _check_constant(expression)
+    return Measure(size, cost, degree, depth)
+
+
+def check_cost(cost: int) -> None:
+    if cost > MAX_SIZE:
+        raise Refusal(
+            f"the expression is too large: its derivatives pass the limit of {MAX_SIZE} "
+            "operations. Name a part of it in an equation of its own, such as w = u_xx."
+        )
+
+
+def _check_constant(constant: Expr) -> None:
+    value = constant.evalf(20)
+    if not (value.is_Float or value.is_Rational):
+        raise Refusal(_NOT_FINITE)
+    if value != 0 and not 10.0**-MAX_DECADE <= abs(float(value)) <= _LARGEST:
+        raise Refusal(_OUT_OF_RANGE)
+
+
+def _rounded(constant: Expr) -> Expr:
+    """A rational that no computation in double precision can tell from the constant."""
+    _check_constant(constant)
+    return Rational(constant.evalf(40))
+
+
+def _split_constant(expression: Expr) -> tuple[Expr, Expr]:
+    factors = Mul.make_args(expression)
+    return Mul(*(f for f in factors if f.is_number)), Mul(*(f for f in factors if not f.is_number))
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if base is S.Exp1:
+        return _exp(exponent)
+    if exponent.is_number and abs(float(exponent)) > MAX_EXPONENT:
+        raise Refusal(f"this exponent is beyond the limit of {MAX_EXPONENT}.")
+    if base is S.Zero and not (exponent.is_number and float(exponent) > 0):
+        raise Refusal(f"division by zero: {_NOT_FINITE}")
+    if exponent.is_Integer or base is S.Zero:
+        return Pow(base, exponent)
+    factor, rest = _split_constant(base)
+    if float(factor) < 0:
+        if rest is S.One:
+            raise Refusal(f"a root or general power of a negative number: {_NOT_FINITE}")
+        factor, rest = -factor, -rest
+    # sympy takes exact roots by way of integers with as many digits as the root's index.
+    if exponent.is_Rational and factor is not S.One and (exponent.q > 4 or not factor.is_Rational):
+        scale = _rounded(Pow(factor.evalf(50), exponent.evalf(50)))
+        exact = factor in (S.Pi, S.Exp1)
+        return (Pow(factor, exponent) if exact else scale) * Pow(rest, exponent)
+    return Pow(base, exponent)
+
+
+def _exp(argument: Expr) -> Expr:
+    # sympy turns exp(c*log(z)) into z^c, which has to pass the limits like any other power.
+    powers, terms = [], []
+    for term in Add.make_args(argument):
+        factor, rest = _split_constant(term)
+        if isinstance(rest, sympy.log):
+            powers.append(power(rest.args[0], factor))
+        else:
+            logs = {log: _rounded(log) for log in term.atoms(sympy.log) if log.is_number}
+            terms.append(term.xreplace(logs))
+    return Mul(*powers, sympy.exp(Add(*terms)))
+
+
+def _real(function: Callable[..., Expr]) -> Callable[[Expr], Expr]:
+    """Left to itself, sympy splits an argument such as sqrt(u) into real and imaginary parts."""
+    return lambda z: function(z, evaluate=bool(z.is_number or z.is_Symbol))
+
+
+_abs, _sign = _real(sympy.Abs), _real(sympy.sign)
+
+
+def _extremum(side: int) -> Callable[..., Expr]:
+    def of_two(a: Expr, b: Expr) -> Expr:
+        return checked((a + b + side * _abs(a - b)) / 2)
+
+    return lambda *arguments: reduce(of_two, arguments)
+
+
+def _over(function: Callable[[Expr], Expr]) -> Callable[[Expr], Expr]:
+    return lambda z: power(checked(function(z)), S.NegativeOne)
+
+
+FUNCTIONS: Mapping[str, Callable[..., Expr]] = {
+    "exp": _exp,
+    "log": sympy.log,
+    "ln": sympy.log,
+    "log10": lambda z: sympy.log(z) / sympy.log(10),
+    "log2": lambda z: sympy.log(z) / sympy.log(2),
+    "sqrt": lambda z: power(z, S.Half),
+    "abs": _abs,
+    "sign": _sign,
+    "sin": sympy.sin,
+    "cos": sympy.cos,
+    "tan": sympy.tan,
+    "sec": _over(sympy.cos),
+    "csc": _over(sympy.sin),
+    "cot": lambda z: sympy.cos(z) * _over(sympy.sin)(z),
+    "atan": sympy.atan,
+    "arctan": sympy.atan,
+    "sinh": sympy.sinh,
+    "cosh": sympy.cosh,
+    "tanh": sympy.tanh,
+    "sech": _over(sympy.cosh),
+    "csch": _over(sympy.sinh),
+    "coth": _over(sympy.tanh),
+    "max": _extremum(1),
+    "min": _extremum(-1),
+}
+CONSTANTS: Mapping[str, Expr] = {"pi": S.Pi, "π": S.Pi, "e": S.Exp1}
+
+
+def _no_slope(_: Expr) -> Expr:
+    raise Refusal(
+        "this differentiates a jump: sign has no derivative, and abs, max and min have only one."
+    )
+
+
+_SLOPES: Mapping[type, Callable[[Expr], Expr]] = {
+    sympy.exp: sympy.exp,
+    sympy.log: lambda z: 1 / z,
+    sympy.sin: sympy.cos,
+    sympy.cos: lambda z: -sympy.sin(z),
+    sympy.tan: lambda z: 1 + sympy.tan(z) ** 2,
+    sympy.atan: lambda z: 1 / (1 + z**2),
+    sympy.sinh: sympy.cosh,
+    sympy.cosh: sympy.sinh,
+    sympy.tanh: lambda z: 1 - sympy.tanh(z) ** 2,
+    sympy.Abs: _sign,
+    sympy.sign: _no_slope,
+}
+
+
+def checked(expression: Expr) -> Expr:
+    measure(expression)
+    return expression
+
+
+def chain_rule(expression: Expr, rate: Callable[[sympy.Symbol], Expr]) -> Expr:
+    """The derivative of an expression, given that of each symbol. Products stay unexpanded."""
+
+    @lru_cache(maxsize=None)  # noqa: UP033
+    def derive(node: Expr) -> Expr:
+        if node.is_Atom:
+            return rate(node) if node.is_Symbol else S.Zero
+        args = node.args
+        rates = [derive(arg) for arg in args]
+        moving = [i for i, slope in enumerate(rates) if slope is not S.Zero]
+        if node.is_Add or not moving:
+            return Add(*rates)
+        if node.is_Mul:
+            return Add(*(Mul(*args[:i], rates[i], *args[i + 1 :]) for i in moving))
+        if node.is_Pow:
+            base, exponent = args
+            result = Mul(exponent, Pow(base, exponent - 1), rates[0]) if 0 in moving else S.Zero
+            return result + Mul(node, sympy.log(base), rates[1]) if 1 in moving else result
+        return _SLOPES[node.func](args[0]) * rates[0]
+
+    return checked(derive(expression))

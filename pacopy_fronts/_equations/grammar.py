@@ -1,0 +1,322 @@
+"""Read tokens as an expression, by recursive descent.
+
+    sum      = product {("+" | "-") product}
+    product  = signed {("*" | "/") signed | power}       a bare power is an implicit factor
+    signed   = {"+" | "-"} power
+    power    = derived ["^" signed]
+    derived  = partial derived | primary {subscript}
+    primary  = number | name | function ["^" number] "(" sum {"," sum} ")" | bracketed sum
+
+Where people would read a spelling in two ways, it is refused.
+"""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Add, Expr, Mul, Rational, S
+
+from .._errors import ModelError
+from .algebra import CONSTANTS, FUNCTIONS, Refusal, checked, power
+from .limits import MAX_NESTING
+from .scope import Scope, explain_unknown, split_derivative
+from .tokens import Source, Token
+
+_CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
+
+
+class Parser:
+    """Reads one equation, or one entry of a rest state (where no field may appear)."""
+
+    def __init__(self, source: Source, tokens: list[Token], scope: Scope) -> None:
+        self._source, self._tokens, self._scope = source, tokens, scope
+        self._position = 0
+        self._open: list[str] = []
+        self._in_state = False
+
+    def equation(self) -> tuple[Expr, Expr]:
+        left = self._sum()
+        self._expect("=")
+        right = self._sum()
+        self._expect("end")
+        return left, right
+
+    def state_entry(self) -> Expr:
+        self._in_state = True
+        value = self._sum()
+        self._expect("end")
+        return value
+
+    def _peek(self, offset: int = 0) -> Token:
+        return self._tokens[min(self._position + offset, len(self._tokens) - 1)]
+
+    def _take(self) -> Token:
+        self._position += 1
+        return self._peek(-1)
+
+    def _error(self, token: Token, message: str) -> ModelError:
+        return self._source.error(token.start, message)
+
+    def _build(self, token: Token, operation: Callable[..., Expr], *operands: Any) -> Expr:
+        try:
+            return checked(operation(*operands))
+        except Refusal as refusal:
+            raise self._error(token, str(refusal)) from None
+
+    def _expect(self, kind: str, opening: Token | None = None) -> None:
+        token = self._take()
+        if token.kind == kind:
+            return
+        if opening and token.kind in ("end", "="):
+            raise self._error(opening, f"syntax error: this '{opening.text}' is never closed.")
+        if token.kind == ",":
+            problem = "unexpected ','. Separate equations with ';', and write decimals as 0.5."
+        elif token.kind == "=":
+            problem = "one '=' too many. Separate equations with ';' or a new line."
+        elif opening:
+            problem = f"expected '{kind}' to close '{opening.text}'."
+        else:
+            problem = f"unexpected '{token.text}'." if token.text else f"expected '{kind}'."
+        raise self._error(token, f"syntax error: {problem}")
+
+    def _enter(self, token: Token) -> None:
+        self._open.append(token.kind)
+        if len(self._open) > MAX_NESTING:
+            raise self._error(token, f"the text is nested beyond the limit of {MAX_NESTING}.")
+
+    def _factor_follows(self) -> bool:
+        kind = self._peek().kind
+        if kind == "|":
+            return [bracket for bracket in self._open if bracket in _CLOSING][-1:] != ["|"]
+        return kind in ("name", "number", "partial", *_CLOSING)
+
+    def _sum(self) -> Expr:
+        first = self._peek()
+        terms = [self._product()]
+        while self._peek().kind in ("+", "-"):
+            negative = self._take().kind == "-"
+            terms.append(-self._product() if negative else self._product())
+        return self._build(first, Add, *terms)
+
+    def _product(self) -> Expr:
+        first = self._peek()
+        factors = [self._signed()]
+        divided = False
+        while True:
+            token = self._peek()
+            if token.kind in ("*", "/"):
+                divided = self._take().kind == "/"
+                factor = self._signed()
+                factors.append(self._build(token, power, factor, -S.One) if divided else factor)
+            elif self._factor_follows():
+                self._check_implicit_factor(token, divided)
+                factors.append(self._power())
+            else:
+                return self._build(first, Mul, *factors)
+
+    def _check_implicit_factor(self, token: Token, divided: bool) -> None:
+        if token.kind == "number":
+            raise self._error(token, "syntax error: an operator is missing before this number.")
+        if divided:
+            raise self._error(
+                token,
+                "it is ambiguous whether this factor is in the denominator: a/b c could be "
+                "(a/b)*c or a/(b*c). Write one of these.",
+            )
+        if token.kind == "|" and self._peek(1).kind in ("+", "-"):
+            raise self._error(token, "it is ambiguous whether this bar opens or closes. Use abs().")
+
+    def _signed(self) -> Expr:
+        negative = False
+        while self._peek().kind in ("+", "-"):
+            negative ^= self._take().kind == "-"
+        return -self._power() if negative else self._power()
+
+    def _power(self) -> Expr:
+        base = self._derived()
+        if self._peek().kind != "^":
+            return base
+        caret = self._take()
+        self._enter(caret)
+        start = self._position
+        exponent = self._signed()
+        self._open.pop()
+        self._check_exponent(base, caret, self._tokens[start : self._position])
+        return self._build(caret, power, base, exponent)
+
+    def _check_exponent(self, base: Expr, caret: Token, tokens: list[Token]) -> None:
+        """Refuse an exponent of which it is unclear where it ends."""
+        last, following = tokens[-1], self._peek()
+        if last.kind == "subscript":
+            raise self._error(
+                last,
+                "it is ambiguous what is differentiated: u^2_x could be (u^2)_x or (u_x)^2. "
+                "Write one of these.",
+            )
+        if last.kind == "name" and split_derivative(last.text, self._scope.parameters)[1]:
+            raise self._error(
+                last, "a derivative in an exponent is ambiguous: write (u^v)_x or u^(v_x)."
+            )
+        if base is not S.Exp1 and caret.text != "**" and (tower := _outer_caret(tokens)):
+            raise self._error(
+                tower, "a power of a power is ambiguous: write (a^b)^c or a^(b^c) for a^b^c."
+            )
+        if last.kind not in ("name", "number"):
+            return
+        signed_name = last.kind == "name" and tokens[0].kind in ("+", "-")
+        glued_parameter = (
+            following.kind == "name"
+            and following.start == last.stop
+            and not base.is_number
+            and not self._scope.fields.exact(following.text)
+            and self._scope.parameters.find(following.text)
+        )
+        if self._factor_follows() and (base is S.Exp1 or signed_name or glued_parameter):
+            raise self._error(
+                following,
+                "it is ambiguous whether this factor is in the exponent: a^b c could be a^(b*c) "
+                "or (a^b)*c. Write one of these.",
+            )
+        if following.kind == "/" and (last.text == "1" or base is S.Exp1):
+            raise self._error(
+                following,
+                "it is ambiguous whether this divides the exponent: a^b/c could be a^(b/c) or "
+                "(a^b)/c. Write one of these.",
+            )
+
+    def _derived(self) -> Expr:
+        if self._peek().kind == "partial":
+            return self._partial()
+        value = self._primary()
+        # A subscript on a bare number is left to the power, as in u^2_x.
+        while self._peek().kind == "subscript":
+            token = self._take()
+            if self._open[-1:] != ["^"]:
+                value = self._build(token, self._scope.differentiate, value, token.text)
+        return value
+
+    def _partial(self) -> Expr:
+        token = self._take()
+        self._enter(token)
+        operand = self._derived()
+        self._open.pop()
+        bare = self._peek(-1).kind not in _CLOSING.values()
+        following = self._peek().kind
+        if following == "^" or (bare and (following in ("*", "/") or self._factor_follows())):
+            raise self._error(
+                self._peek(),
+                "it is ambiguous how far the derivative reaches. Write (∂_x u)*v or ∂_x(u*v), "
+                "and (∂_x u)^2 or ∂_x(u^2).",
+            )
+        return self._build(token, self._scope.differentiate, operand, token.text)
+
+    def _primary(self) -> Expr:
+        token = self._take()
+        if token.kind == "number":
+            return self._number(token)
+        if token.kind == "name":
+            return self._name(token)
+        if token.kind not in _CLOSING:
+            found = f"'{token.text}'" if token.text else "the end of the text"
+            if token.kind == "subscript":
+                found = "a subscript"
+            raise self._error(
+                token, f"syntax error: expected a number, a name or '(', but found {found}."
+            )
+        (value,) = self._bracketed(token, several=False)
+        return self._build(token, FUNCTIONS["abs"], value) if token.kind == "|" else value
+
+    def _bracketed(self, opening: Token, several: bool) -> list[Expr]:
+        self._enter(opening)
+        values = [self._sum()]
+        while several and self._peek().kind == ",":
+            self._take()
+            values.append(self._sum())
+        self._expect(_CLOSING[opening.kind], opening)
+        self._open.pop()
+        return values
+
+    def _number(self, token: Token) -> Expr:
+        match = re.fullmatch(r"(.+)([eE])([-+−].+)", token.text)
+        if match and float(match[1]) != 1 and self._scope.find(match[2]):
+            raise self._error(
+                token,
+                f"'{token.text}' is ambiguous, because '{match[2]}' is a name in this model. Write "
+                f"{match[1]}*{match[2]}{match[3]} or {match[1]}*10^({match[3]}).",
+            )
+        return Rational(token.value.numerator, token.value.denominator)
+
+    def _name(self, token: Token) -> Expr:
+        scope = self._scope
+        word, variables = split_derivative(token.text, scope.parameters)
+        name = scope.find(word)
+        if name is None:
+            if token.text in CONSTANTS:
+                return CONSTANTS[token.text]
+            if token.text in FUNCTIONS:
+                return self._call(token)
+            called, fields = self._peek().kind == "(", scope.fields.names
+            raise self._error(
+                token, explain_unknown(token.text, called, fields, scope.parameters, self._in_state)
+            )
+        if self._in_state and name in scope.rates:
+            raise self._error(
+                token, f"'{name}' is a field, but a rest state may depend only on parameters."
+            )
+        opening, inner, closing = (self._peek(i) for i in range(3))
+        if opening.kind == "(" and closing.kind in (")", ",") and scope.fields.exact(inner.text):
+            if closing.kind == "," or self._peek(3).kind != "subscript":
+                raise self._error(
+                    token,
+                    f"{token.text}({inner.text}) is ambiguous: it could be a function or a product."
+                    f" Write the function out in full, or write {token.text}*{inner.text}.",
+                )
+        if variables:
+            return self._build(token, scope.differentiate, scope.symbols[name], variables)
+        return scope.symbols[name]
+
+    def _call(self, token: Token) -> Expr:
+        name, exponent = token.text, S.One
+        if self._peek().kind == "^":
+            exponent = self._function_exponent(name)
+        opening = self._take()
+        if opening.kind not in ("(", "[", "{"):
+            raise self._error(
+                token,
+                f"'{name}' is a function, and without brackets its argument is ambiguous: write "
+                f"{name}(...). If it is a parameter, declare it in `parameters`.",
+            )
+        arguments = self._bracketed(opening, several=True)
+        if (len(arguments) > 1) != (name in ("max", "min")):
+            wanted = "one argument" if len(arguments) > 1 else "two or more arguments"
+            raise self._error(token, f"{name} takes {wanted}.")
+        if exponent is not S.One and self._peek().kind == "subscript":
+            raise self._error(
+                self._peek(), "it is ambiguous whether the power is differentiated. Add brackets."
+            )
+        value = self._build(token, FUNCTIONS[name], *arguments)
+        return self._build(token, power, value, exponent)
+
+    def _function_exponent(self, name: str) -> Expr:
+        """The 2 of sin^2(u) or sin²(u)."""
+        caret = self._take()
+        opening = self._take() if self._peek().kind in ("(", "{") else None
+        number = self._take()
+        if number.kind != "number" or number.value.denominator != 1:
+            raise self._error(
+                caret,
+                f"this power of {name} is ambiguous, as it could mean the inverse function. Put "
+                f"the exponent after the argument: {name}(u)^p.",
+            )
+        if opening:
+            self._expect(_CLOSING[opening.kind], opening)
+        return self._number(number)
+
+
+def _outer_caret(tokens: list[Token]) -> Token | None:
+    depth = 0
+    for token in tokens:
+        depth += (token.kind in "([{") - (token.kind in ")]}")
+        if token.kind == "^" and not depth:
+            return token
+    return None

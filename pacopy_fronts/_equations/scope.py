@@ -1,0 +1,139 @@
+"""The symbols behind the names of one model, and derivatives in terms of them."""
+
+import re
+from collections.abc import Sequence
+
+from sympy import Expr, S, Symbol
+
+from .algebra import CONSTANTS, FUNCTIONS, Refusal, chain_rule, check_cost, measure
+from .limits import MAX_ORDER
+from .names import Names, factorise, suggest
+
+_DERIVATIVE = re.compile(r"(.+)_([xt]+)|(.+_[0-9]+)([xt]+)")
+
+
+def split_derivative(word: str, parameters: Names) -> tuple[str, str]:
+    """u_1_xx is ("u_1", "xx"). A declared name such as D_x is not taken apart."""
+    variables = ""
+    while not parameters.find(word) and (match := _DERIVATIVE.fullmatch(word)):
+        word, variables = match[1] or match[3], (match[2] or match[4]) + variables
+    return word, variables
+
+
+def explain_unknown(
+    word: str, called: bool, fields: Sequence[str], parameters: Names, in_state: bool = False
+) -> str:
+    """Why `word` cannot be read, and the likeliest remedy. `called`: a bracket follows it."""
+    name, variables = split_derivative(word, parameters)
+    known = [*fields, *parameters.names]
+    if word in ("x", "t"):
+        return (
+            f"explicit {word} is not allowed: a travelling front needs a model that is the same "
+            "at every place and time. Write a field as u, not as u(x, t)."
+        )
+    if word.lower() in ("inf", "infinity", "oo", "nan"):
+        return f"'{word}' is not a finite number."
+    if factors := factorise(name, [*known, *FUNCTIONS, *CONSTANTS]):
+        product = "*".join(factors) + word[len(name) :]
+        if not any(factor in FUNCTIONS for factor in factors[:-1]):
+            return (
+                f"'{word}' is ambiguous: it could be a product or an unknown name. Write "
+                f"{product}, or declare '{word}' in `parameters`."
+            )
+    for field in sorted(fields, key=len, reverse=True):
+        if name.startswith(field) and (remedy := _remedy_for_suffix(field, word[len(field) :])):
+            return f"unknown name '{word}'. {remedy}"
+        if word in (f"d{field}", f"Δ{field}"):
+            return f"unknown name '{word}'. Write derivatives as {field}_t, {field}_x, {field}_xx."
+    if called and not variables:
+        return (
+            f"unknown function or name '{word}'.{suggest(word, [*FUNCTIONS, *known])} Write a "
+            f"function of your own out in full, and declare a factor in `parameters`. The "
+            f"functions are {', '.join(FUNCTIONS)}."
+        )
+    listed = f"The parameters are: {', '.join(parameters.names) or 'none'}."
+    if variables and not in_state:
+        return (
+            f"unknown name '{word}'.{suggest(name, known)} If '{name}' is a field, it needs an "
+            f"equation of its own; if '{word}' is a parameter, declare it in `parameters`. {listed}"
+        )
+    return (
+        f"unknown name '{word}'.{suggest(word, known)} If it is a parameter, give it a value in "
+        f"`parameters`. {listed}"
+    )
+
+
+def _remedy_for_suffix(field: str, suffix: str) -> str:
+    if re.fullmatch(r"[xt]+", suffix):
+        return f"Did you mean '{field}_{suffix}'?"
+    if re.fullmatch(r"[2-9]", suffix):
+        return f"Write {field}^{suffix} for a power, or declare the name in `parameters`."
+    if re.fullmatch(r"_([xXyzT]+|[0-9]+x|rr)", suffix):
+        return f"The variables are x and t: write {field}_t, {field}_x, {field}_xx and so on."
+    if match := re.fullmatch(r"(_[xt]+)(.+)", suffix):
+        return f"Put * between {field}{match[1]} and the next factor."
+    return ""
+
+
+class Scope:
+    """Parameters and fields by name, with the fields' derivatives as symbols of their own."""
+
+    def __init__(self, parameters: Names, fields: Sequence[str]) -> None:
+        self.parameters = parameters
+        self.fields = Names(fields)
+        self.symbols = {name: Symbol(name, real=True) for name in (*parameters.names, *fields)}
+        self.rates = {name: Symbol(f"{name}_t", real=True) for name in fields}
+        # The field and the order of each x-derivative met so far.
+        self.orders = {self.symbols[name]: (name, 0) for name in fields}
+        self._spent = 0
+
+    def find(self, name: str) -> str | None:
+        return self.fields.exact(name) or self.parameters.find(name)
+
+    def jet(self, field: str, order: int) -> Symbol:
+        if order > MAX_ORDER:
+            raise Refusal(f"the order of this derivative is beyond the limit of {MAX_ORDER}.")
+        symbol = Symbol(f"{field}_{'x' * order}", real=True) if order else self.symbols[field]
+        self.orders[symbol] = (field, order)
+        return symbol
+
+    def charge(self, expression: Expr) -> None:
+        """Count the derivative of an expression against the limit for the whole model."""
+        self._spent += measure(expression).cost
+        check_cost(self._spent)
+
+    def differentiate(self, expression: Expr, variables: str) -> Expr:
+        if not expression.free_symbols & {*self.orders, *self.rates.values()}:
+            raise Refusal("this differentiates a constant. Only fields depend on x and t.")
+        for variable in variables:
+            self.charge(expression)
+            expression = chain_rule(expression, self._d_dx if variable == "x" else self._d_dt)
+        return expression
+
+    def _d_dx(self, symbol: Symbol) -> Expr:
+        if symbol in self.rates.values():
+            raise _mixed(symbol.name[:-2])
+        if symbol not in self.orders:
+            return S.Zero
+        field, order = self.orders[symbol]
+        return self.jet(field, order + 1)
+
+    def _d_dt(self, symbol: Symbol) -> Expr:
+        if symbol in self.rates.values():
+            raise Refusal(
+                f"the second time derivative {symbol}t is not supported. Write a first-order "
+                f"system with a new field w: {symbol} = w, and w_t in place of {symbol}t."
+            )
+        if symbol not in self.orders:
+            return S.Zero
+        field, order = self.orders[symbol]
+        if order:
+            raise _mixed(field)
+        return self.rates[field]
+
+
+def _mixed(field: str) -> Refusal:
+    return Refusal(
+        f"mixed derivatives such as {field}_xt are not supported. Give the x-derivative a field "
+        f"of its own: add the equation w = {field}_x, and write w_t."
+    )
