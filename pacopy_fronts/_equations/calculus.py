@@ -1,0 +1,117 @@
+"""Derivatives and Taylor remainders of the expressions in a model.
+
+The far-field/core method divides the nonlinearity by a tail as small as 1e-200. Computing it as
+f(u+ + d) - f(u+) - f'(u+) d would leave only round-off, so `Expansion` rewrites it term by term
+into a form in which nothing cancels.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import sympy
+from sympy import Add, Expr, Function, Mul, S
+
+
+class Power(Function):
+    """base**exponent for an exponent that is no integer literal; its slope is finite at zero."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        base, exponent = self.args
+        return exponent * Power(base, exponent - 1)
+
+
+class Sign(Function):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return S.Zero
+
+
+class Absolute(Function):
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return Sign(self.args[0])
+
+
+def prepare(expression: Expr, variables: frozenset[sympy.Symbol]) -> Expr:
+    """Replace powers, moduli and signs by versions whose derivatives can be evaluated anywhere."""
+    if expression.is_Atom:
+        return expression
+    args = [prepare(argument, variables) for argument in expression.args]
+    if expression.is_Pow and not args[1].is_Integer:
+        if args[1].free_symbols & variables:
+            return sympy.exp(args[1] * sympy.log(args[0], evaluate=False), evaluate=False)
+        return Power(*args)
+    if isinstance(expression, sympy.Abs):
+        return Absolute(*args)
+    if isinstance(expression, sympy.sign):
+        return Sign(*args)
+    return expression if tuple(args) == expression.args else expression.func(*args)
+
+
+def derivative(expression: Expr, variable: sympy.Symbol) -> Expr:
+    """The derivative of a prepared expression; many times faster than `sympy.diff`."""
+    if variable not in expression.free_symbols:
+        return S.Zero
+    if expression.is_Symbol:
+        return S.One
+    args = expression.args
+    if expression.is_Add:
+        return Add(*(derivative(term, variable) for term in args))
+    if expression.is_Mul:
+        slopes = [derivative(factor, variable) for factor in args]
+        return Add(*(Mul(*args[:i], s, *args[i + 1 :]) for i, s in enumerate(slopes) if s != 0))
+    if expression.is_Pow:
+        return args[1] * args[0] ** (args[1] - 1) * derivative(args[0], variable)
+    return expression.fdiff() * derivative(args[0], variable)
+
+
+class Terms(NamedTuple):
+    """An expression at rest state + deviation, as constant + linear + remainder."""
+
+    constant: Expr
+    linear: Expr
+    remainder: Expr
+
+    def times(self, other: "Terms") -> "Terms":
+        return Terms(
+            self.constant * other.constant,
+            self.constant * other.linear + self.linear * other.constant,
+            self.constant * other.remainder
+            + self.remainder * other.constant
+            + (self.linear + self.remainder) * (other.linear + other.remainder),
+        )
+
+
+class Expansion:
+    """Expands expressions about a rest state. Each variable then stands for its deviation."""
+
+    def __init__(self, rest: Mapping[sympy.Symbol, Expr]) -> None:
+        self._known = {name: Terms(value, name, S.Zero) for name, value in rest.items()}
+        self._variables = frozenset(rest)
+
+    def __call__(self, expression: Expr) -> Terms:
+        if expression not in self._known:
+            self._known[expression] = self._expand(expression)
+        return self._known[expression]
+
+    def _expand(self, expression: Expr) -> Terms:
+        if not expression.free_symbols & self._variables:
+            return Terms(expression, S.Zero, S.Zero)
+        first, *others = (self(argument) for argument in expression.args)
+        if expression.is_Add:
+            return Terms(*(Add(*parts) for parts in zip(first, *others, strict=True)))
+        if expression.is_Mul:
+            for factor in others:
+                first = first.times(factor)
+            return first
+        if expression.is_Pow and 0 < expression.exp <= 4:
+            lower = expression.base ** (expression.exp - 1)
+            return first.times(self(lower))
+        function = Power if expression.is_Pow else expression.func
+        extra = expression.args[1:]
+        point = sympy.Dummy()
+        slope = function(point, *extra).fdiff().xreplace({point: first.constant})
+        bend = Function(f"bend_{function.__name__}")
+        return Terms(
+            function(first.constant, *extra),
+            slope * first.linear,
+            slope * first.remainder + bend(first.constant, first.linear + first.remainder, *extra),
+        )

@@ -1,0 +1,74 @@
+"""Turns expressions into straight-line numpy functions.
+
+The source holds only numbers, names made here and the functions of `elementary`: nothing that a
+user typed reaches it. `sympy.lambdify` would do, but costs more than the rest of a whole run.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import sympy
+
+from .._errors import ModelError
+from .._types import Array
+from .elementary import NAMESPACE
+
+
+class _Writer:
+    """Names each distinct subexpression once."""
+
+    def __init__(self, sources: Mapping[sympy.Symbol, str]) -> None:
+        self.lines: list[str] = []
+        self._sources = sources
+        self._names: dict[sympy.Expr, str] = {}
+
+    def name(self, expression: sympy.Expr) -> str:
+        if expression.is_Atom and not expression.is_Symbol:
+            value = float(expression) if expression.is_extended_real else math.nan
+            return f"({value!r})" if math.isfinite(value) else "divide(0.0, 0.0)"
+        if expression not in self._names:
+            code = self._code(expression)
+            self._names[expression] = f"t{len(self._names)}"
+            self.lines.append(f"{self._names[expression]} = {code}")
+        return self._names[expression]
+
+    def _code(self, expression: sympy.Expr) -> str:
+        if expression.is_Symbol:
+            return self._sources[expression]
+        if expression.is_Pow and expression.exp.is_Integer:
+            base, exponent = expression.base, int(expression.exp)
+            if exponent < 0:
+                return f"divide(1.0, {self.name(sympy.Pow(base, -exponent))})"
+            half = self.name(sympy.Pow(base, exponent // 2))
+            return f"{half} * {half}" + (f" * {self.name(base)}" if exponent % 2 else "")
+        args = [self.name(argument) for argument in expression.args]
+        if expression.is_Add or expression.is_Mul:
+            return (" + " if expression.is_Add else " * ").join(args)
+        function = "Power" if expression.is_Pow else type(expression).__name__
+        if function not in NAMESPACE:
+            raise ModelError(f"the function {function} is not supported in equations")
+        return f"{function}({', '.join(args)})"
+
+
+def generate(
+    entries: Mapping[tuple[int, ...], sympy.Expr],
+    shape: tuple[int, ...],
+    sources: Mapping[sympy.Symbol, str],
+) -> Callable[..., Array]:
+    """A function of (u, p, c, a) whose value has the given entries, and zeros elsewhere.
+
+    `sources` says where each symbol is read from, such as "u[1, 0]" or "p[2]". The value has the
+    type of u, and after `shape` all of u's axes but the first two.
+    """
+    writer = _Writer(sources)
+    for index, expression in entries.items():
+        if expression != 0:
+            name = writer.name(expression)
+            writer.lines.append(f"out[{index}] = {name}")
+    body = [f"out = zeros({shape} + u.shape[2:], u.dtype)", *writer.lines, "return out"]
+    scope: dict[str, Any] = dict(NAMESPACE)
+    source = "\n    ".join(["def function(u, p, c=0.0, a=None):", *body])
+    exec(compile(source, "<model>", "exec"), scope)
+    return np.errstate(all="ignore")(scope["function"])

@@ -1,0 +1,246 @@
+"""A model's equations as numerical functions."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy
+
+from .._errors import ModelError
+from .._types import Array
+from .calculus import Absolute, Expansion, Sign, derivative, prepare
+from .codegen import generate
+from .pde import PDE
+
+Values = Sequence[Any]
+"""Parameter values, in the order of `System.parameters`."""
+
+
+class System:
+    """M(u) u_t = F(jets), and its travelling-wave form G = F + c M u_x.
+
+    A jets array has shape (order + 1, size, ...): entry [k, j] is the k-th derivative of field j.
+    Functions are generated on first use, and return nan where an expression is undefined.
+    """
+
+    def __init__(self, pde: PDE) -> None:
+        self.pde = pde
+        self.fields = pde.fields
+        self.parameters = pde.parameters
+        self.size = len(pde.fields)
+        self.order = max(len(jets) for jets in pde.jets) - 1
+        self._jets = {s: (k, j) for j, jets in enumerate(pde.jets) for k, s in enumerate(jets)}
+        speed = sympy.Dummy("c")
+        self._rest = [sympy.Dummy(f"a{j}") for j in range(self.size)]
+        self._sources = {
+            speed: "c",
+            **{s: f"u[{k}, {j}]" for s, (k, j) in self._jets.items()},
+            **{s: f"p[{i}]" for i, s in enumerate(pde.symbols)},
+            **{s: f"a[{j}]" for j, s in enumerate(self._rest)},
+        }
+        self._wave = [
+            self._prepare(f + sum(speed * m * u[1] for m, u in zip(row, pde.jets, strict=True)))
+            for f, row in zip(pde.forcing, pde.mass, strict=True)
+        ]
+
+    def _prepare(self, expression: sympy.Expr) -> sympy.Expr:
+        return prepare(sympy.S(expression), frozenset(self._jets))
+
+    def _vector(self, expressions: Sequence[sympy.Expr]) -> Callable[..., Array]:
+        return generate({(i,): e for i, e in enumerate(expressions)}, (self.size,), self._sources)
+
+    @cached_property
+    def forcing(self) -> Callable[..., Array]:
+        """(jets, p, c=0) -> G, of shape (size, ...)."""
+        return self._vector(self._wave)
+
+    @cached_property
+    def _slopes(self) -> Mapping[tuple[int, ...], sympy.Expr]:
+        return {
+            (k, i, j): derivative(equation, s)
+            for i, equation in enumerate(self._wave)
+            for s, (k, j) in self._jets.items()
+        }
+
+    @cached_property
+    def jacobian(self) -> Callable[..., Array]:
+        """(jets, p, c=0) -> dG_i / d(jets[k, j]) at [k, i, j, ...]."""
+        return generate(self._slopes, (self.order + 1, self.size, self.size), self._sources)
+
+    @cached_property
+    def pattern(self) -> Array:
+        """Which entries of the Jacobian are not identically zero."""
+        pattern = np.zeros((self.order + 1, self.size, self.size), bool)
+        for index, slope in self._slopes.items():
+            pattern[index] = slope != 0
+        return pattern
+
+    @cached_property
+    def _mass(self) -> Callable[..., Array]:
+        rows = enumerate(self.pde.mass)
+        entries: dict[tuple[int, ...], sympy.Expr]
+        entries = {(i, j): self._prepare(m) for i, row in rows for j, m in enumerate(row)}
+        return generate(entries, (self.size, self.size), self._sources)
+
+    def mass(self, u: Array, p: Values) -> Array:
+        """M, of shape (size, size, ...), from the fields u of shape (size, ...)."""
+        return self._mass(u[None], p)
+
+    @cached_property
+    def _expansion(self) -> list[Any]:
+        known_zero = [self._ahead_is_exact and value == 0 for value in self.pde.ahead]
+        rest = {
+            s: sympy.S.Zero if k or known_zero[j] else self._rest[j]
+            for s, (k, j) in self._jets.items()
+        }
+        return list(map(Expansion(rest), self._wave))
+
+    @cached_property
+    def _remainder(self) -> Callable[..., Array]:
+        return self._vector([terms.remainder for terms in self._expansion])
+
+    @cached_property
+    def _increment(self) -> Callable[..., Array]:
+        return self._vector([terms.linear + terms.remainder for terms in self._expansion])
+
+    def remainder(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
+        """G(ahead + deviation) less its linear part, to full relative accuracy however small."""
+        return self._remainder(deviation, p, c, ahead)
+
+    def increment(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
+        """G(ahead + deviation), to full relative accuracy however small."""
+        return self._increment(deviation, p, c, ahead)
+
+    def at_rest(self, state: Array) -> Array:
+        """The jets of a constant state."""
+        jets = np.zeros((self.order + 1, *state.shape), np.result_type(state, float))
+        jets[0] = state
+        return jets
+
+    def describe(self, state: Array) -> str:
+        return ", ".join(f"{f} = {u:.6g}" for f, u in zip(self.fields, state, strict=True))
+
+    @cached_property
+    def has_kinks(self) -> bool:
+        return any(equation.has(Absolute, Sign) for equation in self._wave)
+
+    def symbol(self, state: Array, p: Values) -> tuple[Array, Array]:
+        """The coefficients and the mass matrix of the linearisation about a rest state."""
+        jets = self.at_rest(state)
+        coefficients, mass = self.jacobian(jets, p), self._mass(jets, p)
+        smooth = bool(np.isfinite(coefficients).all() and np.isfinite(mass).all())
+        if smooth and self.has_kinks:
+            nudge = (1e-13 * np.abs(jets) + 1e-100) * np.linspace(1, 2, self.size)
+            jump = np.abs(self.jacobian(jets + nudge, p) - self.jacobian(jets - nudge, p))
+            smooth = bool((jump <= 1e-6 * np.abs(coefficients).max(axis=(0, 2))[:, None]).all())
+        if not smooth:
+            raise ModelError(
+                f"the equations are not differentiable at the rest state {self.describe(state)}, "
+                "so they have no linearisation there; smooth the singular term, or check for a "
+                "division by zero"
+            )
+        return coefficients, mass
+
+    @cached_property
+    def _ahead_is_exact(self) -> bool:
+        rest = {s: sympy.S.Zero if k else self.pde.ahead[j] for s, (k, j) in self._jets.items()}
+        return all(sympy.S(f).xreplace(rest) == 0 for f in self.pde.forcing)
+
+    @cached_property
+    def _ahead(self) -> Callable[..., Array]:
+        return self._vector([self._prepare(value) for value in self.pde.ahead])
+
+    @cached_property
+    def _wake(self) -> Callable[..., Array]:
+        given = self.pde.wake or [None] * self.size
+        return self._vector([sympy.nan if v is None else self._prepare(v) for v in given])
+
+    def wake(self, p: Values) -> Array:
+        """The wake as the model gives it, with nan where it is left out."""
+        return self._wake(np.zeros((0, 0)), p)
+
+    def ahead(self, p: Values, near: Array | None = None) -> Array:
+        """The invaded state, refined. `near` is its value at nearby parameters, if known."""
+        given = self._ahead(np.zeros((0, 0)), p)
+        if not np.isfinite(given).all():
+            raise ModelError(f"the invaded state is not finite: {self.describe(given)}")
+        if self._ahead_is_exact:
+            return given
+        if self._balanced(given, given, p):
+            return given
+        state = self.settle(given if near is None else near, p)
+        if state is None or (near is None and not self._is_near(given, state, p)):
+            nearest = "" if state is None else f", such as {self.describe(state)}"
+            raise ModelError(
+                f"the invaded state {self.describe(given)} is not an equilibrium of the "
+                f"equations; set `ahead` to one{nearest}"
+            )
+        return state
+
+    def ahead_stepped(self, p: Values, near: Array, count: int) -> Array:
+        """The invaded state, of shape (size, count), for parameters that carry complex steps."""
+        state = self._ahead(np.zeros((0, 0, count), complex), p)
+        if self._ahead_is_exact:
+            return state
+        real = [np.ravel(value)[0].real for value in p]
+        state.real = self.ahead(real, near)[:, None]
+        drift = self.forcing(self.at_rest(state), p).imag
+        state.imag -= self._least_squares(state[:, 0].real, real, drift)
+        return state
+
+    def _least_squares(self, state: Array, p: Values, residual: Array) -> Array:
+        """Newton's step for the kinetics, with no part along a line of equilibria."""
+        matrix = self.jacobian(self.at_rest(state), p)[0]
+        if not (np.isfinite(matrix).all() and np.isfinite(residual).all()):
+            return np.full_like(residual, np.nan)
+        rows, columns = np.ones((self.size, 1)), np.where(state != 0, np.abs(state), 1.0)
+        for _ in range(3):
+            largest = np.abs(matrix * columns).max(axis=1, keepdims=True)
+            rows = 1 / np.where(largest > 0, largest, 1.0)
+            largest = np.abs(matrix * rows).max(axis=0)
+            columns = 1 / np.where(largest > 0, largest, 1.0)
+        step = np.linalg.lstsq(rows * matrix * columns, rows * residual, rcond=1e-12)[0]
+        return columns[:, None] * step
+
+    def _newton_step(self, state: Array, p: Values) -> Array:
+        return self._least_squares(state, p, self.forcing(self.at_rest(state), p)[:, None])[:, 0]
+
+    def _balanced(self, state: Array, scale: Array, p: Values) -> bool:
+        """Whether the kinetics vanish, but for round-off in fields of the given size."""
+        jets = self.at_rest(state)
+        residual = np.abs(self.forcing(jets, p))
+        if not residual.any():
+            return True
+        return bool((residual <= 2e-15 * np.abs(self.jacobian(jets, p)[0]) @ np.abs(scale)).all())
+
+    def _is_near(self, guess: Array, state: Array, p: Values) -> bool:
+        """Near means within 5%, or so close that one Newton step gains a digit."""
+        distance = np.abs(guess - state)
+        if (distance <= 0.05 * np.abs(state).max()).all():
+            return True
+        left = np.abs(guess - self._newton_step(guess, p) - state)
+        return bool((left <= 0.08 * distance + 1e-12 * np.abs(state)).all())
+
+    @np.errstate(all="ignore")
+    def settle(self, guess: Array, p: Values) -> Array | None:
+        """The equilibrium that Newton's method reaches from a guess, or None."""
+        state = np.array(guess, float)
+        scale = np.abs(state)
+        for _ in range(100):
+            if self._balanced(state, state, p):
+                return state
+            step = self._newton_step(state, p)
+            if not np.isfinite(step).all():
+                return None
+            state = state - step
+            scale = np.maximum(scale, np.abs(state))
+            state[np.abs(state) <= 1e-15 * scale] = 0.0
+            if (np.abs(step) <= 1e-13 * scale).all():
+                return state if self._balanced(state, 1e3 * scale, p) else None
+        return None
+
+
+@lru_cache(maxsize=256)
+def compile_system(pde: PDE) -> System:
+    return System(pde)
