@@ -1,7 +1,7 @@
 """Arithmetic and the chain rule on sympy expressions, kept real, finite and of bounded size."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
 import sympy
@@ -107,11 +107,11 @@ def power(base: Expr, exponent: Expr) -> Expr:
         if rest is S.One:
             raise Refusal(f"a root or general power of a negative number: {_NOT_FINITE}")
         factor, rest = -factor, -rest
+    if rest is S.One and not exponent.is_number:
+        return _exp(exponent * sympy.log(base))
     # sympy takes exact roots by way of integers with as many digits as the root's index.
     if exponent.is_Rational and factor is not S.One and (exponent.q > 4 or not factor.is_Rational):
-        scale = _rounded(Pow(factor.evalf(50), exponent.evalf(50)))
-        exact = factor in (S.Pi, S.Exp1)
-        return (Pow(factor, exponent) if exact else scale) * Pow(rest, exponent)
+        return _rounded(Pow(factor.evalf(50), exponent.evalf(50))) * Pow(rest, exponent)
     return Pow(base, exponent)
 
 
@@ -205,7 +205,7 @@ def checked(expression: Expr) -> Expr:
 def chain_rule(expression: Expr, rate: Callable[[sympy.Symbol], Expr]) -> Expr:
     """The derivative of an expression, given that of each symbol. Products stay unexpanded."""
 
-    @lru_cache(maxsize=None)  # noqa: UP033
+    @cache
     def derive(node: Expr) -> Expr:
         if node.is_Atom:
             return rate(node) if node.is_Symbol else S.Zero

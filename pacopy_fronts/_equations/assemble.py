@@ -9,7 +9,7 @@ from sympy import Add, Expr, Mul, S, Symbol
 from .._errors import ModelError
 from .algebra import Refusal, checked
 from .definition import Definition, State
-from .fields import Line, find_fields, match_fields
+from .fields import Line, detach_greek, find_fields, match_fields
 from .grammar import Parser
 from .names import Names, shorten, suggest
 from .pde import PDE
@@ -29,8 +29,11 @@ class _Row:
 @lru_cache(maxsize=256)
 def assemble(definition: Definition) -> PDE:
     parameters = Names(definition.parameters)
-    lines = _tokenise(definition.equations)
     stated = [name for name, _ in (*definition.ahead, *definition.wake)]
+    lines = [
+        (source, detach_greek(tokens, parameters, stated))
+        for source, tokens in _tokenise(definition.equations)
+    ]
     scope = Scope(parameters, find_fields(lines, parameters, stated))
     _check_parameters(scope)
     rows = [_read_row(line, scope) for line in lines]
@@ -194,5 +197,6 @@ def _read_state(label: str, state: State, scope: Scope) -> dict[str, Expr]:
             raise ModelError(f"`{label}` has two entries for the field '{field}'.")
         # A float goes by its shortest decimal, so that 0.1 here equals 0.1 in an equation.
         source = Source(str(entry), f"{label}[{name!r}]")
-        values[field] = Parser(source, tokenise(source), scope).state_entry()
+        tokens = detach_greek(tokenise(source), scope.parameters, ())
+        values[field] = Parser(source, tokens, scope).state_entry()
     return values

@@ -6,14 +6,28 @@ from itertools import pairwise
 
 from .._errors import ModelError
 from .algebra import CONSTANTS, FUNCTIONS
-from .names import Names, factorise, key
+from .names import Names, factorise, is_greek, key
 from .scope import explain_unknown, split_derivative
-from .tokens import Source, Token
+from .tokens import Source, Token, is_name
 
 Line = tuple[Source, list[Token]]
 
 # Evidence that an undeclared name is a field, from none to the strongest.
 _RESERVED, _BARE, _DEFINED, _IN_STATE, _D_DX, _D_DT = range(6)
+
+
+def detach_greek(tokens: list[Token], parameters: Names, stated: Collection[str]) -> list[Token]:
+    """Read σv_xx as σ v_xx where σ is a parameter: a Greek letter does not begin a word."""
+    result = []
+    for token in tokens:
+        while token.kind == "name" and is_greek(token.text[0]) and is_name(token.text[1:]):
+            stem = split_derivative(token.text, parameters)[0]
+            if parameters.find(stem) or stem in stated or not parameters.find(token.text[0]):
+                break
+            result.append(Token("name", token.text[0], token.start, token.start + 1))
+            token = Token("name", token.text[1:], token.start + 1, token.stop)
+        result.append(token)
+    return result
 
 
 def _evidence(name: str, variables: str, defined: bool, in_state: bool) -> int:

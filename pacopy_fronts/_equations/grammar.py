@@ -10,7 +10,6 @@
 Where people would read a spelling in two ways, it is refused.
 """
 
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +17,7 @@ from sympy import Add, Expr, Mul, Rational, S
 
 from .._errors import ModelError
 from .algebra import CONSTANTS, FUNCTIONS, Refusal, checked, power
+from .ambiguity import check_application, check_exponent, check_number
 from .limits import MAX_NESTING
 from .scope import Scope, explain_unknown, split_derivative
 from .tokens import Source, Token
@@ -51,8 +51,9 @@ class Parser:
         return self._tokens[min(self._position + offset, len(self._tokens) - 1)]
 
     def _take(self) -> Token:
+        token = self._peek()
         self._position += 1
-        return self._peek(-1)
+        return token
 
     def _error(self, token: Token, message: str) -> ModelError:
         return self._source.error(token.start, message)
@@ -138,61 +139,26 @@ class Parser:
             return base
         caret = self._take()
         self._enter(caret)
-        start = self._position
+        start = self._position - 1
         exponent = self._signed()
         self._open.pop()
-        self._check_exponent(base, caret, self._tokens[start : self._position])
+        tokens = self._tokens[start : self._position + 1]
+        check_exponent(self._source, self._scope, base, tokens, self._factor_follows())
         return self._build(caret, power, base, exponent)
-
-    def _check_exponent(self, base: Expr, caret: Token, tokens: list[Token]) -> None:
-        """Refuse an exponent of which it is unclear where it ends."""
-        last, following = tokens[-1], self._peek()
-        if last.kind == "subscript":
-            raise self._error(
-                last,
-                "it is ambiguous what is differentiated: u^2_x could be (u^2)_x or (u_x)^2. "
-                "Write one of these.",
-            )
-        if last.kind == "name" and split_derivative(last.text, self._scope.parameters)[1]:
-            raise self._error(
-                last, "a derivative in an exponent is ambiguous: write (u^v)_x or u^(v_x)."
-            )
-        if base is not S.Exp1 and caret.text != "**" and (tower := _outer_caret(tokens)):
-            raise self._error(
-                tower, "a power of a power is ambiguous: write (a^b)^c or a^(b^c) for a^b^c."
-            )
-        if last.kind not in ("name", "number"):
-            return
-        signed_name = last.kind == "name" and tokens[0].kind in ("+", "-")
-        glued_parameter = (
-            following.kind == "name"
-            and following.start == last.stop
-            and not base.is_number
-            and not self._scope.fields.exact(following.text)
-            and self._scope.parameters.find(following.text)
-        )
-        if self._factor_follows() and (base is S.Exp1 or signed_name or glued_parameter):
-            raise self._error(
-                following,
-                "it is ambiguous whether this factor is in the exponent: a^b c could be a^(b*c) "
-                "or (a^b)*c. Write one of these.",
-            )
-        if following.kind == "/" and (last.text == "1" or base is S.Exp1):
-            raise self._error(
-                following,
-                "it is ambiguous whether this divides the exponent: a^b/c could be a^(b/c) or "
-                "(a^b)/c. Write one of these.",
-            )
 
     def _derived(self) -> Expr:
         if self._peek().kind == "partial":
             return self._partial()
         value = self._primary()
-        # A subscript on a bare number is left to the power, as in u^2_x.
         while self._peek().kind == "subscript":
             token = self._take()
-            if self._open[-1:] != ["^"]:
-                value = self._build(token, self._scope.differentiate, value, token.text)
+            if self._open[-1:] == ["^"]:
+                raise self._error(
+                    token,
+                    "it is ambiguous what is differentiated: u^2_x could be (u^2)_x or (u_x)^2. "
+                    "Write one of these.",
+                )
+            value = self._build(token, self._scope.differentiate, value, token.text)
         return value
 
     def _partial(self) -> Expr:
@@ -237,13 +203,7 @@ class Parser:
         return values
 
     def _number(self, token: Token) -> Expr:
-        match = re.fullmatch(r"(.+)([eE])([-+−].+)", token.text)
-        if match and float(match[1]) != 1 and self._scope.find(match[2]):
-            raise self._error(
-                token,
-                f"'{token.text}' is ambiguous, because '{match[2]}' is a name in this model. Write "
-                f"{match[1]}*{match[2]}{match[3]} or {match[1]}*10^({match[3]}).",
-            )
+        check_number(self._source, self._scope, token)
         return Rational(token.value.numerator, token.value.denominator)
 
     def _name(self, token: Token) -> Expr:
@@ -251,6 +211,12 @@ class Parser:
         word, variables = split_derivative(token.text, scope.parameters)
         name = scope.find(word)
         if name is None:
+            if token.text == "e" and self._peek().kind != "^" and not self._in_state:
+                raise self._error(
+                    token,
+                    "'e' is ambiguous here. If it is a parameter, declare it in `parameters`; for "
+                    "Euler's number write exp(1).",
+                )
             if token.text in CONSTANTS:
                 return CONSTANTS[token.text]
             if token.text in FUNCTIONS:
@@ -263,14 +229,7 @@ class Parser:
             raise self._error(
                 token, f"'{name}' is a field, but a rest state may depend only on parameters."
             )
-        opening, inner, closing = (self._peek(i) for i in range(3))
-        if opening.kind == "(" and closing.kind in (")", ",") and scope.fields.exact(inner.text):
-            if closing.kind == "," or self._peek(3).kind != "subscript":
-                raise self._error(
-                    token,
-                    f"{token.text}({inner.text}) is ambiguous: it could be a function or a product."
-                    f" Write the function out in full, or write {token.text}*{inner.text}.",
-                )
+        check_application(self._source, scope, [self._peek(i) for i in range(-1, 4)])
         if variables:
             return self._build(token, scope.differentiate, scope.symbols[name], variables)
         return scope.symbols[name]
@@ -311,12 +270,3 @@ class Parser:
         if opening:
             self._expect(_CLOSING[opening.kind], opening)
         return self._number(number)
-
-
-def _outer_caret(tokens: list[Token]) -> Token | None:
-    depth = 0
-    for token in tokens:
-        depth += (token.kind in "([{") - (token.kind in ")]}")
-        if token.kind == "^" and not depth:
-            return token
-    return None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from importlib import import_module
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn, Self
@@ -14,6 +15,8 @@ from .pde import PDE
 
 if TYPE_CHECKING:
     from .system import System
+
+_ATTRIBUTES = ("equations", "parameters", "ahead", "wake")
 
 
 class Model:
@@ -47,10 +50,6 @@ class Model:
         if unnamed:
             raise ModelError(f"Give parameters by name, as in {type(self).__name__}(name=value).")
         text, defaults = _read_class(type(self))
-        self._set_up(text)
-        self._set_values(defaults | _checked(self, values), unchecked=True)
-
-    def _set_up(self, text: Definition) -> None:
         pde = assemble(text)
         vars(self).update(
             equations=text.equations,
@@ -60,10 +59,9 @@ class Model:
             _text=text,
             _pde=pde,
         )
+        self._set_values(_checked(self, defaults | _checked(self, values)))
 
-    def _set_values(self, values: dict[str, float], unchecked: bool = False) -> None:
-        if unchecked:
-            values = _checked(self, values)
+    def _set_values(self, values: dict[str, float]) -> None:
         vars(self).update(parameters=MappingProxyType(values), _values=tuple(values.values()))
 
     def with_parameters(self, /, **values: float) -> Self:
@@ -125,6 +123,7 @@ class Model:
 
 def _read_class(cls: type[Model]) -> tuple[Definition, dict[str, float]]:
     """A class's text and defaults. One that keeps its parent's equations keeps its defaults too."""
+    _check_spelling(cls)
     defaults: Any = cls.parameters if cls.parameters is not None else {}
     if isinstance(defaults, Mapping):
         defaults = dict(defaults)
@@ -135,6 +134,20 @@ def _read_class(cls: type[Model]) -> tuple[Definition, dict[str, float]]:
             if "equations" in vars(parent):
                 break
     return read_definition(cls.equations, defaults, cls.ahead, cls.wake), defaults
+
+
+def _check_spelling(cls: type[Model]) -> None:
+    """A misspelt `ahead` would otherwise be passed over, and another front computed."""
+    for parent in cls.__mro__[: cls.__mro__.index(Model)]:
+        missing = [name for name in _ATTRIBUTES if name not in vars(parent)]
+        for name, value in vars(parent).items():
+            if name[0] == "_" or name in _ATTRIBUTES or not isinstance(value, Mapping | Sequence):
+                continue
+            if close := get_close_matches(name.lower(), missing, n=1, cutoff=0.75):
+                raise ModelError(
+                    f"{parent.__name__} sets `{name}`, which a model does not read. Did you mean "
+                    f"`{close[0]}`? If not, begin its name with an underscore."
+                )
 
 
 def _checked(model: Model, values: Mapping[str, Any]) -> dict[str, float]:

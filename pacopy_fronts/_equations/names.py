@@ -21,6 +21,10 @@ def has_form(character: str, form: str) -> bool:
     return not character.isascii() and unicodedata.decomposition(character).startswith(f"<{form}>")
 
 
+def is_greek(character: str) -> bool:
+    return any(ord(c) in _SPELT_OUT for c in unicodedata.normalize("NFKC", character))
+
+
 def flatten(name: str) -> str:
     """Write all subscripts alike: a_{12} and a₁₂ become a_12, and u_{1,xx} becomes u_1_xx."""
     pieces, lowered = [], False

@@ -22,7 +22,7 @@ _REMEDIES = {
         "'′″’": "A prime could be a derivative in x or in t: write u_x or u_t.",
         "∇∆": "There is one space variable: write u_x or u_xx.",
         "∂": "Write derivatives as u_t and u_xx, or as ∂_t u and ∂_xx u.",
-        "\\$": "LaTeX commands are not read: write mu or μ, and (a)/(b) for a fraction.",
+        "\\$\a\b": "LaTeX commands are not read: write mu or μ, and (a)/(b) for a fraction.",
         "<>≤≥": "There are no conditions, but there are max, min and abs.",
         "_": "A subscript follows a name or a closing bracket directly: u_xx, (u*v_x)_x.",
         ".": "Write products with * and functions by their bare names, as in exp(u).",
@@ -91,6 +91,10 @@ def _end_of_name(text: str, position: int) -> int:
             text[position] == "_" and _continues_name(text[position + 1 : position + 2] or " ")
         ):
             position += 1
+            following = text[position : position + 1] or "_"
+            lowered = following == "_" or has_form(following, "sub")
+            if has_form(text[position - 1], "sub") and not lowered:
+                break
         else:
             break
     return position
