@@ -1,0 +1,175 @@
+"""The kinetics  M(u) u_t = F(u)  of a spatially constant state, and where they come to rest."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .._equations.system import System, Values
+from .._types import Array
+
+SEED = 1e-20
+"""A perturbation that is linear in any physical units."""
+
+_UNBOUNDED = 1e24
+_TOLERANCE = 0.01
+_DOUBLINGS = 6
+_MAX_STEPS = 2000
+_MAX_TURNS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    """How a solution ends. `end` and `peak` are deviations from the invaded state.
+
+    For a "cycle", `end` is the mean of the last oscillations and `swing` their range.
+    """
+
+    fate: Literal["rest", "cycle", "unbounded", "lost"]
+    end: Array
+    peak: Array
+    swing: Array | None = None
+
+
+def reach(coupling: Array) -> Array:
+    """Entry (i, j) says whether field j acts on field i, directly or through others."""
+    paths = (coupling != 0) | np.eye(len(coupling), dtype=bool)
+    for _ in range((len(coupling) - 1).bit_length()):
+        paths = paths @ paths
+    return paths
+
+
+def _inverse(matrix: Array) -> Array:
+    try:
+        return np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        # A potential, such as v in 0 = v_xx + u, is left free by the kinetics.
+        return np.linalg.pinv(matrix)
+
+
+def generator(jacobian: Array, mass: Array) -> tuple[Array, Array]:
+    """The fields that evolve, and G in  w_t = G w  for them, with the others eliminated."""
+    evolves = mass.any(axis=1)
+    if not evolves.all():
+        d, a = evolves, ~evolves
+        slaved = _inverse(jacobian[a][:, a]) @ jacobian[a][:, d]
+        mass = mass[d][:, d] - mass[d][:, a] @ slaved
+        jacobian = jacobian[d][:, d] - jacobian[d][:, a] @ slaved
+    return np.flatnonzero(evolves), _inverse(mass) @ jacobian
+
+
+class Kinetics:
+    """The kinetics in terms of the deviation w from the invaded state."""
+
+    def __init__(self, system: System, p: Values) -> None:
+        self.system = system
+        self.p = p
+        self.ahead = system.ahead(p)
+
+    def forcing(self, w: Array) -> Array:
+        return self.system.increment(self.system.at_rest(w), self.ahead, self.p)
+
+    def linearised(self, w: Array) -> tuple[Array, Array]:
+        """The Jacobian and the mass matrix."""
+        u = self.ahead + w
+        return self.system.jacobian(self.system.at_rest(u), self.p)[0], self.system.mass(u, self.p)
+
+    def follow(self, w: Array, held: Array | None = None) -> Orbit:
+        """Integrate from w, with the fields in the mask `held` kept as they are.
+
+        The steps are exponential, so they cross the many decades of linear growth or decay in a
+        few strides, whatever the stiffness.
+        """
+        free = np.ones(len(w), dtype=bool) if held is None else ~held
+        path, steps = [w], [0.0]
+        peak, f = w, self.forcing(w)
+        h, still, moved = 0.0, 0, True
+        turns: list[list[int]] = [[] for _ in w]
+        heading = np.zeros(len(w))
+        for _ in range(_MAX_STEPS):
+            if moved:
+                jacobian, mass = self.linearised(w)
+                if not np.isfinite(jacobian + mass + f).all():
+                    break
+                # Leaving out the fields that nothing drives keeps round-off from seeding them.
+                active = free & (reach((jacobian != 0) | (mass != 0)) @ (free & (f != 0)))
+                if not active.any():
+                    return Orbit("rest", w, peak)
+                if not active.all():
+                    jacobian, mass = jacobian[active][:, active], mass[active][:, active]
+                rates = np.linalg.eigvals(generator(jacobian, mass)[1])
+                fastest = abs(rates).max(initial=0.0)
+                growing = rates[rates.real > 1e-12 * fastest]
+                if not h:
+                    times = abs(mass @ w[active] / f[active])
+                    h = 1 / fastest if fastest else min(times[times > 0], default=1.0)
+                    h = h if np.isfinite(h) else 1.0
+                if growing.size:
+                    h = min(h, 1 / (growing.real / 6 + abs(growing.imag)).max())
+            step, defect = self._step(w, f, h, jacobian, mass, active)
+            size = np.maximum(abs(peak), abs(w + step))
+            # A field that falls towards zero needs more care than its deviation suggests.
+            left = 10 * np.maximum(abs(self.ahead + w), abs(self.ahead + w + step))
+            size = np.clip(left, 1e-4 * size, size)
+            error = (abs(defect) / size)[peak != 0].max(initial=0.0) / _TOLERANCE
+            moved = error <= 1
+            if moved:
+                new = self._keep_sign(w, w + step + defect)
+                f_new = self.forcing(new)
+                moved = bool(np.isfinite(f_new).all())
+            if not moved:
+                h *= max(0.2, 0.8 * error ** (-1 / 3)) if error > 1 else 0.3
+                continue
+            step, w, f = new - w, new, f_new
+            peak = np.where(abs(w) > abs(peak), w, peak)
+            if abs(w).max() > _UNBOUNDED:
+                return Orbit("unbounded", w, peak)
+            still = still + 1 if (abs(step) <= 1e-7 * abs(peak)).all() else 0
+            # A saddle is left again, unless the orbit lies on its stable manifold.
+            if still >= (30 if growing.size else 2):
+                return Orbit("rest", w, peak)
+            path.append(w)
+            steps.append(h)
+            motion = np.where(abs(step) > 1e-4 * abs(peak), np.sign(step), heading)
+            for i in np.flatnonzero(motion * heading < 0):
+                turns[i].append(len(path))
+                if len(turns[i]) > _MAX_TURNS and abs(w[i]) > 1e6 * SEED:
+                    last = np.array(path[turns[i][-5] :])
+                    mean = np.average(last, axis=0, weights=steps[-len(last) :])
+                    if np.ptp(last[:, i]) < 1e3 * np.ptp([v[i] for v in path[: turns[i][-5]]]):
+                        return Orbit("cycle", mean, peak, np.ptp(last, axis=0))
+            heading = motion
+            h *= min(8.0, 0.9 * (error + 1e-9) ** (-1 / 3))
+        return Orbit("lost", w, peak)
+
+    def _step(
+        self, w: Array, f: Array, h: float, jacobian: Array, mass: Array, active: Array
+    ) -> tuple[Array, Array]:
+        """The step of the linearised kinetics, and the correction for what they leave out."""
+        # Many implicit Euler steps, composed by squaring, stand in for the matrix exponential:
+        # they take algebraic rows as they come.
+        tau = h / 2**_DOUBLINGS
+        response = tau * _inverse(mass - tau * jacobian)
+        propagator = response @ mass / tau
+        for _ in range(_DOUBLINGS):
+            response = response + propagator @ response
+            propagator = propagator @ propagator
+        step, defect = np.zeros((2, len(w)))
+        step[active] = linear = response @ f[active]
+        new = self._keep_sign(w, w + step)
+        change = self.system.mass(self.ahead + new, self.p)[active][:, active] - mass
+        remainder = (self.forcing(new) - f)[active] - (jacobian + change / h) @ linear
+        defect[active] = response @ remainder / 3
+        return step, defect
+
+    def _keep_sign(self, old: Array, new: Array) -> Array:
+        """Hold fields that the kinetics do not carry across u = 0 clear of it, and of round-off."""
+        before, after = self.ahead + old, self.ahead + new
+        least = 1e-11 * abs(self.ahead)
+        crossed = (np.sign(before) * after < least) & (before != 0)
+        if not crossed.any():
+            return new
+        at_zero = self.system.at_rest(np.where(crossed, 0.0, after))
+        crossed &= self.system.forcing(at_zero, self.p) == 0
+        kept = np.sign(before) * np.maximum(1e-3 * abs(before), least)
+        return np.where(crossed, kept - self.ahead, new)

@@ -1,0 +1,242 @@
+"""The rest state that a front leaves behind."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, product
+
+import numpy as np
+
+from .._equations.system import System, Values
+from .._errors import ModelError
+from .._types import Array
+from .kinetics import SEED, Kinetics, Orbit, generator, reach
+
+# How far a typed wake may be from an equilibrium, as a share of the front's height.
+_NEAR = 0.3
+_MAX_SIGN_PATTERNS = 16
+
+
+class NoWakeError(ModelError):
+    """The kinetics lead to no second rest state."""
+
+
+@dataclass(frozen=True, eq=False)
+class Wake:
+    """`state` is an equilibrium of the kinetics other than the invaded state.
+
+    `peak` is each field's largest deviation from the invaded state on the way there, with its
+    sign. `given` says whether the user named the whole wake.
+    """
+
+    state: Array
+    peak: Array
+    given: bool
+
+
+def find_wake(system: System, p: Values) -> Wake:
+    """Refine the user's wake, or follow the kinetics from the invaded state until they settle.
+
+    On a line of equilibria the result is only a guess: diffusion changes the end point.
+    """
+    with np.errstate(all="ignore"):
+        kinetics = Kinetics(system, p)
+        typed = system.wake(p)
+        if np.isnan(typed).all():
+            return _from_kinetics(kinetics)
+        if np.isnan(typed).any():
+            return _completed(kinetics, typed)
+        return _refined(kinetics, typed)
+
+
+def _show(kinetics: Kinetics, state: Array) -> str:
+    pairs = zip(kinetics.system.fields, state, strict=True)
+    return ", ".join(f"{name} = {value:.6g}" for name, value in pairs if not np.isnan(value))
+
+
+def _is_near(state: Array, typed: Array, ahead: Array) -> bool:
+    height = np.where(typed == ahead, abs(ahead), abs(typed - ahead))
+    allowed = np.where(height > 0, _NEAR * height, 1e-10 * abs(state).max())
+    return not (abs(state - typed) > allowed).any()
+
+
+def _settled_near(kinetics: Kinetics, guess: Array, typed: Array) -> Array:
+    ahead = kinetics.ahead
+    state = kinetics.system.settle(guess, kinetics.p)
+    if state is not None and (abs(state - ahead) <= 1e-12 * abs(ahead)).all():
+        if _is_near(state, typed, ahead):
+            raise ModelError(
+                f"The wake ({_show(kinetics, typed)}) is the invaded state. Name the state behind "
+                "the front in `wake`, or leave `wake` out."
+            )
+    elif state is not None and _is_near(state, typed, ahead):
+        return state
+    hint = "" if state is None else f" (there is one at {_show(kinetics, state)})"
+    raise ModelError(
+        f"The wake ({_show(kinetics, typed)}) is not an equilibrium of the kinetics, nor near "
+        f"one{hint}. Correct `wake`, or leave it out."
+    )
+
+
+def _refined(kinetics: Kinetics, typed: Array) -> Wake:
+    state = _settled_near(kinetics, typed, typed)
+    peak = state - kinetics.ahead
+    pulses = typed == kinetics.ahead
+    if pulses.any():
+        for wakes, _ in _search(kinetics):
+            if wakes:
+                best = max(wakes, key=lambda wake: np.sum(np.sign(wake.peak) * np.sign(peak)))
+                return Wake(state, np.where(pulses, best.peak, peak), True)
+    return Wake(state, peak, True)
+
+
+def _completed(kinetics: Kinetics, typed: Array) -> Wake:
+    ahead, held = kinetics.ahead, ~np.isnan(typed)
+    matches = []
+    for wakes, _ in _search(kinetics):
+        matches = [wake for wake in wakes if _is_near(wake.state, typed, ahead)]
+        if matches:
+            break
+    if matches:
+        wake = _choose(kinetics, matches)
+        guess, peak = np.where(held, typed, wake.state), wake.peak
+    else:
+        orbit = kinetics.follow(np.where(held, typed - ahead, SEED), held)
+        end = _snapped(ahead, orbit) if orbit.fate in ("rest", "cycle") else ahead
+        guess, peak = np.where(held, typed, end), np.where(abs(orbit.peak) > SEED, orbit.peak, 0)
+    return _wake(_settled_near(kinetics, guess, typed), peak, ahead)
+
+
+def _from_kinetics(kinetics: Kinetics) -> Wake:
+    fates: set[str] = set()
+    for wakes, failures in _search(kinetics):
+        if wakes:
+            return _choose(kinetics, wakes)
+        fates |= failures
+    if "cycle" in fates:
+        cause = "the kinetics oscillate, and not about a second equilibrium"
+    elif not _unstable_fields(kinetics):
+        cause = (
+            "the kinetics do not leave the invaded state by themselves, and no finite kick takes "
+            "them to a second stable state"
+        )
+    else:
+        cause = "the growth from the invaded state does not saturate"
+    raise NoWakeError(
+        f"No wake was found: {cause}. A front needs a second rest state: check the signs and that "
+        "a term saturates the growth, such as -u^2, or name that state in `wake`."
+    )
+
+
+def _choose(kinetics: Kinetics, wakes: list[Wake]) -> Wake:
+    distinct: list[Wake] = []
+    for wake in wakes:
+        if not any((abs(wake.state - w.state) <= 0.02 * abs(w.peak)).all() for w in distinct):
+            distinct.append(wake)
+    candidates = [wake for wake in distinct if (wake.state >= 0).all()] or distinct
+    if len(candidates) > 1:
+        listed = " or ".join(f"({_show(kinetics, wake.state)})" for wake in candidates)
+        raise ModelError(f"The wake is ambiguous: it may be {listed}. Name one in `wake`.")
+    return candidates[0]
+
+
+def _search(kinetics: Kinetics) -> Iterator[tuple[list[Wake], set[str]]]:
+    """The wakes, and the fates of the other orbits, in rounds of falling preference.
+
+    The first round lets no field fall below an invaded value of zero.
+    """
+    ahead = kinetics.ahead
+    leaders = _unstable_fields(kinetics)
+    if leaders:
+        choices = [(1.0,) if ahead[i] == 0 else (1.0, -1.0) for i in leaders]
+        first = list(islice(product(*choices), _MAX_SIGN_PATTERNS))
+        every = islice(product((1.0, -1.0), repeat=len(leaders)), _MAX_SIGN_PATTERNS)
+        for patterns in (first, [signs for signs in every if signs not in first]):
+            orbits = []
+            for signs in patterns:
+                start = np.zeros(len(ahead))
+                # Unequal seeds, so that a symmetric system does not come to rest on a saddle.
+                start[leaders] = SEED * np.array(signs) * 0.7 ** np.arange(len(leaders))
+                orbits.append(kinetics.follow(start))
+            wakes = [_end_of(kinetics, orbit) for orbit in orbits]
+            yield [wake for wake in wakes if wake], {orbit.fate for orbit in orbits}
+        return
+    evolving = generator(*kinetics.linearised(np.zeros(len(ahead))))[0]
+    axes = np.eye(len(ahead))[evolving]
+    empty = ahead[evolving] == 0
+    together = [axes[empty].sum(axis=0)] if empty.sum() > 1 else []
+    for directions in (axes[empty], together, [*axes[~empty], *-axes[~empty]], -axes[empty]):
+        wakes = [_kicked(kinetics, direction) for direction in directions]
+        yield [wake for wake in wakes if wake], set()
+
+
+def _unstable_fields(kinetics: Kinetics) -> list[int]:
+    """For each growing mode of the invaded state, the field that takes the largest part in it."""
+    jacobian, mass = kinetics.linearised(np.zeros(len(kinetics.ahead)))
+    if not np.isfinite(jacobian + mass).all():
+        return []
+    fields, matrix = generator(jacobian, mass)
+    paths = reach(matrix)
+    leaders = set()
+    for block in {tuple(np.flatnonzero(row)) for row in paths & paths.T}:
+        rates, modes = np.linalg.eig(matrix[np.ix_(block, block)])
+        # Products of left and right eigenvectors do not depend on the units of the fields.
+        parts = abs(modes * np.linalg.pinv(modes, rcond=0).T) if len(block) > 1 else modes
+        for k in np.flatnonzero(rates.real > 1e-12 * abs(rates).max()):
+            strong = np.flatnonzero(parts[:, k] >= 0.999 * parts[:, k].max())
+            leaders.add(int(fields[block[strong[0]]]))
+    return sorted(leaders)
+
+
+def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
+    """The state that the smallest successful kick in this direction leads to."""
+    sizes = 2.0 ** np.arange(-40, 60)
+    slope = kinetics.linearised(0 * direction)[0] @ direction
+    bend = kinetics.forcing(np.outer(direction, sizes)) / sizes - slope[:, None]
+    bent = ~(abs(bend) <= 0.25 * abs(slope[:, None]))[slope != 0].all(axis=0)
+    # Kicks in the linear range decay, so start where the kinetics bend, if that can be told.
+    ladder = sizes[bent.argmax() :][:24] if bent.any() else sizes[::2]
+    for size in (SEED, *ladder):
+        orbit = kinetics.follow(size * direction)
+        if orbit.fate == "unbounded":
+            break
+        wake = _end_of(kinetics, orbit)
+        if wake is None:
+            continue
+        # A kick that merely moves the state along a line of equilibria has set nothing off.
+        if (orbit.peak * direction > 1.2 * size).any():
+            return wake
+        rates = np.linalg.eigvals(generator(*kinetics.linearised(wake.state - kinetics.ahead))[1])
+        if (rates.real < -1e-10 * abs(rates).max()).all():
+            return wake
+    return None
+
+
+def _snapped(ahead: Array, orbit: Orbit) -> Array:
+    """The orbit's end, with the fields that have died out or come back put there exactly."""
+    small = 1e-6 * abs(orbit.peak)
+    state = np.where(abs(orbit.end) <= small, ahead, ahead + orbit.end)
+    return np.where(abs(state) <= small, 0.0, state)
+
+
+def _end_of(kinetics: Kinetics, orbit: Orbit) -> Wake | None:
+    if orbit.fate not in ("rest", "cycle"):
+        return None
+    ahead = kinetics.ahead
+    guess = _snapped(ahead, orbit)
+    if (guess == ahead).all():
+        return None
+    state = kinetics.system.settle(guess, kinetics.p)
+    radius = 0.05 * abs(orbit.peak) + (0 if orbit.swing is None else orbit.swing)
+    if state is None or (abs(state - guess) > radius + 1e-10 * abs(state).max()).any():
+        if orbit.fate == "cycle":
+            return None
+        state = guess
+    if (abs(state - ahead) <= 1e-6 * abs(orbit.peak)).all():
+        return None
+    return _wake(state, orbit.peak, ahead)
+
+
+def _wake(state: Array, peak: Array, ahead: Array) -> Wake:
+    # An overshoot within the integrator's tolerance is none.
+    rise = state - ahead
+    return Wake(state, np.where(abs(peak) > 1.03 * abs(rise), peak, rise), False)
