@@ -1,0 +1,256 @@
+"""One integration on one grid, in a window that follows the front."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import FrontError
+from .._types import Array
+from . import window
+from .grid import Grid
+from .result import Simulation
+from .scales import Edge, edge_of
+from .speed import HISTORY, UNKNOWN, Estimate, cells_behind, envelope, extrapolate
+from .start import Start
+from .stepper import consistent, step
+
+MAX_UNKNOWNS = 200_000
+_EXTINCT = 1e-7
+_BLOWN_UP = 1e7
+_MAX_REJECTIONS = 40
+_KEPT_TIMES = 300
+
+
+class Breakdown(FrontError):
+    """The solution blew up, or could not be continued."""
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """All that a run's error depends on, besides its duration.
+
+    `rtol` bounds the error of a step. The window reaches `behind` the front, and as far ahead as
+    the solution exceeds `cutoff`.
+    """
+
+    dx: float
+    rtol: float
+    behind: float
+    cutoff: float
+
+    def refined(self) -> "Accuracy":
+        return Accuracy(self.dx / 1.4, self.rtol / 4, self.behind * 1.3, self.cutoff / 10)
+
+
+class Frame(NamedTuple):
+    """The deviation w at time t, in cells that start at x = `left`."""
+
+    t: float
+    left: float
+    w: Array
+
+
+class Run:
+    """The state of an integration. `field` is the one that the window follows."""
+
+    def __init__(self, start: Start, accuracy: Accuracy) -> None:
+        self.start, self.accuracy, self.scales = start, accuracy, start.scales
+        self.dx = dx = accuracy.dx
+        self.grid = Grid(start.model._system, start.model._values, dx)
+        self.t, self.h, self.c = 0.0, 1e-2 * self.scales.time, self.scales.velocity
+        self.work = 0.0
+        self.horizon = np.inf
+        """When the loss of the leading edge, to underflow or for want of memory, could be felt."""
+
+        self.left = start.origin - accuracy.behind
+        wanted = (accuracy.behind + 600 * self.scales.length) / dx
+        self._most = MAX_UNKNOWNS // len(start.amplitude)
+        w = start.profile(self.left + dx * (np.arange(int(min(wanted, self._most))) + 0.5))
+        self.highest = abs(w).max(axis=1)
+        self._amplitude = np.maximum(start.amplitude, self.highest)
+        self.w = self._consistent(w)
+        self.highest = abs(self.w).max(axis=1)
+        self._limit = _BLOWN_UP * self._amplitude.max()
+        self.frames = [Frame(0.0, self.left, self.w)]
+
+        self.edges: list[Edge] = [start.edge] if start.edge else []
+        present = self.highest > 0
+        owner = start.edge.owner if start.edge and present[start.edge.fields].any() else None
+        self.follow(next(i for i in (start.field, owner, int(present.argmax())) if i is not None))
+        self._move_window(0.0)
+
+    def _consistent(self, w: Array) -> Array:
+        state = consistent(self.grid, w, self.scales.time, self.amplitude)
+        if state is None:
+            raise FrontError(
+                "The equations without a time derivative could not be solved for the initial "
+                "data. Give a guess for their fields in `initial`."
+            )
+        return state
+
+    @property
+    def amplitude(self) -> Array:
+        """The size of each field, with a negligible one for those that have yet to move."""
+        size = np.maximum(self._amplitude, self.highest)
+        return np.where(size > 0, size, 1e-30 * size.max())
+
+    @property
+    def alive(self) -> Array:
+        return abs(self.w).max(axis=1) > _EXTINCT * self.highest
+
+    def follow(self, field: int) -> None:
+        self.field = field
+        own = edge_of(self.start.symbol, field)
+        if own and not any(own.owner == edge.owner for edge in self.edges):
+            self.edges.append(own)
+        self.decay = own.decay if own else 0.0
+
+    def _significance(self, w: Array) -> Array:
+        live = [edge for edge in self.edges if self.alive[edge.fields].any()]
+        return window.significance(w / self.amplitude[:, None], live, self.dx)
+
+    def _height(self, w: Array) -> float:
+        """The height of the foremost step of one field, which may be one of a terrace."""
+        size = envelope(w)
+        gap = int(10 * self.scales.length / self.dx)
+        flat = (size[:-gap] < 1.2 * size[gap:]) & (size[gap:] > 1e-5 * size[0])
+        return float(size[np.flatnonzero(flat)[-1]] if flat.any() else size[0]) or 1.0
+
+    def _position(self, frame: Frame, field: int, height: float | None = None) -> float:
+        w = frame.w[field]
+        return frame.left + self.dx * cells_behind(w, height or self._height(w))
+
+    def advance(self, until: float) -> None:
+        """Take one step, which does not pass the time `until`."""
+        amplitude = self.amplitude[:, None]
+        size = amplitude * window.local_size(self.w / amplitude)
+        allowed = self.accuracy.rtol * amplitude * self._significance(self.w)
+        # A field that has not moved yet has no scale to measure its first step by.
+        allowed[np.maximum(self._amplitude, self.highest) == 0] = np.inf
+        for _ in range(_MAX_REJECTIONS):
+            left = until - self.t
+            h = left if left <= self.h else min(self.h, left / 2)
+            if self.h < 1e-12 * self.t:
+                break
+            w, error = step(self.grid, self.w, self.c, h, size, allowed)
+            self.work += self.w.size + 500
+            factor = 0.85 * max(error, 1e-3) ** -0.25 if np.isfinite(error) else 0.3
+            # The fits need a dozen positions for each tripling of the time.
+            self.h = min(h * max(factor, 0.2), max(self.t, self.scales.time) / 10)
+            if error <= 1:
+                self._accept(w, until if h == left else self.t + h)
+                return
+        raise self._breakdown()
+
+    def _breakdown(self) -> Breakdown:
+        i = int((abs(self.w).max(axis=1) / self.amplitude).argmax())
+        state = f"{self.start.model.fields[i]} deviates by {abs(self.w[i]).max():.3g}"
+        if abs(self.w).max() > 100 * self._limit / _BLOWN_UP:
+            return Breakdown(
+                f"The solution blows up: at t = {self.t:.6g}, {state} from the invaded state. "
+                "Check that a term saturates the growth."
+            )
+        return Breakdown(
+            f"The solution cannot be continued beyond t = {self.t:.6g}, where {state} from the "
+            "invaded state: it blows up, forms a shock or leaves the range in which the equations "
+            "are defined and well posed."
+        )
+
+    def _accept(self, w: Array, t: float) -> None:
+        h = t - self.t
+        old, new = Frame(self.t, self.left, self.w), Frame(t, self.left + self.c * h, w)
+        self.t, self.left, self.w = new
+        self.highest = np.maximum(self.highest, abs(w).max(axis=1))
+        if len(self.frames) > 1 and self.frames[-1].t < 1.01 * self.frames[-2].t:
+            self.frames.pop()
+        self.frames.append(new)
+        if abs(w).max() > self._limit:
+            raise self._breakdown()
+        self._check_extinction()
+        before, now = self._height(old.w[self.field]), self._height(w[self.field])
+        before = now if abs(before - now) < 0.1 * now else before
+        if old.w[self.field].any():
+            moved = self._position(new, self.field, now) - self._position(old, self.field, before)
+            # Average over a twentieth of the time, as the edge of a pattern advances in jerks.
+            self.c += (moved - self.c * h) / max(h, t / 20 + self.scales.time)
+        self._move_window(h)
+
+    def _check_extinction(self) -> None:
+        system, alive = self.start.model._system, self.alive
+        mobile = system.pattern[2:].any(axis=(0, 1))
+        if not alive[mobile].any():
+            raise self.extinction()
+        if not alive[self.field] and self.highest[self.field]:
+            if self.start.field is not None:
+                raise self.extinction()
+            self.follow(int((alive & mobile).argmax()))
+
+    def extinction(self) -> FrontError:
+        return FrontError(
+            f"The disturbance in {self.start.model.fields[self.field]} dies out, by "
+            f"t = {self.t:.4g}: nothing invades. Larger or wider `initial` data may start a front."
+        )
+
+    def _move_window(self, h: float) -> None:
+        dx, w, accuracy = self.dx, self.w, self.accuracy
+        front = int(cells_behind(w[self.field], self._height(w[self.field])))
+        behind, margin = int(accuracy.behind / dx), int(12 * self.scales.length / dx)
+        first = front - behind if abs(front - behind) > behind / 8 and h else 0
+        size = self._significance(w)
+        needed = max(front, window.cells_needed(w / self.amplitude[:, None], size, accuracy.cutoff))
+        last = needed + (needed - front) // 5 + margin
+        if last - first > self._most or size[:, needed - 1].min() < 1e10 * window.TINY:
+            # The group velocity of a tail, relative to the front, is of the order of this.
+            velocity = abs(self.c - self.scales.velocity) + self.scales.length / self.scales.time
+            self.horizon = min(self.horizon, self.t + (needed - front) * dx / (4 * velocity))
+            last = min(last, first + self._most)
+        self.w = window.shifted(w, first, last)
+        self.left += first * dx
+
+    def roughness(self) -> float:
+        """The share of the solution that the grid does not resolve, clear of the left end."""
+        rough = self.grid.roughness(self.w)[:, int(self.accuracy.behind / self.dx / 2) :]
+        return float((rough.max(axis=1) / self.amplitude).max())
+
+    def fading(self) -> bool:
+        """Whether the followed field is far below its former size, and still falling."""
+        now = abs(self.w[self.field]).max()
+        earlier = abs(next(f for f in self.frames if f.t >= self.t / 4).w[self.field]).max()
+        return bool(now < 0.2 * self.highest[self.field] and now < 0.7 * earlier)
+
+    def estimate(self, field: int, law: int | None = None) -> Estimate:
+        """The speed of one field, which is unknown if the window has left its front behind."""
+        frames = [frame for frame in self.frames if frame.t >= self.t / HISTORY and frame.t]
+        height = self._height(self.w[field])
+        if not self.w[field].any() or (field != self.field and height < 1e-5 * self.highest[field]):
+            return UNKNOWN
+        x = np.array([self._position(frame, field, height) for frame in frames])
+        if field != self.field and x[-1] - self.left < self.accuracy.behind / 3:
+            return UNKNOWN
+        return extrapolate(np.array([frame.t for frame in frames]), x, self.decay, law)
+
+    def result(self, estimate: Estimate, stop_reason: str) -> Simulation:
+        count = len(self.frames)
+        kept = np.linspace(0, count - 1, min(count, _KEPT_TIMES)).round().astype(int)
+        frames = [self.frames[k] for k in kept]
+        amplitude = self.amplitude[:, None]
+        width = max(window.cells_needed(f.w, amplitude, 1e-8) for f in frames[count > 1 :])
+        cells = np.arange(0, width + 1, 1 + width // 2000)
+        height = self._height(self.w[self.field])
+        positions = [
+            self._position(f, self.field, min(height, self._height(f.w[self.field])))
+            for f in frames
+        ]
+        w = np.array([window.shifted(f.w, 0, width + 1)[:, cells] for f in frames])
+        return Simulation(
+            model=self.start.model,
+            field=self.start.model.fields[self.field],
+            speed=float(estimate.speed),
+            error=float(estimate.error),
+            stop_reason=stop_reason,
+            t=np.array([frame.t for frame in frames]),
+            position=np.array(positions),
+            x=np.add.outer([frame.left for frame in frames], self.dx * (cells + 0.5)),
+            u=w + self.grid.ahead[:, None],
+        )

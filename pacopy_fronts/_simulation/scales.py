@@ -1,0 +1,103 @@
+"""The natural length, time and amplitudes of a model, and its leading edges."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._equations.system import System, Values
+from .._errors import ModelError
+from .._linear.growth import growth_rate
+from .._linear.spreading import Spreading, spreading
+from .._linear.symbol import Symbol
+from .._types import Array
+
+
+class Edge(NamedTuple):
+    """The fields that drive a linear invasion, whose tails matter down to exp(-decay x).
+
+    `owner` is the one among them that is sure to keep up with it.
+    """
+
+    fields: Array
+    decay: float
+    owner: int
+
+
+@dataclass(frozen=True)
+class Scales:
+    """`length` is that of the front's envelope, and `detail` that of the waves within it.
+
+    `velocity` is the first speed of the window. It has no bearing on the measured one.
+    """
+
+    length: float
+    detail: float
+    time: float
+    velocity: float
+
+
+def edge_of(symbol: Symbol, field: int | None = None) -> Edge | None:
+    """The leading edge of the fastest linear invasion, or of that which carries one field."""
+    drives = symbol.feeds | np.eye(len(symbol.mass), dtype=bool)
+    fields = np.arange(len(drives)) if field is None else np.flatnonzero(drives[field])
+    part = symbol.restrict(fields.tolist())
+    if not part.mass.any():
+        return None
+    linear = spreading(part)
+    if not linear.nu.real < 0:
+        return None
+    block = fields[list(linear.block)]
+    owner = max(block, key=lambda i: symbol.mass[i].any())
+    return Edge(drives[owner], -linear.nu.real, int(owner))
+
+
+def saturation(system: System, p: Values, symbol: Symbol, edge: Edge, nu: float) -> float:
+    """The size of the edge's owner at which the nonlinear terms rival its growth."""
+    sizes = 2.0 ** np.arange(-60, 60)
+    jets = np.zeros((system.order + 1, system.size, len(sizes)))
+    jets[:, edge.owner] = np.outer(nu ** np.arange(system.order + 1), sizes)
+    bend = abs(system.remainder(jets, system.ahead(p), p)[edge.owner]) / sizes
+    growth = growth_rate(symbol)[0] * abs(symbol.mass[edge.owner]).max()
+    bent = ~(bend < growth)
+    return float(sizes[bent.argmax()]) if bent.any() else 1.0
+
+
+def _nonlinear(system: System, p: Values, peak: Array, fields: Array) -> tuple[float, float]:
+    """The time and length of the slowest of the fields, from the kinetics on the way to `peak`."""
+    ahead, share = system.ahead(p), np.linspace(0, 1, 17)[1:]
+    path = system.at_rest(np.outer(peak, share))
+    rates = abs(system.increment(path, ahead, p)) / share
+    path[0] += ahead[:, None]
+    slopes, mass = abs(system.jacobian(path, p)), abs(system.mass(path[0], p))
+    found = []
+    for i in fields:
+        rate = np.nanmax(rates[i], initial=0.0) / abs(peak[i]) if peak[i] else 0.0
+        # First derivatives are left out: a drift only changes the frame.
+        orders = range(2, system.order + 1)
+        lengths = [(np.nanmax(slopes[k, i, i], initial=0.0) / rate) ** (1 / k) for k in orders]
+        if rate > 0 and mass[i, i].any() and any(lengths):
+            found.append((float(np.median(mass[i, i]) / rate), float(max(lengths))))
+    return max(found, default=(np.inf, np.inf))
+
+
+def find_scales(system: System, p: Values, symbol: Symbol, peak: Array | None) -> Scales:
+    """From linear theory, unless the kinetics up to the deviation `peak` are much faster."""
+    linear: Spreading = spreading(symbol)
+    time = length = np.inf
+    if peak is not None:
+        time, length = _nonlinear(system, p, peak, np.array(linear.block or range(system.size)))
+    if linear.nu.real < 0:
+        slow = 1 / growth_rate(symbol)[0]
+        if slow < 2 * time:
+            return Scales(-1 / linear.nu.real, 1 / abs(linear.nu), slow, linear.speed)
+        length = min(length, 1 / abs(linear.nu))
+    if not np.isfinite(time):
+        raise ModelError(
+            "Nothing sets the width of a front: the invaded state is not unstable, and no field "
+            "both diffuses and reacts between it and the state behind. Check the equations and "
+            "the parameters."
+        )
+    i = int(abs(symbol.mass.diagonal()).astype(bool).argmax())
+    drift = -symbol.coefficients[1, i, i] / (symbol.mass[i, i] or np.inf)
+    return Scales(length, length, time, linear.speed if np.isfinite(linear.speed) else drift)

@@ -1,0 +1,230 @@
+"""Direct simulation: runs on finer and finer grids, until two agree on the speed."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .._equations.definition import finite_number
+from .._equations.model import Model, require_model
+from .._errors import FrontError, Interrupted, ModelError
+from .result import Simulation
+from .run import MAX_UNKNOWNS, Accuracy, Breakdown, Run
+from .speed import UNKNOWN, Estimate
+from .start import Initial, Start, prepare
+
+# Times are in units of the model's own, and work in unknowns times steps.
+_SETTLED = 8
+_SHORTEST = 48
+_LONGEST = 1e5
+_WORK = 1.5e6
+_MAX_WORK = 100 * _WORK
+_MAX_RESTARTS = 6
+_MAX_REFINEMENTS = 3
+
+
+def simulate(
+    model: Model,
+    *,
+    initial: Initial | None = None,
+    duration: float | None = None,
+    field: str | None = None,
+    tol: float = 1e-5,
+    progress: Callable[[float], object] | None = None,
+) -> Simulation:
+    """Integrate the PDE in time, and measure the speed at which it spreads to the right.
+
+    initial
+        A function of the array x that returns all fields, or a mapping from some fields to such
+        functions; the others start in the invaded state. The default is a step from the wake.
+    duration
+        The final time. By default the run lasts until the speed is known to `tol`.
+    field
+        The field whose front is measured. The default is the fastest.
+    tol
+        The error aimed for, relative to the speed or to the model's own scale of speeds. Where it
+        is out of reach, `.error` is larger and `.stop_reason` says why.
+    progress
+        Called now and then with the fraction done.
+
+    Blow-up and extinction raise a FrontError, and Ctrl-C an Interrupted, whose `.partial` is the
+    simulation so far.
+    """
+    model = require_model(model)
+    tol = finite_number(tol, "`tol`")
+    if not 1e-8 <= tol <= 0.1:
+        raise ModelError(
+            f"`tol` must be between 1e-8 and 0.1 for a simulation, not {tol:g}. For more digits, "
+            "use find_front."
+        )
+    if duration is not None and (duration := finite_number(duration, "`duration`")) <= 0:
+        raise ModelError(f"`duration` must be positive, not {duration:g}.")
+    if progress is not None and not callable(progress):
+        raise ModelError("`progress` must be a function that takes the fraction done.")
+    with np.errstate(all="ignore"):
+        study = _Study(prepare(model, initial, field), duration, tol, progress)
+        try:
+            return study.result()
+        except KeyboardInterrupt:
+            raise Interrupted(study.interrupted()) from None
+        except FrontError as error:
+            failure = error if isinstance(error, ModelError) else FrontError(str(error))
+            failure.partial = study.run.result(UNKNOWN, str(error)) if study.run else None
+            raise failure from error.__cause__
+
+
+class _Study:
+    def __init__(
+        self,
+        start: Start,
+        duration: float | None,
+        tol: float,
+        progress: Callable[[float], object] | None,
+    ) -> None:
+        self.start, self.duration, self.tol, self.progress = start, duration, tol, progress
+        self.time = start.scales.time
+        self.run: Run | None = None
+        self._previous: Run | None = None
+        self._done = 0.0
+
+    def _report(self, fraction: float) -> None:
+        self._done = max(self._done, float(fraction))
+        if self.progress:
+            self.progress(self._done)
+
+    def _allowed(self, speed: float) -> float:
+        return self.tol * max(self.start.scales.length / self.time, abs(speed))
+
+    def interrupted(self) -> Simulation | None:
+        """The longest run so far. Its grid is unchecked, so its speed has no error bar."""
+        runs = [run for run in (self.run, self._previous) if run]
+        if not runs:
+            return None
+        return max(runs, key=lambda run: run.t).result(UNKNOWN, "interrupted")
+
+    def result(self) -> Simulation:
+        run, reason = self._explore()
+        estimate = self._estimate(run)
+        for level in range(_MAX_REFINEMENTS):
+            self._previous, coarse, begun = run, estimate, self._done
+            self.run = run = Run(self.start, run.accuracy.refined())
+            while run.t < self._previous.t:
+                self._advance(run, self._previous.t)
+                self._report(begun + (0.9 - begun) * min(1, run.work / self._previous.work / 2))
+            run.follow(self._previous.field)
+            estimate = self._estimate(run)
+            # With an error of order 6 or more in dx, the change is several times what is left.
+            change = abs(run.estimate(run.field, coarse.law).speed - coarse.speed)
+            allowed = self._allowed(estimate.speed)
+            if not change > max(allowed - estimate.error, allowed / 2, estimate.error):
+                break
+            if level == _MAX_REFINEMENTS - 1 or run.work > 5 * _WORK:
+                reason = "the grid could not be refined further"
+                break
+        if math.isnan(change):
+            estimate, reason = UNKNOWN, "the run is too short to measure a speed"
+        else:
+            floor = 1e-3 * allowed
+            estimate = estimate._replace(error=estimate.error + change + floor)
+        self._report(1.0)
+        return run.result(estimate, "converged" if estimate.error <= allowed else reason)
+
+    def _estimate(self, run: Run) -> Estimate:
+        """The speed that was asked for. The window turns to any field that proves faster."""
+        estimate = run.estimate(run.field)
+        if run.t < 2 * _SETTLED * self.time:
+            return UNKNOWN
+        if self.start.field is None:
+            for field in range(len(run.w)):
+                other = UNKNOWN if field == run.field else run.estimate(field)
+                lead = other.speed - estimate.speed
+                if lead > other.error + estimate.error + self._allowed(other.speed):
+                    run.follow(field)
+                    estimate = run.estimate(field)
+                elif lead > estimate.error:
+                    estimate = estimate._replace(error=lead)
+        return estimate
+
+    def _advance(self, run: Run, until: float) -> None:
+        if run.work > _MAX_WORK:
+            raise FrontError(
+                f"The simulation needs too many steps: it has reached only t = {run.t:.4g}. Try a "
+                "shorter `duration` or a larger `tol`."
+            )
+        run.advance(until)
+
+    def _explore(self) -> tuple[Run, str]:
+        """The first run whose grid resolves the front, and what ended it."""
+        scales, share = self.start.scales, self.tol / 1e-5
+        accuracy = Accuracy(
+            dx=min(0.4 * share ** (1 / 8), 0.6) * scales.detail,
+            rtol=min(1e-4 * share**0.75, 1e-3),
+            behind=30 * scales.length,
+            cutoff=min(1e-7 * share, 1e-6),
+        )
+        breakdowns = 0
+        for _ in range(_MAX_RESTARTS):
+            if 3 * len(self.start.amplitude) * accuracy.behind > MAX_UNKNOWNS * accuracy.dx:
+                break
+            self.run = run = Run(self.start, accuracy)
+            try:
+                reason = self._continue(run)
+            except Breakdown:
+                # A grid that is too coarse can break down by itself; a true blow-up persists.
+                breakdowns += 1
+                if breakdowns > 2 or run.roughness() < self._roughest:
+                    raise
+                reason = None
+            if reason:
+                return run, reason
+            excess = run.roughness() / self._roughest
+            accuracy = replace(accuracy, dx=accuracy.dx / min(1.3 * max(excess, 1) ** 0.2, 3))
+        raise FrontError(
+            f"The solution has a shock, a corner or a layer that a grid with dx = {accuracy.dx:.2g} "
+            "does not resolve. Try a larger `tol`, or more diffusion."
+        )
+
+    @property
+    def _roughest(self) -> float:
+        return min(10 * self.tol, 1e-3)
+
+    def _continue(self, run: Run) -> str | None:
+        """Integrate to the end and say what ended the run, or None if the grid is too coarse."""
+        end = self.duration or _LONGEST * self.time
+        budget = _WORK * max(1, 1e-5 / self.tol) ** 0.3
+        check = _SETTLED * self.time
+        while run.t < end:
+            if run.t >= run.horizon:
+                reason = "the leading edge outgrew the window"
+                if self.duration:
+                    raise FrontError(
+                        f"The simulation cannot go beyond t = {run.t:.4g}: {reason}. Give a "
+                        "shorter `duration`, or none."
+                    )
+                break
+            self._advance(run, end)
+            if self.duration:
+                self._report(0.35 * math.sqrt(run.t / end))
+            else:
+                self._report(
+                    0.35 * min(1, max(run.work / budget, (run.t / self.time / 3e3) ** 0.5))
+                )
+            if run.t < check:
+                continue
+            check = 1.2 * run.t
+            if run.roughness() > self._roughest:
+                return None
+            estimate = self._estimate(run)
+            if self.duration or run.t < _SHORTEST * self.time:
+                continue
+            reason = "the speed settles too slowly for `tol`"
+            if estimate.error <= self._allowed(estimate.speed) / 2 and not run.fading():
+                return "the speed depends on the grid"
+            if run.work > budget:
+                break
+        else:
+            reason = "reached the end of the run" if self.duration else "the speed does not settle"
+        if run.fading() and run.t > _SHORTEST * self.time:
+            raise run.extinction()
+        return reason

@@ -1,0 +1,75 @@
+"""One implicit time step, with an estimate of its error."""
+
+import numpy as np
+
+from .._types import Array
+from .grid import Grid
+
+# SDIRK4 (Hairer and Wanner, Solving Ordinary Differential Equations II): order 4 with an
+# embedded order 3. It is L-stable and stiffly accurate, so it takes elliptic equations.
+_GAMMA = 1 / 4
+_STAGES = (
+    (),
+    (1 / 2,),
+    (17 / 50, -1 / 25),
+    (371 / 1360, -137 / 2720, 15 / 544),
+    (25 / 24, -49 / 48, 125 / 16, -85 / 12),
+)
+_ERROR = np.array([*_STAGES[-1], _GAMMA]) - np.array([59 / 48, -17 / 96, 225 / 32, -85 / 12, 0])
+_NEWTON_TOLERANCE = 2e-3
+_NEWTON_STEPS = 8
+
+
+def _times(matrix: Array, vector: Array) -> Array:
+    return (matrix * vector).sum(axis=1)
+
+
+def step(
+    grid: Grid, w: Array, c: float, h: float, size: Array, allowed: Array
+) -> tuple[Array, float]:
+    """The state a time h later in the frame of speed c, and its error as a share of `allowed`.
+
+    The error is infinite if Newton's method fails. `size` is as in `Grid.factor`.
+    """
+    shift = 1 / (_GAMMA * h)
+    solve = grid.factor(w, c, shift, size)
+    slopes: list[Array] = []
+    contraction = 1.0
+    for weights in _STAGES:
+        known = w + sum(a * slope for a, slope in zip(weights, slopes, strict=True))
+        stage = known + _GAMMA * slopes[-1] if slopes else w
+        previous = np.inf
+        for iteration in range(_NEWTON_STEPS):
+            mass = grid.mass(stage)
+            update = solve(grid.forcing(stage, c) - shift * _times(mass, stage - known))
+            stage = stage + update
+            norm = abs(update / allowed).max()
+            if not norm < previous:
+                return w, np.inf
+            contraction = norm / previous if iteration else min(1.0, 3 * contraction + 1e-4)
+            if norm * contraction <= _NEWTON_TOLERANCE:
+                break
+            previous = norm
+        else:
+            return w, np.inf
+        slopes.append((stage - known) / _GAMMA)
+    # The embedded method is not L-stable: the solve damps the stiff part of the difference.
+    error = solve(shift * _times(mass, np.tensordot(_ERROR, slopes, 1)))
+    return stage, float(abs(error / allowed).max())
+
+
+def consistent(grid: Grid, w: Array, time: float, amplitude: Array) -> Array | None:
+    """The state with its elliptic equations solved, or None if Newton's method fails."""
+    if grid.mass(w).any(axis=(1, 2)).all():
+        return w
+    shift, state = 1e9 / time, w
+    for _ in range(40):
+        size = np.maximum(amplitude, abs(state).max(axis=1))[:, None]
+        # Where the data vanish, the evolving fields must stay free of round-off.
+        local = np.where(grid.mass(w).any(axis=1), np.maximum(abs(w), 1e-100 * size), size)
+        residual = grid.forcing(state, 0.0) - shift * _times(grid.mass(state), state - w)
+        update = grid.factor(state, 0.0, shift, local)(residual)
+        state = state + update
+        if (abs(update) <= 1e-9 * size).all():
+            return state
+    return None

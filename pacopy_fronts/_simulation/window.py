@@ -1,0 +1,49 @@
+"""How far ahead of the front a field matters, and how accurately."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._types import Array
+from .scales import Edge
+from .speed import envelope
+
+TINY = 1e-250
+"""The smallest share of its amplitude that a field is followed to: underflow is near."""
+
+
+def _falling_at_most(size: Array, per_cell: float) -> Array:
+    """The least function above `size` that falls by no more than exp(-per_cell) a cell."""
+    ramp = per_cell * np.arange(size.shape[-1])
+    logs = np.maximum.accumulate(np.log(np.maximum(size, TINY)) + ramp, axis=-1)
+    return np.exp(logs - ramp)
+
+
+def local_size(w: Array) -> Array:
+    """A positive bound on |w| that follows it down a tail."""
+    return _falling_at_most(envelope(w), 3.0)
+
+
+def significance(w: Array, edges: Sequence[Edge], dx: float) -> Array:
+    """The size that a change in w, in units of the amplitudes, must have to move the front.
+
+    That is one, except in a leading edge. There a change of exp(-decay x) has grown to order one
+    by the time the front arrives.
+    """
+    size = np.ones_like(w)
+    for edge in edges:
+        bound = _falling_at_most(envelope(w[edge.fields]).max(axis=0), edge.decay * dx)
+        size[edge.fields] = np.minimum(size[edge.fields], bound)
+    return size
+
+
+def cells_needed(w: Array, size: Array, cutoff: float) -> int:
+    """The number of cells beyond which w is a negligible share of its significant `size`."""
+    matters = (abs(w) > cutoff * size).any(axis=0)
+    return len(matters) - int(matters[::-1].argmax())
+
+
+def shifted(w: Array, first: int, last: int) -> Array:
+    """Cells first ... last - 1 of w, continued by its end value and by the invaded state."""
+    padded = np.pad(w, ((0, 0), (0, max(0, last - w.shape[1]))))
+    return padded[:, np.maximum(np.arange(first, last), 0)]
