@@ -1,5 +1,6 @@
 """Arithmetic and the chain rule on sympy expressions, kept real, finite and of bounded size."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache, reduce
 from typing import NamedTuple
@@ -7,9 +8,18 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, Mul, Pow, Rational, S
 
-from .limits import MAX_BITS, MAX_COMPOSITION, MAX_DECADE, MAX_DEGREE, MAX_EXPONENT, MAX_SIZE
+from .limits import (
+    MAX_BITS,
+    MAX_COMPOSITION,
+    MAX_DECADE,
+    MAX_DEGREE,
+    MAX_EXPONENT,
+    MAX_MONOMIALS,
+    MAX_SIZE,
+)
 
 _LARGEST = 10**MAX_DECADE
+_HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh)
 _NOT_FINITE = "this has no finite real value."
 _OUT_OF_RANGE = (
     f"this gives a number beyond the limits of 1e-{MAX_DECADE} and 1e{MAX_DECADE}, or one with "
@@ -61,9 +71,26 @@ def measure(expression: Expr) -> Measure:
     if degree > MAX_DEGREE:
         raise Refusal(f"the exponents here multiply to a degree beyond the limit of {MAX_DEGREE}.")
     check_cost(max(size, cost))
+    if isinstance(expression, _HYPERBOLIC) and _monomials(expression.args[0]) > MAX_MONOMIALS:
+        raise Refusal(
+            f"the argument of this function is too large: multiplied out, it passes the limit of "
+            f"{MAX_MONOMIALS} terms. Name it in an equation of its own, such as w = u/(1 + u)."
+        )
     if not cost:
         _check_constant(expression)
     return Measure(size, cost, degree, depth)
+
+
+def _monomials(expression: Expr) -> int:
+    """Roughly the terms that sympy writes out to learn whether sinh(expression) is real."""
+    counts = [_monomials(arg) for arg in expression.args]
+    if expression.is_Atom or expression.is_Mul:
+        return math.prod(counts)
+    if expression.is_Add:
+        return sum(counts)
+    if expression.is_Pow and expression.exp.is_Integer:
+        return math.comb(counts[0] + abs(expression.exp.p) - 1, counts[0] - 1)
+    return (4 if isinstance(expression, _HYPERBOLIC) else 2) * counts[0]
 
 
 def check_cost(cost: int) -> None:

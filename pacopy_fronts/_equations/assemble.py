@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import Add, Expr, Mul, Rational, S, Symbol
 
 from .._errors import ModelError
 from .algebra import Refusal, checked
@@ -195,8 +195,10 @@ def _read_state(label: str, state: State, scope: Scope) -> dict[str, Expr]:
             )
         if field in values:
             raise ModelError(f"`{label}` has two entries for the field '{field}'.")
-        # A float goes by its shortest decimal, so that 0.1 here equals 0.1 in an equation.
-        source = Source(str(entry), f"{label}[{name!r}]")
-        tokens = detach_greek(tokenise(source), scope.parameters, ())
-        values[field] = Parser(source, tokens, scope).state_entry()
+        if isinstance(entry, str):
+            source = Source(entry, f"{label}[{name!r}]")
+            tokens = detach_greek(tokenise(source), scope.parameters, ())
+            values[field] = Parser(source, tokens, scope).state_entry()
+        else:  # by its shortest decimal, so that 0.1 here equals 0.1 in an equation
+            values[field] = Rational(repr(entry))
     return values

@@ -112,6 +112,6 @@ def _entry(what: str, value: Any) -> float | str:
             raise ModelError(f"{what} is too long: the limit is {MAX_LENGTH} characters.")
         return value
     number = finite_number(value, f"{what}, unless it is text in the parameters,")
-    if isinstance(value, Rational) and 1 < value.denominator < 10**20:
+    if isinstance(value, Rational) and 1 < int(value.denominator) < 10**20:
         return f"{value.numerator}/{value.denominator}"
     return number

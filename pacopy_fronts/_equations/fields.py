@@ -94,6 +94,8 @@ def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str
             fields, key=lambda name: (not factorise(name, known), evidence[name], uses[name])
         )
         culprit, likely = ranked[0], ranked[-len(lines) :]
+        if evidence[likely[-1]] < _D_DX:
+            likely = ranked[1:]
         source, token, called = places[culprit]
         message = explain_unknown(token.text, called, likely, parameters)
         if rivals := [name for name in ranked[1:] if evidence[name] == _BARE][:8]:

@@ -5,16 +5,14 @@ from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from importlib import import_module
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import Any, NoReturn, Self
 
 from .._errors import ModelError
 from .assemble import assemble
 from .definition import Definition, finite_number, read_definition
 from .names import Names, shorten, suggest
 from .pde import PDE
-
-if TYPE_CHECKING:
-    from .system import System
+from .system import System, compile_system
 
 _ATTRIBUTES = ("equations", "parameters", "ahead", "wake")
 
@@ -59,7 +57,7 @@ class Model:
             _text=text,
             _pde=pde,
         )
-        self._set_values(_checked(self, defaults | _checked(self, values)))
+        self._set_values(_checked(self, {**defaults, **_checked(self, values)}))
 
     def _set_values(self, values: dict[str, float]) -> None:
         vars(self).update(parameters=MappingProxyType(values), _values=tuple(values.values()))
@@ -74,9 +72,7 @@ class Model:
         return copy
 
     @property
-    def _system(self) -> "System":
-        from .system import compile_system
-
+    def _system(self) -> System:
         return compile_system(self._pde)
 
     def _definition(self) -> dict[str, Any]:
@@ -121,18 +117,14 @@ class Model:
         return _restore, (type(self).__module__, type(self).__qualname__, self._definition())
 
 
-def _read_class(cls: type[Model]) -> tuple[Definition, dict[str, float]]:
+def _read_class(cls: type[Model]) -> tuple[Definition, Mapping[str, float]]:
     """A class's text and defaults. One that keeps its parent's equations keeps its defaults too."""
     _check_spelling(cls)
-    defaults: Any = cls.parameters if cls.parameters is not None else {}
-    if isinstance(defaults, Mapping):
-        defaults = dict(defaults)
-        for parent in cls.__mro__:
-            inherited = getattr(parent, "parameters", None)
-            if isinstance(inherited, Mapping):
-                defaults = {**inherited, **defaults}
-            if "equations" in vars(parent):
-                break
+    defaults: Any = {}
+    for parent in reversed(cls.__mro__):
+        if (own := vars(parent).get("parameters")) is not None:
+            both = isinstance(own, Mapping) and isinstance(defaults, Mapping)
+            defaults = {**defaults, **own} if both and "equations" not in vars(parent) else own
     return read_definition(cls.equations, defaults, cls.ahead, cls.wake), defaults
 
 

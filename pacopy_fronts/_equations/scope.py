@@ -135,5 +135,5 @@ class Scope:
 def _mixed(field: str) -> Refusal:
     return Refusal(
         f"mixed derivatives such as {field}_xt are not supported. Give the x-derivative a field "
-        f"of its own: add the equation w = {field}_x, and write w_t."
+        f"of its own: add an equation such as w = {field}_x or w = {field}_xx, and write w_t."
     )
