@@ -122,7 +122,7 @@ def _from_left(block: Symbol, root: Root) -> bool:
     if growth < 0:
         return True  # In a stable block no root has crossed the imaginary axis.
     noise = root.error * abs(root.nu)
-    return bool(sides(block, root.speed, root.nu, 1j * root.frequency, growth, noise)[0])
+    return bool(sides(block, root.speed, root.nu, 1j * root.frequency, 1, growth, noise)[0])
 
 
 def _coupled(whole: Symbol, driver: tuple[int, ...], driven: tuple[int, ...], root: Root) -> bool:

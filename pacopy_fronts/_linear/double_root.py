@@ -4,6 +4,8 @@ A branch Lambda(nu) of the resting frame is lambda = Lambda + c nu in the moving
 root has Lambda' = -c, and it is marginal if c = -Re Lambda / Re nu.
 """
 
+from collections.abc import Iterator
+from itertools import combinations
 from math import inf
 from typing import NamedTuple
 
@@ -46,7 +48,7 @@ class Branch:
         k = np.arange(count)
         self.weights = np.array([k * 0 + 1, k, k * (k - 1)])
         self.powers = np.maximum(k - np.arange(3)[:, None], 0)
-        self.flat, self.sizes = coefficients.reshape(count, -1), np.abs(coefficients)
+        self.flat, self.sizes = coefficients.reshape(count, -1), block.magnitudes
         self.mass = np.diag(np.arange(n) < self.rank).astype(float)
         self.bordered = np.zeros((n + 1, n + 1), complex)
         self.bordered[:n, n] = self.bordered[n, :n] = 1
@@ -75,7 +77,8 @@ class Branch:
         step, slope = -complex(inverse[n, n]) / g_l, -g_n / g_l
         mixed = ln + nl + 2 * ll * slope
         curvature = -(g_nn + 2 * nn + (ln + nl + mixed) * slope) / g_l
-        terms = abs(nu) ** self.powers[0] @ (size_y @ self.sizes @ size_x)
+        *sizes, mass = (size_y @ self.sizes @ size_x).tolist()
+        terms = sum(size * abs(nu) ** k for k, size in enumerate(sizes)) + mass * abs(value)
         self.bordered[:n, n] = y.conj() / size_y.max()
         self.bordered[n, :n] = x.conj() / size_x.max()
         return Jet(
@@ -83,7 +86,7 @@ class Branch:
             (slope - mixed / g_l * step) * rate / unit,
             curvature * rate / unit**2,
             abs(step) * rate,
-            (4 + len(self.flat) + n) * EPS * (float(terms) / abs(g_l) + abs(value)) * rate,
+            (4 + len(self.flat) + n) * EPS * terms / abs(g_l) * rate,
         )
 
 
@@ -104,7 +107,7 @@ def marginal_root(block: Symbol, nu: complex, value: complex) -> Root | None:
         residual = abs(jet.slope + speed) * eta
         # In a narrow avoided crossing it is the spacing of the numbers nu that limits the residual.
         converged = residual <= jet.noise or abs(step) <= 1e-13 * eta + 4 * EPS * abs(nu)
-        stalled = abs(step) >= previous and abs(step) * residual <= jet.noise * eta
+        stalled = previous <= abs(step) and (residual <= 8 * jet.noise or abs(step) <= 1e-9 * eta)
         if (converged or stalled) and jet.correction <= 4 * jet.noise:
             if abs(step) <= 1e-9 * eta:
                 nu, value = nu + step, jet.value + jet.slope * step
@@ -135,7 +138,25 @@ def tidy(speed: float, nu: complex, frequency: float, diffusivity: float, error:
 
 
 def double_roots(block: Symbol, c: float) -> list[tuple[complex, complex]]:
-    """Every simple double root (nu, lambda) at speed c, one of each conjugate pair.
+    """Every simple double root (nu, lambda) at speed c, one of each conjugate pair."""
+    roots = (_settle(block, c, nu, value) for nu, values in _sites(block, c) for value in values)
+    return [root for root in roots if root is not None]
+
+
+def defective_nodes(block: Symbol, c: float) -> Iterator[tuple[complex, complex]]:
+    """The double roots (nu, lambda), Re nu < 0, at which two branches cross in a Jordan block."""
+    coefficients, rank, wavenumber, rate = block.standard
+    for nu, values in _sites(block, c):
+        for a, b in combinations(values if nu.real < 0 else (), 2):
+            if abs(a - b) <= 1e-6 * (abs(a) + abs(b)):
+                matrix = evaluate(coefficients, nu / wavenumber)
+                matrix[range(rank), range(rank)] -= a / rate
+                if np.linalg.svd(matrix, compute_uv=False)[-2] > 1e-4 * abs(a) / rate:
+                    yield nu, a + c * nu
+
+
+def _sites(block: Symbol, c: float) -> Iterator[tuple[complex, list[complex]]]:
+    """Each nu, Im nu >= 0, at which a double root may lie, with its values of Lambda.
 
     P x M - M x P exchanges symmetric and antisymmetric tensors. Adding the symmetric part of
     (P' + c M) x M gives a matrix polynomial that is singular where some Lambda_j' + c = 0.
@@ -148,15 +169,10 @@ def double_roots(block: Symbol, c: float) -> list[tuple[complex, complex]]:
     symmetric = 0.5 * (np.eye(n * n) + np.eye(n * n)[np.arange(n * n).reshape(n, n).T.ravel()])
     pencil = np.kron(coefficients, mass) - np.kron(mass, coefficients)
     pencil += symmetric @ np.kron(slopes, mass) @ symmetric
-    found: list[tuple[complex, complex]] = []
     candidates = wavenumber * rough_roots(without_null_pairs(pencil, n, rank, n, rank))
     candidates = candidates[candidates.imag >= 0]
     for nu, values in zip(candidates.tolist(), block.temporal(candidates, 0.0), strict=True):
-        for value in values[np.isfinite(values)].tolist():
-            root = _settle(block, c, nu, value)
-            if root is not None:
-                found.append(root)
-    return found
+        yield nu, values[np.isfinite(values)].tolist()
 
 
 def without_null_pairs(pencil: Array, n1: int, rank1: int, n2: int, rank2: int) -> Array:

@@ -4,17 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._errors import ModelError
 from .._types import Array
 from .symbol import Scalar, Symbol
 from .triangular import TOLERANCE, triangularise
 
 
 class Factor(NamedTuple):
-    """An irreducible diagonal block: its `indices` in the new variables, within the old `block`."""
+    """An irreducible diagonal block: its `indices` in the new variables, within the old `block`.
+
+    `blur` is the factor by which the change of variables has magnified its relative round-off.
+    """
 
     part: Scalar | Symbol
     indices: tuple[int, ...]
     block: tuple[int, ...]
+    blur: float = 1.0
 
 
 class Factorisation(NamedTuple):
@@ -26,23 +31,27 @@ class Factorisation(NamedTuple):
 
 def factorise(symbol: Symbol) -> Factorisation:
     """Split each block of the symbol as far as constant combinations of its fields allow."""
-    blocks, new = symbol.blocks, symbol
+    blocks = symbol.blocks
     if len(blocks) < len(symbol.mass):
         stack = np.concatenate([symbol.coefficients, symbol.mass[None]]).astype(float)
-        # A symbol that is not finite is left whole, for the check of well-posedness to refuse.
-        if np.isfinite(stack).all() and [b for b in blocks if len(b) > 1 and _split(stack, b)]:
+        if not np.isfinite(stack).all():
+            raise ModelError("The linearisation is not finite. Check the parameters and the state.")
+        blurs = {block: _split(stack, block) if len(block) > 1 else 1.0 for block in blocks}
+        if max(blurs.values()) > 1:
             new = Symbol(stack[:-1], stack[-1])
             owner = {field: block for block in blocks for field in block}
-            blocks = tuple(owner[indices[0]] for indices in new.blocks)
-    return Factorisation(new, list(map(Factor, new.parts, new.blocks, blocks)))
+            owners = [owner[indices[0]] for indices in new.blocks]
+            factors = map(Factor, new.parts, new.blocks, owners, [blurs[b] for b in owners])
+            return Factorisation(new, list(factors))
+    return Factorisation(symbol, list(map(Factor, symbol.parts, blocks, blocks)))
 
 
-def _split(stack: Array, block: tuple[int, ...]) -> bool:
-    """Change the variables of one block in place, if that splits it."""
+def _split(stack: Array, block: tuple[int, ...]) -> float:
+    """Change the variables of one block in place, if that splits it. Returns the blur, or 1."""
     own = stack.take(block, 1).take(block, 2)
     left, right, sizes = triangularise(own)
     if len(sizes) == 1:
-        return False
+        return 1.0
     # S and T are orthogonal matrices times scalings, and each entry has an absolute error.
     rows, columns = np.linalg.norm(left, axis=0), np.linalg.norm(right, axis=1)
     fields = list(block)
@@ -51,9 +60,10 @@ def _split(stack: Array, block: tuple[int, ...]) -> bool:
     stack[:, :, fields] = _denoise(out @ right, np.abs(out * columns).max(2, keepdims=True))
     size = np.abs(rows[:, None] * own * columns).max(axis=(1, 2), keepdims=True)
     position = np.repeat(np.arange(len(sizes)), sizes)
-    lower = position[:, None] >= position
-    stack[:, *np.ix_(fields, fields)] = _denoise(left @ own @ right, size) * lower
-    return True
+    own = _denoise(left @ own @ right, size) * (position[:, None] >= position)
+    stack[:, np.array(fields)[:, None], fields] = own
+    kept = (np.abs(own) * (position[:, None] == position)).max(axis=2, keepdims=True)
+    return 16 * len(block) * float((size / np.where(kept > 0, kept, np.inf)).max(initial=1))
 
 
 def _denoise(values: Array, size: Array) -> Array:

@@ -74,18 +74,19 @@ def peaks(
     top = (before >= 0) & (after >= 0) & (drop > noise)
     # Where a branch is flat to round-off, its ends stand for it.
     top[0] |= np.abs(after[0]) <= noise[0]
-    top[-1] |= before[-1] >= -noise[-1]
+    # The shortest waves also count if they grow at all: they may travel at a speed of their own.
+    top[-1] |= (before[-1] >= -noise[-1]) | (rate[-1] > noise[-1])
     highest = (rate - noise).max()
     top.flat[(rate - noise).argmax()] = True
     found = []
     for i, j in zip(*np.nonzero(top & (rate + 2 * drop + noise >= min(highest, 0))), strict=True):
         at, value = k[i], lam[i, j]
-        if known is not None and k[max(i - 1, 0)] <= known <= k[min(i + 1, count + 1)]:
-            if value.real <= noise[i, 0]:
-                continue
+        beside = known is not None and k[max(i - 1, 0)] <= known <= k[min(i + 1, count + 1)]
+        if beside and value.real <= noise[i, 0]:
+            continue
         if 0 < i <= count and drop[i, j] > noise[i, 0]:
             at, value = _refine(block, k[i - 1], k[i + 1], j, eta, c)
-        error = _round_off(block, complex(-eta, at), c, value)
+        error = _round_off(block, complex(-eta, at), c, value) + float(noise[i, 0])
         found.append(Peak(float(value.real), float(at), complex(value), error))
     return sorted(found, key=_rank, reverse=True)
 
@@ -115,7 +116,7 @@ def _round_off(block: Symbol, nu: complex, c: float, lam: complex) -> float:
     """How far rounding the entries of the symbol can move the eigenvalue lam."""
     coefficients, rank, wavenumber, rate = block.standard
     n = coefficients.shape[1]
-    terms = evaluate(np.abs(coefficients), abs(nu) / wavenumber)
+    terms = evaluate(block.magnitudes[:-1], abs(nu) / wavenumber)
     size = terms.max()
     if n > 1:
         matrix = evaluate(coefficients, nu / wavenumber)
@@ -180,8 +181,12 @@ def _unbounded(part: Scalar | Symbol) -> bool:
         return bool(part.mass) and part.diffusion < 0
     if not part.branches:
         return False
-    lam = part.temporal(1j * part.wavenumbers[1] * _FAR, 0.0)
-    rate = lam.real.max(axis=1) - 256 * EPS * np.abs(lam).max(axis=1)
+    nu = 1j * part.wavenumbers[1] * _FAR
+    values = np.sort(part.temporal(nu, 0.0), axis=1)
+    lam = values[:, -1]
+    rate = lam.real - 256 * EPS * np.abs(values).max(axis=1)
     # Over a decade in k, a bounded rate levels off, and the mildest unbounded one gains 10^(1/3).
     rising = (rate[:-1] > 0) & (rate[1:] > 2 * rate[:-1])
+    for i in np.flatnonzero(rising):
+        rising[i] = all(rate[j] > _round_off(part, nu[j], 0.0, lam[j]) for j in (i, i + 1))
     return bool(rising[-1] or (rising[1:] & rising[:-1]).any())

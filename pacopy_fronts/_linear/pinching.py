@@ -11,30 +11,38 @@ from .symbol import Symbol
 _DIRECTION = 1 + 0.21j
 
 
-def sides(block: Symbol, c: float, nu: complex, lam: complex, growth: float, noise: float) -> Array:
-    """For each root near (lam, nu), nearest first, whether it comes from the left.
+def sides(
+    block: Symbol, c: float, nu: complex, lam: complex, count: int, growth: float, noise: float
+) -> Array:
+    """For each of the `count` roots that meet at (lam, nu), whether it comes from the left.
 
     No root crosses the imaginary axis for Re lambda > `growth`, so the sides are read off there.
-    They are carried to within `noise` of lam, in steps that cannot confuse left with right.
+    They are carried towards lam in steps that cannot confuse left with right, until the roots
+    have come much nearer to nu than any other, or lambda is within `noise` of lam.
     """
-    distance = max(2 * growth - lam.real, abs(growth), 1e3 * noise)
-    end = max(1e-12 * distance, 16 * noise)
+    start = distance = max(2 * growth - lam.real, abs(growth), 1e3 * noise)
+    others = np.sort(np.abs(block.roots(c, lam) - nu))[count:]
+    radius = 0.01 * others.min(initial=abs(nu) + block.wavenumbers[0])
     roots = block.roots(c, lam + distance * _DIRECTION)
     left = roots.real < 0
     shrink = 0.5
-    for _ in range(2000):
-        if distance <= end or left.all() or not left.any():
-            return left[np.argsort(np.abs(roots - nu))]
+    for _ in range(1000):
+        offsets = np.abs(roots - nu)
+        arrived = (offsets < radius).sum() == (offsets < 10 * radius).sum() == count
+        # Beside a multiple root, round-off moves the roots further than a step does.
+        lost = distance <= 16 * noise or (shrink > 0.999 and distance < 1e-9 * start)
+        if arrived or lost or left.all() or not left.any():
+            return left[np.argsort(offsets)[:count]]
         trial = block.roots(c, lam + distance * shrink * _DIRECTION)
         if len(trial) != len(roots):
             break
         gaps = np.abs(trial[:, None] - roots)
         to_left, to_right = gaps[:, left].min(axis=1), gaps[:, ~left].min(axis=1)
         new = to_left < to_right
-        doubt = (np.minimum(to_left, to_right) / np.maximum(to_left, to_right)).max()
-        if doubt < 0.3 and new.sum() == left.sum():
+        near, far = np.minimum(to_left, to_right), np.maximum(to_left, to_right)
+        if (near < 0.3 * far).all() and new.sum() == left.sum():
             roots, left, distance = trial, new, distance * shrink
-            shrink = max(shrink**1.5, 0.05) if doubt < 0.2 else shrink
+            shrink = max(shrink**1.5, 0.1) if (near < 0.2 * far).all() else shrink
         else:
             shrink **= 0.5
     raise FrontError(

@@ -53,7 +53,7 @@ def finite_roots(coefficients: Array) -> Array | None:
     count, n, _ = coefficients.shape
     columns = np.arange(n)
     for _ in range(count * n + 1):
-        present = coefficients.any(axis=1)
+        present = np.asarray(coefficients.any(axis=1))
         if not present.any(axis=0).all():
             return None
         degrees = count - 1 - present[::-1].argmax(axis=0)
@@ -147,10 +147,3 @@ def rank_form(matrix: Array) -> tuple[Array, Array, int]:
     rows += [i for i in range(n) if i not in rows]
     columns += [j for j in range(n) if j not in columns]
     return left[rows], right[:, columns], rank
-
-
-def transform(left: Array, stack: Array, right: Array) -> Array:
-    """left @ stack @ right, with the entries that cancel set to zero."""
-    result = left @ stack @ right
-    result[np.abs(result) <= CANCELLED * (np.abs(left) @ np.abs(stack) @ np.abs(right))] = 0
-    return result

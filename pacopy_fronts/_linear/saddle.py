@@ -6,11 +6,17 @@ from math import inf, log10, sqrt
 import numpy as np
 
 from .._errors import FrontError
-from .double_root import Branch, Root, double_roots, marginal_root
+from .double_root import Branch, Root, defective_nodes, double_roots, marginal_root
 from .growth import Peak, peaks
 from .pinching import sides
+from .polynomial import EPS, evaluate
 from .symbol import Symbol
 
+_DEGENERATE = (
+    "The invaded state is unstable, but no simple pinched double root sets its spreading speed: "
+    "the dispersion relation is degenerate. Move a parameter slightly, or measure the speed with "
+    "simulate."
+)
 _HEIGHTS = np.array([0, 0.1, 0.2, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 6, 10])
 
 
@@ -19,11 +25,32 @@ def fastest_saddle(block: Symbol, unstable: list[Peak]) -> Root | float:
 
     If modes without diffusion lead, there is no such root, and their velocity is returned.
     """
+    if any(accelerates(block, peak) for peak in unstable):
+        return inf
     for nu, value in _seeds(block, unstable):
         root = marginal_root(block, nu, value)
-        if root is not None and _tops_its_line(block, root):
-            return root
-    return search(block, unstable)
+        if root is not None and _tops_its_line(block, root, unstable[0].rate):
+            return _simple(block, root)
+    found = search(block, unstable)
+    return _simple(block, found) if isinstance(found, Root) else found
+
+
+def _simple(block: Symbol, root: Root) -> Root:
+    """Refuse a root that exists only because round-off has opened a crossing of two branches."""
+    _, _, wavenumber, rate = block.standard
+    size = rate * evaluate(block.magnitudes[:-1], abs(root.nu) / wavenumber).max()
+    if root.error * -root.nu.real > 1e-9 * size:
+        raise _undecided(root.speed)
+    return root
+
+
+def _undecided(speed: float) -> FrontError:
+    return FrontError(
+        f"Two branches of the dispersion relation cross in a pinched double root at the speed "
+        f"{speed:.6g}. Whether that speed is attained depends on which branch drives the other, "
+        "and no constant change of variables tells. Write the equations in fields that make the "
+        "leading edge triangular, or measure the speed with simulate."
+    )
 
 
 def group_velocity(block: Symbol, peak: Peak) -> float:
@@ -32,10 +59,27 @@ def group_velocity(block: Symbol, peak: Peak) -> float:
     values = block.temporal(np.array([1j * peak.k]), 0.0)[0]
     meeting = int((np.abs(values - peak.lam) <= 4 * peak.noise).sum())
     if jet is not None and meeting < 2:
-        return -jet.slope.real + 0.0
-    h = 1e-5 * max(block.wavenumbers[0], peak.k)
-    values = block.temporal(np.array([1j * (peak.k + h)]), 0.0)[0] - peak.lam
-    return float((-values[np.argsort(np.abs(values))[: max(meeting, 1)]].imag / h).max()) + 0.0
+        velocity = -jet.slope.real
+        return velocity if abs(velocity) * block.wavenumbers[0] > jet.noise else 0.0
+    h = 1e-4 * max(block.wavenumbers[0], peak.k)
+    values = block.temporal(1j * (peak.k + np.array([h, 2 * h])), 0.0) - peak.lam
+    nearest = np.take_along_axis(values, np.abs(values).argsort(axis=1), axis=1)
+    first, second = nearest[:, : max(meeting, 1)].imag.min(axis=1)
+    return float(first - second) / h
+
+
+def accelerates(block: Symbol, peak: Peak) -> bool:
+    """Whether the peak is one of ever shorter waves that travel ever faster to the right."""
+    # With a frequency like k^p, the group velocity is p times the phase velocity.
+    return (
+        _is_short(block, peak)
+        and -peak.lam.imag > 1e3 * peak.noise
+        and group_velocity(block, peak) * peak.k > -1.25 * peak.lam.imag
+    )
+
+
+def _is_short(block: Symbol, peak: Peak) -> bool:
+    return peak.k > 30 * block.wavenumbers[1]
 
 
 def _seeds(block: Symbol, unstable: list[Peak]) -> Iterator[tuple[complex, complex]]:
@@ -43,7 +87,8 @@ def _seeds(block: Symbol, unstable: list[Peak]) -> Iterator[tuple[complex, compl
     top = unstable[0]
     low, high = block.wavenumbers
     # Near onset the decay rate is far below every scale of the equations.
-    low, high = low * min(0.03, 0.1 * sqrt(top.rate / top.noise * 1e-14)), 30 * high
+    onset = top.rate / top.noise * 64 * EPS  # the growth rate, relative to the terms in it
+    low, high = low * min(0.03, 0.1 * sqrt(onset)), 30 * high
     count = int(5 * log10(high / low))
     eta = low * (high / low) ** (np.arange(count + 1) / count)
     ks = [peak.k for peak in unstable if 0 < peak.k < high]
@@ -64,7 +109,7 @@ def _seeds(block: Symbol, unstable: list[Peak]) -> Iterator[tuple[complex, compl
                 yield start, complex(near[near.real.argmax()])
 
 
-def _tops_its_line(block: Symbol, root: Root) -> bool:
+def _tops_its_line(block: Symbol, root: Root, growth: float) -> bool:
     """Whether no mode grows in the frame and the exponential weight of the root.
 
     Then no spatial root crosses the line Re nu = const for Re lambda > 0. So this double root is
@@ -72,7 +117,7 @@ def _tops_its_line(block: Symbol, root: Root) -> bool:
     """
     eta = -root.nu.real
     # The diffusivity of a triple root is zero, and comes out as the square root of round-off.
-    if root.diffusivity * eta < -sqrt(root.error * (abs(root.speed) + root.error)):
+    if root.diffusivity * eta < -4 * sqrt(root.error * growth / eta):
         return False
     if block.branches < len(block.mass):
         # The weight must not have passed a root of an elliptic operator.
@@ -90,40 +135,59 @@ def search(block: Symbol, unstable: list[Peak]) -> Root | float:
     lie at the group velocities of the peaks, so past the greatest of these it has just one zero.
     """
     top = unstable[0]
-    floor, leader = max(((group_velocity(block, p), p) for p in unstable), key=lambda x: x[0])
-    short = leader.k > 30 * block.wavenumbers[1]
-    reach = top.rate / sqrt(block.wavenumbers[0] * block.wavenumbers[1])
-    if short:
-        further = block.temporal(np.array([2j * leader.k]), 0.0)[0]
-        further = further[np.abs(further.real - leader.rate).argmin()]
-        if -further.imag / (2 * leader.k) > floor + 0.1 * (abs(floor) + reach):
-            return inf
-    low, high = floor, inf
-    c = floor + (1 if short else 1e-3) * reach
-    root = None
-    for _ in range(60):
-        pinched = _rightmost_pinched(block, c, top)
-        if root is not None and pinched is not None and _is(root, *pinched):
-            return root
+    starts = [(group_velocity(block, peak), peak) for peak in unstable]
+    for velocity, peak in sorted(starts, key=lambda start: -start[0]):
+        if _is_short(block, peak):
+            reach = top.rate / sqrt(block.wavenumbers[0] * block.wavenumbers[1])
+            return _zero_of_growth(block, top, velocity, reach, sharp=True)
+        # A corner where two branches meet looks like a peak, but no double root lies on it.
+        pinched = _rightmost_pinched(block, velocity, top)
         if pinched is not None and pinched[1].real > 0:
+            nu, lam = pinched
+            jet = Branch(block, nu, lam - velocity * nu)(nu, lam - velocity * nu)
+            reach = sqrt(lam.real * abs(jet.curvature)) if jet else lam.real / block.wavenumbers[0]
+            return _zero_of_growth(block, top, velocity, reach, sharp=False)
+    raise FrontError(_DEGENERATE)
+
+
+def _zero_of_growth(
+    block: Symbol, top: Peak, floor: float, reach: float, sharp: bool
+) -> Root | float:
+    """Bisection on the speed, upwards from `floor`, with Newton's method wherever it converges.
+
+    `sharp` says that `floor` is the velocity of the shortest waves, where growth may stop abruptly.
+    """
+    low, high, c = floor, inf, floor + reach
+    for _ in range(60):
+        pinched, root = _rightmost_pinched(block, c, top), None
+        if pinched is not None and pinched[0].real < 0:
+            root = marginal_root(block, pinched[0], pinched[1] - c * pinched[0])
+            if root is not None and _is(root, *pinched):
+                _refuse_nodes(block, c, top)
+                return root
+        if pinched is not None and pinched[1].real > 0:
+            if abs(pinched[0]) > 1e4 * block.wavenumbers[1] and high - c <= 1e-6 * reach:
+                return c  # The root runs off to infinity as c nears the speed of a wave equation.
             low = c
         else:
             high = c
-        if short and high - floor <= 1e-6 * reach:
+        if sharp and low == floor and high - floor <= 1e-6 * (reach + abs(floor)):
             return floor
-        root = None
-        if pinched is not None and pinched[0].real < 0:
-            root = marginal_root(block, pinched[0], pinched[1] - c * pinched[0])
-        if root is not None and low - root.error <= root.speed <= high + root.error:
+        if root is not None and low + 4 * root.error < root.speed < high - 4 * root.error:
             c = root.speed
+        elif high == inf:
+            c = floor + 4 * (c - floor)
         else:
-            root = None
-            c = floor + 4 * (c - floor) if high == inf else low + (high - low) / (2 + 6 * short)
-    raise FrontError(
-        f"The linear spreading speed lies between {low:.6g} and {high:.6g}, but no simple pinched "
-        "double root sets it: the dispersion relation is degenerate there. Move a parameter "
-        "slightly, or measure the speed with simulate."
-    )
+            c = low + (high - low) / (8 if low == floor else 2)
+    raise FrontError(_DEGENERATE)
+
+
+def _refuse_nodes(block: Symbol, c: float, top: Peak) -> None:
+    for nu, lam in defective_nodes(block, c):
+        if 1e-4 * top.rate < lam.real <= top.rate:
+            left = sides(block, c, nu, lam, 2, top.rate, top.noise)
+            if left[0] != left[1]:
+                raise _undecided(c - lam.real / nu.real)
 
 
 def _is(root: Root, nu: complex, lam: complex) -> bool:
@@ -135,7 +199,7 @@ def _rightmost_pinched(block: Symbol, c: float, top: Peak) -> tuple[complex, com
     """The rightmost pinched double root, unless it is far into the stable half-plane."""
     for nu, lam in sorted(double_roots(block, c), key=lambda root: -root[1].real):
         if -top.rate <= lam.real <= 1.01 * top.rate + top.noise:
-            left = sides(block, c, nu, lam, top.rate, top.noise)
+            left = sides(block, c, nu, lam, 2, top.rate, top.noise)
             if len(left) > 1 and left[0] != left[1]:
                 return nu, lam
     return None

@@ -9,7 +9,7 @@ from .double_root import Branch, Root, marginal_root
 from .factors import Factor, factorise
 from .growth import Peak, peaks, require_well_posed_block
 from .polynomial import EPS
-from .saddle import fastest_saddle, group_velocity
+from .saddle import accelerates, fastest_saddle, group_velocity
 from .symbol import Scalar, Symbol
 
 
@@ -58,17 +58,16 @@ def spreading(symbol: Symbol) -> Spreading:
     if not growing and sharp is None:
         return _fastest("marginal", neutral) if neutral else _STABLE
     if whole is not symbol:
-        growing = [(_in_own_variables(symbol, root, factor), factor) for root, factor in growing]
+        growing = [(_in_own_variables(symbol, *found, growing), found[1]) for found in growing]
 
     limit = -inf if sharp is None else sharp
     result = _fastest("steady", growing) if growing else None
     above = limit if result is None else max(limit, result.speed + result.error)
     for i, j in whole.pattern.links:
         for root in relevant_crossings(whole, factors[i], factors[j], above):
-            if root.speed > above:
+            root = root._replace(error=root.error * max(factors[i].blur, factors[j].blur))
+            if root.speed - root.error > above:
                 above = root.speed + root.error
-                if whole is not symbol:
-                    root = root._replace(error=_MIXED * root.error)
                 result = _fastest("anomalous", [(root, factors[j])])
     if limit == inf:
         raise ModelError(
@@ -83,9 +82,6 @@ def spreading(symbol: Symbol) -> Spreading:
             "state, as in ((delta + u)*u_x)_x."
         )
     return result
-
-
-_MIXED = 64
 
 
 def _scalar_root(part: Scalar) -> Root | float | None:
@@ -113,30 +109,41 @@ def _block_root(block: Symbol) -> Root | float | None:
 
 
 def _neutral_root(block: Symbol, peak: Peak) -> Root:
+    if accelerates(block, peak):
+        return Root(inf, 0.0, 0.0, nan, 0.0)
     speed = group_velocity(block, peak)
     jet = Branch(block, 1j * peak.k, peak.lam)(1j * peak.k, peak.lam)
     scale = block.standard.rate / block.standard.wavenumber + abs(speed)
     frequency = abs(peak.lam.imag + speed * peak.k)
     frequency = frequency if frequency > peak.noise else 0.0
-    if jet is None or jet.slope.real != -speed:
-        return Root(speed, 0.0, frequency, nan, 1e-4 * scale)
+    if jet is None or abs(jet.slope.real + speed) * block.wavenumbers[0] > jet.noise:
+        return Root(speed, 0.0, frequency, nan, 1e-3 * scale)
     # Away from k = 0, the place of a maximum is known to the square root of its height.
     error = abs(jet.curvature) * 1e-6 * peak.k + peak.noise / block.wavenumbers[0] + EPS * scale
     return Root(speed, 0.0, frequency, jet.curvature.real / 2, error)
 
 
-def _in_own_variables(symbol: Symbol, root: Root, factor: Factor) -> Root:
+def _in_own_variables(
+    symbol: Symbol, root: Root, factor: Factor, others: list[tuple[Root, Factor]]
+) -> Root:
     """Polish the root of a hidden factor on the user's block, which has no error from mixing."""
-    if len(factor.indices) == len(factor.block):
+    if factor.blur == 1:
         return root
-    value = 1j * root.frequency - root.speed * root.nu
-    polished = marginal_root(symbol.restrict(factor.block), complex(root.nu), value)
-    # That fails, or is ill-conditioned, where factors are repeated.
-    if polished is None or abs(polished.nu - root.nu) > 1e-9 * abs(root.nu):
-        return root._replace(error=_MIXED * root.error)
-    if polished.error > 1e6 * root.error:
-        return root._replace(error=_MIXED * root.error)
-    return polished
+    # Newton's method needs a simple eigenvalue, so a repeated factor keeps its blurred root.
+    if sum(owner.block == factor.block and _same(root, other) for other, owner in others) == 1:
+        value = 1j * root.frequency - root.speed * root.nu
+        polished = marginal_root(symbol.restrict(factor.block), complex(root.nu), value)
+        if polished is not None and abs(polished.nu - root.nu) <= 1e-6 * abs(root.nu):
+            return polished
+    return root._replace(error=factor.blur * root.error)
+
+
+def _same(a: Root, b: Root) -> bool:
+    return (
+        abs(a.speed - b.speed) <= 1e3 * (a.error + b.error)
+        and abs(a.nu - b.nu) <= 1e-10 * abs(a.nu)
+        and abs(a.frequency - b.frequency) <= 1e-10 * a.frequency
+    )
 
 
 def _fastest(case: str, roots: list[tuple[Root, Factor]]) -> Spreading:
@@ -144,13 +151,7 @@ def _fastest(case: str, roots: list[tuple[Root, Factor]]) -> Spreading:
     for other, owner in roots[1:]:
         if other.speed - root.speed > other.error + root.error:
             root, factor = other, owner
-    multiplicity = 0
-    for other, _ in roots:
-        multiplicity += (
-            abs(other.speed - root.speed) <= other.error + root.error
-            and abs(other.nu - root.nu) <= 1e-10 * abs(root.nu)
-            and abs(other.frequency - root.frequency) <= 1e-10 * root.frequency
-        )
+    multiplicity = sum(_same(root, other) for other, _ in roots) if len(roots) > 1 else 1
     if case == "steady" and (root.frequency or root.nu.imag):
         case = "oscillatory"
     speed, nu, frequency, diffusivity, error = root

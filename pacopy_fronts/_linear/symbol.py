@@ -12,13 +12,13 @@ from .._errors import ModelError
 from .._types import Array
 from .pattern import Pattern, balance, pattern
 from .polynomial import (
+    CANCELLED,
     eigenvalues,
     evaluate,
     evaluate_many,
     finite_roots,
     rank_form,
     regular_inverse,
-    transform,
 )
 
 
@@ -143,26 +143,35 @@ class Symbol:
                 columns.append((part.growth + nu * (part.drift + c + nu * part.diffusion))[:, None])
         return np.concatenate(columns, axis=1)
 
-    @cached_property
+    @property
     def standard(self) -> Standard:
-        count, n, _ = self.coefficients.shape
-        stack = np.concatenate([self.coefficients, self.mass[None]])
+        return self._standard[0]
+
+    @property
+    def magnitudes(self) -> Array:
+        """Sizes of the terms summed in each entry of `standard`, its mass last: for round-off."""
+        return self._standard[1]
+
+    @cached_property
+    def _standard(self) -> tuple[Standard, Array]:
+        n = len(self.mass)
+        stack = np.zeros((max(len(self.coefficients), 2) + 1, n, n))
+        stack[: len(self.coefficients)], stack[-1] = self.coefficients, self.mass
         if not np.isfinite(stack).all():
             raise ModelError("The linearisation is not finite. Check the parameters and the state.")
-        rows, columns, (wavenumber, rate) = balance(
-            stack, (*((k, 0) for k in range(count)), (0, 1))
-        )
-        stack = stack * (rows[:, None] * columns)
-        coefficients = stack[:-1] * (wavenumber ** np.arange(count))[:, None, None]
-        mass = stack[-1] * rate
+        powers = (*((k, 0) for k in range(len(stack) - 1)), (0, 1))
+        rows, columns, units = balance(stack, powers)
+        stack *= rows[:, None] * columns * (units**powers).prod(axis=1)[:, None, None]
+        mass = stack[-1]
         if np.count_nonzero(mass) == np.count_nonzero(mass.diagonal()) == n:
-            coefficients, rank = coefficients / mass.diagonal()[:, None], n
+            stack, rank = stack / mass.diagonal()[:, None], n
+            sizes = np.abs(stack)
         else:
             left, right, rank = rank_form(mass)
-            coefficients = transform(left, coefficients, right)
-        if count == 1:
-            coefficients = np.concatenate([coefficients, np.zeros((1, n, n))])
-        return Standard(coefficients, rank, float(wavenumber), float(rate))
+            sizes = np.abs(left) @ np.abs(stack) @ np.abs(right)
+            stack = left @ stack @ right
+            stack[np.abs(stack) <= CANCELLED * sizes] = 0
+        return Standard(stack[:-1], rank, float(units[0]), float(units[1])), sizes
 
     @cached_property
     def wavenumbers(self) -> tuple[float, float]:
