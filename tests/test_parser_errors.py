@@ -108,6 +108,7 @@ def test_ambiguous_spellings_show_their_readings(term, readings):
         ("max(u)", "two or more"),
         ("log(u, 2)", "one argument"),
         ("__import__('os').getcwd()", "syntax error"),
+        ("1/log(cos(1e-300))", "finite"),
         ("u.real", "syntax error"),
         *((term, "finite") for term in ["nan", "inf*u", "1/0", "u/(u - u)", "log(0)", "log(-1)"]),
         *((term, "finite") for term in ["sqrt(-1)", "(-8)^(1/3)", "tan(pi/2)", "0^u", "1e999999"]),
@@ -161,6 +162,8 @@ BEYOND_LIMITS = {
     "product": "".join(f"(u+{i})" for i in range(300)),
     "maxima": "max(" + ",".join(f"u^{i}" for i in range(60)) + ")",
     "hyperbolic": "sqrt(1 + sinh((1 + log(u) + u)^40))",
+    "exponent in a hyperbolic": "cos(tanh(u^0.123456789))",
+    "exponent in an exponent": "u^((u/300 + 1/600)^0.123456789)",
     "fields": "u" + "".join(f"; v{i}_t = u" for i in range(24)),
 }
 

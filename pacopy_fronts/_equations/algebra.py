@@ -14,6 +14,7 @@ from .limits import (
     MAX_DECADE,
     MAX_DEGREE,
     MAX_EXPONENT,
+    MAX_INNER_DIGITS,
     MAX_MONOMIALS,
     MAX_SIZE,
 )
@@ -21,6 +22,10 @@ from .limits import (
 _LARGEST = 10**MAX_DECADE
 _HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh)
 _NOT_FINITE = "this has no finite real value."
+_LONG_EXPONENT = (
+    f"an exponent inside this expression is beyond the limit of {MAX_INNER_DIGITS} digits. Make it "
+    "a parameter."
+)
 _OUT_OF_RANGE = (
     f"this gives a number beyond the limits of 1e-{MAX_DECADE} and 1e{MAX_DECADE}, or one with "
     "too many digits."
@@ -71,18 +76,27 @@ def measure(expression: Expr) -> Measure:
     if degree > MAX_DEGREE:
         raise Refusal(f"the exponents here multiply to a degree beyond the limit of {MAX_DEGREE}.")
     check_cost(max(size, cost))
-    if isinstance(expression, _HYPERBOLIC) and _monomials(expression.args[0]) > MAX_MONOMIALS:
-        raise Refusal(
-            f"the argument of this function is too large: multiplied out, it passes the limit of "
-            f"{MAX_MONOMIALS} terms. Name it in an equation of its own, such as w = u/(1 + u)."
-        )
+    if cost and isinstance(expression, _HYPERBOLIC):
+        _check_hyperbolic(expression.args[0])
     if not cost:
         _check_constant(expression)
     return Measure(size, cost, degree, depth)
 
 
+def _check_hyperbolic(argument: Expr) -> None:
+    """To learn whether sinh(z) is real, sympy writes z out as a dense polynomial."""
+    if _monomials(argument) > MAX_MONOMIALS:
+        raise Refusal(
+            "the argument of this function is too large: multiplied out, it passes the limit of "
+            f"{MAX_MONOMIALS} terms. Name it in an equation of its own, such as w = u/(1 + u)."
+        )
+    terms = (term for node in argument.atoms(Pow, sympy.exp) for term in Add.make_args(node.exp))
+    numerators = (abs(term.as_coeff_Mul()[0].p) for term in terms)
+    if max(numerators, default=0) >= 10**MAX_INNER_DIGITS and not argument.is_real:
+        raise Refusal(_LONG_EXPONENT)
+
+
 def _monomials(expression: Expr) -> int:
-    """Roughly the terms that sympy writes out to learn whether sinh(expression) is real."""
     counts = [_monomials(arg) for arg in expression.args]
     if expression.is_Atom or expression.is_Mul:
         return math.prod(counts)
@@ -102,7 +116,10 @@ def check_cost(cost: int) -> None:
 
 
 def _check_constant(constant: Expr) -> None:
-    value = constant.evalf(20)
+    try:
+        value = constant.evalf(20)
+    except ArithmeticError:
+        raise Refusal(_NOT_FINITE) from None
     if not (value.is_Float or value.is_Rational):
         raise Refusal(_NOT_FINITE)
     if value != 0 and not 10.0**-MAX_DECADE <= abs(float(value)) <= _LARGEST:
@@ -125,6 +142,8 @@ def power(base: Expr, exponent: Expr) -> Expr:
         return _exp(exponent)
     if exponent.is_number and abs(float(exponent)) > MAX_EXPONENT:
         raise Refusal(f"this exponent is beyond the limit of {MAX_EXPONENT}.")
+    if any(p.exp.is_Rational and p.exp.q > 10**MAX_INNER_DIGITS for p in exponent.atoms(Pow)):
+        raise Refusal(_LONG_EXPONENT)  # sympy factors an exponent, by exact roots
     if base is S.Zero and not (exponent.is_number and float(exponent) > 0):
         raise Refusal(f"division by zero: {_NOT_FINITE}")
     if exponent.is_Integer or base is S.Zero:
