@@ -83,6 +83,7 @@ class Grid:
         """A solver for  shift M - dF/dw.  Its round-off is relative to `size`, point by point.
 
         That matters ahead of the front, where an absolute error would grow into a second one.
+        `size` must fall no faster than a leading edge, or the pivots march into instability.
         """
         (n, points), half = w.shape, self.half
         jets = self._jets(self._padded(w))
@@ -94,7 +95,6 @@ class Grid:
         for x in range(half):
             for offset in range(-half, -x):
                 entries[half - 1 - 2 * x - offset, ..., x] += entries[half + offset, ..., x]
-        # Pivoting then prefers the equation of whichever field is smallest at each point.
         diagonal = abs(entries[half].diagonal()).max(axis=0)
         rows = 1 / (np.where(diagonal > 0, diagonal, 1.0)[:, None] * size)
         columns = size.max(axis=1)

@@ -10,8 +10,8 @@ from .._types import Array
 from . import window
 from .grid import Grid
 from .result import Simulation
-from .scales import Edge, edge_of
-from .speed import HISTORY, UNKNOWN, Estimate, cells_behind, envelope, extrapolate
+from .scales import Edge
+from .speed import HISTORY, UNKNOWN, Estimate, cells_behind, envelope, extrapolate, modulus
 from .start import Start
 from .stepper import consistent, step
 
@@ -30,17 +30,16 @@ class Breakdown(FrontError):
 class Accuracy:
     """All that a run's error depends on, besides its duration.
 
-    `rtol` bounds the error of a step. The window reaches `behind` the front, and as far ahead as
-    the solution exceeds `cutoff`.
+    `rtol` bounds the error of a step. The window reaches `behind` the front, and ahead to where
+    the solution is well below that error.
     """
 
     dx: float
     rtol: float
     behind: float
-    cutoff: float
 
     def refined(self) -> "Accuracy":
-        return Accuracy(self.dx / 1.4, self.rtol / 4, self.behind * 1.3, self.cutoff / 10)
+        return Accuracy(self.dx / 1.4, self.rtol / 4, self.behind * 1.3)
 
 
 class Frame(NamedTuple):
@@ -54,7 +53,7 @@ class Frame(NamedTuple):
 class Run:
     """The state of an integration. `field` is the one that the window follows."""
 
-    def __init__(self, start: Start, accuracy: Accuracy) -> None:
+    def __init__(self, start: Start, accuracy: Accuracy, field: int | None = None) -> None:
         self.start, self.accuracy, self.scales = start, accuracy, start.scales
         self.dx = dx = accuracy.dx
         self.grid = Grid(start.model._system, start.model._values, dx)
@@ -75,9 +74,12 @@ class Run:
         self.frames = [Frame(0.0, self.left, self.w)]
 
         self.edges: list[Edge] = [start.edge] if start.edge else []
+        self._all_edges = list({edge.owner: edge for edge in start.edges if edge}.values())
         present = self.highest > 0
         owner = start.edge.owner if start.edge and present[start.edge.fields].any() else None
-        self.follow(next(i for i in (start.field, owner, int(present.argmax())) if i is not None))
+        self.follow(
+            next(i for i in (start.field, field, owner, int(present.argmax())) if i is not None)
+        )
         self._move_window(0.0)
 
     def _consistent(self, w: Array) -> Array:
@@ -101,10 +103,9 @@ class Run:
 
     def follow(self, field: int) -> None:
         self.field = field
-        own = edge_of(self.start.symbol, field)
+        own = self.start.edges[field]
         if own and not any(own.owner == edge.owner for edge in self.edges):
             self.edges.append(own)
-        self.decay = own.decay if own else 0.0
 
     def _significance(self, w: Array) -> Array:
         live = [edge for edge in self.edges if self.alive[edge.fields].any()]
@@ -117,14 +118,17 @@ class Run:
         flat = (size[:-gap] < 1.2 * size[gap:]) & (size[gap:] > 1e-5 * size[0])
         return float(size[np.flatnonzero(flat)[-1]] if flat.any() else size[0]) or 1.0
 
-    def _position(self, frame: Frame, field: int, height: float | None = None) -> float:
-        w = frame.w[field]
-        return frame.left + self.dx * cells_behind(w, height or self._height(w))
+    def _position(self, frame: Frame, field: int, height: float) -> float:
+        w, edge = frame.w[field], self.start.edges[field]
+        if edge and edge.wavenumber > 0.05 * edge.decay:
+            w = modulus(w, edge.decay * self.dx, edge.wavenumber * self.dx)
+        return frame.left + self.dx * cells_behind(w, height)
 
     def advance(self, until: float) -> None:
         """Take one step, which does not pass the time `until`."""
         amplitude = self.amplitude[:, None]
-        size = amplitude * window.local_size(self.w / amplitude)
+        # Slower invasions need no accuracy in their tails, but round-off must not seed them.
+        size = amplitude * window.significance(self.w / amplitude, self._all_edges, self.dx)
         allowed = self.accuracy.rtol * amplitude * self._significance(self.w)
         # A field that has not moved yet has no scale to measure its first step by.
         allowed[np.maximum(self._amplitude, self.highest) == 0] = np.inf
@@ -177,8 +181,9 @@ class Run:
         self._move_window(h)
 
     def _check_extinction(self) -> None:
-        system, alive = self.start.model._system, self.alive
-        mobile = system.pattern[2:].any(axis=(0, 1))
+        # Immobile fields keep the traces of a disturbance, so they do not count.
+        orders = np.array([len(jets) - 1 for jets in self.start.model._pde.jets])
+        alive, mobile = self.alive, orders >= min(2, orders.max())
         if not alive[mobile].any():
             raise self.extinction()
         if not alive[self.field] and self.highest[self.field]:
@@ -197,15 +202,16 @@ class Run:
         front = int(cells_behind(w[self.field], self._height(w[self.field])))
         behind, margin = int(accuracy.behind / dx), int(12 * self.scales.length / dx)
         first = front - behind if abs(front - behind) > behind / 8 and h else 0
-        size = self._significance(w)
-        needed = max(front, window.cells_needed(w / self.amplitude[:, None], size, accuracy.cutoff))
+        size, share = self._significance(w), w / self.amplitude[:, None]
+        needed = max(front, window.cells_needed(share, size, accuracy.rtol / 5))
+        # What is lost at the end must travel out and back, so a small loss is felt squared.
+        felt = window.cells_needed(share, size, 1e-3)
         last = needed + (needed - front) // 5 + margin
-        if last - first > self._most or size[:, needed - 1].min() < 1e10 * window.TINY:
+        if felt - first > 0.9 * self._most or size[:, felt - 1].min() < 1e4 * window.TINY:
             # The group velocity of a tail, relative to the front, is of the order of this.
             velocity = abs(self.c - self.scales.velocity) + self.scales.length / self.scales.time
-            self.horizon = min(self.horizon, self.t + (needed - front) * dx / (4 * velocity))
-            last = min(last, first + self._most)
-        self.w = window.shifted(w, first, last)
+            self.horizon = min(self.horizon, self.t + (felt - front) * dx / (4 * velocity))
+        self.w = window.shifted(w, first, min(last, first + self._most))
         self.left += first * dx
 
     def roughness(self) -> float:
@@ -228,7 +234,8 @@ class Run:
         x = np.array([self._position(frame, field, height) for frame in frames])
         if field != self.field and x[-1] - self.left < self.accuracy.behind / 3:
             return UNKNOWN
-        return extrapolate(np.array([frame.t for frame in frames]), x, self.decay, law)
+        edge = self.start.edges[field]
+        return extrapolate(np.array([f.t for f in frames]), x, edge.decay if edge else 0.0, law)
 
     def result(self, estimate: Estimate, stop_reason: str) -> Simulation:
         count = len(self.frames)

@@ -8,7 +8,7 @@ import numpy as np
 from .._equations.system import System, Values
 from .._errors import ModelError
 from .._linear.growth import growth_rate
-from .._linear.spreading import Spreading, spreading
+from .._linear.spreading import spreading
 from .._linear.symbol import Symbol
 from .._types import Array
 
@@ -16,12 +16,14 @@ from .._types import Array
 class Edge(NamedTuple):
     """The fields that drive a linear invasion, whose tails matter down to exp(-decay x).
 
-    `owner` is the one among them that is sure to keep up with it.
+    `owner` is the one among them that is sure to keep up with it. An edge that oscillates has
+    a `wavenumber`.
     """
 
     fields: Array
     decay: float
     owner: int
+    wavenumber: float
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,17 @@ def edge_of(symbol: Symbol, field: int | None = None) -> Edge | None:
     part = symbol.restrict(fields.tolist())
     if not part.mass.any():
         return None
-    linear = spreading(part)
+    try:
+        linear = spreading(part)
+    except ModelError:
+        if field is None:
+            raise
+        return None  # It grows where it is, and does not spread by itself.
     if not linear.nu.real < 0:
         return None
     block = fields[list(linear.block)]
     owner = max(block, key=lambda i: symbol.mass[i].any())
-    return Edge(drives[owner], -linear.nu.real, int(owner))
+    return Edge(drives[owner], -linear.nu.real, int(owner), abs(linear.nu.imag))
 
 
 def saturation(system: System, p: Values, symbol: Symbol, edge: Edge, nu: float) -> float:
@@ -61,6 +68,13 @@ def saturation(system: System, p: Values, symbol: Symbol, edge: Edge, nu: float)
     growth = growth_rate(symbol)[0] * abs(symbol.mass[edge.owner]).max()
     bent = ~(bend < growth)
     return float(sizes[bent.argmax()]) if bent.any() else 1.0
+
+
+def range_behind(wake: Symbol, scales: Scales) -> float:
+    """The distance over which a disturbance in the wake is felt towards the front."""
+    lam = 0.01 / scales.time + 2 * max(growth_rate(wake)[0], 0)
+    rates = -wake.roots(scales.velocity, lam).real
+    return float(1 / rates[rates > 0].min(initial=np.inf))
 
 
 def _nonlinear(system: System, p: Values, peak: Array, fields: Array) -> tuple[float, float]:
@@ -83,7 +97,7 @@ def _nonlinear(system: System, p: Values, peak: Array, fields: Array) -> tuple[f
 
 def find_scales(system: System, p: Values, symbol: Symbol, peak: Array | None) -> Scales:
     """From linear theory, unless the kinetics up to the deviation `peak` are much faster."""
-    linear: Spreading = spreading(symbol)
+    linear = spreading(symbol)
     time = length = np.inf
     if peak is not None:
         time, length = _nonlinear(system, p, peak, np.array(linear.block or range(system.size)))

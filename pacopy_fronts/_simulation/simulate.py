@@ -43,8 +43,9 @@ def simulate(
     field
         The field whose front is measured. The default is the fastest.
     tol
-        The error aimed for, relative to the speed or to the model's own scale of speeds. Where it
-        is out of reach, `.error` is larger and `.stop_reason` says why.
+        The error aimed for, relative to the model's own unit of speed: sqrt(D r) for diffusivity
+        D and growth rate r. Where it is out of reach, `.error` is larger and `.stop_reason` says
+        why.
     progress
         Called now and then with the fraction done.
 
@@ -84,6 +85,10 @@ class _Study:
     ) -> None:
         self.start, self.duration, self.tol, self.progress = start, duration, tol, progress
         self.time = start.scales.time
+        self.allowed = tol * start.scales.length / self.time
+        # An oscillating edge takes short steps for ever, so the duration limits its accuracy. The
+        # grid starts coarse then, and is refined if the front turns out to be steady after all.
+        self._grid_tol = max(tol, 1e-3) if start.edge and start.edge.wavenumber else tol
         self.run: Run | None = None
         self._previous: Run | None = None
         self._done = 0.0
@@ -92,9 +97,6 @@ class _Study:
         self._done = max(self._done, float(fraction))
         if self.progress:
             self.progress(self._done)
-
-    def _allowed(self, speed: float) -> float:
-        return self.tol * max(self.start.scales.length / self.time, abs(speed))
 
     def interrupted(self) -> Simulation | None:
         """The longest run so far. Its grid is unchecked, so its speed has no error bar."""
@@ -105,10 +107,10 @@ class _Study:
 
     def result(self) -> Simulation:
         run, reason = self._explore()
-        estimate = self._estimate(run)
+        estimate, allowed = self._estimate(run), self.allowed
         for level in range(_MAX_REFINEMENTS):
             self._previous, coarse, begun = run, estimate, self._done
-            self.run = run = Run(self.start, run.accuracy.refined())
+            self.run = run = Run(self.start, run.accuracy.refined(), run.field)
             while run.t < self._previous.t:
                 self._advance(run, self._previous.t)
                 self._report(begun + (0.9 - begun) * min(1, run.work / self._previous.work / 2))
@@ -116,7 +118,6 @@ class _Study:
             estimate = self._estimate(run)
             # With an error of order 6 or more in dx, the change is several times what is left.
             change = abs(run.estimate(run.field, coarse.law).speed - coarse.speed)
-            allowed = self._allowed(estimate.speed)
             if not change > max(allowed - estimate.error, allowed / 2, estimate.error):
                 break
             if level == _MAX_REFINEMENTS - 1 or run.work > 5 * _WORK:
@@ -139,7 +140,7 @@ class _Study:
             for field in range(len(run.w)):
                 other = UNKNOWN if field == run.field else run.estimate(field)
                 lead = other.speed - estimate.speed
-                if lead > other.error + estimate.error + self._allowed(other.speed):
+                if lead > other.error + estimate.error + self.allowed:
                     run.follow(field)
                     estimate = run.estimate(field)
                 elif lead > estimate.error:
@@ -156,12 +157,11 @@ class _Study:
 
     def _explore(self) -> tuple[Run, str]:
         """The first run whose grid resolves the front, and what ended it."""
-        scales, share = self.start.scales, self.tol / 1e-5
+        scales, share = self.start.scales, self._grid_tol / 1e-5
         accuracy = Accuracy(
             dx=min(0.4 * share ** (1 / 8), 0.6) * scales.detail,
             rtol=min(1e-4 * share**0.75, 1e-3),
-            behind=30 * scales.length,
-            cutoff=min(1e-7 * share, 1e-6),
+            behind=self.start.behind,
         )
         breakdowns = 0
         for _ in range(_MAX_RESTARTS):
@@ -187,7 +187,7 @@ class _Study:
 
     @property
     def _roughest(self) -> float:
-        return min(10 * self.tol, 1e-3)
+        return min(10 * self._grid_tol, 1e-3)
 
     def _continue(self, run: Run) -> str | None:
         """Integrate to the end and say what ended the run, or None if the grid is too coarse."""
@@ -219,7 +219,7 @@ class _Study:
             if self.duration or run.t < _SHORTEST * self.time:
                 continue
             reason = "the speed settles too slowly for `tol`"
-            if estimate.error <= self._allowed(estimate.speed) / 2 and not run.fading():
+            if estimate.error <= self.allowed / 3 and not run.fading():
                 return "the speed depends on the grid"
             if run.work > budget:
                 break

@@ -37,6 +37,16 @@ def cells_behind(w: Array, height: float) -> float:
     return float(-np.expm1(-(np.minimum(envelope(w) / (0.15 * height), 10) ** 2)).sum())
 
 
+def modulus(w: Array, decay: float, turn: float) -> Array:
+    """Thirty times |z| for a tail w = Re z, where z falls by `decay` and turns by `turn` a cell.
+
+    The factor moves the measured point out to where the tail is linear and |z| is smooth.
+    """
+    padded = np.pad(w, 1, mode="edge")
+    quadrature = (padded[2:] * np.exp(decay) - padded[:-2] * np.exp(-decay)) / (2 * np.sin(turn))
+    return 30 * np.hypot(w, quadrature)
+
+
 def _fit(t: Array, x: Array, end: float, terms: int) -> float:
     """c in  x = c t + x0 + a ln t + b t^(-1/2) + d / t,  with the first `terms` of a, b and d."""
     used = (t <= 1.001 * end) & (t >= end / _SPAN)

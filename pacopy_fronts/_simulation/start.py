@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._linear.growth import require_well_posed
 from .._linear.symbol import Symbol
 from .._linear.wake import NoWakeError, find_wake
 from .._types import Array
-from .scales import Edge, Scales, edge_of, find_scales, saturation
+from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation
 
 Initial = Callable[[Array], Any] | Mapping[str, Callable[[Array], Any]]
 
@@ -25,17 +25,19 @@ _erfc = np.vectorize(math.erfc, otypes=[float])
 class Start:
     """`profile(x)` is the deviation from the invaded state, and has its front near `origin`.
 
-    `amplitude` is the expected size of each field, or zero. `field` is the one to measure, or
-    None for the fastest.
+    `amplitude` is the expected size of each field, or zero. `edge` is that of the fastest linear
+    invasion, and `edges` holds the one that carries each field. `behind` is how much of the wake
+    bears on the front. `field` is the one to measure, or None for the fastest.
     """
 
     model: Model
-    symbol: Symbol
     scales: Scales
     profile: Callable[[Array], Array]
     origin: float
     amplitude: Array
     edge: Edge | None
+    edges: tuple[Edge | None, ...]
+    behind: float
     field: int | None
 
 
@@ -65,8 +67,10 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         if model.wake or not (seeded or profile):
             raise
         wake = None
+    rear = symbol
     if wake is not None:
-        require_well_posed(Symbol(*system.symbol(wake.state, p)), "the wake")
+        rear = Symbol(*system.symbol(wake.state, p))
+        require_well_posed(rear, "the wake")
         peak, rise = wake.peak, wake.state - ahead
     elif edge is None:
         assert profile is not None
@@ -77,6 +81,10 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
     else:
         peak = rise = np.zeros(system.size)
     scales = find_scales(system, p, symbol, peak if peak.any() else None)
+    edges = tuple(edge_of(symbol, i) for i in range(system.size))
+    if index is not None and (own := edges[index]):
+        scales = replace(scales, detail=min(scales.detail, 1 / own.decay))
+    behind = float(np.clip(8 * range_behind(rear, scales), *np.array([30, 1000]) * scales.length))
     if edge is not None and wake is None:
         peak[edge.owner] = saturation(system, p, symbol, edge, 1 / scales.detail) / 2
 
@@ -88,7 +96,7 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         return np.outer(rise, _erfc(s) / 2) + np.outer(bump, np.exp(-(s**2) / 2))
 
     origin = 0.0 if profile is None else _origin(profile, scales)
-    return Start(model, symbol, scales, profile or step, origin, abs(peak), edge, index)
+    return Start(model, scales, profile or step, origin, abs(peak), edge, edges, behind, index)
 
 
 def _from_user(model: Model, initial: Initial, ahead: Array) -> Callable[[Array], Array]:

@@ -65,11 +65,10 @@ def consistent(grid: Grid, w: Array, time: float, amplitude: Array) -> Array | N
     shift, state = 1e9 / time, w
     for _ in range(40):
         size = np.maximum(amplitude, abs(state).max(axis=1))[:, None]
-        # Where the data vanish, the evolving fields must stay free of round-off.
-        local = np.where(grid.mass(w).any(axis=1), np.maximum(abs(w), 1e-100 * size), size)
         residual = grid.forcing(state, 0.0) - shift * _times(grid.mass(state), state - w)
-        update = grid.factor(state, 0.0, shift, local)(residual)
+        update = grid.factor(state, 0.0, shift, size + 0 * w)(residual)
         state = state + update
         if (abs(update) <= 1e-9 * size).all():
-            return state
+            # The evolving fields keep their data exactly, and so stay free of round-off ahead.
+            return np.where(grid.mass(w).any(axis=(1, 2))[:, None], w, state)
     return None

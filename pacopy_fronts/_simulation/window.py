@@ -1,6 +1,6 @@
 """How far ahead of the front a field matters, and how accurately."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -19,12 +19,7 @@ def _falling_at_most(size: Array, per_cell: float) -> Array:
     return np.exp(logs - ramp)
 
 
-def local_size(w: Array) -> Array:
-    """A positive bound on |w| that follows it down a tail."""
-    return _falling_at_most(envelope(w), 3.0)
-
-
-def significance(w: Array, edges: Sequence[Edge], dx: float) -> Array:
+def significance(w: Array, edges: Iterable[Edge], dx: float) -> Array:
     """The size that a change in w, in units of the amplitudes, must have to move the front.
 
     That is one, except in a leading edge. There a change of exp(-decay x) has grown to order one
