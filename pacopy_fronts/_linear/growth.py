@@ -163,16 +163,14 @@ def _singular(part: Scalar | Symbol) -> bool:
             return False
         roots = quadratic_roots(*part[:3])
         return not part.growth or any(abs(z.real) <= 1e-7 * abs(z) for z in roots)
-    coefficients, rank, wavenumber, _ = part.standard
-    if rank == coefficients.shape[1]:
-        return False
-    poles = finite_roots(coefficients[:, rank:, rank:])
+    coefficients, rank = part.standard[:2]
+    poles = part.poles
     if poles is None:
         # The rows constrain evolving fields. That is sound if the whole symbol is regular.
         whole = coefficients.copy()
         whole[0, range(rank), range(rank)] -= 0.618
         return finite_roots(whole) is None
-    scale = np.maximum(np.abs(poles), part.wavenumbers[0] / wavenumber)
+    scale = np.maximum(np.abs(poles), part.wavenumbers[0])
     return bool((np.abs(poles.real) <= 1e-7 * scale).any())
 
 

@@ -60,7 +60,7 @@ def group_velocity(block: Symbol, peak: Peak) -> float:
     meeting = int((np.abs(values - peak.lam) <= 4 * peak.noise).sum())
     if jet is not None and meeting < 2:
         velocity = -jet.slope.real
-        return velocity if abs(velocity) * block.wavenumbers[0] > jet.noise else 0.0
+        return velocity if abs(velocity) * max(block.wavenumbers[0], peak.k) > jet.noise else 0.0
     h = 1e-4 * max(block.wavenumbers[0], peak.k)
     values = block.temporal(1j * (peak.k + np.array([h, 2 * h])), 0.0) - peak.lam
     nearest = np.take_along_axis(values, np.abs(values).argsort(axis=1), axis=1)
@@ -91,6 +91,10 @@ def _seeds(block: Symbol, unstable: list[Peak]) -> Iterator[tuple[complex, compl
     low, high = low * min(0.03, 0.1 * sqrt(onset)), 30 * high
     count = int(5 * log10(high / low))
     eta = low * (high / low) ** (np.arange(count + 1) / count)
+    if block.poles is not None and (block.poles.real < 0).any():
+        # The weight stops at the first root of an elliptic operator, and the least may lie close.
+        wall = -block.poles.real[block.poles.real < 0].max()
+        eta = np.concatenate([eta[eta < 0.6 * wall], wall * (1 - 0.4 * 0.6 ** np.arange(16))])
     ks = [peak.k for peak in unstable if 0 < peak.k < high]
     for heights in ([_HEIGHTS[:1]] if not ks else []) + [_HEIGHTS]:
         nu = eta[:, None] * (1j * heights - 1)
@@ -98,7 +102,6 @@ def _seeds(block: Symbol, unstable: list[Peak]) -> Iterator[tuple[complex, compl
         values = block.temporal(nu, 0.0).reshape(len(eta), -1)
         best = values.real.argmax(axis=1)
         envelope = values.real.max(axis=1) / eta
-        # The first minimum, since the envelope means nothing past a root of an elliptic operator.
         for i in np.flatnonzero(envelope[1:] > envelope[:-1])[:1]:
             start = complex(nu[i, best[i] // block.branches])
             yield start, complex(values[i, best[i]])

@@ -227,6 +227,15 @@ class Symbol:
             return r
         return len(self._pencil_roots(matrix))
 
+    @cached_property
+    def poles(self) -> Array | None:
+        """The roots nu of the elliptic operator. None if its rows constrain evolving fields."""
+        coefficients, rank, wavenumber, _ = self.standard
+        if rank == len(self.mass):
+            return np.empty(0, complex)
+        roots = finite_roots(coefficients[:, rank:, rank:])
+        return None if roots is None else wavenumber * roots
+
     def _pencil_roots(self, matrix: Array) -> Array:
         mass = np.diag(np.arange(len(matrix)) < self.standard.rank)
         roots = finite_roots(np.array([matrix, -1.0 * mass]))
