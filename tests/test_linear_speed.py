@@ -302,3 +302,14 @@ def test_the_pinching_condition_agrees_with_the_weighted_spectrum(seed):
     found = spreading(symbol)
     root = search(symbol, [peak for peak in peaks(symbol) if peak.rate > peak.noise])
     assert abs(root.speed - found.speed) <= root.error + found.error
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_of_two_equally_unstable_waves_the_one_to_the_right_leads(seed):
+    # Lambda = 0.01 - (1 - k^2)^2 +- i k^2, whose peaks have the group velocities +-2.
+    coefficients = np.zeros((5, 2, 2))
+    coefficients[[0, 2, 4]] = -0.99 * np.eye(2), [[-2, 1], [-1, -2]], -np.eye(2)
+    symbol = mixed(Symbol(coefficients, np.eye(2)), seed)
+    root = search(symbol, [peak for peak in peaks(symbol) if peak.rate > peak.noise])
+    assert root.speed == pytest.approx(2 + 2 * sqrt(0.01 * (4 + 1 / 4)), rel=1e-2)
+    assert abs(root.speed - spreading(symbol).speed) <= 2 * root.error

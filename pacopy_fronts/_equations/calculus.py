@@ -70,13 +70,17 @@ class Terms(NamedTuple):
     linear: Expr
     remainder: Expr
 
+    @property
+    def change(self) -> Expr:
+        return self.linear + self.remainder
+
     def times(self, other: "Terms") -> "Terms":
         return Terms(
             self.constant * other.constant,
             self.constant * other.linear + self.linear * other.constant,
             self.constant * other.remainder
             + self.remainder * other.constant
-            + (self.linear + self.remainder) * (other.linear + other.remainder),
+            + self.change * other.change,
         )
 
 
@@ -113,5 +117,5 @@ class Expansion:
         return Terms(
             function(first.constant, *extra),
             slope * first.linear,
-            slope * first.remainder + bend(first.constant, first.linear + first.remainder, *extra),
+            slope * first.remainder + bend(first.constant, first.change, *extra),
         )

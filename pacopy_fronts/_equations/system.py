@@ -1,6 +1,7 @@
 """A model's equations as numerical functions."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -39,6 +40,7 @@ class System:
             **{s: f"p[{i}]" for i, s in enumerate(pde.symbols)},
             **{s: f"a[{j}]" for j, s in enumerate(self._rest)},
         }
+        self._jitter = 1 + 1e-8 * np.sqrt(np.arange(1, self.size + 1))
         self._wave = [
             self._prepare(f + sum(speed * m * u[1] for m, u in zip(row, pde.jets, strict=True)))
             for f, row in zip(pde.forcing, pde.mass, strict=True)
@@ -69,14 +71,6 @@ class System:
         return generate(self._slopes, (self.order + 1, self.size, self.size), self._sources)
 
     @cached_property
-    def pattern(self) -> Array:
-        """Which entries of the Jacobian are not identically zero."""
-        pattern = np.zeros((self.order + 1, self.size, self.size), bool)
-        for index, slope in self._slopes.items():
-            pattern[index] = slope != 0
-        return pattern
-
-    @cached_property
     def _mass(self) -> Callable[..., Array]:
         rows = enumerate(self.pde.mass)
         entries: dict[tuple[int, ...], sympy.Expr]
@@ -88,21 +82,30 @@ class System:
         return self._mass(u[None], p)
 
     @cached_property
-    def _expansion(self) -> list[Any]:
+    def _expand(self) -> Expansion:
         known_zero = [self._ahead_is_exact and value == 0 for value in self.pde.ahead]
         rest = {
             s: sympy.S.Zero if k or known_zero[j] else self._rest[j]
             for s, (k, j) in self._jets.items()
         }
-        return list(map(Expansion(rest), self._wave))
+        return Expansion(rest)
 
     @cached_property
     def _remainder(self) -> Callable[..., Array]:
-        return self._vector([terms.remainder for terms in self._expansion])
+        return self._vector([self._expand(equation).remainder for equation in self._wave])
 
     @cached_property
     def _increment(self) -> Callable[..., Array]:
-        return self._vector([terms.linear + terms.remainder for terms in self._expansion])
+        return self._vector([self._expand(equation).change for equation in self._wave])
+
+    @cached_property
+    def _jacobian_change(self) -> Callable[..., Array]:
+        entries = {index: self._expand(slope).change for index, slope in self._slopes.items()}
+        return generate(entries, (self.order + 1, self.size, self.size), self._sources)
+
+    def jacobian_change(self, deviation: Array, ahead: Array, p: Values, c: Any) -> Array:
+        """The Jacobian at ahead + deviation less that at ahead, to full relative accuracy."""
+        return self._jacobian_change(deviation, p, c, ahead)
 
     def remainder(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
         """G(ahead + deviation) less its linear part, to full relative accuracy however small."""
@@ -140,6 +143,10 @@ class System:
                 "so they have no linearisation there; smooth the singular term, or check for a "
                 "division by zero"
             )
+        if state.any():
+            # A coupling that vanishes at the exact state must not survive as round-off.
+            moved = self.jacobian(jets * self._jitter, p)
+            coefficients[np.abs(coefficients) < 1e-6 * np.abs(moved - coefficients)] = 0
         return coefficients, mass
 
     @cached_property
@@ -188,6 +195,17 @@ class System:
         drift = self.forcing(self.at_rest(state), p).imag
         state.imag -= self._least_squares(state[:, 0].real, real, drift)
         return state
+
+    def edge_pattern(self, ahead: Array, p: Values) -> Array:
+        """Which entries of the Jacobian at the invaded state are nonzero at or near p."""
+        pattern = np.zeros((self.order + 1, self.size, self.size), bool)
+        moved = [v * (1 + 1e-3 * (i + 2) ** 0.5) or 1e-3 for i, v in enumerate(p)]
+        for values in (p, moved):
+            with suppress(ModelError):
+                coefficients, mass = self.symbol(self.ahead(values, ahead), values)
+                pattern |= coefficients != 0
+                pattern[1] |= mass != 0
+        return pattern
 
     def _least_squares(self, state: Array, p: Values, residual: Array) -> Array:
         """Newton's step for the kinetics, with no part along a line of equilibria."""

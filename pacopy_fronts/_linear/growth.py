@@ -86,8 +86,11 @@ def peaks(
             continue
         if 0 < i <= count and drop[i, j] > noise[i, 0]:
             at, value = _refine(block, k[i - 1], k[i + 1], j, eta, c)
-        error = _round_off(block, complex(-eta, at), c, value) + float(noise[i, 0])
+        error = round_off(block, complex(-eta, at), c, value) + float(noise[i, 0])
         found.append(Peak(float(value.real), float(at), complex(value), error))
+        # Waves to the left and to the right grow alike, so sorting cannot tell them apart.
+        if at and abs(value.imag) > error and np.abs(lam[i] - lam[i, j].conjugate()).min() <= error:
+            found.append(found[-1]._replace(lam=complex(value).conjugate()))
     return sorted(found, key=_rank, reverse=True)
 
 
@@ -112,7 +115,7 @@ def _refine(
     return (vertex, value) if value.real >= middle else (k[i], lam[i])
 
 
-def _round_off(block: Symbol, nu: complex, c: float, lam: complex) -> float:
+def round_off(block: Symbol, nu: complex, c: float, lam: complex) -> float:
     """How far rounding the entries of the symbol can move the eigenvalue lam."""
     coefficients, rank, wavenumber, rate = block.standard
     n = coefficients.shape[1]
@@ -186,5 +189,5 @@ def _unbounded(part: Scalar | Symbol) -> bool:
     # Over a decade in k, a bounded rate levels off, and the mildest unbounded one gains 10^(1/3).
     rising = (rate[:-1] > 0) & (rate[1:] > 2 * rate[:-1])
     for i in np.flatnonzero(rising):
-        rising[i] = all(rate[j] > _round_off(part, nu[j], 0.0, lam[j]) for j in (i, i + 1))
+        rising[i] = all(rate[j] > round_off(part, nu[j], 0.0, lam[j]) for j in (i, i + 1))
     return bool(rising[-1] or (rising[1:] & rising[:-1]).any())

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import FrontError
 from .double_root import Branch, Root, defective_nodes, double_roots, marginal_root
-from .growth import Peak, peaks
+from .growth import Peak, peaks, round_off
 from .pinching import sides
 from .polynomial import EPS, evaluate
 from .symbol import Symbol
@@ -39,7 +39,7 @@ def _simple(block: Symbol, root: Root) -> Root:
     """Refuse a root that exists only because round-off has opened a crossing of two branches."""
     _, _, wavenumber, rate = block.standard
     size = rate * evaluate(block.magnitudes[:-1], abs(root.nu) / wavenumber).max()
-    if root.error * -root.nu.real > 1e-9 * size:
+    if root.error * -root.nu.real > 1e-8 * (size + abs(root.speed * root.nu)):
         raise _undecided(root.speed)
     return root
 
@@ -188,7 +188,7 @@ def _zero_of_growth(
 def _refuse_nodes(block: Symbol, c: float, top: Peak) -> None:
     for nu, lam in defective_nodes(block, c):
         if 1e-4 * top.rate < lam.real <= top.rate:
-            left = sides(block, c, nu, lam, 2, top.rate, top.noise)
+            left = sides(block, c, nu, lam, 2, top.rate, round_off(block, nu, c, lam))
             if left[0] != left[1]:
                 raise _undecided(c - lam.real / nu.real)
 
@@ -202,7 +202,7 @@ def _rightmost_pinched(block: Symbol, c: float, top: Peak) -> tuple[complex, com
     """The rightmost pinched double root, unless it is far into the stable half-plane."""
     for nu, lam in sorted(double_roots(block, c), key=lambda root: -root[1].real):
         if -top.rate <= lam.real <= 1.01 * top.rate + top.noise:
-            left = sides(block, c, nu, lam, 2, top.rate, top.noise)
+            left = sides(block, c, nu, lam, 2, top.rate, round_off(block, nu, c, lam))
             if len(left) > 1 and left[0] != left[1]:
                 return nu, lam
     return None

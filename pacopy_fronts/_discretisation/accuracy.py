@@ -1,0 +1,178 @@
+"""Error estimates, and the adaptation that brings them below a tolerance.
+
+A front is checked by one Newton step in a richer space: more points in each element, and a longer
+domain. The richer front is the result, and the step, which is the poorer front's error, bounds its
+own. Round-off is measured by pushing noise through the same factorisation.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._errors import FrontError
+from .bvp import ALPHA, BETA, SPEED, BoundaryValueProblem, Family
+from .collocation import Collocation
+from .meshing import Indicators, equidistribute, indicators, reach, tail_size
+from .newton import NotConverged, newton
+from .state import State
+from .survey import Survey, survey
+from .transfer import enrich, transfer
+
+_EPS = float(np.finfo(float).eps)
+# Cruder meshes than this tolerance gives are outside the range where the estimate is reliable.
+_CRUDEST = 1e-6
+# Collocation is superconvergent: speeds are far more accurate than the profile between the nodes.
+_PROFILE = 100.0
+
+
+class Unresolved(FrontError):
+    """The tolerance cannot be met."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A checked front. `state` is the result, and `base` is the front to continue from.
+
+    `excess` is the largest ratio of an error to what `tol` allows, and `noise` is round-off's
+    part in it. `value_error` is that of the released parameter. A front on a fixed grid has the
+    adaptive front that it was checked against as `reference`.
+    """
+
+    state: State
+    base: State
+    family: Family
+    survey: Survey
+    tol: float
+    speed_error: float
+    value_error: float
+    excess: float
+    noise: float = 0.0
+    reference: "Solution | None" = None
+
+    @property
+    def resolved(self) -> bool:
+        tail = self.state.layout.tail
+        fits = (tail.fields if tail else None) == (self.survey.block if self.survey.tail else None)
+        return self.excess <= 1 and (fits or self.reference is not None)
+
+
+def collocation_of(state: State) -> Collocation:
+    assert isinstance(state.space, Collocation)
+    return state.space
+
+
+def _indicators(state: State, found: Survey) -> Indicators:
+    # Past the transition the excluded mode is the steeper one, and outgrows the weight leftwards.
+    growth = (found.nu - found.partner).real / state.wavenumber if state.layout.tail else 0.0
+    return indicators(state, collocation_of(state), growth)
+
+
+@np.errstate(all="ignore")
+def check(base: State, family: Family, tol: float) -> Solution:
+    """Estimate the errors of a converged front."""
+    start = enrich(base, collocation_of(base))
+    space, problem = collocation_of(start), BoundaryValueProblem(start, family)
+    u = problem.pack(start)
+    try:
+        linear = problem.linearise(u)
+    except np.linalg.LinAlgError as error:
+        raise NotConverged(f"the error cannot be estimated: {error}") from None
+    steps = linear.solve(np.column_stack([linear.residual, space.noise(start.core, len(u))]))
+    if not np.isfinite(steps).all():
+        raise NotConverged("the equations are not finite along the front")
+    state = problem.unpack(u - steps[:, 0])
+    found = survey(state, family)
+    local = _indicators(state, found)
+    goal, size = min(tol, _CRUDEST), tail_size(state)
+
+    scalars = np.abs(steps[space.size :])
+    noise = 4 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
+    # Polynomials that are still large, and the square of the step, cover what the step leaves out.
+    hidden = 0.02 * local.last.max() + 10 * (np.abs(steps[:, 0]).max() / max(1, size)) ** 2
+    units = np.maximum(1, np.abs(u[space.size :]))
+    errors = 2 * scalars[:, 0] + noise + hidden * units
+    allowed = goal * units
+    for place, index in enumerate(problem.free):
+        if index in (ALPHA, BETA):
+            allowed[place] = _PROFILE * goal * size
+        elif index == SPEED and family.double_root and family.released is None:
+            noise[place] = errors[place] = noise[place] + found.linear.error / problem.units[place]
+        elif index != SPEED and index < 4:
+            allowed[place] *= _PROFILE
+    excess = max(
+        (errors / allowed).max(),
+        local.local.max() / (10 * _PROFILE * goal),
+        max(local.size[0], local.size[-1]) / (30 * goal),
+        np.abs(space.left_end(state) - space.left_end(start)).dot(1 / state.layout.amplitudes)
+        / (_PROFILE * goal),
+    )
+    errors *= problem.units
+    value_error = 0.0 if family.released is None else float(errors[-1])
+    share = float((noise / allowed).max())
+    return Solution(state, base, family, found, tol, float(errors[0]), value_error, excess, share)
+
+
+def adapt(state: State, found: Survey, tol: float, margin: float = 1.0) -> State:
+    """The front on the mesh and domain that its indicators call for, with `margin` to spare."""
+    local, goal = _indicators(state, found), min(tol, _CRUDEST) / margin
+    slowest = found.slowest[0] / state.wavenumber, found.slowest[1] / state.wavenumber
+    ends = reach(local, max(0.05 * goal, 1e-15), slowest)
+    mesh = equidistribute(local, max(0.3 * _PROFILE * goal, 1e-14), max(goal, 1e-15), ends)
+    return transfer(state, found, mesh / state.wavenumber)
+
+
+def converge(state: State, family: Family, tol: float) -> State:
+    return newton(state, family, 0.01 * min(tol, _CRUDEST))
+
+
+def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solution:
+    """The front near `guess`, on a mesh and domain that meet the tolerance."""
+    margin, best, stale = 1.0, np.inf, 0
+    for attempt in range(rounds):
+        state = converge(guess, family, tol)
+        if attempt < 2:
+            local = indicators(state, collocation_of(state))
+            if max(local.local.max(), local.size[0]) > 1e5 * min(tol, _CRUDEST):
+                guess = adapt(state, survey(state, family), tol)
+                continue
+        solution = check(state, family, tol)
+        if solution.resolved:
+            return solution
+        stale = 0 if solution.excess < best / 2 else stale + 1
+        best = min(best, solution.excess)
+        if stale > (1 if solution.noise > 1 else 6):
+            break
+        if attempt > 1 and solution.excess < 1e3:
+            margin = min(1e4, margin * 4)
+        guess = adapt(solution.state, solution.survey, tol, margin)
+    cause = (
+        "round-off prevents it"
+        if solution.noise > 0.3
+        else ("the equations may not be smooth, or the tail may be resonant")
+    )
+    raise Unresolved(
+        f"tol={tol:g} cannot be met: {cause}. The best accuracy reached was about "
+        f"{best * min(tol, _CRUDEST):.0e}; try a larger tol"
+    )
+
+
+def improve(solution: Solution, margin: float = 1.0) -> Solution:
+    """The same front on a fresh mesh."""
+    guess = adapt(solution.state, solution.survey, solution.tol, margin)
+    return resolve(guess, solution.family, solution.tol)
+
+
+def as_family(state: State, found: Survey, family: Family) -> State:
+    """A guess at the front of `family` that lies nearest to a front of another."""
+    linear, nu = found.linear, found.linear.nu.real
+    if family.double_root:
+        target = replace(found, block=linear.block, nu=nu, partner=nu, tail=True)
+        nodes = state.space.nodes(state)
+        if state.layout.tail and abs(state.nu - nu) < 0.2 * -nu:
+            alpha = state.alpha + state.beta * (state.nu - nu)
+            return replace(state, c=linear.speed, nu=nu, alpha=alpha)
+        return transfer(replace(state, c=linear.speed), target, nodes)
+    # (alpha x + beta) e^(nu x) is beta e^((nu + alpha / beta) x) to first order.
+    shift = float(np.clip(state.alpha / max(state.beta, 1e-300), 0.25 * nu, -0.15 * nu))
+    speed = linear.speed - linear.diffusivity * shift**2 / (nu + shift)
+    return replace(state, c=speed, nu=nu + shift, alpha=0.0)

@@ -1,0 +1,145 @@
+"""The far-field/core boundary-value problem as a square system of equations."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._errors import FrontError
+from .._types import Array
+from .far_field import FarField
+from .state import Solver, State
+
+_STEP = 1e-30
+SPEED, NU, ALPHA, BETA = range(4)
+
+
+@dataclass(frozen=True)
+class Family:
+    """Which fronts are sought. All satisfy d = 0, and each is set apart by the rest.
+
+    A pulled front has d_nu = 0, a pushed one alpha = 0. A transition has both, and frees the
+    parameter with index `released` to make room.
+    """
+
+    double_root: bool
+    pure_tail: bool
+    released: int | None = None
+
+
+PULLED = Family(double_root=True, pure_tail=False)
+PUSHED = Family(double_root=False, pure_tail=True)
+
+
+def transition_in(parameter: int) -> Family:
+    return Family(double_root=True, pure_tail=True, released=parameter)
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """The residual, its derivative by the continuation parameter, and the factored Jacobian."""
+
+    residual: Array
+    drift: Array
+    solve: Solver
+
+
+class BoundaryValueProblem:
+    """The unknowns are the core, then the free ones of (c, nu, alpha, beta, released parameter).
+
+    All are scaled to be of order one. `along` is the index of the continuation parameter.
+    """
+
+    def __init__(self, state: State, family: Family, along: int | None = None) -> None:
+        self.start, self.family, self.along = state, family, along
+        layout = state.layout
+        self.free, self._conditions = [SPEED], 0
+        height = 1.0
+        if layout.tail:
+            self.free = [SPEED, NU, BETA] if family.pure_tail else [SPEED, NU, ALPHA, BETA]
+            self._conditions = 2 if family.double_root else 1
+            height = layout.amplitudes[layout.tail.fields[layout.tail.pivot]]
+        if family.released is not None:
+            self.free.append(4 + family.released)
+        self._stepped = self.free if along is None else [*self.free, 4 + along]
+        self._values = np.array([*state.scalars, *state.p])
+        if family.pure_tail:
+            self._values[ALPHA] = 0.0
+        self._units = np.abs(self._values) + (self._values == 0)
+        self._units[:4] = layout.speed, 1 / layout.length, height / layout.length, height
+        if family.released is not None:
+            self._units[self.free[-1]] = parameter_scale(state, family.released)
+        self.units = self._units[self.free]
+        self._core = state.space.size
+
+    def pack(self, state: State) -> Array:
+        values = np.array([*state.scalars, *state.p])
+        return np.concatenate([state.core, values[self.free] / self.units])
+
+    def _unpacked(self, u: Array, lmbda: float | None) -> Array:
+        values = self._values.copy()
+        values[self.free] = u[self._core :] * self.units
+        if self.along is not None and lmbda is not None:
+            values[4 + self.along] = lmbda
+        if values[NU] >= 0:
+            raise FrontError("the tail does not decay")
+        return values
+
+    def unpack(self, u: Array, lmbda: float | None = None) -> State:
+        c, nu, alpha, beta, *p = self._unpacked(u, lmbda).tolist()
+        ahead = self.start.system.ahead(p, self.start.ahead)
+        changes = {"c": c, "nu": nu, "alpha": alpha, "beta": beta, "ahead": ahead}
+        return replace(self.start, p=tuple(p), core=u[: self._core].copy(), **changes)
+
+    def _rows(self, u: Array, far: FarField) -> tuple[Array, Array]:
+        rows, jets = self.start.space.residual(u[: self._core], far)
+        return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1), jets
+
+    @np.errstate(all="ignore")
+    def residual(self, u: Array, lmbda: float | None = None) -> Array:
+        values, start = self._unpacked(u, lmbda), self.start
+        p = values[4:].tolist()
+        ahead = start.system.ahead(p, start.ahead)[:, None]
+        far = FarField(start.system, start.layout, p, ahead, values[:4, None])
+        return self._rows(u, far)[0][0]
+
+    @np.errstate(all="ignore")
+    def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearisation:
+        """`shift` subtracts that multiple of the mass, as an implicit time step does."""
+        values, start, count = self._unpacked(u, lmbda), self.start, len(self._stepped)
+        batch = np.empty((len(values), count), complex)
+        batch[:] = values[:, None]
+        batch.imag[self._stepped, range(count)] = _STEP * self._units[self._stepped]
+        p: list[Any] = values[4:].tolist()
+        for index in self._stepped:
+            if index >= 4:
+                p[index - 4] = batch[index]
+        ahead = start.system.ahead_stepped(p, start.ahead, count)
+        p = [value[:, None] if isinstance(value, np.ndarray) else value for value in p]
+        far = FarField(start.system, start.layout, p, ahead, batch[:4])
+        rows, jets = self._rows(u, far)
+        columns = rows.imag.T / _STEP
+        solve = start.space.factor(far, jets, columns[:, : len(self.free)], shift)
+        drift = columns[:, -1] / self._units[self._stepped[-1]]
+        return Linearisation(rows[0].real, drift, solve)
+
+
+def parameter_scale(state: State, index: int) -> float:
+    """A parameter's natural size: its own, unless it is close to zero by accident.
+
+    Then it is a hundredth of the change that would alter the equations' terms by their own size.
+    """
+    system, value, layout = state.system, state.p[index], state.layout
+    jets = np.zeros((system.order + 1, system.size, 1), complex)
+    sizes = np.outer(layout.length ** -np.arange(system.order + 1.0), layout.amplitudes)
+    jets[..., 0] = sizes * (-0.41) ** np.arange(system.order + 1)[:, None]
+    jets[0] = state.ahead[:, None] + 0.83 * state.deviation(np.array([0.0]))
+    p: list[Any] = list(state.p)
+    p[index] = complex(value, _STEP * (abs(value) or 1.0))
+    effect = np.abs(system.forcing(jets, p, state.c).imag[:, 0]) / p[index].imag
+    reach = float((effect / layout.terms.sum(axis=0)).max())
+    return (
+        max(abs(value), 0.01 / reach)
+        if reach > 0 and abs(value) * reach < 1e-3
+        else abs(value) or 1.0
+    )

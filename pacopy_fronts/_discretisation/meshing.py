@@ -1,0 +1,126 @@
+"""Local error indicators, and the mesh and domain that they call for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import FrontError
+from .._types import Array
+from .collocation import Collocation
+from .state import State
+
+POINTS = 8
+"""Gauss points in each element of the meshes that are designed here."""
+
+MAX_ELEMENTS = 3000
+# Element lengths grow by at most this much per unit of distance.
+_GRADING = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    """For each element, relative to the front's size and to what it does to the result.
+
+    `local` is the error that POINTS collocation points leave, `last` the size of the highest
+    polynomials that are present, and `size` how far the core is from constant.
+    """
+
+    mesh: Array
+    local: Array
+    last: Array
+    size: Array
+
+
+def tail_size(state: State) -> float:
+    """The size of the weighted leading edge, in amplitudes."""
+    tail = state.layout.tail
+    if tail is None:
+        return 1.0
+    height = state.layout.amplitudes[tail.fields[tail.pivot]]
+    return max(0.01, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
+
+
+def indicators(state: State, space: Collocation, growth: float = 0.0) -> Indicators:
+    """`growth` is the rate, in xi, at which errors ahead gain weight with distance."""
+    element, right = space.element, space.mesh[:-1] >= 0
+    modes = state.core.reshape(space.count, -1)[:, element.inherited :]
+    modes = np.abs(modes.reshape(space.count, -1, space.points)) * element.heights
+    series = np.abs(space.series(state.core)[..., :3])
+    series[~right, :, 0] = 0
+    size = series.sum(axis=2)
+    weighted = np.outer(right, state.layout.rates < 0)
+    scale = tail_size(state) if state.layout.tail else max(1.0, (size * weighted).max())
+    weight = np.where(weighted, 1 / scale, 1.0)
+    if growth > 0:
+        weight = weight * np.exp(np.clip(growth * space.mesh[:-1, None], 0, 300))
+    last = (modes[..., -2:].sum(axis=2) * weight).max(axis=1)
+    if space.points > POINTS:
+        local = (modes[..., POINTS:].sum(axis=2) * weight).max(axis=1)
+    else:
+        before = (modes[..., -4:-2].sum(axis=2) * weight).max(axis=1)
+        local = last * np.minimum(1, last / (before + 1e-300))
+    return Indicators(space.mesh, local, last, (size * weight).max(axis=1))
+
+
+def _reach(distances: Array, size: Array, target: float, slowest: float) -> float:
+    """How far out the core falls below `target`. Both arrays run outwards from xi = 0."""
+    large = np.flatnonzero(size > target)
+    if not len(large):
+        return float(distances[1])
+    e = large[-1]
+    if e < len(size) - 1:
+        share = np.log(size[e] / target) / np.log(size[e] / max(size[e + 1], 1e-3 * target))
+        return float(distances[e] + share * (distances[e + 1] - distances[e]))
+    limit = 30.0 if 0 < slowest < np.inf else 3.0
+    rate = slowest if limit > 3 else 0.0
+    if e > 1:
+        seen = np.log(size[e - 2] / size[e] + 1e-300) / (distances[e] - distances[e - 2])
+        # Slow decay may be real, as with a power u^1.1. No decay is a plateau or a resonance.
+        rate, limit = (seen, limit) if seen * distances[e] > 1 else (min(rate, 1.0), limit)
+    needed = distances[e] + np.log(size[e] / target) / max(rate, 1e-300)
+    return float(np.clip(needed, 1.05 * distances[e], limit * distances[-1]))
+
+
+def reach(found: Indicators, target: float, slowest: tuple[float, float]) -> tuple[float, float]:
+    """The two ends of a domain outside which the core is below `target`."""
+    origin = int(np.searchsorted(found.mesh, 0.0))
+    return (
+        -_reach(-found.mesh[origin::-1], found.size[origin - 1 :: -1], target, slowest[0]),
+        _reach(found.mesh[origin:], found.size[origin:], target, slowest[1]),
+    )
+
+
+def equidistribute(
+    found: Indicators, target: float, floor: float, ends: tuple[float, float]
+) -> Array:
+    """A mesh on which each element's error is about `target`.
+
+    Gauss collocation does not damp what it cannot resolve. So a decaying core is also resolved
+    against its own size, until that is down to `floor`.
+    """
+    mesh = found.mesh
+    widths, middles = np.diff(mesh), (mesh[1:] + mesh[:-1]) / 2
+    aim = np.clip(3e-3 * found.size, min(floor, target), target)
+    wanted = widths * np.clip((aim / (found.local + 1e-300)) ** (1 / POINTS), 1 / 8, 2)
+    inside = np.append(mesh[:-1, None] + np.outer(widths, np.arange(8) / 8), mesh[-1])
+    sides = []
+    for end, old in zip(ends, (mesh[0], mesh[-1]), strict=True):
+        x = np.sort(np.abs(inside[(inside / end >= 0) & (inside / end < 1)]))
+        beyond = x[-1] + (abs(end) - x[-1]) * np.geomspace(1e-3, 1, 30 if end / old > 1 else 2)
+        x = np.concatenate([x, beyond])
+        distance = np.abs(np.sign(end) * x[:, None] - middles) - np.maximum(widths - wanted, 0) / 2
+        density = 1 / (wanted + _GRADING * np.maximum(distance, 0)).min(axis=1)
+        count = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
+        if not count[-1] < MAX_ELEMENTS / 2:
+            raise FrontError(f"the front cannot be resolved with {MAX_ELEMENTS} elements")
+        sides.append(np.interp(np.linspace(0, count[-1], max(3, int(count[-1] + 1.8))), count, x))
+    return np.concatenate([-sides[0][:0:-1], sides[1]])
+
+
+def graded(left: float, right: float, width: float) -> Array:
+    """A first mesh, whose elements double in length away from xi = 0."""
+    sides = []
+    for end in (left, right):
+        count = max(2, int(np.ceil(np.log2(1 + abs(end) / width))))
+        sides.append(end * (2.0 ** np.arange(count + 1) - 1) / (2.0**count - 1))
+    return np.concatenate([sides[0][:0:-1], sides[1]])

@@ -1,0 +1,133 @@
+"""A first guess at the selected front: step data, relaxed in time in a frame that follows it.
+
+Linearly implicit Euler steps grow until they are Newton steps. The speed is whatever keeps the
+phase condition. Ahead the boundary condition admits only steep tails, so the speed tends to
+that of a pushed front, or to a little below the linear speed.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._equations.system import System
+from .._errors import FrontError
+from .._linear.spreading import Spreading
+from .._linear.symbol import Symbol
+from .._linear.wake import Wake
+from .._types import Array
+from .accuracy import collocation_of
+from .bvp import PUSHED, BoundaryValueProblem
+from .collocation import Collocation
+from .design import Setting, design
+from .meshing import POINTS, equidistribute, graded, indicators, reach
+from .state import State
+from .survey import NEUTRAL
+from .transfer import remesh
+
+_MAX_STEPS = 300
+
+
+def _amplitudes(edge: Symbol, behind: Symbol, ahead: Array, wake: Wake) -> Array:
+    """Each field's size. One that does not move gets the size at which it would matter."""
+    sizes = np.abs(wake.peak)
+    couplings = np.abs(edge.coefficients[0]) + np.abs(behind.coefficients[0])
+    terms = couplings @ sizes
+    for j in np.flatnonzero(sizes == 0):
+        driven = (couplings[:, j] > 0) & (terms > 0)
+        sizes[j] = abs(ahead[j]) or (terms[driven] / couplings[driven, j]).min(initial=np.inf)
+    return np.where(np.isfinite(sizes), sizes, 1.0)
+
+
+def _bistable_scales(edge: Symbol, behind: Symbol) -> tuple[float, float]:
+    """A speed and a length, where no instability sets them."""
+    rates = [s.temporal(np.zeros(1), 0.0)[0] for s in (edge, behind)]
+    typical = [np.abs(r)[np.abs(r) > 1e-9 * np.abs(np.concatenate(rates)).max()] for r in rates]
+    if not sum(map(len, typical)):
+        raise FrontError("neither rest state has a time scale; rescale, or give another `wake`")
+    rate = max(r.min() for r in typical if len(r))
+    symbol = behind if len(typical[1]) else edge
+    step = 1e-6j * symbol.wavenumbers[0]
+    waves = symbol.temporal(np.array([step]), 0.0)[0]
+    waves = waves[np.abs(waves.imag) < 1e-3 * rate]
+    drift = float(-(waves[waves.real.argmax()] / step).real) if len(waves) else 0.0
+    roots = np.abs(symbol.roots(drift, rate))
+    length = 1 / np.sqrt(roots[roots > 0].min() * np.median(roots))
+    return drift + 0.7 * length * rate, float(length)
+
+
+def _shift(symbol: Symbol, c: float, rate: float, clean: Callable[[Array], bool]) -> float:
+    for lam in (0.0, *(rate * 4.0 ** np.arange(-3, 12))):
+        if clean(symbol.roots(c, lam).real):
+            return float(lam)
+    raise FrontError("the two rest states do not carry the same number of modes")
+
+
+def step_data(
+    system: System, p: tuple[float, ...], ahead: Array, edge: Symbol, linear: Spreading, wake: Wake
+) -> State:
+    """A smoothed step from the wake to the invaded state."""
+    behind = Symbol(*system.symbol(wake.state, p))
+    if linear.nu.real < 0:
+        c, length = linear.speed, -1 / linear.nu.real
+    else:
+        c, length = _bistable_scales(edge, behind)
+    amplitudes, jump = _amplitudes(edge, behind, ahead, wake), wake.state - ahead
+    merit = np.minimum(np.abs(jump) / amplitudes, 0.5) * (1 + edge.mass.any(axis=1))
+    merit[list(linear.block)] *= 1.5
+    setting = Setting(system, p, ahead, edge, behind, c, length, amplitudes, int(merit.argmax()))
+    rate = abs(linear.diffusivity) / length**2
+    if not 0 < rate < np.inf:
+        rate = design(setting, None).speed / length if linear.case == "stable" else abs(c) / length
+    needed = edge.from_left(c)
+    shift = _shift(behind, c, rate, lambda roots: (roots * length < -NEUTRAL).sum() == needed)
+    layout = design(setting, None, (shift, 0.03 * rate))
+
+    leaving = behind.roots(c, shift).real * length
+    slowest = leaving[leaving > NEUTRAL].min(initial=np.inf)
+    width = 1 / max(1.0, slowest if slowest < np.inf else 0.0)
+    space = Collocation(
+        layout, graded(-np.clip(6 / slowest, 8 * width, 200), 14, 1.5 * width), POINTS
+    )
+    steepness = np.maximum(1 / width, -layout.rates)[:, None]
+    xi = space.samples
+    logs = -np.logaddexp(0, steepness * xi)
+    pulse = np.where(np.abs(jump) < 0.5 * np.abs(wake.peak), wake.peak - jump / 2, 0.0)
+    values = jump[:, None] + 4 * pulse[:, None] * -np.expm1(logs)
+    values *= np.exp(logs - np.outer(layout.rates, np.maximum(xi, 0))) / amplitudes[:, None]
+    return State(system, p, ahead, space, space.fit(values), c)
+
+
+@np.errstate(all="ignore")
+def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
+    """Step in time until the front is steady. `evolving` marks the fields that are not slaved.
+
+    `patience` makes the steps that many times smaller.
+    """
+    time = state.layout.length / state.layout.speed / 8
+    dt, largest = 2 * time / patience, 0.3 / patience
+    for _ in range(_MAX_STEPS):
+        space, problem = collocation_of(state), BoundaryValueProblem(state, PUSHED)
+        u = problem.pack(state)
+        try:
+            linear = problem.linearise(u, shift=1 / dt)
+            step = linear.solve(linear.residual[:, None])[:, 0]
+        except np.linalg.LinAlgError:
+            step = np.full_like(u, np.inf)
+        height = np.abs(space.series(state.core)[..., 0]).max(axis=0)
+        changes = np.abs(space.series(step[:-1])).sum(axis=2).max(axis=0) / np.maximum(1, height)
+        change = changes[evolving].max()
+        if not change <= largest:
+            dt /= 3
+            if dt < 1e-12 * time:
+                break
+            continue
+        state = problem.unpack(u - step)
+        found = indicators(state, space)
+        ends = min(reach(found, 1e-2, (0, 0))[0], space.mesh[0]), space.mesh[-1]
+        settled = changes.max() < 0.03 / patience and dt > 30 * time * patience
+        if found.local.max() > 3e-3 or (settled and ends[0] < 1.2 * space.mesh[0]):
+            state = remesh(state, space, equidistribute(found, 1e-4, 1e-4, ends))
+        elif settled:
+            return state
+        dt *= min(5.0, max(0.7, 0.6 * largest / (change + 1e-9)))
+    raise FrontError("step data do not settle into a steady front")

@@ -1,0 +1,155 @@
+"""The linear theory at both ends of a front, and the hypotheses that it must satisfy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .._linear.spreading import Spreading, spreading
+from .._linear.symbol import Symbol
+from .._types import Array
+from .bvp import Family
+from .state import State
+
+# Roots closer than this to each other or to the imaginary axis, in units of xi, count as on it.
+NEUTRAL = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`edge` and `behind` are the symbols of the invaded state and of the wake.
+
+    `nu` is the root at which the leading `block` decays, and `partner` the root that it meets
+    at the transition. `tail` says whether to split off a far field. `slowest` holds the least
+    rates, in x, at which the front approaches its wake and its far field.
+    """
+
+    edge: Symbol
+    behind: Symbol
+    wake: Array
+    linear: Spreading
+    block: tuple[int, ...]
+    nu: complex
+    partner: complex
+    tail: bool
+    slowest: tuple[float, float]
+
+
+def no_steady_front(linear: Spreading) -> NoSteadyFrontError:
+    reason = {
+        "oscillatory": f"the leading edge oscillates with frequency {linear.frequency:.10g}",
+        "anomalous": "the tail of one field drives another faster than either spreads alone",
+    }[linear.case]
+    return NoSteadyFrontError(
+        f"the invasion is {linear.case}, not a steady front: {reason}. Its linear speed is "
+        f"{linear.speed:.10g}; `simulate` can follow it in time",
+        linear.case,
+        linear.speed,
+        linear.frequency,
+    )
+
+
+def require_steady(linear: Spreading) -> None:
+    """Raise unless there is a simple real double root for pulled fronts to move with."""
+    if linear.case in ("oscillatory", "anomalous"):
+        raise no_steady_front(linear)
+    if linear.case != "steady":
+        raise FrontError("the invaded state is not unstable, so there is no pulled front")
+    if linear.multiplicity > 1:
+        raise FrontError(
+            "two fields have the very same double root, so it is not simple and the pulled "
+            "front is not unique; detune one of them, or merge them into one field"
+        )
+
+
+def require_fredholm(edge: Symbol, behind: Symbol, c: float, length: float, wake: str) -> float:
+    """Check the wake's mode count, and return the slowest rate at which a front can leave it."""
+    roots = behind.roots(c).real
+    found, needed = int((roots * length < -NEUTRAL).sum()), edge.from_left(c)
+    if found != needed:
+        raise ModelError(
+            f"the wake ({wake}) breaks the Fredholm hypothesis: at speed {c:.6g} it has {found} "
+            f"decaying spatial modes, and an isolated front needs {needed}. It is unstable, so "
+            "the invasion probably goes on in a second front; choose the wake of a single stage"
+        )
+    return float(roots[roots * length > NEUTRAL].min(initial=np.inf))
+
+
+def wake_of(state: State) -> Array:
+    """The equilibrium at the front's left end."""
+    system, amplitudes = state.system, state.layout.amplitudes
+    end = state.ahead + state.space.left_end(state)
+    typed = system.wake(state.p)
+    guess = np.where(np.abs(end) <= 1e-11 * amplitudes, 0.0, end)
+    guess = np.where(np.abs(typed - end) <= 1e-10 * amplitudes, typed, guess)
+    wake = system.settle(guess, state.p)
+    if wake is None or (np.abs(wake - end) > 0.1 * amplitudes).any():
+        raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
+    if (np.abs(wake - state.ahead) <= 1e-6 * amplitudes).all():
+        raise FrontError("the wake has merged with the invaded state")
+    return wake
+
+
+def survey(state: State, family: Family) -> Survey:
+    system, c, length = state.system, state.c, 1 / state.wavenumber
+    edge = Symbol(*system.symbol(state.ahead, state.p))
+    linear = spreading(edge)
+    if family.double_root:
+        require_steady(linear)
+        slack = 1e-6 * max(abs(c), state.layout.speed)
+        if abs(c - linear.speed) > slack or abs(state.nu - linear.nu) * length > 1e-4:
+            raise FrontError("another double root now sets the linear spreading speed")
+    wake = wake_of(state)
+    behind = Symbol(*system.symbol(wake, state.p))
+    left = require_fredholm(edge, behind, c, length, system.describe(wake))
+
+    tail, block = state.layout.tail, linear.block
+    if tail and not family.double_root:
+        block = next(b for b in edge.blocks if tail.fields[tail.pivot] in b)
+    ends = {}
+    for fields in edge.blocks:
+        part = edge.restrict(fields)
+        roots, count = part.roots(c).tolist(), part.from_left(c)
+        if tail and fields == block:
+            own = min(roots, key=lambda root: abs(root - state.nu))
+            roots.remove(own)
+            roots.insert(count - 1, state.nu)
+        roots = [-np.inf, -np.inf, *roots, np.inf, np.inf]
+        ends[fields] = steeper, last, first, later = roots[count : count + 4]
+        if tail and fields == block:
+            apart = min(last.real, first.real) - steeper.real, later.real - last.real
+        else:
+            apart = ((first - last).real,) * 2
+        if not min(apart) * length > NEUTRAL:
+            raise FrontError(
+                "the steep and the shallow modes of the leading edge are not separated, so no "
+                "steady front of this kind is singled out"
+            )
+    block = block or max(ends, key=lambda fields: ends[fields][1].real)
+    steeper, nu, partner, _ = ends[block]
+    others = [ends[fields][1].real for fields in ends if fields != block]
+    right = min(nu.real - steeper.real, -max([nu.real, *others]))
+    wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner)
+    return Survey(edge, behind, wake, linear, block, nu, partner, wanted, (left, right))
+
+
+def _wants_tail(
+    edge: Symbol,
+    linear: Spreading,
+    block: tuple[int, ...],
+    steeper: complex,
+    nu: complex,
+    partner: complex,
+) -> bool:
+    """A pushed front needs its far field where nu is close to its partner.
+
+    It must do without where nu is close to the next steeper root, or is not the slowest decay.
+    """
+    if nu.imag or not -np.inf < nu.real < 0:
+        return False
+    above, below = (partner - nu).real, (nu - steeper).real
+    if above < -0.5 * nu.real:
+        return below > above
+    driven = edge.feeds[block[0]].sum() > len(block)
+    alone = len(edge.blocks) == 1 or (linear.case == "steady" and not driven)
+    return alone and below > -0.5 * nu.real

@@ -1,0 +1,84 @@
+"""Carries a front over to another mesh, layout or family, as a guess."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._types import Array
+from .collocation import Collocation
+from .design import Setting, design, make_tail
+from .meshing import POINTS
+from .state import State
+from .survey import Survey
+
+# A new far field is fitted at this xi, where the nonlinearity has faded and the tail is still good.
+_MATCH = 6.0
+
+
+def transfer(state: State, found: Survey, nodes: Array) -> State:
+    """The front on the mesh with these nodes in x, in the layout that `found` calls for.
+
+    The tail's root is `found.nu`, which need not be the state's own.
+    """
+    old, nu = state.layout, found.nu.real
+    heights = np.abs(state.deviation(np.append(nodes, (nodes[1:] + nodes[:-1]) / 2))).max(axis=1)
+    setting = Setting(
+        state.system,
+        state.p,
+        state.ahead,
+        found.edge,
+        found.behind,
+        state.c,
+        -1 / nu if -np.inf < nu < 0 else old.length,
+        np.where(heights > 1e-6 * old.amplitudes, heights, old.amplitudes),
+        old.phase,
+    )
+    tail = make_tail(setting, found.block, old.tail) if found.tail else None
+    space = Collocation(design(setting, tail), nodes / setting.length, POINTS)
+    new = replace(state, space=space, nu=nu if tail else np.nan)
+    x, rates = space.samples * setting.length, space.layout.rates / setting.length
+    if tail is None:
+        new, values = replace(new, alpha=0.0, beta=0.0), state.weighted(x, rates)
+    elif old.tail and (tail.fields, tail.pivot) == (old.tail.fields, old.tail.pivot):
+        values = state.weighted(x, rates, far=False)
+    else:
+        new, values = _split(state, new, space, found.nu == found.partner)
+    return replace(new, core=space.fit(values / setting.amplitudes[:, None]))
+
+
+def _split(old: State, new: State, space: Collocation, double: bool) -> tuple[State, Array]:
+    """Fit a far field to a front that has none, and return the weighted core that is left."""
+    layout = space.layout
+    assert layout.tail
+    fields, rates = list(layout.tail.fields), layout.rates / layout.length
+    inner = space.mesh[space.origin + 1 : -1] * layout.length
+    match = inner[np.abs(inner - _MATCH * layout.length).argmin()]
+    near, far = old.weighted(match * np.array([0.8, 1]), rates)[fields[layout.tail.pivot]]
+    tail = replace(layout.tail, sign=float(np.copysign(1, near)))
+    alpha = tail.sign * (far - near) / (0.2 * match) if double else 0.0
+    space = Collocation(replace(layout, tail=tail), space.mesh, space.points)
+    new = replace(new, space=space, alpha=alpha, beta=tail.sign * far - alpha * match)
+    x = space.samples * layout.length
+    values = old.weighted(x, rates)
+    values -= new.chain[0] @ [x >= 0, np.maximum(x, 0)]
+    values[fields] *= x < match
+    return new, values
+
+
+def remesh(state: State, space: Collocation, mesh: Array) -> State:
+    """The front on another mesh in xi, in the same layout."""
+    new = Collocation(space.layout, mesh, POINTS)
+    core = new.fit(space.core_at(state, new.samples / state.wavenumber))
+    return replace(state, space=new, core=core)
+
+
+def enrich(state: State, space: Collocation) -> State:
+    """The very same function in the richer space that checks it."""
+    richer, width = space.richer, space.element.inherited
+    old = state.core.reshape(space.count, -1)
+    core = np.zeros((richer.count, richer.element.size))
+    core[1:-1, :width] = old[:, :width]
+    own = core[1:-1, width:].reshape(space.count, -1, richer.points)
+    own[..., : space.points] = old[:, width:].reshape(space.count, -1, space.points)
+    core[0, richer.element.constants] = space.left_end(state) / space.layout.amplitudes
+    return replace(state, space=richer, core=core.ravel())

@@ -1,0 +1,86 @@
+"""Spatial modes e^(nu x) of a rest state, and the boundary conditions that select some of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import lapack
+
+from .._errors import FrontError, ModelError
+from .._types import Array
+from .symbol import Symbol
+
+
+def travelling(symbol: Symbol, c: float, lam: float = 0.0) -> Array:
+    """The coefficients of A(lam, nu; c) as a polynomial in nu."""
+    coefficients = symbol.coefficients.copy()
+    coefficients[0] -= lam * symbol.mass
+    coefficients[1] += c * symbol.mass
+    return coefficients
+
+
+def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
+    """How many derivatives of each field make up the phase space of the travelling wave."""
+    count = len(ahead.roots(c))
+    if len(wake.roots(c)) != count:
+        raise ModelError(
+            "the diffusion is degenerate: the highest derivative drops out at one of the two rest "
+            "states, so a front would have a sharp edge; keep the diffusivity positive at both, "
+            "as in ((delta + u)*u_x)_x"
+        )
+    present = (travelling(ahead, c) != 0) | (travelling(wake, c) != 0)
+    degrees = np.where(present, np.arange(len(present))[:, None, None], -1000).max(axis=0)
+    for orders in (degrees.max(axis=0), degrees.diagonal()):
+        if orders.sum() == count:
+            return tuple(orders.tolist())
+    from scipy.optimize import linear_sum_assignment
+
+    orders = degrees.T[linear_sum_assignment(degrees.T, maximize=True)]
+    if orders.sum() != count:
+        raise ModelError(
+            "the highest derivatives cannot be solved for, because their matrix is singular; "
+            "take a combination of the equations in which they cancel as one of the equations"
+        )
+    return tuple(orders.tolist())
+
+
+def annihilator(coefficients: Array, orders: Sequence[int], roots: Array, keep: Array) -> Array:
+    """Rows, of shape (count, order + 1, n), that vanish on the jets of just the modes kept.
+
+    `roots` are those of the matrix polynomial `coefficients`, and `keep` is a mask over them.
+    """
+    top, n = len(coefficients) - 1, len(orders)
+    kept = int(keep.sum())
+    rows = np.zeros((sum(orders) - kept, top + 1, n))
+    if n == 1:
+        factor = np.ones(1)
+        for root in roots[keep]:
+            factor = np.convolve(factor, (-root, 1))
+        for shift, row in enumerate(rows):
+            row[shift : shift + kept + 1, 0] = factor.real / np.abs(factor).max()
+        return rows
+    in_state = np.arange(top + 1)[:, None] < np.array(orders)
+    if kept:
+        modes = _deflating_subspace(coefficients, roots, keep)[in_state[:-1].ravel()]
+        rows[:, in_state] = np.linalg.svd(modes)[0][:, kept:].T
+    else:
+        rows[:, in_state] = np.eye(len(rows))
+    return rows
+
+
+def _deflating_subspace(coefficients: Array, roots: Array, keep: Array) -> Array:
+    """By the ordered QZ form of the companion pencil, which multiple roots do not upset."""
+    top, n = len(coefficients) - 1, coefficients.shape[1]
+    coefficients = coefficients / np.abs(coefficients).max(axis=(0, 2))[:, None]
+    a, b = np.eye(top * n, k=n), np.eye(top * n)
+    a[-n:] = -np.concatenate(list(coefficients[:-1]), axis=1)
+    b[-n:, -n:] = coefficients[-1]
+    reach = 10 * (1 + np.abs(roots).max())
+
+    def wanted(real: float, imaginary: float, scale: float) -> bool:
+        top = complex(real, imaginary)
+        return abs(top) < reach * abs(scale) and bool(keep[np.abs(roots - top / scale).argmin()])
+
+    _, _, count, *_, vectors, _, _ = lapack.dgges(wanted, a, b, jobvsl=0, sort_t=1)
+    if count != keep.sum():
+        raise FrontError("the decaying and the growing modes of a rest state cannot be told apart")
+    return vectors[:, :count]
