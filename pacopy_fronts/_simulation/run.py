@@ -235,7 +235,8 @@ class Run:
         if field != self.field and x[-1] - self.left < self.accuracy.behind / 3:
             return UNKNOWN
         edge = self.start.edges[field]
-        return extrapolate(np.array([f.t for f in frames]), x, edge.decay if edge else 0.0, law)
+        t = np.array([frame.t for frame in frames])
+        return extrapolate(t, x, edge.decay if edge else 0.0, self.scales, law)
 
     def result(self, estimate: Estimate, stop_reason: str) -> Simulation:
         count = len(self.frames)

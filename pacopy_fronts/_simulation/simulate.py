@@ -18,8 +18,8 @@ from .start import Initial, Start, prepare
 _SETTLED = 8
 _SHORTEST = 48
 _LONGEST = 1e5
-_WORK = 1.5e6
-_MAX_WORK = 100 * _WORK
+_WORK = 1e6
+_MAX_WORK = 200 * _WORK
 _MAX_RESTARTS = 6
 _MAX_REFINEMENTS = 3
 

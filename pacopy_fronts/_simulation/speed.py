@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Array
+from .scales import Scales
 
 HISTORY = 12
 """Extrapolation uses the times from t / HISTORY to t."""
@@ -38,48 +39,55 @@ def cells_behind(w: Array, height: float) -> float:
 
 
 def modulus(w: Array, decay: float, turn: float) -> Array:
-    """Thirty times |z| for a tail w = Re z, where z falls by `decay` and turns by `turn` a cell.
+    """Five times |z| for a tail w = Re z, where z falls by `decay` and turns by `turn` a cell.
 
     The factor moves the measured point out to where the tail is linear and |z| is smooth.
     """
     padded = np.pad(w, 1, mode="edge")
     quadrature = (padded[2:] * np.exp(decay) - padded[:-2] * np.exp(-decay)) / (2 * np.sin(turn))
-    return 30 * np.hypot(w, quadrature)
+    return 5 * np.hypot(w, quadrature)
 
 
-def _fit(t: Array, x: Array, end: float, terms: int) -> float:
-    """c in  x = c t + x0 + a ln t + b t^(-1/2) + d / t,  with the first `terms` of a, b and d."""
+def _fits(t: Array, x: Array, end: float, decay: float) -> Array:
+    """c in  x = c t + x0 + a ln t + b t^(-1/2) + d / t + e t^(-3/2),  over times up to `end`.
+
+    Entry [0, k] keeps the first k of a, b, d and e. Entry [1, k] does too, but takes a as known.
+    """
     used = (t <= 1.001 * end) & (t >= end / _SPAN)
-    s = t[used] / end
-    if len(s) < terms + 4:
-        return np.nan
-    basis = np.array([s, np.ones_like(s), np.log(s), s**-0.5, 1 / s][: 2 + terms]).T
-    return float(np.linalg.lstsq(basis, x[used], rcond=None)[0][0] / end)
+    s, x = t[used] / end, x[used]
+    basis = np.array([s, np.ones_like(s), np.log(s), s**-0.5, 1 / s, s**-1.5]).T
+    speeds = np.full((2, 5), np.nan)
+    for k in range(min(5, len(s) - 3)):
+        speeds[0, k] = np.linalg.lstsq(basis[:, : 2 + k], x, rcond=None)[0][0]
+        if k and decay:
+            others = np.delete(basis[:, : 2 + k], 2, axis=1)
+            speeds[1, k] = np.linalg.lstsq(others, x + 1.5 / decay * np.log(s), rcond=None)[0][0]
+    return speeds / end
 
 
-def extrapolate(t: Array, x: Array, decay: float, law: int | None = None) -> Estimate:
+def extrapolate(
+    t: Array, x: Array, decay: float, scales: Scales, law: int | None = None
+) -> Estimate:
     """The limit of dx/dt, from whichever law for the lag describes the history best.
 
     A pushed front has no lag. A pulled one with tail exp(-decay x) lags by 3 ln t / (2 decay),
     which becomes ln t / (2 decay) at a transition and crosses over slowly near one. So the lag's
-    coefficient is also fitted, with and without the corrections that follow it.
+    coefficient is also fitted, and either way corrections may follow it.
 
-    The error is twice the largest change of the estimate since a quarter of the time, which
-    exceeds what is left of any error that decays like t^(-1/2) or faster.
+    Twice the change of an estimate since a quarter of the time exceeds what is left of any error
+    that decays like t^(-1/2) or faster. As an error may pause on its way, the bar also counts the
+    effect of one more term and, where there is a lag, the size of a t^(-1/2) correction to it.
     """
     if len(t) < 2:
         return UNKNOWN
     # Without the bulk of the motion, round-off in the fits is that of the lag.
     recent = (x[-1] - x[-2]) / (t[-1] - t[-2])
     lag = x - x[-1] - recent * (t - t[-1])
-    laws = [(lag, terms) for terms in range(4)]
-    if decay:
-        laws.append((lag + 1.5 / decay * np.log(t / t[-1]), 0))
-    best = UNKNOWN
-    for number, (history, terms) in enumerate(laws):
-        if law in (None, number):
-            speeds = np.array([_fit(t, history, end * t[-1], terms) for end in _ENDS])
-            error = 2 * float(np.ptp(speeds))
-            if error < best.error:
-                best = Estimate(float(recent + speeds[0]), error, number)
-    return best
+    fits = np.array([_fits(t, lag, end * t[-1], decay) for end in _ENDS])
+    errors = 2 * np.ptp(fits, axis=0)[:, :-1] + 3 * abs(np.diff(fits[0]))
+    errors[:, 1:] += 0.5 * scales.length / t[-1] * (scales.time / t[-1]) ** 0.5
+    errors = np.where(np.isnan(errors), np.inf, errors).ravel()
+    law = int(errors.argmin()) if law is None else law
+    if errors[law] == np.inf:
+        return UNKNOWN
+    return Estimate(float(recent + fits[0, :, :-1].ravel()[law]), float(errors[law]), law)
