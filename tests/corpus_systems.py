@@ -1,10 +1,10 @@
-"""Systems with known fronts.
+"""Parabolic systems with known fronts.
 
 A field u = s on the logistic front s_x = -s (1 - s) moves at speed c under
 u_t = d u_xx + u (1 - u) (c - d + 2 d u). Couplings that vanish on the front keep it exact.
 """
 
-from math import exp, sqrt
+from math import sqrt
 
 from corpus_case import (
     COLLOCATION,
@@ -25,7 +25,6 @@ TOGETHER = logistic(u="s", v="s")
 AUTOCATALYTIC_FRONT = logistic("sqrt(k/2)", u="1 - s", v="s")
 COMPETITION_FRONT = logistic("sqrt(a1/2)", u="s", v="(1 - s)**2")
 BELOW = "the linear speed in closed form; on the pulled side of a tabulated transition"
-KENDALL = "the linear speed; -log(S) solves a scalar KPP equation, whose wake is the final size"
 
 
 def _tabulated(name, model, speed, wake, uncertainty=TEN_DECIMALS):
@@ -35,14 +34,6 @@ def _tabulated(name, model, speed, wake, uncertainty=TEN_DECIMALS):
 def _competition(make, name, a1, r):
     model = built_in("LotkaVolterra", a1=a1, r=r, sigma=r / (3 * a1), a2=5 / 3 + (2 - a1) / r)
     return make(name, model, (2 - a1) / sqrt(2 * a1), U_WINS, COMPETITION_FRONT, scale=1)
-
-
-def _final_size(reproduction):
-    """The root of S = exp(R0 (S - 1)) below 1, to which this iteration rises from zero."""
-    left = 0.0
-    for _ in range(200):
-        left = exp(reproduction * (left - 1))
-    return left
 
 
 _PAPER = [
@@ -125,7 +116,8 @@ _UNITS_AND_DRIFT = [
     pushed(
         "opposed-drifts-held-still",
         typed(
-            "u_t = u_xx + u_x + u*(1 - u)*2*u + v - u; v_t = v_xx + 2*v_x + v*(1 - v)*(1 + 2*v) + u - v"
+            "u_t = u_xx + u_x + 2*u^2*(1 - u) + v - u;"
+            "v_t = v_xx + 2*v_x + v*(1 - v)*(1 + 2*v) + u - v"
         ),
         0,
         BOTH,
@@ -147,7 +139,8 @@ _COUPLED_EDGES = [
     pushed(
         "two-morphs-pushed",
         typed(
-            "u_t = u_xx/2 + u*(1 - u)*(1 + u) + 2*(v - u); v_t = (3/2)*v_xx + 3*v^2*(1 - v) + 2*(u - v)"
+            "u_t = u_xx/2 + u*(1 - u)*(1 + u) + 2*(v - u);"
+            "v_t = (3/2)*v_xx + 3*v^2*(1 - v) + 2*(u - v)"
         ),
         1.5,
         BOTH,
@@ -246,122 +239,4 @@ _MIXED_VARIABLES = [
     ),
 ]
 
-_IMMOBILE = [
-    pulled(
-        "seed-bank",
-        typed("u_t = (3/2)*u_xx + 2*(v - u); v_t = (3/2)*v*(1 - v) + 2*(u - v)"),
-        1.5,
-        BOTH,
-        exponential(u="s", v="s"),
-    ),
-    pushed(
-        "immobile-stage",
-        typed(
-            "u_t = u_xx + u*(1 - u)*(1/2 + 2*u) + (v - u*(2 - u))/4;"
-            "v_t = 3*u*(1 - u)^2 + 4*(u*(2 - u) - v)"
-        ),
-        1.5,
-        BOTH,
-        logistic(u="s", v="s*(2 - s)"),
-    ),
-    bistable(
-        "buffered-calcium",
-        typed("u_t = u_xx + u*(1 - u)*(2*u - 1/2) + b - u; b_t = u*(1 - u)/2 + u - b"),
-        0.5,
-        {"u": 1, "b": 1},
-        logistic(u="s", b="s"),
-        scale=1,
-    ),
-    pulled(
-        "predator-on-immobile-prey",
-        typed("N_t = N*(1 - N/K) - N*P; P_t = P_xx + P*(N - m)", ahead={"N": "K"}, K=2, m=1.5),
-        sqrt(2),
-        {"N": 1.5, "P": 0.25},
-        source="the linear speed; N <= K, so the linearisation bounds P",
-    ),
-]
-
-_EPIDEMICS = [
-    pulled(
-        "epidemic",
-        typed("S_t = -S*I; I_t = I_xx + S*I - r*I", ahead={"S": 1}, r=0.5),
-        sqrt(2),
-        {"S": _final_size(2), "I": 0},
-        source=KENDALL,
-    ),
-    pulled(
-        "epidemic-with-recovered-units",
-        typed(
-            "S_t = -beta*S*I/N; I_t = D*I_xx + beta*S*I/N - gamma*I; R_t = gamma*I",
-            ahead={"S": "N"},
-            D=1e6,
-            N=8e6,
-            beta=0.3,
-            gamma=0.1,
-        ),
-        2 * sqrt(1e6 * 0.2),
-        {"S": 8e6 * _final_size(3), "I": 0, "R": 8e6 * (1 - _final_size(3))},
-        source=KENDALL,
-    ),
-    pulled(
-        "epidemic-with-latency",  # (E, I) grows at the rate 1
-        typed("S_t = -3*S*I; E_t = E_xx + 3*S*I - 2*E; I_t = I_xx + 2*E - I", ahead={"S": 1}),
-        2,
-        {"S": _final_size(3), "E": 0, "I": 0},
-        source="the linear speed, as S <= 1; the final size by integrating the equations",
-    ),
-    pushed(
-        "epidemic-pushed",  # -log(S) solves Nagumo's equation
-        typed("S_t = -S*I; I_t = I_xx + I*(1/2 - 3*log(S) - 6*log(S)^2)", ahead={"S": 1}),
-        1.5,
-        {"S": exp(-1), "I": 0},
-        logistic(S="exp(-s)", I="(3/2)*s*(1 - s)"),
-    ),
-]
-
-_ELLIPTIC = [
-    pushed(
-        "nonlocal-cooperation",
-        typed(
-            "u_t = u_xx + u*(1 - u)*(1/2 + 2*u) + v - u; 0 = v_xx/4 - v + u - u*(1 - u)*(1 - 2*u)/4"
-        ),
-        1.5,
-        BOTH,
-        TOGETHER,
-    ),
-    pushed(
-        "chemotaxis-exact",
-        typed(
-            "u_t = u_xx + (u*v_x)_x + u*(1 - u)*(1/2 + 3*u^2);"
-            "0 = v_xx/2 - v + u - u*(1 - u)*(1 - 2*u)/2"
-        ),
-        1.5,
-        BOTH,
-        TOGETHER,
-    ),
-    pulled(
-        "nonlocal-dispersal",  # lambda = 9/(4 - nu^2) - 1, with its double root at nu = -1
-        typed("u_t = v - u - (5/4)*u^2; 0 = v_xx - 4*v + 9*u"),
-        2,
-        {"u": 1, "v": 2.25},
-        exponential(u="s", v="3*s"),
-    ),
-    pushed(
-        "extended-as-a-system",
-        typed("u_t = -w_xx/20 + w + u + 2.6*u^2 - 10*u^3; w = u_xx"),
-        1.9514151143,
-        {"u": (2.6 + sqrt(2.6**2 + 40)) / 20, "w": 0},
-        uncertainty=TEN_DECIMALS,
-        source="extended-pushed in other variables",
-    ),
-]
-
-SYSTEMS = (
-    _PAPER
-    + _UNITS_AND_DRIFT
-    + _COUPLED_EDGES
-    + _MIXED_VARIABLES
-    + _IMMOBILE
-    + _EPIDEMICS
-    + _ELLIPTIC
-)
+PARABOLIC = _PAPER + _UNITS_AND_DRIFT + _COUPLED_EDGES + _MIXED_VARIABLES
