@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import FrontError
+from .._linear.symbol import Symbol
 from .._types import Array
 from .far_field import FarField
 from .state import Solver, State
@@ -90,6 +91,16 @@ class BoundaryValueProblem:
         ahead = self.start.system.ahead(p, self.start.ahead)
         changes = {"c": c, "nu": nu, "alpha": alpha, "beta": beta, "ahead": ahead}
         return replace(self.start, p=tuple(p), core=u[: self._core].copy(), **changes)
+
+    def root_gap(self, u: Array, lmbda: float) -> float:
+        """How much steeper a pushed front's tail is than the first mode that it excludes."""
+        state = self.unpack(u, lmbda)
+        edge, tail = Symbol(*state.system.symbol(state.ahead, state.p)), state.layout.tail
+        edge = edge.restrict(tail.fields) if tail else edge
+        roots, count = edge.roots(state.c), edge.from_left(state.c)
+        nu = state.nu if tail else roots[count - 1].real
+        others = np.delete(roots, np.abs(roots - nu).argmin()).real
+        return float(others[count - 1] - nu) / state.wavenumber if count <= len(others) else 1.0
 
     def _rows(self, u: Array, far: FarField) -> tuple[Array, Array]:
         rows, jets = self.start.space.residual(u[: self._core], far)

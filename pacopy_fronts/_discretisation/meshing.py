@@ -124,3 +124,10 @@ def graded(left: float, right: float, width: float) -> Array:
         count = max(2, int(np.ceil(np.log2(1 + abs(end) / width))))
         sides.append(end * (2.0 ** np.arange(count + 1) - 1) / (2.0**count - 1))
     return np.concatenate([sides[0][:0:-1], sides[1]])
+
+
+def generous(mesh: Array) -> Array:
+    """A mesh with every element cut in three, on a domain more than twice as long."""
+    thirds = np.interp(np.arange(3 * len(mesh) - 2) / 3, np.arange(len(mesh)), mesh)
+    beyond = 1.12 ** np.arange(1, 8)
+    return np.concatenate([mesh[0] * beyond[::-1], thirds, mesh[-1] * beyond])

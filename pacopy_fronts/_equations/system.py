@@ -207,22 +207,28 @@ class System:
                 pattern[1] |= mass != 0
         return pattern
 
-    def _least_squares(self, state: Array, p: Values, residual: Array) -> Array:
+    def _least_squares(
+        self, state: Array, p: Values, residual: Array, sizes: Array | None = None
+    ) -> Array:
         """Newton's step for the kinetics, with no part along a line of equilibria."""
         matrix = self.jacobian(self.at_rest(state), p)[0]
         if not (np.isfinite(matrix).all() and np.isfinite(residual).all()):
             return np.full_like(residual, np.nan)
         rows, columns = np.ones((self.size, 1)), np.where(state != 0, np.abs(state), 1.0)
+        columns = columns if sizes is None else sizes
         for _ in range(3):
             largest = np.abs(matrix * columns).max(axis=1, keepdims=True)
             rows = 1 / np.where(largest > 0, largest, 1.0)
+            if sizes is not None:
+                break
             largest = np.abs(matrix * rows).max(axis=0)
             columns = 1 / np.where(largest > 0, largest, 1.0)
         step = np.linalg.lstsq(rows * matrix * columns, rows * residual, rcond=1e-12)[0]
         return columns[:, None] * step
 
-    def _newton_step(self, state: Array, p: Values) -> Array:
-        return self._least_squares(state, p, self.forcing(self.at_rest(state), p)[:, None])[:, 0]
+    def _newton_step(self, state: Array, p: Values, sizes: Array | None = None) -> Array:
+        residual = self.forcing(self.at_rest(state), p)[:, None]
+        return self._least_squares(state, p, residual, sizes)[:, 0]
 
     def _balanced(self, state: Array, scale: Array, p: Values) -> bool:
         """Whether the kinetics vanish, but for round-off in fields of the given size."""
@@ -241,14 +247,17 @@ class System:
         return bool((left <= 0.08 * distance + 1e-12 * np.abs(state)).all())
 
     @np.errstate(all="ignore")
-    def settle(self, guess: Array, p: Values) -> Array | None:
-        """The equilibrium that Newton's method reaches from a guess, or None."""
+    def settle(self, guess: Array, p: Values, sizes: Array | None = None) -> Array | None:
+        """The equilibrium that Newton's method reaches from a guess, or None.
+
+        The fields' typical `sizes` say which point of a line of equilibria is the nearest.
+        """
         state = np.array(guess, float)
-        scale = np.abs(state)
+        scale = np.abs(state) if sizes is None else np.maximum(np.abs(state), sizes)
         for _ in range(100):
             if self._balanced(state, state, p):
                 return state
-            step = self._newton_step(state, p)
+            step = self._newton_step(state, p, sizes)
             if not np.isfinite(step).all():
                 return None
             state = state - step

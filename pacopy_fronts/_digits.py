@@ -1,0 +1,26 @@
+"""Numbers printed with the digits that their errors support."""
+
+from math import floor, isfinite, log10
+
+
+def rounded(value: float, error: float) -> str:
+    """The value to the decimal place before its error's first digit, in at most 13 digits."""
+    if not (isfinite(value) and isfinite(error)) or not (value or error):
+        return f"{value:.6g}"
+    place = floor(log10(max(error, 1e-13 * abs(value)))) + 1
+    if abs(value) < 10.0**place:
+        return f"{value:.1g}" if abs(value) > error else "0"
+    return f"{value:#.{floor(log10(abs(value))) - place + 1}g}".replace(".e", "e").rstrip(".")
+
+
+def with_error(value: float, error: float) -> str:
+    return f"{rounded(value, error)} +/- {error:.1e}"
+
+
+def table(header: list[str], rows: list[list[str]], limit: int | None = None) -> str:
+    """Aligned columns. With a `limit`, only that many evenly spread rows are shown."""
+    if limit and len(rows) > limit:
+        rows = [rows[round(k * (len(rows) - 1) / (limit - 1))] for k in range(limit)]
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))
+    return "\n".join(lines)

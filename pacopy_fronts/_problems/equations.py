@@ -1,0 +1,86 @@
+"""The boundary-value problem behind pacopy's five methods."""
+
+import numpy as np
+
+from .._discretisation.bvp import BoundaryValueProblem, Family, Linearisation
+from .._discretisation.state import State
+from .._errors import FrontError, ModelError
+from .._types import Array
+
+# Outside the equations' domain the residual is this large. A driver then shortens its step,
+# whereas an exception would end its run and nan would pass its test for convergence.
+_HUGE = 1e50
+
+
+class Equations:
+    """A family of fronts on a fixed mesh, as a function of the parameter with index `along`."""
+
+    def __init__(self, state: State, family: Family, along: int) -> None:
+        self._bvp = BoundaryValueProblem(state, family, along)
+        self._u0 = self._bvp.pack(state)
+        self._lmbda0 = float(state.p[along])
+        self._weights = np.ones_like(self._u0)
+        self._weights[: state.space.size] /= state.space.size
+        self._cache: tuple[object, Linearisation | None] = None, None
+
+    @property
+    def u0(self) -> Array:
+        """A fresh copy of the starting state: drivers change theirs in place."""
+        return self._u0.copy()
+
+    @property
+    def lmbda0(self) -> float:
+        return self._lmbda0
+
+    def _state(self, u: Array) -> Array:
+        u = np.asarray(u, float)
+        if u.shape != self._u0.shape:
+            raise ModelError(
+                f"the state has shape {u.shape}, but this problem's have {self._u0.shape}; "
+                "after re-meshing, start from the new problem's u0"
+            )
+        return u
+
+    def _linearised(self, u: Array, lmbda: float) -> Linearisation | None:
+        u = self._state(u)
+        key, linear = self._cache
+        if key != (new := (u.tobytes(), float(lmbda))):
+            try:
+                linear = self._bvp.linearise(u.copy(), lmbda)
+            except (FrontError, np.linalg.LinAlgError):
+                linear = None
+            self._cache = new, linear
+        return linear
+
+    def f(self, u: Array, lmbda: float) -> Array:
+        """The residual."""
+        u, (key, linear) = self._state(u), self._cache
+        if linear and key == (u.tobytes(), lmbda):
+            residual = linear.residual.copy()
+        else:
+            try:
+                residual = self._bvp.residual(u, lmbda)
+            except (FrontError, np.linalg.LinAlgError):
+                return np.full_like(u, _HUGE)
+        return residual if np.abs(residual).max() < _HUGE else np.full_like(u, _HUGE)
+
+    def df_dlmbda(self, u: Array, lmbda: float) -> Array:
+        linear = self._linearised(u, lmbda)
+        return linear.drift.copy() if linear else np.zeros_like(self._u0)
+
+    def jacobian_solver(self, u: Array, lmbda: float, rhs: Array) -> Array:
+        """Solve with the Jacobian by u. It is factored once for each (u, lmbda)."""
+        if linear := self._linearised(u, lmbda):
+            with np.errstate(all="ignore"):
+                step = linear.solve(self._state(rhs)[:, None])[:, 0]
+            if np.abs(step).max() < _HUGE:
+                return step
+        return np.zeros_like(self._u0)
+
+    def inner(self, a: Array, b: Array) -> float:
+        """The mean over the core, plus the sum over the scalar unknowns."""
+        return float((a * self._weights) @ b)
+
+    def norm2_r(self, r: Array) -> float:
+        """The mean square of the residual."""
+        return float(r @ r) / len(r)

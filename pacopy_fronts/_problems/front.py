@@ -1,0 +1,190 @@
+"""A computed front."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._digits import with_error
+from .._discretisation.accuracy import Solution
+from .._equations.model import Model
+from .._errors import ModelError
+from .._types import Array
+from .selection import margin, objection
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Front:
+    """A travelling wave u(x - speed t), from `wake` on the left to `ahead` on the right.
+
+    Its leading edge is ahead + [alpha (u0 x + u1) + beta u0] e^(nu x). The origin is where the
+    leading field is half way between the two states.
+    """
+
+    _template: Model
+    _solution: Solution
+
+    @cached_property
+    def model(self) -> Model:
+        """The model at this front's parameters."""
+        return self._template.with_parameters(**self.parameters)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        state = self._solution.state
+        return dict(zip(state.system.parameters, state.p, strict=True))
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return tuple(self._template.fields)
+
+    @property
+    def kind(self) -> str:
+        """ "pulled", "pushed", or "bistable" if the invaded state is stable."""
+        if self._solution.family.double_root:
+            return "pulled"
+        return "bistable" if self._solution.survey.linear.case == "stable" else "pushed"
+
+    @cached_property
+    def _objection(self) -> str | None:
+        return objection(self._solution)
+
+    @property
+    def selected(self) -> bool:
+        """Whether the front is marginally stable, so that steep initial data converge to it."""
+        return self._objection is None
+
+    @property
+    def speed(self) -> float:
+        return self.linear_speed if self.kind == "pulled" else float(self._solution.state.c)
+
+    @property
+    def linear_speed(self) -> float:
+        """The linear spreading speed; nan if the invaded state is stable."""
+        return float(self._solution.survey.linear.speed)
+
+    @property
+    def error(self) -> float:
+        """A bound on the error of `speed`, from truncation, discretisation and round-off."""
+        solution = self._solution
+        doubt = 100 * min(solution.tol, 1e-6)
+        if self.kind == "pulled" and abs(margin(solution)) < doubt:
+            # The sign of alpha is in doubt, so the selected front may be a pushed one.
+            linear = solution.survey.linear
+            return float(solution.speed_error + abs(linear.diffusivity * linear.nu) * doubt**2)
+        return float(solution.speed_error)
+
+    @property
+    def nu(self) -> float | complex:
+        """The tail's spatial exponent; complex if the tail oscillates."""
+        if self._solution.state.layout.tail:
+            return float(self._solution.state.nu)
+        nu = complex(self._solution.survey.nu)
+        return complex(nu.real, abs(nu.imag)) if nu.imag else nu.real
+
+    @property
+    def alpha(self) -> float:
+        """Positive for a monotone tail, and zero for pushed fronts and at the transition."""
+        return float(self._solution.state.alpha)
+
+    @property
+    def beta(self) -> float:
+        """nan where no single real exponential leads, and the whole front is core."""
+        return float(self._solution.state.beta) if self._solution.state.layout.tail else np.nan
+
+    def _by_field(self, state: Array) -> Mapping[str, float]:
+        return dict(zip(self.fields, self._typed(state).tolist(), strict=True))
+
+    def _typed(self, values: Array) -> Array:
+        """From the variables in which the front was computed to those of the model."""
+        return values
+
+    @property
+    def wake(self) -> Mapping[str, float]:
+        return self._by_field(self._solution.survey.wake)
+
+    @property
+    def ahead(self) -> Mapping[str, float]:
+        return self._by_field(self._solution.state.ahead)
+
+    @property
+    def x(self) -> Array:
+        """Points that resolve the front, across the domain on which it was computed."""
+        state = self._solution.state
+        nodes = state.space.nodes(state)
+        split = -(-400 // len(nodes))
+        steps = np.arange((len(nodes) - 1) * split + 1) / split
+        return np.interp(steps, np.arange(len(nodes)), nodes)
+
+    def __call__(self, x: ArrayLike) -> Array:
+        """The profile, of shape (fields, len(x))."""
+        return self._typed(self._solution.state.ahead)[:, None] + self._deviation(_points(x))
+
+    def _deviation(self, x: Array) -> Array:
+        """front - ahead, with relative accuracy in the tail."""
+        state = self._solution.state
+        left, right = state.space.nodes(state)[[0, -1]]
+        values = state.deviation(np.clip(x, left, 1e4 * right))
+        behind = np.exp(np.minimum(x - left, 0) * min(self._solution.survey.slowest[0], 1e300))
+        return self._typed(
+            behind * values + np.outer(self._solution.survey.wake - state.ahead, 1 - behind)
+        )
+
+    def far_field(self, x: ArrayLike) -> Array:
+        """(1 - chi) wake + chi (ahead + tail), with the cut-off chi = 1 / (1 + e^(10 nu x))."""
+        return self._typed(self._solution.state.ahead)[:, None] + self._far(_points(x))
+
+    def core(self, x: ArrayLike) -> Array:
+        """The localised rest: front(x) - far_field(x)."""
+        x = _points(x)
+        return self._deviation(x) - self._far(x)
+
+    def _far(self, x: Array) -> Array:
+        state = self._solution.state
+        xi = np.clip(x * state.wavenumber, -1e4, 1e4)
+        values = np.outer(
+            self._solution.survey.wake - state.ahead, np.exp(-np.logaddexp(0, 10 * xi))
+        )
+        if state.layout.tail:
+            weight = np.exp(-xi - np.logaddexp(0, -10 * xi))
+            values += state.chain[0] @ [weight, weight * xi / state.wavenumber]
+        return self._typed(values)
+
+    def plot(self, ax: Any = None, show: str = "profile") -> Any:
+        """Draw the "profile", its "split" into core and far field, or its "tail"."""
+        from .._plots import plot
+
+        return plot(self, ax, show=show)
+
+    def __repr__(self) -> str:
+        wake = ", ".join(f"{name} = {value:.10g}" for name, value in self.wake.items())
+        verdict = "selected" if self.selected else f"not selected: {self._objection}"
+        lines = [
+            f"{self.kind.capitalize()} front of {self.model!r}, {verdict}",
+            f"  speed         {with_error(self.speed, self.error)}",
+        ]
+        if self.kind == "pushed":
+            lines.append(f"  linear speed  {self.linear_speed:.10g}")
+        tail = f"nu = {self.nu:.6g}"
+        if self._solution.state.layout.tail:
+            tail += f", alpha = {self.alpha:.6g}, beta = {self.beta:.6g}"
+        return "\n".join([*lines, f"  tail          {tail}", f"  wake          {wake}"])
+
+
+def _points(x: ArrayLike) -> Array:
+    try:
+        points = np.asarray(x).astype(float, casting="same_kind").ravel()
+    except (TypeError, ValueError):
+        raise ModelError("x must be a real number or an array of them") from None
+    if np.isnan(points).any():
+        raise ModelError("x must not be nan")
+    return points
+
+
+def require_front(front: object) -> Front:
+    if not isinstance(front, Front):
+        raise ModelError(f"expected a Front, as find_front returns, not {type(front).__name__}")
+    return front

@@ -1,0 +1,164 @@
+"""The selected front of a model, found with no guess."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from .._discretisation.accuracy import Solution, Unresolved, as_family, resolve
+from .._discretisation.bvp import PULLED, PUSHED, Family
+from .._discretisation.relax import relax, step_data
+from .._discretisation.state import State
+from .._discretisation.survey import Survey, no_steady_front, require_fredholm, require_steady, wake_of
+from .._equations.system import System
+from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .._linear.growth import growth_rate, require_well_posed
+from .._linear.modes import field_orders
+from .._linear.spreading import spreading
+from .._linear.symbol import Symbol
+from .._linear.wake import NoWakeError, find_wake
+from .._problems.selection import AT_TRANSITION, margin, objection, outrun
+
+
+def switch(solution: Solution, family: Family, tol: float) -> Solution:
+    """The front of the other family at the same parameters."""
+    return resolve(as_family(solution.base, solution.survey, family), family, tol)
+
+
+class Start:
+    """Relaxes step data in time, and solves for the front that they approach."""
+
+    def __init__(self, system: System, p: tuple[float, ...]) -> None:
+        self.system, self.p = system, p
+        self.ahead = system.ahead(p)
+        self.edge = Symbol(*system.symbol(self.ahead, p))
+        self.linear = linear = spreading(self.edge)
+        self.unsteady = linear.case in ("oscillatory", "anomalous")
+        try:
+            self.wake = find_wake(system, p)
+        except NoWakeError:
+            if self.unsteady:
+                raise no_steady_front(linear) from None
+            raise
+        self.behind = Symbol(*system.symbol(self.wake.state, p))
+        require_well_posed(self.behind, "the wake")
+        field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
+
+    def relaxed(self, patience: float = 1.0) -> State:
+        state = step_data(self.system, self.p, self.ahead, self.edge, self.linear, self.wake)
+        return relax(state, self.edge.mass.any(axis=0), patience)
+
+    def _pulled(self, relaxed: State, tol: float) -> Solution:
+        linear, nu, wake = self.linear, self.linear.nu.real, wake_of(relaxed)
+        require_steady(linear)
+        behind = Symbol(*self.system.symbol(wake, self.p))
+        left = require_fredholm(self.edge, behind, linear.speed, -1 / nu, self.system.describe(wake))
+        found = Survey(self.edge, behind, wake, linear, linear.block, nu, nu, True, (left, -nu))
+        return resolve(as_family(relaxed, found, PULLED), PULLED, tol)
+
+    def selected(self, tol: float) -> Solution:
+        """Raises unless the front that it finds is marginally stable."""
+        problems: list[FrontError] = []
+        for patience in (1.0, 4.0):
+            try:
+                solution = self._candidate(self.relaxed(patience), tol)
+            except FrontError as error:
+                problems.append(error)
+                if self.unsteady or isinstance(error, Unresolved):
+                    break
+                continue
+            self._require_wake(solution)
+            if (reason := objection(solution)) is None:
+                return solution
+            problems.insert(0, self._unstable(solution, reason))
+        raise self._explain(problems[0])
+
+    def _candidate(self, relaxed: State, tol: float) -> Solution:
+        if self.linear.case != "steady":
+            if relaxed.c < self.linear.speed and self.unsteady:
+                raise no_steady_front(self.linear)
+            return resolve(relaxed, PUSHED, tol)
+        # The short domain of the relaxation slows a pulled front, and hardly a pushed one.
+        if relaxed.c > self.linear.speed:
+            try:
+                pushed = resolve(relaxed, PUSHED, tol)
+                if margin(pushed) > AT_TRANSITION and not outrun(pushed):
+                    return pushed
+            except FrontError:
+                if relaxed.c > self.linear.speed + relaxed.layout.speed:
+                    raise
+        pulled = self._pulled(relaxed, tol)
+        return pulled if margin(pulled) >= -AT_TRANSITION else switch(pulled, PUSHED, tol)
+
+    def _require_wake(self, solution: Solution) -> None:
+        found, sizes = solution.survey.wake, solution.state.layout.amplitudes
+        if not self.wake.given or (np.abs(found - self.wake.state) <= 1e-6 * sizes).all():
+            return
+        # On a line of equilibria the front chooses its own wake.
+        if np.abs(self.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf) > 1e-8 * (
+            solution.state.layout.speed * solution.state.wavenumber
+        ):
+            raise self._explain(
+                FrontError(
+                    f"the invasion leaves {self.system.describe(found)} behind, not the given "
+                    "wake; correct `wake`, or leave it out"
+                )
+            )
+
+    def _unstable(self, solution: Solution, reason: str) -> FrontError:
+        if self.unsteady and outrun(solution):
+            return no_steady_front(self.linear)
+        kind = "pulled" if solution.family.double_root else "pushed"
+        return NoSteadyFrontError(
+            f"a steady front with speed {solution.state.c:.10g} exists, but it is not selected: "
+            f"{reason}. kind='{kind}' returns it all the same, and `simulate` follows the invasion",
+            "unstable",
+            self.linear.speed,
+            self.linear.frequency,
+        )
+
+    def _explain(self, error: FrontError) -> FrontError:
+        """The cause of a failure, if the linear theory of the rest states shows one."""
+        linear = self.linear
+        if isinstance(error, NoSteadyFrontError | Unresolved):
+            return error
+        if self.unsteady:
+            return no_steady_front(linear)
+        wake = self.system.describe(self.wake.state)
+        if linear.case == "steady":
+            try:
+                require_fredholm(self.edge, self.behind, linear.speed, -1 / linear.nu.real, wake)
+            except ModelError as cause:
+                return cause
+        rate, _, _, noise = growth_rate(self.behind)
+        if rate > noise:
+            return NoSteadyFrontError(
+                f"no steady front was found, and the wake ({wake}) is unstable, with growth rate "
+                f"{rate:.3g}; `simulate` can follow the invasion in time",
+                "unstable",
+                linear.speed,
+                linear.frequency,
+            )
+        return error if isinstance(error, ModelError) else FrontError(f"no front was found: {error}")
+
+    def of_family(self, family: Family, tol: float) -> Solution:
+        """The front of this family, selected or not."""
+        if family.double_root:
+            require_steady(self.linear)
+        try:
+            relaxed = self.relaxed()
+            if family.double_root:
+                with suppress(FrontError):
+                    return self._pulled(relaxed, tol)
+            solution = self._candidate(relaxed, tol)
+        except FrontError as error:
+            raise self._explain(error) from None
+        if solution.family == family:
+            return solution
+        try:
+            return switch(solution, family, tol)
+        except FrontError as error:
+            wanted, other = ("pulled", "pushed") if family.double_root else ("pushed", "pulled")
+            raise FrontError(
+                f"no {wanted} front was found ({error}). The selected front is {other}, and "
+                f"the {wanted} family may end not far beyond the transition"
+            ) from None
