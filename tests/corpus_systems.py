@@ -232,6 +232,7 @@ _MIXED_VARIABLES = [
         typed(
             "p_t = (3*p_xx + q_xx)/4; q_t = (p_xx + 3*q_xx)/4 - (p^2 - q^2)*(1 + 2*(p - q))",
             ahead={"p": 0.5, "q": 0.5},
+            wake={"p": 0.5, "q": -0.5},  # another front leads to p - q = -1/2
         ),
         sqrt(2),
         {"p": 0.5, "q": -0.5},

@@ -17,7 +17,15 @@ from scipy.optimize import minimize_scalar
 S = sympy.Symbol("s", positive=True)
 POINTS = np.linspace(0.02, 0.98, 25)
 ROUND_OFF = 1e-12
-FUNCTIONS = {name: getattr(np, name) for name in ("sqrt", "exp", "log", "sin", "cos", "pi")}
+OPERATIONS = {
+    sympy.Add: lambda *terms: sum(terms),
+    sympy.Mul: lambda *factors: np.prod(factors, axis=0),
+    sympy.Pow: np.power,
+    sympy.exp: np.exp,
+    sympy.log: np.log,
+    sympy.sin: np.sin,
+    sympy.cos: np.cos,
+}
 NAMED = {case.name: case for case in FRONTS}
 
 
@@ -74,9 +82,16 @@ def derivatives(model, profile):
     return jets(model, profile.slope, tuple(profile.fields[name] for name in model.fields))
 
 
+@cache
+def evaluate(expression):
+    """The values at POINTS. For a single use this is much cheaper than lambdify."""
+    if not expression.args:
+        return POINTS if expression == S else np.full(POINTS.shape, float(expression))
+    return OPERATIONS[expression.func](*map(evaluate, expression.args))
+
+
 def sample(expressions):
-    columns = sympy.lambdify(S, list(expressions), [FUNCTIONS], docstring_limit=0)(POINTS)
-    return np.array([np.broadcast_to(column, POINTS.shape) for column in columns], float)
+    return np.array([evaluate(expression) for expression in expressions])
 
 
 def residual(model, profile, speed):
