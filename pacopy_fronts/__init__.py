@@ -31,6 +31,8 @@ _HOMES = {
     "transition_curve": "_studies.curve",
     "LinearSpeed": "_studies.linear_speed",
     "linear_speed": "_studies.linear_speed",
+    "Spectrum": "_stability.result",
+    "spectrum": "_studies.spectrum",
     "Simulation": "_simulation.result",
     "simulate": "_simulation.simulate",
 }

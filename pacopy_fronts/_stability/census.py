@@ -1,0 +1,46 @@
+"""All eigenvalues to the right of the essential spectrum."""
+
+import numpy as np
+
+from .._types import Array
+from .contour import count_unstable
+from .evans import Ladder
+from .linearisation import Linearisation
+from .points import TOP, distinct, other_eigenvalues, real_eigenvalues, translation
+from .verdict import inner_radius
+
+
+def _real_edge(linear: Linearisation) -> float:
+    """Where the long waves of the weighted essential spectrum last meet the real axis."""
+    state, found = linear.solution.state, linear.solution.survey
+    values = [found.behind.temporal(np.zeros(1), state.c)[0]]
+    for block in found.edge.blocks:
+        nu = -linear.weights[list(block[:1])] * state.wavenumber
+        values.append(found.edge.restrict(block).temporal(nu, state.c)[0])
+    lam = np.concatenate(values) / linear.rate
+    return float(lam.real[np.abs(lam.imag) < 1e-9].max(initial=-linear.radius))
+
+
+def eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> Array:
+    """In the model's units, by descending real part.
+
+    If `counted`, the essential spectrum is stable, and the mesh is refined until the unstable
+    eigenvalues that are found are as many as the argument principle says.
+    """
+    linear, inner, edge = ladder.linear, inner_radius(ladder), _real_edge(ladder.linear)
+    found = np.empty(0, complex)
+    for level in range(1, TOP):
+        real = real_eigenvalues(ladder, edge, inner, level)
+        found = distinct(np.concatenate([found, real, other_eigenvalues(ladder, level)]))
+        # The origin is a branch point, or close to one, and has methods of its own.
+        found = found[np.abs(found) > inner]
+        unstable = found[found.real > 0]
+        count = len(unstable) + np.count_nonzero(unstable.imag)
+        if not counted or count >= count_unstable(ladder[level + 1], inner, linear.radius)[0]:
+            break
+    central = translation(ladder)
+    if gamma is not None and gamma > 0 and linear.solution.state.alpha:
+        central = np.array([gamma**2 / linear.rate + 0j])
+        found = found[np.abs(found - central) > 1e-6 * central.real]
+    found = np.concatenate([central, found, found[found.imag > 0].conj()])
+    return found[np.lexsort((-found.imag, -found.real))] * linear.rate

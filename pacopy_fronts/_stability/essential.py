@@ -1,0 +1,138 @@
+"""The essential spectrum of the two rest states, and the weights that move it."""
+
+import numpy as np
+
+from .._discretisation.accuracy import Solution
+from .._linear.growth import growth_rate, peaks
+from .._linear.symbol import Scalar, Symbol
+from .._types import Array
+
+Block = tuple[int, ...]
+
+NEUTRAL = 1e-9
+"""Growth below this, in units of `natural_rate`, cannot be told from none."""
+
+_POINTS = 200
+
+
+def natural_rate(solution: Solution) -> float:
+    """The rate of the slowest equation's kinetics."""
+    layout = solution.state.layout
+    return 8 * layout.speed / layout.length
+
+
+def wake_instability(solution: Solution) -> str | None:
+    """How the state behind the front is unstable, or None if it is not."""
+    rate, k, lam, noise = growth_rate(solution.survey.behind)
+    if rate <= noise + NEUTRAL * natural_rate(solution):
+        return None
+    if rate == np.inf:
+        return "the wake is unstable: ever shorter waves grow ever faster"
+    what = f"waves of wavenumber {k:.3g}" if k else "uniform disturbances"
+    how = f" and oscillate with frequency {abs(lam.imag):.3g}" if abs(lam.imag) > noise else ""
+    return f"the wake is unstable: {what} grow at rate {rate:.3g}{how}"
+
+
+def blocks_of(symbol: Symbol, orders: tuple[int, ...], c: float) -> tuple[Block, ...]:
+    """The symbol's blocks, unless their modes do not fill their own fields' phase space."""
+    blocks = symbol.blocks
+    if all(len(symbol.restrict(b).roots(c)) == sum(orders[j] for j in b) for b in blocks):
+        return blocks
+    return (tuple(range(len(orders))),)
+
+
+def _growth(symbol: Symbol, eta: float, c: float) -> float:
+    """The essential spectrum's greatest real part in the weight e^(eta x), less its round-off."""
+    rates = [-np.inf]
+    for part in symbol.parts:
+        if not isinstance(part, Scalar):
+            rates += [peak.rate - peak.noise for peak in peaks(part, eta, c)]
+        elif part.mass:
+            terms = np.array([part.growth, -eta * part.drift, -eta * c, eta**2 * part.diffusion])
+            rates.append(terms.sum() - 1e-14 * np.abs(terms).sum())
+    return float(max(rates))
+
+
+def _gap(symbol: Symbol, c: float, unit: float) -> tuple[float, float]:
+    """The weights between which the modes at lambda = 0 fall on the sides that they come from."""
+    rates = [np.inf, *(-symbol.roots(c).real), -np.inf]
+    high, low = rates[symbol.from_left(c) :][:2]
+    if high == np.inf:
+        high = max(low, 0.0) + 2 * unit
+    return (min(high, 0.0) - 2 * unit if low == -np.inf else low), high
+
+
+def critical_weights(solution: Solution) -> tuple[Array, str | None]:
+    """The rates eta of the weights e^(eta x) ahead, by field, and what they fail to stabilise.
+
+    The leading block's lies midway between its steep and its shallow modes, so it is -nu for a
+    pulled front. The others follow it as far as their own modes allow.
+    """
+    state, edge, c = solution.state, solution.survey.edge, solution.state.c
+    allowed = NEUTRAL * natural_rate(solution)
+    blocks = blocks_of(edge, state.layout.orders, c)
+    parts = {block: edge.restrict(block) for block in blocks}
+    gaps = {block: _gap(part, c, state.wavenumber) for block, part in parts.items()}
+    leader = next(block for block in blocks if solution.survey.block[0] in block)
+    critical = -state.nu if solution.family.double_root else max(0.0, sum(gaps[leader]) / 2)
+
+    weights, reason = np.zeros(state.system.size), None
+    for block, (low, high) in gaps.items():
+        own = max(low + high, high) / 2
+        first = critical if block == leader or low < critical < own else own
+        tried = {}
+        for eta in (first, *np.linspace(max(low, 0.0), high, 9)[:-1]):
+            tried[eta] = _growth(parts[block], eta, c)
+            if tried[eta] <= allowed or high - low < 1e-6 * abs(high):
+                break
+        weights[list(block)] = best = min(tried, key=tried.__getitem__)
+        if tried[best] > allowed:
+            names = ", ".join(state.system.fields[j] for j in block)
+            reason = (
+                f"the leading edge is unstable in every weight: disturbances of {names} grow at "
+                f"rate {tried[best]:.3g} in the frame of the front"
+            )
+
+    # A coupling is bounded only if the driver's weight is at least that of the field it drives.
+    for driver in reversed(blocks):
+        for driven in blocks:
+            if edge.feeds[driven[0], driver[0]] and weights[driver[0]] < weights[driven[0]]:
+                for block, eta in ((driver, weights[driven[0]]), (driven, weights[driver[0]])):
+                    low, high = gaps[block]
+                    if block != leader and low < eta < high and _growth(parts[block], eta, c) < 0:
+                        weights[list(block)] = eta
+                        break
+    return weights, reason
+
+
+def curves(solution: Solution, weights: Array) -> dict[str, Array]:
+    """The branches lambda(ik - eta) of both rest states, each of shape (curves, points)."""
+    found, state = solution.survey, solution.state
+    return {
+        "wake": _branches(found.behind, 0 * weights, state.c, state.wavenumber),
+        "ahead": _branches(found.edge, 0 * weights, state.c, state.wavenumber),
+        "ahead_weighted": _branches(found.edge, weights, state.c, state.wavenumber),
+    }
+
+
+def _branches(symbol: Symbol, weights: Array, c: float, unit: float) -> Array:
+    rows = [np.empty((0, 2 * _POINTS + 1), complex)]
+    for block in symbol.blocks:
+        part = symbol.restrict(block)
+        low, high = min(unit, part.wavenumbers[0]) / 2, 4 * max(unit, part.wavenumbers[1])
+        k = low * np.sinh(np.linspace(0, np.arcsinh(high / low), _POINTS + 1))
+        values = part.temporal(1j * np.append(-k[:0:-1], k) - weights[block[0]], c)
+        rows.append(_untangled(values).T)
+    return np.concatenate(rows)
+
+
+def _untangled(values: Array) -> Array:
+    """Reorder each row to continue the columns of the rows before it."""
+    count = values.shape[1]
+    for i in range(1, len(values) if count > 1 else 0):
+        expected = 2 * values[i - 1] - values[max(i - 2, 0)]
+        distances, row = np.abs(expected[:, None] - values[i]), values[i].copy()
+        for _ in range(count):
+            old, new = divmod(int(distances.argmin()), count)
+            values[i, old], distances[old], distances[:, new] = row[new], np.inf, np.inf
+    return values

@@ -1,0 +1,84 @@
+"""The linearisation about a front, in scaled variables and in the critical weights."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._discretisation.accuracy import Solution, collocation_of
+from .._errors import FrontError
+from .._types import Array
+from .ends import End
+from .essential import blocks_of, critical_weights, natural_rate
+
+
+class Linearisation:
+    """sum_k A_k(xi) d^k w / dxi^k = lambda M(xi) w, for w_j e^(weights[j] max(xi, 0)).
+
+    Fields are in units of their amplitudes, and lambda is in units of `rate`. `ends` lists the
+    blocks of the wake and then those of the invaded state, of which `leader` owns the tail.
+    Eigenvalues within `origin` of zero cannot be told from it, given the front's `accuracy`.
+    """
+
+    def __init__(self, solution: Solution) -> None:
+        self.solution, state, found = solution, solution.state, solution.survey
+        self.orders, self.rate = state.layout.orders, natural_rate(solution)
+        weights, self.edge_instability = critical_weights(solution)
+        self.weights = weights / state.wavenumber
+        units = state.wavenumber, self.rate, state.layout.amplitudes
+        self.behind, self.ahead = (
+            [
+                End(symbol, block, self.orders, state.c, units)
+                for block in blocks_of(symbol, self.orders, state.c)
+                if any(self.orders[j] for j in block)
+            ]
+            for symbol in (found.behind, found.edge)
+        )
+        self.ends = self.behind + self.ahead
+        self.leader = next(end for end in self.ahead if found.block[0] in end.block)
+        self.mesh = solution.base.space.nodes(solution.base) * state.wavenumber
+        self.accuracy = min(solution.tol, 1e-6)
+        self.origin = max(1e-6, 100 * self.accuracy)
+
+    @cached_property
+    def branch_point(self) -> float:
+        """About where the tail's root meets its partner: at zero for a pulled front."""
+        solution, found = self.solution, self.solution.survey
+        if solution.family.double_root:
+            return 0.0
+        gap = min(abs(found.partner - found.nu) / solution.state.wavenumber, 2.0)
+        return -(gap**2) / 4
+
+    @np.errstate(all="ignore")
+    def coefficients(self, xi: Array) -> tuple[Array, Array]:
+        """A at [point, k, i, j] and M at [point, i, j], with the weights of the fields in them."""
+        state, edge = self.solution.state, self.solution.survey.edge
+        system, amplitudes = state.system, state.layout.amplitudes
+        jets = collocation_of(state).jets_at(state, xi / state.wavenumber)
+        # The change has relative accuracy, so a weight cannot blow up its round-off.
+        slopes = system.jacobian_change(jets, state.ahead, state.p, state.c).transpose(3, 0, 1, 2)
+        slopes = slopes + edge.coefficients
+        slopes[:, 1] += state.c * edge.mass
+        slopes *= state.wavenumber ** np.arange(system.order + 1)[:, None, None]
+        mass = self.rate * system.mass(state.ahead[:, None] + jets[0], state.p).transpose(2, 0, 1)
+        exponents = np.maximum(xi, 0)[:, None, None] * (self.weights[:, None] - self.weights)
+        scale = np.exp(np.clip(exponents, -300, 300)) * amplitudes
+        scale /= state.layout.terms.sum(axis=0)[:, None]
+        slopes, mass = slopes * scale[:, None], mass * scale
+        if not (np.isfinite(slopes).all() and np.isfinite(mass).all()):
+            raise FrontError("the equations are not differentiable along the front")
+        return slopes, mass
+
+    @cached_property
+    def radius(self) -> float:
+        """A generous bound on unstable eigenvalues: the fastest rate of any term, on any element.
+
+        Waves shorter than the front's own scales are damped by the highest derivatives.
+        """
+        middles, widths = (self.mesh[1:] + self.mesh[:-1]) / 2, np.diff(self.mesh)
+        slopes, mass = self.coefficients(middles)
+        unweight = np.maximum(middles, 0)[:, None, None] * (self.weights - self.weights[:, None])
+        unweight = np.exp(np.clip(unweight, -300, 300))
+        k = np.maximum(1, 1 / widths)[:, None] ** np.arange(slopes.shape[1])
+        force = np.einsum("ekij,ek,eij->ei", np.abs(slopes), k, unweight)
+        inertia = (np.abs(mass) * unweight).sum(axis=2)
+        return 8 * float((force[inertia > 0] / inertia[inertia > 0]).max(initial=1.0))

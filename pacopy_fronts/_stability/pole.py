@@ -1,0 +1,101 @@
+"""The pole gamma of a pulled front, on the Riemann surface lambda = gamma^2.
+
+The two roots that meet at the double root are nu -+ gamma / sqrt(D) to first order, and the far
+field of the eigenfunction follows the first. It is the steeper one for gamma > 0, so that gamma^2
+is an eigenvalue. For gamma < 0 it is the shallower one, and gamma^2 is a resonance.
+"""
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from .._discretisation.accuracy import Solution
+from .._types import Array
+from .ends import Modes
+from .evans import Evans, Ladder, Values
+
+# Closer than this to gamma = 0 round-off blurs the two roots, so E is interpolated from _NODES.
+_BLURRED = 1e-3
+_NODES = np.array([-5.0, -3.0, -1.0, 1.0, 3.0, 5.0])
+_STEPS = 30
+_AGREEMENT = 1e-6
+
+
+def predicted(solution: Solution) -> float:
+    """gamma = -sqrt(D) alpha / beta, to first order in alpha, in the model's units."""
+    state = solution.state
+    ratio = state.alpha / state.beta if state.beta else np.inf
+    return float(-np.sqrt(abs(solution.survey.linear.diffusivity)) * ratio)
+
+
+def _on_surface(evans: Evans, gamma: Array) -> Values | None:
+    """None beyond another collision of roots, where the second sheet has a further cut."""
+    lam, leader = gamma**2 + 0j, evans.linear.leader
+    modes, place = evans.modes(lam), evans.linear.ends.index(leader)
+    roots, vectors = modes[place].roots, modes[place].vectors
+    pair, second = [leader.count - 1, leader.count], np.flatnonzero(gamma < 0)[:, None]
+    if (np.abs(roots[second, pair].imag) > 1e-6).any():
+        return None
+    roots[second, pair] = roots[second, pair[::-1]]
+    vectors[second, :, pair] = vectors[second, :, pair[::-1]]
+    modes[place] = Modes(roots, vectors)
+    return evans(lam, modes)
+
+
+def _near_zero(evans: Evans, unit: float) -> float | None:
+    """E is analytic in gamma, so nodes on both sides of zero give it there to full accuracy."""
+    values = _on_surface(evans, _NODES * _BLURRED * unit)
+    if values is None:
+        return None
+    logs = values.in_chart(values.rows[-1])
+    series = polynomial.polyfit(_NODES, np.exp(logs - logs[logs.real.argmax()]).real, 5)
+    root = -series[0] / series[1]
+    for _ in range(4):
+        root -= polynomial.polyval(root, series) / polynomial.polyval(
+            root, polynomial.polyder(series)
+        )
+    return float(root * _BLURRED * unit) if abs(root) < 5 else None
+
+
+def _solve(evans: Evans, start: float, unit: float, longest: float) -> float | None:
+    """Newton's method on the real axis, with steps of at most `longest`."""
+    gamma = start
+    for _ in range(_STEPS):
+        if abs(gamma) < _BLURRED * unit:
+            if (root := _near_zero(evans, unit)) is not None:
+                return root
+            gamma = _BLURRED * unit
+        values = _on_surface(evans, gamma * np.array([1, 1 + 1e-4]))
+        if values is None:
+            return None
+        here, beside = values.in_chart(values.rows[0])
+        step = -1e-4 * gamma / np.expm1(beside - here).real if here.real > -np.inf else 0.0
+        # A far field that grows faster than the front's tail decays is no solution any more.
+        if not (np.isfinite(step) and gamma > -longest * 5):
+            return None
+        gamma += float(np.clip(step, -max(longest, gamma / 2), max(longest, gamma / 2)))
+        if abs(step) < 1e-8 * max(abs(gamma), unit):
+            return gamma
+    return None
+
+
+@np.errstate(all="ignore")
+def pole(ladder: Ladder) -> float | None:
+    """gamma, in the model's units, if two discretisations and domains agree on it."""
+    linear = ladder.linear
+    solution, root_rate = linear.solution, np.sqrt(linear.rate)
+    if not solution.family.double_root:
+        return None
+    size = np.sqrt(abs(solution.survey.linear.diffusivity)) * solution.state.wavenumber / root_rate
+    unit = min(size, 1.0)
+    gamma: float | None = float(np.clip(predicted(solution) / root_rate, -0.2 * size, 0.5 * size))
+    for level in (1, 2, 3):
+        assert gamma is not None
+        before, gamma = gamma, _solve(ladder[level], gamma, unit, 0.2 * size)
+        if gamma is None:
+            return None
+        if level > 1 and abs(gamma - before) < _AGREEMENT * max(abs(gamma), size):
+            return float(gamma * root_rate)
+        # The last level has the same domain as the one before, and a resonance depends on that.
+        if level > 1 and gamma < 0:
+            return None
+    return None

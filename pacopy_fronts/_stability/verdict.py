@@ -1,0 +1,84 @@
+"""Whether anything lies in the open right half-plane."""
+
+import numpy as np
+
+from .._discretisation.accuracy import Solution
+from .._errors import FrontError
+from .._types import Array
+from .contour import count_unstable
+from .essential import wake_instability
+from .evans import Ladder
+from .linearisation import Linearisation
+from .points import distinct, other_eigenvalues, real_eigenvalues, translation
+from .pole import predicted
+
+__all__ = ["instability", "wake_instability"]
+
+# Where |alpha / (beta nu)| is below this, the front is at the transition to within its accuracy.
+_AT_TRANSITION = 1e-9
+# A contour that had to be refined to this step passes too near a zero for the quick count.
+_CLOSE = 0.01
+
+
+def instability(solution: Solution) -> str | None:
+    """Why the front is spectrally unstable, as a clause, or None if it is not."""
+    solution = solution.reference or solution
+    return wake_instability(solution) or front_instability(Ladder(Linearisation(solution)))
+
+
+def front_instability(ladder: Ladder) -> str | None:
+    """As `instability`, for a front whose wake is stable."""
+    linear = ladder.linear
+    if linear.edge_instability:
+        return linear.edge_instability
+    try:
+        if _may_be_unstable(ladder):
+            inner = inner_radius(ladder)
+            if count := count_unstable(ladder[2], inner, linear.radius)[0]:
+                return _name_eigenvalue(ladder, count, inner)
+    except np.linalg.LinAlgError:
+        raise FrontError("the eigenvalue problem of the front is singular") from None
+    return _pole_at_origin(linear)
+
+
+def _may_be_unstable(ladder: Ladder) -> bool:
+    try:
+        count, shortest = count_unstable(ladder[0], ladder.linear.origin, ladder.linear.radius)
+    except FrontError:
+        return True
+    return count > 0 or shortest < _CLOSE
+
+
+def inner_radius(ladder: Ladder) -> float:
+    """The radius about lambda = 0 that holds the neutral modes, with the errors that they have."""
+    return max(ladder.linear.origin, 4 * float(np.abs(translation(ladder)).max(initial=0)))
+
+
+def _pole_at_origin(linear: Linearisation) -> str | None:
+    """The contour passes round lambda = 0. A pole that near is given by the sign of alpha."""
+    solution, state = linear.solution, linear.solution.state
+    if not solution.family.double_root:
+        return None
+    gamma = predicted(solution)
+    beyond = abs(state.alpha) > _AT_TRANSITION * abs(state.beta * state.nu)
+    if beyond and gamma > 0 and gamma**2 < 4 * linear.origin * linear.rate:
+        return describe(np.array([gamma**2]))
+    return None
+
+
+def _name_eigenvalue(ladder: Ladder, count: int, inner: float) -> str:
+    found = real_eigenvalues(ladder, 0.0, inner)
+    if len(found) < count:
+        found = distinct(np.append(found, other_eigenvalues(ladder, 1, -0.01)))
+    found = found[(found.real > 0) & (np.abs(found) > inner)]
+    if len(found):
+        return describe(found * ladder.linear.rate)
+    return f"it has {count} unstable eigenvalue{'s' * (count > 1)}"
+
+
+def describe(unstable: Array) -> str:
+    """Names the first of these eigenvalues."""
+    lam = complex(unstable[0])
+    if lam.imag:
+        return f"it has the unstable eigenvalues {lam.real:.3g} +/- {abs(lam.imag):.3g}i"
+    return f"it has the unstable eigenvalue {lam.real:.3g}"

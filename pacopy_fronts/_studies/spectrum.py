@@ -1,0 +1,38 @@
+"""The spectrum of a front."""
+
+import numpy as np
+
+from .._errors import FrontError
+from .._problems.front import Front, require_front
+from .._stability.census import eigenvalues
+from .._stability.essential import curves, wake_instability
+from .._stability.evans import Ladder
+from .._stability.linearisation import Linearisation
+from .._stability.pole import pole
+from .._stability.result import Spectrum
+from .._stability.verdict import describe, front_instability, inner_radius
+
+
+def spectrum(front: Front) -> Spectrum:
+    """The essential and the point spectrum of the linearisation about a front.
+
+    Each eigenvalue has been found on two discretisations. For a front on a fixed grid, this is
+    the spectrum of the exact front that it approximates.
+    """
+    solution = require_front(front)._solution
+    solution = solution.reference or solution
+    linear = Linearisation(solution)
+    ladder = Ladder(linear)
+    reason = wake_instability(solution) or front_instability(ladder)
+    try:
+        gamma = pole(ladder)
+        found = eigenvalues(ladder, gamma, counted=not reason or "eigenvalue" in reason)
+        unstable = found[(found.real > 0) & (np.abs(found) > inner_radius(ladder) * linear.rate)]
+    except np.linalg.LinAlgError:
+        raise FrontError("the eigenvalue problem of the front is singular") from None
+    if len(unstable) and not reason:
+        reason = describe(unstable)
+    essential = curves(solution, linear.weights * solution.state.wavenumber)
+    return Spectrum(
+        front.model, front.speed, front.kind, found, gamma, not reason, reason or "", essential
+    )
