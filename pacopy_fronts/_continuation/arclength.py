@@ -127,7 +127,9 @@ class Tracer:
         start = 0.0 if last.zero or abs(a) <= 1e-7 * abs(da) else a
         side = np.sign(start or da)
         t = np.linspace(0, 1, 17)[1:]
-        cubic = start + t * (da + t * (3 * (b - start) - 2 * da - db + t * (2 * (start - b) + da + db)))
+        cubic = start + t * (
+            da + t * (3 * (b - start) - 2 * da - db + t * (2 * (start - b) + da + db))
+        )
         crossings = np.count_nonzero(np.diff(np.append(side, np.sign(cubic))))
         # A dip that comes close to zero may reach it.
         dips = side * b > 0 and (side * cubic).min() < 0.5 * min(abs(start), abs(b))
@@ -143,7 +145,10 @@ class Tracer:
             t = fa / (fa - fb)
             new = self._solve(a.u + t * (b.u - a.u), a.lmbda + t * (b.lmbda - a.lmbda), False)[0]
             value = self.monitor(new.u, new.lmbda)
-            if abs(value) <= 10 * self.course.tol * size or self._distance(new, b) <= self.course.tol:
+            if (
+                abs(value) <= 10 * self.course.tol * size
+                or self._distance(new, b) <= self.course.tol
+            ):
                 return replace(new, zero=True)
             a, fa = (b, fb) if value * fb < 0 else (a, fa / 2)
             b, fb = new, value

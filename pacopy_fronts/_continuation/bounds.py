@@ -29,5 +29,7 @@ def targets(at: Any, low: float, high: float) -> tuple[float, ...]:
     slack = 1e-14 * max(abs(low), abs(high))
     for value in values:
         if not low - slack <= value <= high + slack:
-            raise ModelError(f"`at` holds {value:g}, which is outside the range {low:g} to {high:g}")
+            raise ModelError(
+                f"`at` holds {value:g}, which is outside the range {low:g} to {high:g}"
+            )
     return tuple(sorted(set(values)))

@@ -39,6 +39,12 @@ class Course:
     least: float = 1e-7
     folds: bool = True
 
+    def at(self, share: float) -> float:
+        """The value that lies this share of the way from `low` to `high`."""
+        if self.scale(self.low) == self.high - self.low:
+            return self.low + share * (self.high - self.low)
+        return float(self.low * (self.high / self.low) ** share)
+
     def scale(self, lmbda: float) -> float:
         """The range's length. One that spans a factor of five or more is measured in logarithms."""
         ratio = self.high / self.low if self.low else 0.0

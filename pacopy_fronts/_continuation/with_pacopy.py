@@ -82,7 +82,9 @@ def pacopy_corrector() -> Corrector:
                 if fixed:
                     pacopy.natural(leg, u.copy(), 0.0, callback, **options)
                 else:
-                    pacopy.euler_newton(leg, last.u.copy(), 0.0, callback, stepsize0=step, **options)
+                    pacopy.euler_newton(
+                        leg, last.u.copy(), 0.0, callback, stepsize0=step, **options
+                    )
         except _Arrived:
             u, lmbda = found[0]
             return u, lmbda, slope(problem, u, lmbda), 0.005 * leg.evaluations

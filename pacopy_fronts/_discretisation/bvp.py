@@ -92,6 +92,13 @@ class BoundaryValueProblem:
         changes = {"c": c, "nu": nu, "alpha": alpha, "beta": beta, "ahead": ahead}
         return replace(self.start, p=tuple(p), core=u[: self._core].copy(), **changes)
 
+    def criticality(self, u: Array, lmbda: float) -> float:
+        """The equation that this family lacks to be a transition: alpha, or d_nu."""
+        if self.family.double_root:
+            alpha, beta = u[self._core + ALPHA], u[self._core + BETA]
+            return float(alpha / np.hypot(alpha, beta))
+        return float(self._far(u, lmbda).dispersion[0, 1])
+
     def root_gap(self, u: Array, lmbda: float) -> float:
         """How much steeper a pushed front's tail is than the first mode that it excludes."""
         state = self.unpack(u, lmbda)
@@ -106,13 +113,15 @@ class BoundaryValueProblem:
         rows, jets = self.start.space.residual(u[: self._core], far)
         return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1), jets
 
-    @np.errstate(all="ignore")
-    def residual(self, u: Array, lmbda: float | None = None) -> Array:
+    def _far(self, u: Array, lmbda: float | None) -> FarField:
         values, start = self._unpacked(u, lmbda), self.start
         p = values[4:].tolist()
         ahead = start.system.ahead(p, start.ahead)[:, None]
-        far = FarField(start.system, start.layout, p, ahead, values[:4, None])
-        return self._rows(u, far)[0][0]
+        return FarField(start.system, start.layout, p, ahead, values[:4, None])
+
+    @np.errstate(all="ignore")
+    def residual(self, u: Array, lmbda: float | None = None) -> Array:
+        return self._rows(u, self._far(u, lmbda))[0][0]
 
     @np.errstate(all="ignore")
     def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearisation:

@@ -118,7 +118,9 @@ class Differences(Discretisation):
         height = (jets + cut)[:, 0, phase, self._pinned] / sizes[phase] - jump[0, phase] / 2
         ends = np.concatenate([w[0], (w[-1] + w[-2])[self._leader]])
         rows = (equations.transpose(0, 2, 1) * self._rows).reshape(len(jets), -1)
-        return np.hstack([rows, np.tile(ends, (len(jets), 1)), height @ self._phase[:, None]]), deviation
+        return np.hstack(
+            [rows, np.tile(ends, (len(jets), 1)), height @ self._phase[:, None]]
+        ), deviation
 
     def factor(self, far: FarField, jets: Array, border: Array, shift: float) -> Solver:
         count, n, phase = len(self.x), len(self._rows), self.layout.phase
@@ -126,7 +128,11 @@ class Differences(Discretisation):
         slopes = slopes * self._rows[:, None, None] * self.layout.amplitudes
         index, last = np.arange(self.size).reshape(-1, n), self.size + len(self._leader)
         blocks = [
-            (index[:-1, :, None, None], index[at][:, None], slopes[:, :, k, None] * weights[:, None])
+            (
+                index[:-1, :, None, None],
+                index[at][:, None],
+                slopes[:, :, k, None] * weights[:, None],
+            )
             for k, (at, weights) in enumerate(self._stencils)
         ]
         blocks += [

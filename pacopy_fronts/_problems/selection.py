@@ -63,3 +63,13 @@ def _monotone(solution: Solution) -> bool:
     deviation, slope = space.jets_at(state, space.samples / state.wavenumber)[:2, 0]
     noise = 1e3 * min(solution.tol, 1e-6) * np.abs(deviation) * state.wavenumber
     return bool((slope * np.sign(height) <= noise)[np.abs(deviation) > 1e-200].all())
+
+
+def nodeless(solution: Solution) -> bool:
+    """Whether the field that leads the tail stays on one side of the invaded state."""
+    state, tail = solution.state, solution.state.layout.tail
+    assert tail
+    x, rates = collocation_of(state).samples / state.wavenumber, state.layout.rates
+    leader = tail.fields[tail.pivot]
+    values = state.weighted(x, rates * state.wavenumber)[leader] * tail.sign
+    return bool(values.min() > -1e-6 * state.layout.amplitudes[leader])

@@ -1,12 +1,15 @@
 """Checks on the arguments that the studies share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from .._equations.definition import finite_number
 from .._errors import ModelError
 
 TOL = 1e-10
+
+Progress = Callable[[float], object]
+"""Called with the share of the work that is done."""
 
 
 def tolerance(tol: Any) -> float:

@@ -8,7 +8,13 @@ from .._discretisation.accuracy import Solution, Unresolved, as_family, resolve
 from .._discretisation.bvp import PULLED, PUSHED, Family
 from .._discretisation.relax import relax, step_data
 from .._discretisation.state import State
-from .._discretisation.survey import Survey, no_steady_front, require_fredholm, require_steady, wake_of
+from .._discretisation.survey import (
+    Survey,
+    no_steady_front,
+    require_fredholm,
+    require_steady,
+    wake_of,
+)
 from .._equations.system import System
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._linear.growth import growth_rate, require_well_posed
@@ -47,13 +53,15 @@ class Start:
         state = step_data(self.system, self.p, self.ahead, self.edge, self.linear, self.wake)
         return relax(state, self.edge.mass.any(axis=0), patience)
 
-    def _pulled(self, relaxed: State, tol: float) -> Solution:
+    def pulled_guess(self, relaxed: State) -> State:
         linear, nu, wake = self.linear, self.linear.nu.real, wake_of(relaxed)
         require_steady(linear)
         behind = Symbol(*self.system.symbol(wake, self.p))
-        left = require_fredholm(self.edge, behind, linear.speed, -1 / nu, self.system.describe(wake))
+        left = require_fredholm(
+            self.edge, behind, linear.speed, -1 / nu, self.system.describe(wake)
+        )
         found = Survey(self.edge, behind, wake, linear, linear.block, nu, nu, True, (left, -nu))
-        return resolve(as_family(relaxed, found, PULLED), PULLED, tol)
+        return as_family(relaxed, found, PULLED)
 
     def selected(self, tol: float) -> Solution:
         """Raises unless the front that it finds is marginally stable."""
@@ -66,7 +74,14 @@ class Start:
                 if self.unsteady or isinstance(error, Unresolved):
                     break
                 continue
-            self._require_wake(solution)
+            if not self.leaves_wake(solution):
+                wake = self.system.describe(solution.survey.wake)
+                raise self._explain(
+                    FrontError(
+                        f"the invasion leaves {wake} behind, not the given wake; correct `wake`, "
+                        "or leave it out"
+                    )
+                )
             if (reason := objection(solution)) is None:
                 return solution
             problems.insert(0, self._unstable(solution, reason))
@@ -86,23 +101,21 @@ class Start:
             except FrontError:
                 if relaxed.c > self.linear.speed + relaxed.layout.speed:
                     raise
-        pulled = self._pulled(relaxed, tol)
+        pulled = resolve(self.pulled_guess(relaxed), PULLED, tol)
         return pulled if margin(pulled) >= -AT_TRANSITION else switch(pulled, PUSHED, tol)
 
-    def _require_wake(self, solution: Solution) -> None:
-        found, sizes = solution.survey.wake, solution.state.layout.amplitudes
-        if not self.wake.given or (np.abs(found - self.wake.state) <= 1e-6 * sizes).all():
-            return
+    def leaves_wake(self, solution: Solution) -> bool:
+        """Whether the front ends at the wake that the model gives, as far as it gives one."""
+        state, found = solution.state, solution.survey
+        typed = self.system.wake(state.p)
+        if np.isnan(typed).all():
+            return True
+        given = self.system.settle(np.where(np.isnan(typed), found.wake, typed), state.p)
+        if given is None or (np.abs(found.wake - given) <= 1e-6 * state.layout.amplitudes).all():
+            return True
         # On a line of equilibria the front chooses its own wake.
-        if np.abs(self.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf) > 1e-8 * (
-            solution.state.layout.speed * solution.state.wavenumber
-        ):
-            raise self._explain(
-                FrontError(
-                    f"the invasion leaves {self.system.describe(found)} behind, not the given "
-                    "wake; correct `wake`, or leave it out"
-                )
-            )
+        slowest = np.abs(found.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf)
+        return bool(slowest <= 1e-8 * state.layout.speed * state.wavenumber)
 
     def _unstable(self, solution: Solution, reason: str) -> FrontError:
         if self.unsteady and outrun(solution):
@@ -138,7 +151,9 @@ class Start:
                 linear.speed,
                 linear.frequency,
             )
-        return error if isinstance(error, ModelError) else FrontError(f"no front was found: {error}")
+        return (
+            error if isinstance(error, ModelError) else FrontError(f"no front was found: {error}")
+        )
 
     def of_family(self, family: Family, tol: float) -> Solution:
         """The front of this family, selected or not."""
@@ -148,7 +163,7 @@ class Start:
             relaxed = self.relaxed()
             if family.double_root:
                 with suppress(FrontError):
-                    return self._pulled(relaxed, tol)
+                    return resolve(self.pulled_guess(relaxed), PULLED, tol)
             solution = self._candidate(relaxed, tol)
         except FrontError as error:
             raise self._explain(error) from None

@@ -1,0 +1,70 @@
+"""One transition in a range."""
+
+from contextlib import suppress
+
+from .._discretisation.accuracy import Solution, resolve
+from .._discretisation.bvp import PULLED, transition_in
+from .._discretisation.differences import FiniteDifferences
+from .._discretisation.newton import newton
+from .._equations.model import Model
+from .._errors import FrontError
+from .._problems.front import Front
+from .._problems.selection import nodeless
+from .._problems.transition import Transition
+from .branch import COMPLETE
+from .follow import Plan, make_plan
+from .options import TOL
+from .scan import stop_reason
+from .start import Start
+from .walk import Found, Walk, within
+
+
+def find_transition(
+    model: Model,
+    parameter: str,
+    bounds: tuple[float, float],
+    *,
+    tol: float = TOL,
+    grid: FiniteDifferences | None = None,
+    engine: str = "builtin",
+) -> Transition:
+    """Solve for a value of `parameter` within `bounds` at which alpha = 0.
+
+    Where there are several, it returns one of them: `scan` finds them all.
+    """
+    plan = make_plan(model, parameter, bounds, None, tol, grid, engine, None)
+    direct = _direct(plan) if engine == "builtin" else None
+    return Transition(plan.front(direct or _by_walking(plan)))
+
+
+def _direct(plan: Plan) -> Solution | None:
+    """Newton's method from the middle of the range, which mostly spares the walk."""
+    with suppress(FrontError):
+        start = Start(plan.model._system, plan.moved(plan.model._values, plan.course.at(0.5)))
+        family = transition_in(plan.along)
+        pulled = newton(start.pulled_guess(start.relaxed()), PULLED, 1e-2, steps=8)
+        solution = resolve(newton(pulled, family, 1e-4, steps=10), family, plan.tol)
+        # alpha also vanishes where a front that is long unselected gains a further node.
+        if within(plan, solution) and nodeless(solution) and start.leaves_wake(solution):
+            return solution
+    return None
+
+
+def _by_walking(plan: Plan) -> Solution:
+    walk = Walk(plan, first_only=True)
+    try:
+        walk.run()
+    except Found:
+        return walk.transitions[0]
+    where = f"{plan.parameter} from {plan.course.low:g} to {plan.course.high:g}"
+    fronts = sorted(item for piece in walk.pieces for item in piece.fronts.items())
+    kinds = " or ".join(dict.fromkeys(Front(plan.model, solution).kind for _, solution in fronts))
+    if (reason := stop_reason(walk)) == COMPLETE:
+        raise FrontError(
+            f"there is no transition for {where}: the selected front is {kinds} throughout; "
+            "try a wider range"
+        )
+    raise FrontError(
+        f"no transition was found for {where}: the selected front is {kinds} where it exists, "
+        f"but {reason}"
+    )

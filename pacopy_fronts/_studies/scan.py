@@ -1,0 +1,154 @@
+"""The selected front, both families and every transition, over a range of one parameter."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from .._continuation.arclength import Ended
+from .._discretisation.accuracy import Solution
+from .._discretisation.bvp import PULLED, PUSHED, Family
+from .._discretisation.differences import FiniteDifferences
+from .._equations.model import Model
+from .._errors import FrontError, Interrupted
+from .._problems.front import Front
+from .._problems.selection import margin
+from .._problems.transition import Transition
+from .branch import COMPLETE, Branch, Diagram
+from .follow import Plan, follow, make_plan
+from .options import TOL, Progress
+from .walk import Piece, Walk, pushed_side
+
+# An unselected branch is given up once it needs steps this short, or this many.
+_LEAST_STEP = 4e-3
+_MOST_STEPS = 60
+
+
+def scan(
+    model: Model,
+    parameter: str,
+    bounds: tuple[float, float],
+    *,
+    at: Sequence[float] | None = None,
+    tol: float = TOL,
+    grid: FiniteDifferences | None = None,
+    engine: str = "builtin",
+    progress: Progress | None = None,
+) -> Diagram:
+    """Follow the selected front over a range, switching family at each transition.
+
+    The branches land on the values in `at`. Where part of the range has no steady selected front,
+    `diagram.selected.stop_reason` says why. Ctrl-C raises Interrupted, with the diagram so far.
+    """
+    plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
+    walk = Walk(plan)
+    unselected: dict[Family, list[Piece]] = {PULLED: [], PUSHED: []}
+    try:
+        walk.run()
+        for transition in walk.transitions:
+            side = pushed_side(plan, transition)
+            _extend(walk, replace(transition, family=PULLED), side, unselected[PULLED])
+            _extend(walk, replace(transition, family=PUSHED), -side, unselected[PUSHED])
+    except KeyboardInterrupt:
+        raise Interrupted(_diagram(walk, unselected, "interrupted")) from None
+    return _diagram(walk, unselected, stop_reason(walk))
+
+
+def _extend(walk: Walk, start: Solution, direction: int, pieces: list[Piece]) -> None:
+    """Follow a family from a transition onto its unselected side, up to what is known of it."""
+    plan, here = walk.plan, walk.plan.value(start)
+    known = [*map(plan.value, walk.transitions), *(v for piece in pieces for v in piece.fronts)]
+    covered = any(len(piece.fronts) > 1 and here in piece.fronts for piece in pieces)
+    ahead = [v for v in known if (v - here) * direction > 0]
+    bound = plan.course.high if direction > 0 else plan.course.low
+    bound = min([bound, *ahead], key=lambda v: abs(v - here))
+    pieces.append(piece := Piece({here: start}))
+    if covered or (bound - here) * direction <= 0:
+        return
+    course = replace(walk.course, least=_LEAST_STEP, targets=(*plan.course.targets, bound))
+    try:
+        steps = follow(plan, start, course, direction)
+        for solution, _ in islice(steps, _MOST_STEPS + len(course.targets)):
+            if margin(solution) > 1e-6:
+                raise Ended("its tail is monotone again")
+            piece.fronts[plan.value(solution)] = solution
+            if plan.value(solution) == bound:
+                return
+        raise Ended("it needs ever shorter steps")
+    except FrontError as error:
+        piece.reasons[direction] = str(error)
+
+
+def _ending(plan: Plan, piece: Piece, direction: int) -> str:
+    end = (max if direction > 0 else min)(piece.fronts)
+    side = "above" if direction > 0 else "below"
+    return f"{side} {plan.parameter} = {end:.6g}, {piece.reasons[direction]}"
+
+
+def stop_reason(walk: Walk) -> str:
+    """Why part of the range has no selected front. A mere jump between two pieces is no reason."""
+    plan, course, reasons = walk.plan, walk.course, []
+    for piece in walk.pieces:
+        for direction in piece.reasons:
+            end = (max if direction > 0 else min)(piece.fronts)
+            others = [v for other in walk.pieces if other is not piece for v in other.fronts]
+            if not any(0 <= (v - end) * direction <= 2e-3 * course.scale(end) for v in others):
+                reasons.append(_ending(plan, piece, direction))
+    have = {v for piece in walk.pieces for v in piece.fronts}
+    for value in () if reasons else sorted(set(course.targets) - have):
+        reasons.append(f"at {plan.parameter} = {value:.6g}, {walk.failures.get(value, 'no front')}")
+    return "; ".join(reasons[:3]) or COMPLETE
+
+
+def _branch(
+    plan: Plan, runs: list[dict[float, Solution]], reason: str, made: dict[int, Front]
+) -> Branch:
+    merged = {value: solution for run in runs for value, solution in run.items()}
+    spans, values = [(min(run), max(run)) for run in runs if run], sorted(merged)
+    gaps = tuple(
+        k
+        for k, (a, b) in enumerate(pairwise(values), 1)
+        if not any(low <= a and b <= high for low, high in spans)
+    )
+    fronts = []
+    for solution in map(merged.__getitem__, values):
+        if id(solution) not in made:
+            try:
+                made[id(solution)] = plan.front(solution)
+            except FrontError as error:
+                if margin(solution) >= 0:
+                    raise
+                reason = str(error)  # a fixed grid may not hold all of an unselected branch
+                continue
+        fronts.append(made[id(solution)])
+    return Branch(plan.model, plan.parameter, tuple(fronts), reason, gaps)
+
+
+def _runs(walk: Walk, family: Family) -> list[dict[float, Solution]]:
+    """The selected fronts of a family. Each run includes the transitions that end it."""
+    corners = {walk.plan.value(t): replace(t, family=family) for t in walk.transitions}
+    runs: list[dict[float, Solution]] = []
+    for piece in walk.pieces:
+        runs.append({})
+        for value, solution in sorted(piece.fronts.items()):
+            if value in corners or solution.family == family:
+                runs[-1][value] = solution if solution.family == family else corners[value]
+            else:
+                runs.append({})
+    return runs
+
+
+def _diagram(walk: Walk, unselected: dict[Family, list[Piece]], reason: str) -> Diagram:
+    plan, families = walk.plan, []
+    made: dict[int, Front] = {}
+    runs = {family: _runs(walk, family) for family in unselected}
+    for family, pieces in unselected.items():
+        own = [*(piece.fronts for piece in pieces), *runs[family]]
+        ends = [_ending(plan, piece, side) for piece in pieces for side in piece.reasons]
+        values = {value for run in own for value in run}
+        why = "; ".join(ends) or reason
+        if why == COMPLETE and not {plan.course.low, plan.course.high} <= values:
+            why = "no transition leads onto the rest of this family"
+        families.append(_branch(plan, own, why, made))
+    selected = _branch(plan, [piece.fronts for piece in walk.pieces], reason, made)
+    transitions = [Transition(plan.front(t)) for t in sorted(walk.transitions, key=plan.value)]
+    return Diagram(selected, families[0], families[1], transitions)

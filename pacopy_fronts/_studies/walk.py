@@ -1,0 +1,190 @@
+"""The selected front across a range: through transitions, and past points where it jumps."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from .._continuation.arclength import Ended
+from .._discretisation.accuracy import Solution, as_family, resolve
+from .._discretisation.bvp import PULLED, PUSHED, transition_in
+from .._errors import FrontError
+from .._problems.front import Front
+from .._problems.selection import AT_TRANSITION, margin, objection, outrun
+from .._problems.transition import Transition
+from .follow import Plan, follow
+from .start import Start
+
+_MAX_PIECES = 12
+_MAX_TRANSITIONS = 200
+# The spectrum is computed for one front in this many, and for the others if that one is unstable.
+_VERIFY = 6
+_CLOSE = 1e-7
+
+
+class Found(Exception):
+    """The first transition, for a walk that wants no more."""
+
+
+@dataclass
+class Piece:
+    """An unbroken run of selected fronts by parameter value, and why it ends on each side."""
+
+    fronts: dict[float, Solution] = field(default_factory=dict)
+    reasons: dict[int, str] = field(default_factory=dict)
+
+
+def solve_transition(plan: Plan, near: Solution) -> Solution:
+    guess = near.base if near.family.double_root else as_family(near.base, near.survey, PULLED)
+    return resolve(guess, transition_in(plan.along), plan.tol)
+
+
+def within(plan: Plan, transition: Solution) -> bool:
+    slack = transition.value_error
+    return plan.course.low - slack <= plan.value(transition) <= plan.course.high + slack
+
+
+def pushed_side(plan: Plan, transition: Solution) -> int:
+    return Transition(Front(plan.model, transition)).direction
+
+
+def _require_lead(solution: Solution) -> None:
+    if margin(solution) > _CLOSE and outrun(solution):
+        raise FrontError(objection(solution))
+
+
+class Walk:
+    """`run` fills `pieces` and `transitions`, which are sound at any moment."""
+
+    def __init__(self, plan: Plan, first_only: bool = False) -> None:
+        self.plan, self.first_only = plan, first_only
+        self.course = replace(plan.course, folds=False)
+        self.pieces: list[Piece] = []
+        self.transitions: list[Solution] = []
+        self.failures: dict[float, FrontError] = {}
+
+    def run(self) -> None:
+        """Raises only if there is no selected front at any of the points tried."""
+        course, own = self.course, self.plan.model._values[self.plan.along]
+        seeds = [course.low, course.high, own, *(course.at(s) for s in (0.5, 0.25, 0.75))]
+        seeds = [value for value in seeds if course.low <= value <= course.high][::-1]
+        while seeds and len(self.pieces) < _MAX_PIECES:
+            seeds += self._seed(seeds.pop())
+        if not self.pieces:
+            raise self.failures.get(own) or next(iter(self.failures.values()))
+        for value in course.targets:
+            if len(self.pieces) < _MAX_PIECES and not self._hopeless(value):
+                self._seed(value)
+
+    def _hopeless(self, value: float) -> bool:
+        """Whether the nearest points tried on both sides have no selected front."""
+        tried = [*self.failures, *(v for piece in self.pieces for v in piece.fronts)]
+        below = max((v for v in tried if v <= value), default=value)
+        above = min((v for v in tried if v >= value), default=value)
+        return below in self.failures and above in self.failures
+
+    def _seed(self, value: float) -> list[float]:
+        """Walk both ways from a fresh start, and return the values at which to start next."""
+        plan, spans = self.plan, [(min(p.fronts), max(p.fronts)) for p in self.pieces]
+        if value in self.failures or any(low <= value <= high for low, high in spans):
+            return []
+        try:
+            start = Start(plan.model._system, plan.moved(plan.model._values, value))
+            solution = start.selected(plan.tol)
+        except FrontError as error:
+            self.failures[value] = error
+            return []
+        low = max([self.course.low, *(end for _, end in spans if end < value)])
+        high = min([self.course.high, *(end for end, _ in spans if end > value)])
+        piece = Piece({value: solution})
+        self.pieces.append(piece)
+        solution, seeds = self._at_transition(solution) or solution, []
+        for direction, bound in ((1, high), (-1, low)):
+            try:
+                self._walk(piece, solution, direction, bound)
+            except FrontError as error:
+                piece.reasons[direction] = str(error)
+                end = (max if direction > 0 else min)(piece.fronts)
+                beyond = getattr(error, "beyond", end)
+                # A piece that went nowhere is not followed by another just like it.
+                if low <= beyond <= high and len(piece.fronts) > 2:
+                    seeds.append(beyond)
+        return seeds
+
+    def _at_transition(self, solution: Solution) -> Solution | None:
+        """The transition, if a front that starts or ends a walk happens to lie on one."""
+        if abs(margin(solution)) < _CLOSE:
+            with suppress(FrontError):
+                if within(self.plan, transition := solve_transition(self.plan, solution)):
+                    self._record(transition)
+                    return transition
+        return None
+
+    def _record(self, transition: Solution) -> bool:
+        value = self.plan.value(transition)
+        for other in self.transitions:
+            if abs(self.plan.value(other) - value) <= other.value_error + transition.value_error:
+                return False
+        self.transitions.append(transition)
+        if self.first_only:
+            raise Found
+        return True
+
+    def _walk(self, piece: Piece, solution: Solution, direction: int, bound: float) -> None:
+        plan = self.plan
+        for _ in range(_MAX_TRANSITIONS):
+            if (bound - plan.value(solution)) * direction <= 0:
+                return
+            if solution.family.released is not None:
+                pushed = pushed_side(plan, solution) == direction
+                solution = replace(solution, family=PUSHED if pushed else PULLED)
+            transition = self._leg(piece, solution, direction, bound)
+            if transition is None:
+                return
+            if not self._record(transition):
+                raise FrontError("the transition is degenerate: alpha does not change sign")
+            piece.fronts.setdefault(plan.value(transition), replace(transition, family=PULLED))
+            solution = transition
+        raise FrontError(f"there are more than {_MAX_TRANSITIONS} transitions")
+
+    def _leg(self, piece: Piece, last: Solution, direction: int, bound: float) -> Solution | None:
+        """Follow one family to the bound, or to the transition that is returned."""
+        plan, course = self.plan, self.course
+        if bound not in (course.low, course.high):
+            course = replace(course, targets=(*course.targets, bound))
+        pending: list[Solution] = []
+        try:
+            for new, zero in follow(plan, last, course, direction, True, _require_lead):
+                value = plan.value(new)
+                if zero or margin(new) < -AT_TRANSITION:
+                    transition = self._between(last, new)
+                    if value in (bound, *course.targets) and margin(new) >= -AT_TRANSITION:
+                        pending.append(new)
+                    return transition
+                pending.append(last := new)
+                plan.progress((value - course.low) / (course.high - course.low))
+                if value == bound:
+                    self._at_transition(new)
+                    break
+                if len(pending) == _VERIFY:
+                    batch, pending = pending, []
+                    self._keep(piece, batch)
+        finally:
+            self._keep(piece, pending)
+        return None
+
+    def _between(self, a: Solution, b: Solution) -> Solution:
+        plan = self.plan
+        transition = solve_transition(plan, min(a, b, key=lambda s: abs(margin(s))))
+        low, high = sorted(map(plan.value, (a, b)))
+        slack = 1e-6 * self.course.scale(low)
+        if not low - slack <= plan.value(transition) <= high + slack:
+            raise FrontError(f"a transition between {low:.6g} and {high:.6g} cannot be located")
+        return transition
+
+    def _keep(self, piece: Piece, batch: list[Solution]) -> None:
+        doubtful = bool(batch) and objection(batch[-1]) is not None
+        for solution in batch:
+            if doubtful and (reason := objection(solution)):
+                ended = Ended(f"the front is no longer selected: {reason}")
+                ended.beyond = self.plan.value(solution)
+                raise ended
+            piece.fronts[self.plan.value(solution)] = solution
