@@ -1,0 +1,130 @@
+"""Results as strict JSON.
+
+The model's own names, of parameters and fields, are only ever keys of objects of their own.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._continuation.path import Path
+from .._problems.front import Front
+from .._problems.transition import Transition
+from .._simulation.result import Simulation
+from .._stability.result import Spectrum
+from .._studies.branch import Branch, Diagram
+from .._studies.linear_speed import LinearSpeed
+from .._studies.map import Map
+from .results import type_of
+
+Json = dict[str, Any]
+
+
+def as_json(result: Any, *, bulky: bool = True) -> Json:
+    """Plain data, with None for nan and inf, and {"re", "im"} for a complex number.
+
+    `bulky=False` leaves out profiles, space-time data, essential spectra and a path's states.
+    """
+    name = type_of(result)
+    head: Json = {"type": name}
+    if model := getattr(result.front if name == "Transition" else result, "model", None):
+        head["model"] = model._definition()
+    return dict(_plain({**head, **_WRITERS[name](result, bulky)}))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind == "f":
+            return np.where(np.isfinite(value), value, np.array(None)).tolist()
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, complex):
+        return {"re": _plain(value.real), "im": _plain(value.imag)}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _take(result: object, names: str) -> Json:
+    return {name: getattr(result, name) for name in names.split()}
+
+
+def _linear_speed(linear: LinearSpeed, bulky: bool) -> Json:
+    return _take(linear, "speed error kind nu frequency")
+
+
+def _front(front: Front, bulky: bool) -> Json:
+    data = _take(front, "parameters speed error kind selected linear_speed nu alpha beta")
+    data |= _take(front, "wake ahead")
+    if bulky:
+        x = front.x
+        data |= {"x": x, "profile": dict(zip(front.fields, front(x), strict=True))}
+    return data
+
+
+def _point(transition: Transition) -> Json:
+    return _take(transition, "parameter value error c2 direction") | _take(
+        transition.front, "speed parameters"
+    )
+
+
+def _transition(transition: Transition, bulky: bool) -> Json:
+    return _point(transition) | {"front": _front(transition.front, bulky)}
+
+
+def _branch(branch: Branch, bulky: bool) -> Json:
+    return _take(branch, "parameter complete stop_reason") | {
+        "gaps": branch._gaps,
+        "transitions": [_point(transition) for transition in branch.transitions],
+        "fronts": [_front(front, bulky) for front in branch],
+    }
+
+
+def _diagram(diagram: Diagram, bulky: bool) -> Json:
+    branches = _take(diagram, "selected pulled pushed")
+    return {
+        "parameter": diagram.parameter,
+        "transitions": [_transition(transition, bulky) for transition in diagram.transitions],
+        **_take(diagram.selected, "complete stop_reason"),
+        **{name: _branch(branch, bulky) for name, branch in branches.items()},
+    }
+
+
+def _spectrum(spectrum: Spectrum, bulky: bool) -> Json:
+    data = _take(spectrum.model, "parameters") | _take(spectrum, "speed kind stable reason gamma")
+    data["eigenvalues"] = spectrum.eigenvalues.astype(complex)
+    return data | (_take(spectrum, "essential") if bulky else {})
+
+
+def _simulation(simulation: Simulation, bulky: bool) -> Json:
+    data = _take(simulation.model, "parameters")
+    data |= _take(simulation, "speed error field stop_reason") | {"duration": simulation.t[-1]}
+    if bulky:
+        fields = zip(simulation.model.fields, simulation.u.swapaxes(0, 1), strict=True)
+        data |= _take(simulation, "t position x") | {"u": dict(fields)}
+    return data
+
+
+def _map(grid: Map, bulky: bool) -> Json:
+    axes = [{"parameter": name, "values": values} for name, values in grid.axes.items()]
+    return {"axes": axes} | _take(grid, "tol speed error kind reason")
+
+
+def _path(path: Path, bulky: bool) -> Json:
+    return _take(path, "lmbda zeros stop_reason u" if bulky else "lmbda zeros stop_reason")
+
+
+_WRITERS: dict[str, Callable[[Any, bool], Json]] = {
+    "LinearSpeed": _linear_speed,
+    "Front": _front,
+    "Transition": _transition,
+    "Branch": _branch,
+    "Diagram": _diagram,
+    "Spectrum": _spectrum,
+    "Simulation": _simulation,
+    "Map": _map,
+    "Path": _path,
+}
