@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import factorial
 
 import numpy as np
@@ -47,8 +47,9 @@ class Grid:
         own = coefficients.diagonal(0, 1, 2)
         self._mass, self._drift = mass.diagonal(), own[1]
         self._diffusion = abs((self.weights[2:] @ sawtooth) @ own[2 : system.order + 1])
+        self._damping = lru_cache(1)(self._upwinding)
 
-    def _damping(self, c: float) -> Array:
+    def _upwinding(self, c: float) -> Array:
         """Upwinds the fields that diffuse too little to damp the shortest wave themselves."""
         transport = abs(self._drift + c * self._mass) / self.dx
         return np.sign(self._mass) * np.maximum(transport - self._diffusion, 0)

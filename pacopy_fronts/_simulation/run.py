@@ -9,6 +9,7 @@ from .._errors import FrontError
 from .._types import Array
 from . import window
 from .grid import Grid
+from .initial import REACH
 from .result import Simulation
 from .scales import Edge
 from .speed import HISTORY, UNKNOWN, Estimate, cells_behind, envelope, extrapolate, modulus
@@ -61,11 +62,13 @@ class Run:
         self.work = 0.0
         self.horizon = np.inf
         """When the loss of the leading edge, to underflow or for want of memory, could be felt."""
+        self.loss = "the leading edge outgrew the window"
 
         self.left = start.origin - accuracy.behind
-        wanted = (accuracy.behind + 600 * self.scales.length) / dx
+        wanted = (accuracy.behind + REACH * self.scales.length) / dx
         self._most = MAX_UNKNOWNS // len(start.amplitude)
-        w = start.profile(self.left + dx * (np.arange(int(min(wanted, self._most))) + 0.5))
+        w = start.on_grid(self.left + dx * (np.arange(int(min(wanted, self._most))) + 0.5), dx)
+        self._end_of_data = self.left + dx * w.shape[1]
         self.highest = abs(w).max(axis=1)
         self._amplitude = np.maximum(start.amplitude, self.highest)
         self.w = self._consistent(w)
@@ -99,7 +102,11 @@ class Run:
 
     @property
     def alive(self) -> Array:
-        return abs(self.w).max(axis=1) > _EXTINCT * self.highest
+        # Data far above the wake fall a long way without dying out.
+        usual = np.minimum(
+            self.highest, np.where(self.start.amplitude, self.start.amplitude, np.inf)
+        )
+        return abs(self.w).max(axis=1) > _EXTINCT * usual
 
     def follow(self, field: int) -> None:
         self.field = field
@@ -114,13 +121,15 @@ class Run:
     def _height(self, w: Array) -> float:
         """The height of the foremost step of one field, which may be one of a terrace."""
         size = envelope(w)
+        if self.start.shallow:
+            return float(size[0]) or 1.0  # Its tail would pass for a step.
         gap = int(10 * self.scales.length / self.dx)
         flat = (size[:-gap] < 1.2 * size[gap:]) & (size[gap:] > 1e-5 * size[0])
         return float(size[np.flatnonzero(flat)[-1]] if flat.any() else size[0]) or 1.0
 
     def _position(self, frame: Frame, field: int, height: float) -> float:
         w, edge = frame.w[field], self.start.edges[field]
-        if edge and edge.wavenumber > 0.05 * edge.decay:
+        if edge and edge.oscillates:
             w = modulus(w, edge.decay * self.dx, edge.wavenumber * self.dx)
         return frame.left + self.dx * cells_behind(w, height)
 
@@ -211,6 +220,12 @@ class Run:
             # The group velocity of a tail, relative to the front, is of the order of this.
             velocity = abs(self.c - self.scales.velocity) + self.scales.length / self.scales.time
             self.horizon = min(self.horizon, self.t + (felt - front) * dx / (4 * velocity))
+        if self.start.shallow:
+            # No part of a tail travels more slowly than a flat one, which is this in Fisher-KPP.
+            slowest = self.scales.velocity - 2 * self.scales.length / self.scales.time
+            if self.left + front * dx + 5 * margin * dx > self._end_of_data + slowest * self.t:
+                self.horizon = min(self.horizon, self.t)
+                self.loss = "the front used up the shallow tail of `initial`"
         self.w = window.shifted(w, first, min(last, first + self._most))
         self.left += first * dx
 
@@ -225,18 +240,19 @@ class Run:
         earlier = abs(next(f for f in self.frames if f.t >= self.t / 4).w[self.field]).max()
         return bool(now < 0.2 * self.highest[self.field] and now < 0.7 * earlier)
 
-    def estimate(self, field: int, law: int | None = None) -> Estimate:
+    def estimate(self, field: int, law: int | None = None, until: float = np.inf) -> Estimate:
         """The speed of one field, which is unknown if the window has left its front behind."""
-        frames = [frame for frame in self.frames if frame.t >= self.t / HISTORY and frame.t]
-        height = self._height(self.w[field])
-        if not self.w[field].any() or (field != self.field and height < 1e-5 * self.highest[field]):
+        frames = [frame for frame in self.frames if frame.t <= until]
+        last = frames[-1]
+        frames = [frame for frame in frames if frame.t >= last.t / HISTORY and frame.t]
+        height = self._height(last.w[field])
+        if not last.w[field].any() or (field != self.field and height < 1e-5 * self.highest[field]):
             return UNKNOWN
         x = np.array([self._position(frame, field, height) for frame in frames])
-        if field != self.field and x[-1] - self.left < self.accuracy.behind / 3:
+        if field != self.field and x[-1] - last.left < self.accuracy.behind / 3:
             return UNKNOWN
-        edge = self.start.edges[field]
         t = np.array([frame.t for frame in frames])
-        return extrapolate(t, x, edge.decay if edge else 0.0, self.scales, law)
+        return extrapolate(t, x, self.start.edges[field], self.scales, law)
 
     def result(self, estimate: Estimate, stop_reason: str) -> Simulation:
         count = len(self.frames)

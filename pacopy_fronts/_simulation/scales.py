@@ -25,6 +25,10 @@ class Edge(NamedTuple):
     owner: int
     wavenumber: float
 
+    @property
+    def oscillates(self) -> bool:
+        return self.wavenumber > 0.05 * self.decay
+
 
 @dataclass(frozen=True)
 class Scales:
@@ -83,11 +87,15 @@ def _nonlinear(system: System, p: Values, peak: Array, fields: Array) -> tuple[f
     path = system.at_rest(np.outer(peak, share))
     rates = abs(system.increment(path, ahead, p)) / share
     path[0] += ahead[:, None]
-    slopes, mass = abs(system.jacobian(path, p)), abs(system.mass(path[0], p))
+    jacobian = system.jacobian(path, p)
+    slopes, mass = abs(jacobian), abs(system.mass(path[0], p))
     found = []
     for i in fields:
         rate = np.nanmax(rates[i], initial=0.0) / abs(peak[i]) if peak[i] else 0.0
-        # First derivatives are left out: a drift only changes the frame.
+        # A constant drift only changes the frame, but one that varies steepens the front.
+        if system.order > 1 and (diffusion := np.nanmax(slopes[2, i, i], initial=0.0)):
+            shear = np.nan_to_num(np.ptp(jacobian[1, i, i]))
+            rate = max(rate, shear**2 / (16 * diffusion))
         orders = range(2, system.order + 1)
         lengths = [(np.nanmax(slopes[k, i, i], initial=0.0) / rate) ** (1 / k) for k in orders]
         if rate > 0 and mass[i, i].any() and any(lengths):
@@ -101,6 +109,8 @@ def find_scales(system: System, p: Values, symbol: Symbol, peak: Array | None) -
     time = length = np.inf
     if peak is not None:
         time, length = _nonlinear(system, p, peak, np.array(linear.block or range(system.size)))
+        if not np.isfinite(time) and not linear.nu.real < 0:
+            time, length = _nonlinear(system, p, peak, np.arange(system.size))
     if linear.nu.real < 0:
         slow = 1 / growth_rate(symbol)[0]
         if slow < 2 * time:

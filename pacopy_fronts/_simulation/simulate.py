@@ -9,10 +9,11 @@ import numpy as np
 from .._equations.definition import finite_number
 from .._equations.model import Model, require_model
 from .._errors import FrontError, Interrupted, ModelError
+from .initial import Initial
 from .result import Simulation
 from .run import MAX_UNKNOWNS, Accuracy, Breakdown, Run
 from .speed import UNKNOWN, Estimate
-from .start import Initial, Start, prepare
+from .start import Start, prepare
 
 # Times are in units of the model's own, and work in unknowns times steps.
 _SETTLED = 8
@@ -64,7 +65,10 @@ def simulate(
     if progress is not None and not callable(progress):
         raise ModelError("`progress` must be a function that takes the fraction done.")
     with np.errstate(all="ignore"):
-        study = _Study(prepare(model, initial, field), duration, tol, progress)
+        try:
+            study = _Study(prepare(model, initial, field), duration, tol, progress)
+        except KeyboardInterrupt:
+            raise Interrupted() from None
         try:
             return study.result()
         except KeyboardInterrupt:
@@ -108,13 +112,9 @@ class _Study:
     def result(self) -> Simulation:
         run, reason = self._explore()
         estimate, allowed = self._estimate(run), self.allowed
-        for level in range(_MAX_REFINEMENTS):
-            self._previous, coarse, begun = run, estimate, self._done
-            self.run = run = Run(self.start, run.accuracy.refined(), run.field)
-            while run.t < self._previous.t:
-                self._advance(run, self._previous.t)
-                self._report(begun + (0.9 - begun) * min(1, run.work / self._previous.work / 2))
-            run.follow(self._previous.field)
+        change = self._spot_check(run, estimate)
+        for level in range(0 if change < estimate.error / 2 else _MAX_REFINEMENTS):
+            coarse, run = estimate, self._repeat(run, run.t)
             estimate = self._estimate(run)
             # With an error of order 6 or more in dx, the change is several times what is left.
             change = abs(run.estimate(run.field, coarse.law).speed - coarse.speed)
@@ -123,13 +123,38 @@ class _Study:
             if level == _MAX_REFINEMENTS - 1 or run.work > 5 * _WORK:
                 reason = "the grid could not be refined further"
                 break
-        if math.isnan(change):
-            estimate, reason = UNKNOWN, "the run is too short to measure a speed"
+        if math.isfinite(change + estimate.error):
+            estimate = estimate._replace(error=estimate.error + change + 1e-3 * allowed)
         else:
-            floor = 1e-3 * allowed
-            estimate = estimate._replace(error=estimate.error + change + floor)
+            estimate, reason = UNKNOWN, f"{reason}, too soon to measure a speed"
         self._report(1.0)
         return run.result(estimate, "converged" if estimate.error <= allowed else reason)
+
+    def _repeat(self, coarse: Run, until: float) -> Run:
+        """The same run on a finer grid, with shorter steps and a longer window."""
+        self._previous, begun = coarse, self._done
+        self.run = run = Run(self.start, coarse.accuracy.refined(), coarse.field)
+        while run.t < until:
+            self._advance(run, until)
+            share = run.work / (2 * coarse.work * until / coarse.t)
+            self._report(begun + (0.9 - begun) * min(1, share))
+        run.follow(coarse.field)
+        return run
+
+    def _spot_check(self, run: Run, estimate: Estimate) -> float:
+        """The grid's error from repeating a third of the run, or inf if all must be repeated.
+
+        That suffices for an oscillating edge whose duration limits its accuracy far more.
+        """
+        edge = self.start.edges[run.field]
+        # A very wide bar can be the window's fault, which only a full repeat would show.
+        limited = self._grid_tol < estimate.error / self.allowed * self.tol < 0.03
+        if not (edge and edge.oscillates and limited and run.t >= _SHORTEST * self.time):
+            return math.inf
+        until = next(frame.t for frame in run.frames if frame.t >= run.t / 3)
+        fine = self._repeat(run, until).estimate(run.field, law=0)
+        change = abs(fine.speed - run.estimate(run.field, law=0, until=until).speed)
+        return 3 * change if math.isfinite(change) else math.inf
 
     def _estimate(self, run: Run) -> Estimate:
         """The speed that was asked for. The window turns to any field that proves faster."""
@@ -181,8 +206,8 @@ class _Study:
             excess = run.roughness() / self._roughest
             accuracy = replace(accuracy, dx=accuracy.dx / min(1.3 * max(excess, 1) ** 0.2, 3))
         raise FrontError(
-            f"The solution has a shock, a corner or a layer that a grid with dx = {accuracy.dx:.2g} "
-            "does not resolve. Try a larger `tol`, or more diffusion."
+            "The solution has a shock, a corner or a layer that a grid with "
+            f"dx = {accuracy.dx:.2g} does not resolve. Try a larger `tol`, or more diffusion."
         )
 
     @property
@@ -196,7 +221,7 @@ class _Study:
         check = _SETTLED * self.time
         while run.t < end:
             if run.t >= run.horizon:
-                reason = "the leading edge outgrew the window"
+                reason = run.loss
                 if self.duration:
                     raise FrontError(
                         f"The simulation cannot go beyond t = {run.t:.4g}: {reason}. Give a "

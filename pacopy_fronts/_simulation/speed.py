@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Array
-from .scales import Scales
+from .scales import Edge, Scales
 
 HISTORY = 12
 """Extrapolation uses the times from t / HISTORY to t."""
 
-_ENDS = (1.0, 2**-0.5, 0.5, 2**-1.5, 0.25)
 _SPAN = 3
 
 
@@ -66,7 +65,7 @@ def _fits(t: Array, x: Array, end: float, decay: float) -> Array:
 
 
 def extrapolate(
-    t: Array, x: Array, decay: float, scales: Scales, law: int | None = None
+    t: Array, x: Array, edge: Edge | None, scales: Scales, law: int | None = None
 ) -> Estimate:
     """The limit of dx/dt, from whichever law for the lag describes the history best.
 
@@ -74,17 +73,20 @@ def extrapolate(
     which becomes ln t / (2 decay) at a transition and crosses over slowly near one. So the lag's
     coefficient is also fitted, and either way corrections may follow it.
 
-    Twice the change of an estimate since a quarter of the time exceeds what is left of any error
-    that decays like t^(-1/2) or faster. As an error may pause on its way, the bar also counts the
-    effect of one more term and, where there is a lag, the size of a t^(-1/2) correction to it.
+    What is left of an error that decays like t^(-1/2) or faster is at most its change since t / q,
+    divided by sqrt(q) - 1. Here q = 4, with a margin of two; runs with an oscillating edge are short,
+    and take q = 2. As an error may pause on its way, the bar also counts the effect of one
+    more term and, where there is a lag, the size of a t^(-1/2) correction to it.
     """
     if len(t) < 2:
         return UNKNOWN
     # Without the bulk of the motion, round-off in the fits is that of the lag.
     recent = (x[-1] - x[-2]) / (t[-1] - t[-2])
     lag = x - x[-1] - recent * (t - t[-1])
-    fits = np.array([_fits(t, lag, end * t[-1], decay) for end in _ENDS])
-    errors = 2 * np.ptp(fits, axis=0)[:, :-1] + 3 * abs(np.diff(fits[0]))
+    q, factor = (2, 3) if edge and edge.oscillates else (4, 2)
+    ends = np.geomspace(t[-1], t[-1] / q, 5)
+    fits = np.array([_fits(t, lag, end, edge.decay if edge else 0.0) for end in ends])
+    errors = factor * np.ptp(fits, axis=0)[:, :-1] + 3 * abs(np.diff(fits[0]))
     errors[:, 1:] += 0.5 * scales.length / t[-1] * (scales.time / t[-1]) ** 0.5
     errors = np.where(np.isnan(errors), np.inf, errors).ravel()
     law = int(errors.argmin()) if law is None else law

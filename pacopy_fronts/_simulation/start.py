@@ -1,22 +1,19 @@
-"""Initial data, and with them all that a run needs to know of a model."""
+"""All that a run needs to know of a model and its initial data."""
 
 import math
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from .._equations.model import Model
-from .._equations.names import Names, shorten, suggest
 from .._errors import ModelError
 from .._linear.growth import require_well_posed
 from .._linear.symbol import Symbol
-from .._linear.wake import NoWakeError, find_wake
+from .._linear.wake import NoWakeError, Wake, find_wake
 from .._types import Array
+from . import initial as data
+from .initial import Initial, Profile
 from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation
-
-Initial = Callable[[Array], Any] | Mapping[str, Callable[[Array], Any]]
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
@@ -27,40 +24,52 @@ class Start:
 
     `amplitude` is the expected size of each field, or zero. `edge` is that of the fastest linear
     invasion, and `edges` holds the one that carries each field. `behind` is how much of the wake
-    bears on the front. `field` is the one to measure, or None for the fastest.
+    bears on the front. `field` is the one to measure, or None for the fastest. `smooth` data need
+    no averaging over cells, and `shallow` ones have a tail that may set the speed.
     """
 
     model: Model
     scales: Scales
-    profile: Callable[[Array], Array]
+    profile: Profile
     origin: float
     amplitude: Array
     edge: Edge | None
     edges: tuple[Edge | None, ...]
     behind: float
     field: int | None
+    smooth: bool = True
+    shallow: bool = False
+
+    def on_grid(self, x: Array, dx: float) -> Array:
+        w = self.profile(x) if self.smooth else data.on_cells(self.profile, x, dx)
+        data.require_disturbance(w)
+        return w
 
 
-def field_index(model: Model, name: object) -> int:
-    found = Names(model.fields).find(name) if isinstance(name, str) else None
-    if not found:
-        hint = suggest(name, model.fields) if isinstance(name, str) else ""
-        raise ModelError(
-            f"The model has no field {shorten(name)}.{hint} Its fields are: "
-            f"{', '.join(model.fields)}."
+def _wake(model: Model) -> Wake:
+    """The wake, unless it is only where the kinetics had got to on their way to infinity."""
+    system, p = model._system, model._values
+    wake = find_wake(system, p)
+    ahead = system.ahead(p)
+    rates = system.forcing(system.at_rest(wake.state[:, None]), p)[:, 0]
+    slopes = abs(system.symbol(wake.state, p)[0][0])
+    if not wake.given and (abs(rates) > 1e-3 * slopes @ abs(wake.state - ahead)).any():
+        raise NoWakeError(
+            "No wake was found: the kinetics lead to no second rest state. Name one in `wake`, "
+            "or give `initial` data."
         )
-    return model.fields.index(found)
+    return wake
 
 
 def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
-    index = None if field is None else field_index(model, field)
+    index = None if field is None else data.field_index(model, field)
     system, p = model._system, model._values
     ahead = system.ahead(p)
     symbol = Symbol(*system.symbol(ahead, p))
-    profile = None if initial is None else _from_user(model, initial, ahead)
+    profile = None if initial is None else data.from_user(model, initial, ahead)
     edge = edge_of(symbol)
     try:
-        wake = find_wake(system, p)
+        wake = _wake(model)
     except ModelError as error:
         # Patterns need no wake, and the user's data settle an ambiguous one.
         seeded = edge is not None and isinstance(error, NoWakeError)
@@ -77,7 +86,7 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         half = np.geomspace(1e-12, 1e12, 4000)
         samples = profile(np.concatenate([-half[::-1], [0], half]))
         peak = rise = samples[range(system.size), abs(samples).argmax(axis=1)]
-        _require_disturbance(peak)
+        data.require_disturbance(peak)
     else:
         peak = rise = np.zeros(system.size)
     scales = find_scales(system, p, symbol, peak if peak.any() else None)
@@ -95,68 +104,11 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         bump = np.where(abs(rise) < 0.1 * abs(peak), peak, 0.0)
         return np.outer(rise, _erfc(s) / 2) + np.outer(bump, np.exp(-(s**2) / 2))
 
-    origin = 0.0 if profile is None else _origin(profile, scales)
-    return Start(model, scales, profile or step, origin, abs(peak), edge, edges, behind, index)
-
-
-def _from_user(model: Model, initial: Initial, ahead: Array) -> Callable[[Array], Array]:
-    if isinstance(initial, Mapping) and all(map(callable, initial.values())):
-        parts = {field_index(model, name): function for name, function in initial.items()}
-
-        def evaluate(x: Array) -> Any:
-            return [parts[i](x) if i in parts else value for i, value in enumerate(ahead)]
-
-    elif callable(initial):
-        evaluate = initial  # type: ignore[assignment]
-    else:
-        raise ModelError(
-            "`initial` must be a function of x, or a mapping from fields to such functions, as in "
-            f"{{'{model.fields[0]}': lambda x: np.exp(-x**2)}}."
-        )
-
-    def profile(x: Array) -> Array:
-        try:
-            values = evaluate(x.copy())
-            if len(ahead) == 1 and np.shape(values) in (x.shape, ()):
-                values = [values]
-            u = np.array([np.broadcast_to(row, x.shape) for row in values])
-            u = u.astype(float, casting="same_kind")
-            if len(u) != len(ahead):
-                raise ValueError(f"it returned {len(u)} rows")
-        except (TypeError, ValueError, ArithmeticError) as error:
-            raise ModelError(
-                "`initial` must take an array x and return real values of that length for each "
-                f"field ({', '.join(model.fields)}), but: {error}"
-            ) from error
-        if not np.isfinite(u).all():
-            where = x[~np.isfinite(u).all(axis=0)]
-            raise ModelError(
-                f"`initial` is not finite at x = {where[abs(where).argmin()]:.6g}. It must be "
-                "defined on the whole line."
-            )
-        w = u - ahead[:, None]
-        return np.where(abs(w) > 4e-16 * abs(ahead[:, None]), w, 0.0)
-
-    return profile
-
-
-def _require_disturbance(size: Array) -> None:
-    if not size.any():
-        raise ModelError(
-            "`initial` equals the invaded state wherever it was sampled. Put a step or a bump "
-            "near x = 0 that is at least as wide as the front."
-        )
-
-
-def _origin(profile: Callable[[Array], Array], scales: Scales) -> float:
-    """Where the user's data last fall to a tenth of their height."""
-    x = np.arange(-40_000, 40_001) * scales.detail / 8
-    size = abs(profile(x))
-    height = size.max(axis=1, keepdims=True)
-    _require_disturbance(height)
-    if (size[:, -1:] > 1e-3 * height).any():
-        raise ModelError(
-            f"`initial` has not reached the invaded state by x = {x[-1]:.3g}. Fronts move to the "
-            "right: the data must tend to `ahead` there, with their step or bump near x = 0."
-        )
-    return float(x[(size > 0.1 * height).any(axis=0)][-1])
+    start = Start(model, scales, step, 0.0, abs(peak), edge, edges, behind, index)
+    if profile is None:
+        return start
+    origin, shallow = data.find_origin(profile, scales), False
+    if edge is not None:
+        profile = data.with_tails(profile, ahead, edge, origin, scales)
+        shallow = data.is_shallow(profile, edge, origin, scales)
+    return replace(start, profile=profile, origin=origin, smooth=False, shallow=shallow)
