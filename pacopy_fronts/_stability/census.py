@@ -6,7 +6,8 @@ from .._types import Array
 from .contour import count_unstable
 from .evans import Ladder
 from .linearisation import Linearisation
-from .points import TOP, distinct, other_eigenvalues, real_eigenvalues, translation
+from .points import TOP, distinct, other_eigenvalues, real_eigenvalues, repeated, translation
+from .pole import at_transition
 from .verdict import inner_radius
 
 
@@ -21,26 +22,28 @@ def _real_edge(linear: Linearisation) -> float:
     return float(lam.real[np.abs(lam.imag) < 1e-9].max(initial=-linear.radius))
 
 
-def eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> Array:
-    """In the model's units, by descending real part.
+def eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> tuple[Array, int]:
+    """In the model's units, by descending real part, and how many unstable ones are missing.
 
     If `counted`, the essential spectrum is stable, and the mesh is refined until the unstable
     eigenvalues that are found are as many as the argument principle says.
     """
     linear, inner, edge = ladder.linear, inner_radius(ladder), _real_edge(ladder.linear)
-    found = np.empty(0, complex)
+    found, missing = np.empty(0, complex), 0
     for level in range(1, TOP):
         real = real_eigenvalues(ladder, edge, inner, level)
         found = distinct(np.concatenate([found, real, other_eigenvalues(ladder, level)]))
         # The origin is a branch point, or close to one, and has methods of its own.
-        found = found[np.abs(found) > inner]
-        unstable = found[found.real > 0]
-        count = len(unstable) + np.count_nonzero(unstable.imag)
-        if not counted or count >= count_unstable(ladder[level + 1], inner, linear.radius)[0]:
+        found = repeated(ladder[level + 1], found[np.abs(found) > inner])
+        found = np.append(found, found[found.imag > 0].conj())
+        if counted:
+            expected = count_unstable(ladder[level + 1], inner, linear.radius)[0]
+            missing = max(0, expected - np.count_nonzero(found.real > 0))
+        if not missing:
             break
     central = translation(ladder)
-    if gamma is not None and gamma > 0 and linear.solution.state.alpha:
+    if gamma is not None and gamma > 0 and not at_transition(linear.solution):
         central = np.array([gamma**2 / linear.rate + 0j])
-        found = found[np.abs(found - central) > 1e-6 * central.real]
-    found = np.concatenate([central, found, found[found.imag > 0].conj()])
-    return found[np.lexsort((-found.imag, -found.real))] * linear.rate
+        found = found[np.abs(found - central) > 1e-6 * central.real + 1e-3 * inner]
+    found = np.append(central, found)
+    return found[np.lexsort((-found.imag, -found.real))] * linear.rate, int(missing)

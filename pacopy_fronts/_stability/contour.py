@@ -19,7 +19,7 @@ def _path(inner: float, outer: float) -> Array:
     """log(lambda) along the upper half of the boundary of a half annulus, clockwise."""
     low, high = np.log([inner, outer])
     knee = max(low, np.log(0.02))
-    flat = np.linspace(low, knee, int((knee - low) / 2.5) + 2)[:-1] if knee > low else []
+    flat = np.linspace(low, knee, int(np.ceil((knee - low) / 2.5)), endpoint=False)
     axis = np.append(flat, np.linspace(knee, high, int(high - knee) + 2))
     return np.array([low, *(axis + 1j * _ANGLE), high + 0.5j * _ANGLE, high])
 

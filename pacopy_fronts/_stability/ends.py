@@ -21,6 +21,32 @@ class Modes:
     vectors: Array
 
 
+def companion(coefficients: Array, orders: Array) -> tuple[Array, Array, Array, Array]:
+    """The pencil a y = nu b y of a matrix polynomial [..., k, i, j], or of a batch of them.
+
+    Also returns the field and the power of nu that each entry of y stands for.
+    """
+    powers, n = np.arange(coefficients.shape[-3]), len(orders)
+    present = coefficients.reshape(-1, len(powers), n, n).any(axis=(0, 2))
+    degrees = np.maximum((powers[:, None] * present).max(axis=0), np.maximum(orders, 1))
+    field, power = np.nonzero(powers < degrees[:, None])
+    last, size = power == degrees[field] - 1, len(field)
+    a, b = np.zeros((2, *coefficients.shape[:-3], size, size))
+    a[...], b[...] = np.eye(size, k=1), np.eye(size)
+    by_row = coefficients.swapaxes(-3, -2)
+    a[..., last, :] = by_row[..., power, field]
+    b[..., last, :] = -by_row[..., power + 1, field] * last
+    return a, b, field, power
+
+
+def frozen_roots(coefficients: Array, orders: Array) -> Array:
+    """The finite roots of each of a batch of real matrix polynomials."""
+    a, b, _, _ = companion(coefficients / np.abs(coefficients).max((1, 3), keepdims=True), orders)
+    values = np.linalg.eigvals(np.linalg.solve(a - _SHIFT.real * b, b))
+    finite = np.argsort(-np.abs(values), axis=1)[:, : orders.sum()]
+    return _SHIFT.real + 1 / np.take_along_axis(values, finite, axis=1)
+
+
 class End:
     """One irreducible block of a rest state, in the scaled variables of `Operator`.
 
@@ -46,18 +72,10 @@ class End:
         sizes = np.abs(coefficients).max(axis=(0, 2))[:, None]
         coefficients, mass = coefficients / sizes, mass / sizes
 
-        # The companion pencil (a - lambda m) y = nu b y.
         own = np.array(orders)[list(block)]
-        degrees = (powers[:, None] * coefficients.any(axis=1)).max(axis=0)
-        degrees = np.maximum(np.maximum(degrees, own), 1)
-        field, power = np.nonzero(powers < degrees[:, None])
-        last = power == degrees[field] - 1
-        a, self._b = np.eye(len(field), k=1), np.eye(len(field))
-        self._m = np.zeros_like(a)
-        a[last] = coefficients[power, :, field].T
-        self._m[last] = mass[:, field] * (power == 0)
-        self._b[last] = -coefficients[power + 1, :, field].T * last
-        self._a = a - _SHIFT * self._b
+        a, self._b, field, power = companion(coefficients, own)
+        self._a, self._m = a - _SHIFT * self._b, np.zeros_like(a)
+        self._m[np.append(power[1:] == 0, True)] = mass[:, field] * (power == 0)
         self._in_state = power < own[field]
 
     def modes(self, lam: Array) -> Modes:

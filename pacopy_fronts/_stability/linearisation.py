@@ -7,8 +7,13 @@ import numpy as np
 from .._discretisation.accuracy import Solution, collocation_of
 from .._errors import FrontError
 from .._types import Array
-from .ends import End
+from .ends import End, frozen_roots
 from .essential import blocks_of, critical_weights, natural_rate
+
+# An element holds at most this phase of a wave, as long as the mesh stays affordable.
+_PHASE = 3.0
+_MAX_ADDED = 200
+_PROBES = np.linspace(0, 1, 8, endpoint=False)
 
 
 class Linearisation:
@@ -35,7 +40,6 @@ class Linearisation:
         )
         self.ends = self.behind + self.ahead
         self.leader = next(end for end in self.ahead if found.block[0] in end.block)
-        self.mesh = solution.base.space.nodes(solution.base) * state.wavenumber
         self.accuracy = min(solution.tol, 1e-6)
         self.origin = max(1e-6, 100 * self.accuracy)
 
@@ -49,8 +53,8 @@ class Linearisation:
         return -(gap**2) / 4
 
     @np.errstate(all="ignore")
-    def coefficients(self, xi: Array) -> tuple[Array, Array]:
-        """A at [point, k, i, j] and M at [point, i, j], with the weights of the fields in them."""
+    def coefficients(self, xi: Array, weighted: bool = True) -> tuple[Array, Array]:
+        """A at [point, k, i, j] and M at [point, i, j], for the weighted or the bare fields."""
         state, edge = self.solution.state, self.solution.survey.edge
         system, amplitudes = state.system, state.layout.amplitudes
         jets = collocation_of(state).jets_at(state, xi / state.wavenumber)
@@ -61,12 +65,30 @@ class Linearisation:
         slopes *= state.wavenumber ** np.arange(system.order + 1)[:, None, None]
         mass = self.rate * system.mass(state.ahead[:, None] + jets[0], state.p).transpose(2, 0, 1)
         exponents = np.maximum(xi, 0)[:, None, None] * (self.weights[:, None] - self.weights)
-        scale = np.exp(np.clip(exponents, -300, 300)) * amplitudes
+        scale = np.exp(np.clip(exponents * weighted, -300, 300)) * amplitudes
         scale /= state.layout.terms.sum(axis=0)[:, None]
         slopes, mass = slopes * scale[:, None], mass * scale
         if not (np.isfinite(slopes).all() and np.isfinite(mass).all()):
             raise FrontError("the equations are not differentiable along the front")
         return slopes, mass
+
+    @cached_property
+    def mesh(self) -> Array:
+        """The front's own mesh in xi, refined where disturbances would oscillate on it.
+
+        A field that the front leaves at rest has had no say in that mesh.
+        """
+        solution = self.solution
+        mesh = solution.base.space.nodes(solution.base) * solution.state.wavenumber
+        widths = np.diff(mesh)
+        xi = (mesh[:-1, None] + np.outer(widths, _PROBES)).ravel()
+        with np.errstate(all="ignore"):
+            roots = frozen_roots(self.coefficients(xi, weighted=False)[0], np.array(self.orders))
+        waves = np.where(np.abs(roots.imag) > 2 * np.abs(roots.real), np.abs(roots.imag), 0)
+        added = waves.reshape(len(widths), -1).max(axis=1) * widths / _PHASE
+        added *= _MAX_ADDED / max(_MAX_ADDED, added.sum())
+        counts = np.append(0, np.cumsum(1 + added.astype(int)))
+        return np.interp(np.arange(counts[-1] + 1), counts, mesh)
 
     @cached_property
     def radius(self) -> float:
@@ -75,10 +97,8 @@ class Linearisation:
         Waves shorter than the front's own scales are damped by the highest derivatives.
         """
         middles, widths = (self.mesh[1:] + self.mesh[:-1]) / 2, np.diff(self.mesh)
-        slopes, mass = self.coefficients(middles)
-        unweight = np.maximum(middles, 0)[:, None, None] * (self.weights - self.weights[:, None])
-        unweight = np.exp(np.clip(unweight, -300, 300))
+        slopes, mass = self.coefficients(middles, weighted=False)
         k = np.maximum(1, 1 / widths)[:, None] ** np.arange(slopes.shape[1])
-        force = np.einsum("ekij,ek,eij->ei", np.abs(slopes), k, unweight)
-        inertia = (np.abs(mass) * unweight).sum(axis=2)
+        force = np.einsum("ekij,ek->ei", np.abs(slopes), k)
+        inertia = np.abs(mass).sum(axis=2)
         return 8 * float((force[inertia > 0] / inertia[inertia > 0]).max(initial=1.0))

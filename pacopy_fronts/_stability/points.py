@@ -13,8 +13,9 @@ AGREEMENT = 1e-7
 TOP = 4
 """The last level of the `Ladder`."""
 
-# A mode this close to the imaginary axis is neutral: an eigenvalue may touch the essential spectrum.
-_TOUCHING = 1e-7
+# Modes this close to their weight are neutral. Only lambda = 0 may touch the essential spectrum.
+_TOUCHING = 1e-10
+_NEIGHBOUR = 1e-4
 _STEPS = 40
 _MAX_SEEDS = 150
 
@@ -25,11 +26,12 @@ def right_of_essential(linear: Linearisation, lam: Array) -> Array:
         0, np.geomspace(0.01, 2, 7)
     )
     clear = np.ones(len(lam), bool)
+    slack = np.where(np.abs(lam) < linear.origin, np.sqrt(linear.origin), -_TOUCHING)
     for end in linear.ends if len(lam) else ():
         rates = end.modes(ray.ravel()).roots.real
         rates += (end in linear.ahead) * linear.weights[end.block[0]]
         rates[:, end.count :] *= -1
-        clear &= (rates < _TOUCHING).reshape(len(lam), -1).all(axis=1)
+        clear &= rates.reshape(len(lam), -1).max(axis=1) < slack
     return clear
 
 
@@ -50,6 +52,9 @@ def secant(evans: Evans, pairs: Array) -> Array:
         done = np.abs(step) <= 1e-11 * np.maximum(np.abs(new), 1e-2)
         # Round-off in E stops the steps from shrinking.
         done |= (np.abs(step) >= np.abs(new - old)) & (np.abs(step) < 1e-2 * _tolerance(new))
+        # From a distant point where E is huge, any step is small.
+        done &= np.abs(new - old) <= 2 * _NEIGHBOUR * np.maximum(1, np.abs(new))
+        done |= now.real == -np.inf
         zeros[active[done]] = (new + step)[done]
         going = ~done & (np.abs(new + step - start[active]) < reach[active])
         if not going.any():
@@ -66,7 +71,7 @@ def _tolerance(lam: Array) -> Array:
 def _pairs(linear: Linearisation, lam: Array) -> Array:
     """Each lambda with a neighbour that is much closer to it than the tail's branch point is."""
     distance = np.abs(lam - linear.branch_point)
-    return np.array([lam + 1e-4 * np.clip(distance, 1e-10, np.maximum(1, np.abs(lam))), lam])
+    return np.array([lam + _NEIGHBOUR * np.clip(distance, 1e-10, np.maximum(1, np.abs(lam))), lam])
 
 
 def distinct(lam: Array) -> Array:
@@ -94,10 +99,23 @@ def confirmed(ladder: Ladder, pairs: Array, level: int = 1) -> Array:
     return lam[right_of_essential(linear, lam)]
 
 
+@np.errstate(all="ignore")
+def repeated(evans: Evans, lam: Array) -> Array:
+    """Each zero as often as its order: doubling the distance from it multiplies E by 2^order."""
+    if not len(lam):
+        return lam
+    near, far = (evans(lam + 1j * k * _tolerance(lam)) for k in (10, 20))
+    orders = (far.in_chart(near.rows) - near.in_chart(near.rows)).real / np.log(2)
+    return np.repeat(lam, np.clip(np.nan_to_num(orders).round(), 1, 16).astype(int))
+
+
 def translation(ladder: Ladder) -> Array:
     """The computed eigenvalue of the front's derivative, if that decays fast enough to be one."""
-    linear = ladder.linear
-    if linear.branch_point == 0:
+    linear, found = ladder.linear, ladder.linear.solution.survey
+    # So near the branch point E cannot tell the two sheets apart, but the order of the roots can.
+    if -linear.branch_point < linear.origin and found.nu.real >= found.partner.real:
+        return np.empty(0, complex)
+    if linear.solution.family.double_root:
         return np.empty(0, complex)
     lam = confirmed(ladder, _pairs(linear, np.zeros(1, complex)))
     return lam[np.abs(lam) < 1e3 * linear.accuracy * linear.radius]

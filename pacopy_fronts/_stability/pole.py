@@ -18,13 +18,21 @@ _BLURRED = 1e-3
 _NODES = np.array([-5.0, -3.0, -1.0, 1.0, 3.0, 5.0])
 _STEPS = 30
 _AGREEMENT = 1e-6
+_LINEAR = 1e-7
+# Where |alpha / (beta nu)| is below this, the front is at the transition to within its accuracy.
+_AT_TRANSITION = 1e-9
 
 
 def predicted(solution: Solution) -> float:
     """gamma = -sqrt(D) alpha / beta, to first order in alpha, in the model's units."""
     state = solution.state
     ratio = state.alpha / state.beta if state.beta else np.inf
-    return float(-np.sqrt(abs(solution.survey.linear.diffusivity)) * ratio)
+    return float(0.0 - np.sqrt(abs(solution.survey.linear.diffusivity)) * ratio)
+
+
+def at_transition(solution: Solution) -> bool:
+    state = solution.state
+    return abs(state.alpha) <= _AT_TRANSITION * abs(state.beta * state.nu)
 
 
 def _on_surface(evans: Evans, gamma: Array) -> Values | None:
@@ -48,12 +56,10 @@ def _near_zero(evans: Evans, unit: float) -> float | None:
         return None
     logs = values.in_chart(values.rows[-1])
     series = polynomial.polyfit(_NODES, np.exp(logs - logs[logs.real.argmax()]).real, 5)
-    root = -series[0] / series[1]
-    for _ in range(4):
-        root -= polynomial.polyval(root, series) / polynomial.polyval(
-            root, polynomial.polyder(series)
-        )
-    return float(root * _BLURRED * unit) if abs(root) < 5 else None
+    if not np.isfinite(series).all():
+        return None
+    root = min(polynomial.polyroots(series), key=abs)
+    return float(root.real * _BLURRED * unit) if abs(root) < 5 and not root.imag else None
 
 
 def _solve(evans: Evans, start: float, unit: float, longest: float) -> float | None:
@@ -94,7 +100,10 @@ def pole(ladder: Ladder) -> float | None:
         if gamma is None:
             return None
         if level > 1 and abs(gamma - before) < _AGREEMENT * max(abs(gamma), size):
-            return float(gamma * root_rate)
+            # This near the transition the first-order formula has the smaller error of the two.
+            first = predicted(solution)
+            linear_range = max(abs(gamma), abs(first / root_rate)) < _LINEAR * unit
+            return first if linear_range else float(gamma * root_rate)
         # The last level has the same domain as the one before, and a resonance depends on that.
         if level > 1 and gamma < 0:
             return None

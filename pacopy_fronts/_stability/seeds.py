@@ -23,8 +23,7 @@ def real_brackets(evans: Evans, edge: float, near: float, far: float) -> Array:
 def truncated_spectrum(evans: Evans) -> Array:
     """The eigenvalues with Im lambda >= 0 of the problem with its boundary conditions frozen."""
     evans, shift = _affordable(evans), 0.731
-    elements, left, width = evans.elements, evans.left, evans.elements.width
-    count, own, _ = elements.mass.shape
+    elements, width, count = evans.elements, evans.elements.width, len(evans.elements.step)
     rows = evans.conditions(evans.modes(np.array([shift + 0j])))[0][0]
 
     # Each element's unknowns in terms of its state, and of a source in each evolving equation.

@@ -10,12 +10,10 @@ from .essential import wake_instability
 from .evans import Ladder
 from .linearisation import Linearisation
 from .points import distinct, other_eigenvalues, real_eigenvalues, translation
-from .pole import predicted
+from .pole import at_transition, pole, predicted
 
-__all__ = ["instability", "wake_instability"]
+__all__ = ["describe", "front_instability", "inner_radius", "instability", "wake_instability"]
 
-# Where |alpha / (beta nu)| is below this, the front is at the transition to within its accuracy.
-_AT_TRANSITION = 1e-9
 # A contour that had to be refined to this step passes too near a zero for the quick count.
 _CLOSE = 0.01
 
@@ -38,7 +36,7 @@ def front_instability(ladder: Ladder) -> str | None:
                 return _name_eigenvalue(ladder, count, inner)
     except np.linalg.LinAlgError:
         raise FrontError("the eigenvalue problem of the front is singular") from None
-    return _pole_at_origin(linear)
+    return _pole_at_origin(ladder)
 
 
 def _may_be_unstable(ladder: Ladder) -> bool:
@@ -54,16 +52,16 @@ def inner_radius(ladder: Ladder) -> float:
     return max(ladder.linear.origin, 4 * float(np.abs(translation(ladder)).max(initial=0)))
 
 
-def _pole_at_origin(linear: Linearisation) -> str | None:
+def _pole_at_origin(ladder: Ladder) -> str | None:
     """The contour passes round lambda = 0. A pole that near is given by the sign of alpha."""
-    solution, state = linear.solution, linear.solution.state
-    if not solution.family.double_root:
+    linear, solution = ladder.linear, ladder.linear.solution
+    if not solution.family.double_root or at_transition(solution):
         return None
-    gamma = predicted(solution)
-    beyond = abs(state.alpha) > _AT_TRANSITION * abs(state.beta * state.nu)
-    if beyond and gamma > 0 and gamma**2 < 4 * linear.origin * linear.rate:
-        return describe(np.array([gamma**2]))
-    return None
+    gamma, radius = predicted(solution), np.sqrt(linear.origin * linear.rate)
+    if 2 * radius < gamma < 100 * radius:
+        # The contour should have met this pole. If beta is small, it lies nearer than predicted.
+        gamma = pole(ladder) or 0.0
+    return describe(np.array([gamma**2])) if 0 < gamma <= 2 * radius else None
 
 
 def _name_eigenvalue(ladder: Ladder, count: int, inner: float) -> str:

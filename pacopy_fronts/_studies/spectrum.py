@@ -23,15 +23,18 @@ def spectrum(front: Front) -> Spectrum:
     solution = solution.reference or solution
     linear = Linearisation(solution)
     ladder = Ladder(linear)
-    reason = wake_instability(solution) or front_instability(ladder)
+    essential_reason = wake_instability(solution) or linear.edge_instability
+    reason = essential_reason or front_instability(ladder)
     try:
         gamma = pole(ladder)
-        found = eigenvalues(ladder, gamma, counted=not reason or "eigenvalue" in reason)
+        found, missing = eigenvalues(ladder, gamma, counted=not essential_reason)
         unstable = found[(found.real > 0) & (np.abs(found) > inner_radius(ladder) * linear.rate)]
     except np.linalg.LinAlgError:
         raise FrontError("the eigenvalue problem of the front is singular") from None
     if len(unstable) and not reason:
         reason = describe(unstable)
+    if missing:
+        reason = f"{reason or 'it has unstable eigenvalues'}; {missing} more could not be located"
     essential = curves(solution, linear.weights * solution.state.wavenumber)
     return Spectrum(
         front.model, front.speed, front.kind, found, gamma, not reason, reason or "", essential
