@@ -1,0 +1,31 @@
+"""The command line. Nothing numerical is imported until a command needs it."""
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+
+from .commands import cli
+from .outcome import Outcome, attempt, emit
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status. Without `arguments`, it owns the process."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # The matrices are small, so BLAS threads cost more to start than they save.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = [_shielded(word) for word in arguments]
+    return emit(attempt(lambda: _dispatch(words or ["--help"])), "--json" in words)
+
+
+def _shielded(word: str) -> str:
+    """Keep equations that begin with a minus from being read as an option."""
+    return f" {word}" if word[:1] == "-" and word[1:2] != "-" and "=" in word else word
+
+
+def _dispatch(words: list[str]) -> Outcome:
+    # Group.main is passed over because it turns Ctrl-C into an Abort, and exits on its own.
+    with redirect_stdout(sys.stderr), cli.make_context("pacopy-fronts", words) as context:
+        outcome: Outcome = cli.invoke(context)
+    return outcome

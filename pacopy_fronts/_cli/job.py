@@ -1,0 +1,51 @@
+"""A study and its options, whether they were typed or read from a problem file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .values import Span
+
+
+@dataclass(frozen=True)
+class Job:
+    """An option that is None was not given, so the library's default holds."""
+
+    command: str
+    model: str
+    values: Mapping[str, float] = field(default_factory=dict)
+    spans: tuple[Span, ...] = ()
+    ahead: Mapping[str, float | str] | None = None
+    wake: Mapping[str, float | str] | None = None
+    at: tuple[float, ...] | None = None
+    tol: float | None = None
+    kind: str | None = None
+    engine: str | None = None
+    order: int | None = None
+    dx: float | None = None
+    half_length: float | None = None
+    duration: float | None = None
+    track: str | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+    out: tuple[str, ...] = ()
+    plot: str | None = None
+    show: str | None = None
+
+    def given(self, *names: str) -> dict[str, Any]:
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+
+_GRID = ("order", "dx", "half_length")
+
+OPTIONS = {
+    "speed": ("tol", "kind", *_GRID),
+    "scan": ("at", "tol", "engine", *_GRID),
+    "curve": ("at", "tol", "engine", *_GRID),
+    "spectrum": ("tol", "kind"),
+    "simulate": ("tol", "duration", "track"),
+    "map": ("tol",),
+}
+"""The options that shape each study's result. A problem file may set just these."""
+
+CHOICES = {"kind": ("pulled", "pushed"), "engine": ("builtin", "pacopy"), "order": (2, 4)}

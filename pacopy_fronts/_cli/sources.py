@@ -1,0 +1,104 @@
+"""From the MODEL argument to a model."""
+
+import runpy
+import sys
+import traceback
+from pathlib import Path
+
+from .._equations.model import Model, define
+from .._equations.names import Names, shorten, suggest
+from .._errors import ModelError
+from ..models import _BY_NAME
+from .job import Job
+from .outcome import Outcome
+
+
+def load_model(job: Job) -> Model:
+    """The job's model, with its values and rest states."""
+    source = job.model
+    file, colon, name = source.rpartition(":")
+    if source.lower().endswith(".toml"):
+        from .problem_file import read_model
+
+        model = read_model(source)
+    elif colon and file.lower().endswith(".py"):
+        model = _from_python(file, name)
+    elif source.lower().endswith(".py"):
+        model = _from_python(source, "")
+    elif "=" in source:
+        return _typed(job)
+    else:
+        model = built_in(source)
+    if job.ahead or job.wake:
+        model = define(**{**model._definition(), **job.given("ahead", "wake")})
+    return model.with_parameters(**job.values)
+
+
+def built_in(name: str) -> Model:
+    for known, cls in _BY_NAME.items():
+        if name.lower().replace("_", "-").replace("–", "-") in (known, cls.__name__.lower()):
+            return cls()
+    raise ModelError(
+        f"There is no model {shorten(name)}.{suggest(name, _BY_NAME)} The built-in ones are "
+        f"{', '.join(_BY_NAME)}. Give your own as equations in quotes, such as "
+        '"u_t = u_xx + u*(1 - u)", as FILE.toml or as FILE.py:Class.'
+    )
+
+
+def _typed(job: Job) -> Model:
+    fixed = Names(job.values)
+    parameters = {span.name: span.middle for span in job.spans if not fixed.find(span.name)}
+    parameters.update(job.values)
+    try:
+        model = define(job.model, parameters, job.ahead, job.wake)
+    except ModelError as error:
+        if "`parameters`" in str(error):
+            error.add_note("On the command line, parameters follow the equations, as name=value.")
+        raise
+    pde = model._pde
+    terms = [*pde.forcing, *(m for row in pde.mass for m in row), *pde.ahead, *(pde.wake or ())]
+    used = set().union(*(term.free_symbols for term in terms if term is not None))
+    for name, symbol in zip(pde.parameters, pde.symbols, strict=True):
+        if symbol not in used:
+            raise ModelError(f"'{name}' is given a value, but the equations do not depend on it.")
+    return model
+
+
+def _from_python(file: str, name: str) -> Model:
+    """Run the file as Python would, short of its `if __name__ == "__main__"` block."""
+    path = Path(file).expanduser()
+    if not path.is_file():
+        raise ModelError(f"There is no file {file}.")
+    module = "_pacopy_fronts_model"
+    sys.path.insert(0, folder := str(path.resolve().parent))
+    try:
+        found = {
+            key: value
+            for key, value in runpy.run_path(str(path), run_name=module).items()
+            if isinstance(value, Model) or (isinstance(value, type) and issubclass(value, Model))
+        }
+        own = [k for k, v in found.items() if isinstance(v, type) and v.__module__ == module]
+        if (chosen := found.get(own[0] if not name and len(own) == 1 else name)) is not None:
+            return chosen if isinstance(chosen, Model) else chosen()
+    except (Exception, SystemExit) as error:  # a user's code can raise anything
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(path)]
+        kind = "" if isinstance(error, ModelError) else f"{type(error).__name__}: "
+        raise ModelError(f"{file}{''.join(lines[-1:])}: {kind}{error}") from None
+    finally:
+        sys.path.remove(folder)
+    if not own:
+        raise ModelError(f"{file} defines no subclass of pacopy_fronts.Model.")
+    fault = f"has no model '{name}'.{suggest(name, own)}" if name else "has several models."
+    raise ModelError(f"{file} {fault} Write {file}:Class with one of: {', '.join(own)}.")
+
+
+def catalogue() -> Outcome:
+    entries, blocks = [], []
+    for name, cls in _BY_NAME.items():
+        model = cls()
+        entries.append({**model._definition(), "name": name, "description": cls.__doc__})
+        defaults = " ".join(f"{key}={value:g}" for key, value in model.parameters.items())
+        lines = [f"{name}: {cls.__doc__}", *model.equations, f"defaults: {defaults}"]
+        blocks.append("\n    ".join(lines))
+    return Outcome(text="\n\n".join(blocks), data={"models": entries})

@@ -1,0 +1,122 @@
+"""Numbers, ranges and rest states, as they are typed on the command line."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .._errors import ModelError
+
+MOST_VALUES = 100_000
+
+
+@dataclass(frozen=True)
+class Span:
+    """The values of a parameter. `values` are just its two ends unless it is `sampled`."""
+
+    name: str
+    values: tuple[float, ...]
+    sampled: bool
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.values[0], self.values[-1]
+
+    @property
+    def middle(self) -> float:
+        return self.values[0] / 2 + self.values[-1] / 2
+
+
+def number(text: str, where: str) -> float:
+    """A finite decimal number, or a fraction such as 2/3."""
+    top, slash, bottom = re.sub("[−–]", "-", text).partition("/")
+    try:
+        value = float(top) / float(bottom) if slash else float(top)
+    except (ValueError, ZeroDivisionError):
+        hint = " Write decimals with a point." if re.search(r"\d,\d", text) else ""
+        if re.search(r"\d(\.\.+|-)\d", text):
+            hint = " Write a range as low:high."
+        raise ModelError(f"In {where}, {text.strip()!r} is not a number.{hint}") from None
+    if not math.isfinite(value):
+        raise ModelError(f"In {where}, {text.strip()!r} is not a finite number.")
+    return value
+
+
+def samples(text: str, where: str) -> tuple[float, ...]:
+    """Values between commas, each a number, low:high:count or low:high:count:log."""
+    values: list[float] = []
+    for part in text.split(","):
+        values += _spaced(part, where) if ":" in part else [number(part, where)]
+    return tuple(values)
+
+
+def _spaced(text: str, where: str) -> list[float]:
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise ModelError(f"In {where}, write evenly spaced values as low:high:count[:log].")
+    first, last, count = (number(part, where) for part in parts[:3])
+    if count != int(count) or not 2 <= count <= MOST_VALUES:
+        raise ModelError(
+            f"In {where}, the count in low:high:count must be a whole number from 2 to "
+            f"{MOST_VALUES}, not {parts[2]}."
+        )
+    shares = [k / (count - 1) for k in range(1, int(count) - 1)]
+    if not parts[3:]:
+        inner = [first * (1 - share) + last * share for share in shares]
+    elif min(first, last) > 0 or max(first, last) < 0:
+        inner = [first * (last / first) ** share for share in shares]
+    else:
+        raise ModelError(f"In {where}, a logarithmic range cannot include zero.")
+    # Round-off is removed, so that -0.1:0.5:7 holds 0 and 0.3 as they would be typed.
+    least = 0 if parts[3:] else 1e-15 * max(abs(first), abs(last))
+    return [first, *(float(f"{v:.15g}") if abs(v) > least else 0.0 for v in inner), last]
+
+
+def settings(words: Iterable[str], lists: bool) -> tuple[dict[str, float], list[Span]]:
+    """The name=value and the name=low:high among the words. `lists` allows name=1,2,5."""
+    values: dict[str, float] = {}
+    spans: dict[str, Span] = {}
+    for word in words:
+        name, equals, text = map(str.strip, word.partition("="))
+        if not (name and equals and text):
+            raise ModelError(
+                f"Expected name=value or name=low:high, without spaces, but got {word!r}. "
+                "Equations go in one pair of quotes."
+            )
+        if re.search(r"_\{?x", word) and re.search(r"_\{?t\b|^0$", name):
+            raise ModelError("Put all the equations in one pair of quotes, with ';' between them.")
+        ranged = ":" in text or (lists and "," in text)
+        if name in (spans if ranged else values):
+            raise ModelError(f"The parameter '{name}' is given twice.")
+        if ranged:
+            spans[name] = _span(name, text, word)
+        else:
+            values[name] = number(text, word)
+    return values, list(spans.values())
+
+
+def _span(name: str, text: str, word: str) -> Span:
+    if text.count(":") != 1:
+        return Span(name, samples(text, word), sampled=True)
+    first, last = (number(part, word) for part in text.split(":"))
+    if first == last:
+        raise ModelError(f"The range {word} is empty: give two different ends.")
+    return Span(name, (first, last), sampled=False)
+
+
+def state(texts: Iterable[str], option: str) -> dict[str, float | str] | None:
+    """A rest state, from entries such as "u=0,v=K"."""
+    entries: dict[str, float | str] = {}
+    for text in texts:
+        # An entry ends at a comma before the next name=, so max(a, b) stays whole.
+        for entry in re.split(r"[,;\s]+(?=[^\s,;=]+\s*=)", text.strip()):
+            name, equals, value = map(str.strip, entry.partition("="))
+            if not (name and equals and value):
+                raise ModelError(f"{option} takes field=value, as in u=0,v=1, but got {text!r}.")
+            if name in entries:
+                raise ModelError(f"{option} has two entries for '{name}'.")
+            try:
+                entries[name] = float(value)
+            except ValueError:
+                entries[name] = value
+    return entries or None
