@@ -12,6 +12,7 @@ import numpy as np
 from .._errors import FrontError
 from .bvp import ALPHA, BETA, SPEED, BoundaryValueProblem, Family
 from .collocation import Collocation
+from .kinks import kinks, with_nodes
 from .meshing import Indicators, equidistribute, indicators, reach, tail_size
 from .newton import NotConverged, newton
 from .state import State
@@ -88,9 +89,11 @@ def check(base: State, family: Family, tol: float) -> Solution:
     scalars = np.abs(steps[space.size :])
     noise = 4 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
     # Polynomials that are still large, and the square of the step, cover what the step leaves out.
-    hidden = 0.02 * local.last.max() + 10 * (np.abs(steps[:, 0]).max() / max(1, size)) ** 2
+    change = max(np.abs(space.series(steps[: space.size, 0])).max(), scalars[:, 0].max())
+    hidden = 0.02 * local.last.max() + 10 * (change / max(1, size)) ** 2
     units = np.maximum(1, np.abs(u[space.size :]))
-    errors = 2 * scalars[:, 0] + noise + hidden * units
+    # The Jacobian knows nothing of how a jump in the equations moves, so its steps fall short.
+    errors = (50 if state.system.has_jumps else 2) * scalars[:, 0] + noise + hidden * units
     allowed = goal * units
     for place, index in enumerate(problem.free):
         if index in (ALPHA, BETA):
@@ -112,12 +115,20 @@ def check(base: State, family: Family, tol: float) -> Solution:
     return Solution(state, base, family, found, tol, float(errors[0]), value_error, excess, share)
 
 
-def adapt(state: State, found: Survey, tol: float, margin: float = 1.0) -> State:
-    """The front on the mesh and domain that its indicators call for, with `margin` to spare."""
+def adapt(
+    state: State, found: Survey, tol: float, margin: float = 1.0, keep: bool = False
+) -> State:
+    """The front on the mesh and domain that its indicators call for, with `margin` to spare.
+
+    `keep` forbids longer elements, whose errors the indicators cannot always foresee.
+    """
     local, goal = _indicators(state, found), min(tol, _CRUDEST) / margin
     slowest = found.slowest[0] / state.wavenumber, found.slowest[1] / state.wavenumber
     ends = reach(local, max(0.05 * goal, 1e-15), slowest)
-    mesh = equidistribute(local, max(0.3 * _PROFILE * goal, 1e-14), max(goal, 1e-15), ends)
+    mesh = equidistribute(
+        local, max(0.3 * _PROFILE * goal, 1e-14), max(goal, 1e-15), ends, 1.0 if keep else 2.0
+    )
+    mesh = with_nodes(mesh, kinks(state, collocation_of(state)), 0.5)
     return transfer(state, found, mesh / state.wavenumber)
 
 
@@ -142,9 +153,9 @@ def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solut
         best = min(best, solution.excess)
         if stale > (1 if solution.noise > 1 else 6):
             break
-        if attempt > 1 and solution.excess < 1e3:
+        if attempt > 1 and (solution.excess < 1e3 or stale):
             margin = min(1e4, margin * 4)
-        guess = adapt(solution.state, solution.survey, tol, margin)
+        guess = adapt(solution.state, solution.survey, tol, margin, keep=margin > 1)
     cause = (
         "round-off prevents it"
         if solution.noise > 0.3

@@ -60,7 +60,8 @@ class Collocation(Discretisation):
         self._left = _unit_rows(slopes.reshape(-1, (top + 1) * n) @ jets[0, 0])
         self._right = _unit_rows(layout.right.reshape(-1, (top + 1) * n) @ jets[-1, -1])
         self._phase = np.array([jets[self.origin - 1, -1, layout.phase], jets[0, 0, layout.phase]])
-        self._phase[1] /= -2
+        self._phase[1] *= -layout.level
+        self._phase /= 2 * layout.level
 
     def _scale(self, far: FarField) -> Array:
         """From jets in xi over the amplitudes to jets in x."""

@@ -26,6 +26,7 @@ class Setting:
     length: float
     amplitudes: Array
     phase: int
+    level: float = 0.5
 
     def scaled(self, symbol: Symbol, lam: float = 0.0) -> Array:
         """The symbol's coefficients for xi-derivatives of fields over their amplitudes."""
@@ -83,6 +84,7 @@ def design(setting: Setting, tail: Tail | None, shifts: tuple[float, float] = (0
         np.concatenate(right),
         terms,
         setting.system.edge_pattern(setting.ahead, setting.p),
+        setting.level,
     )
 
 

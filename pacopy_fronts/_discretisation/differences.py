@@ -115,7 +115,9 @@ class Differences(Discretisation):
                     jets[:, k] += comb(k, d) * self._plus[d] * tail[:, k - d]
         shape = len(jets), -1, len(self.x)
         equations, deviation = far.equations(jets.reshape(shape), cut.reshape(shape))
-        height = (jets + cut)[:, 0, phase, self._pinned] / sizes[phase] - jump[0, phase] / 2
+        height = (jets + cut)[:, 0, phase, self._pinned] / sizes[phase] - jump[
+            0, phase
+        ] * self.layout.level
         ends = np.concatenate([w[0], (w[-1] + w[-2])[self._leader]])
         rows = (equations.transpose(0, 2, 1) * self._rows).reshape(len(jets), -1)
         return np.hstack(
@@ -140,7 +142,11 @@ class Differences(Discretisation):
             (index[-1], index[0], np.ones(1)),
             (np.array(self.size), index[-3:-1, self._leader], np.ones(1)),
             (np.array(last), index[self._pinned, phase], self._phase),
-            (np.array(last), index[-1, phase], self._phase @ (self._minus[0, self._pinned] - 0.5)),
+            (
+                np.array(last),
+                index[-1, phase],
+                self._phase @ (self._minus[0, self._pinned] - self.layout.level),
+            ),
             (np.arange(len(border))[:, None], np.arange(self.size, len(border)), border),
         ]
         parts = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]

@@ -33,7 +33,7 @@ class Layout:
 
     `terms[k, i]` is the size of the k-th derivatives in equation i. `pattern` marks the entries
     of the Jacobian at the invaded state that are more than round-off. The front is pinned where
-    field `phase` is half way.
+    field `phase` has the share `level` of its jump left to go.
     """
 
     orders: tuple[int, ...]
@@ -47,3 +47,4 @@ class Layout:
     right: Array
     terms: Array
     pattern: Array
+    level: float = 0.5

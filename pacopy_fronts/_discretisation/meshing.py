@@ -37,7 +37,7 @@ def tail_size(state: State) -> float:
     if tail is None:
         return 1.0
     height = state.layout.amplitudes[tail.fields[tail.pivot]]
-    return max(0.01, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
+    return max(0.02 * state.layout.level, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
 
 
 def indicators(state: State, space: Collocation, growth: float = 0.0) -> Indicators:
@@ -71,14 +71,18 @@ def _reach(distances: Array, size: Array, target: float, slowest: float) -> floa
     if e < len(size) - 1:
         share = np.log(size[e] / target) / np.log(size[e] / max(size[e + 1], 1e-3 * target))
         return float(distances[e] + share * (distances[e + 1] - distances[e]))
-    limit = 30.0 if 0 < slowest < np.inf else 3.0
-    rate = slowest if limit > 3 else 0.0
+    fall, seen = np.log(size[e] / target), 0.0
     if e > 1:
         seen = np.log(size[e - 2] / size[e] + 1e-300) / (distances[e] - distances[e - 2])
-        # Slow decay may be real, as with a power u^1.1. No decay is a plateau or a resonance.
-        rate, limit = (seen, limit) if seen * distances[e] > 1 else (min(rate, 1.0), limit)
-    needed = distances[e] + np.log(size[e] / target) / max(rate, 1e-300)
-    return float(np.clip(needed, 1.05 * distances[e], limit * distances[-1]))
+    # Decay that is slower than the linear theory's may be real, as with a power u^1.1 or a
+    # degenerate wake, or the noise of a crude mesh. So it is trusted only a few times further.
+    needed = min(distances[e] + fall / max(seen, 1e-300), 3 * distances[-1])
+    if 0 < slowest < np.inf:
+        expected = distances[e] + fall / slowest
+        if seen * distances[e] < 1:
+            needed = 1.5 * distances[-1]
+        needed = max(needed, min(expected, 30 * distances[-1])) if seen < 1.5 * slowest else needed
+    return float(max(needed, 1.05 * distances[e]))
 
 
 def reach(found: Indicators, target: float, slowest: tuple[float, float]) -> tuple[float, float]:
@@ -91,9 +95,9 @@ def reach(found: Indicators, target: float, slowest: tuple[float, float]) -> tup
 
 
 def equidistribute(
-    found: Indicators, target: float, floor: float, ends: tuple[float, float]
+    found: Indicators, target: float, floor: float, ends: tuple[float, float], growth: float = 2.0
 ) -> Array:
-    """A mesh on which each element's error is about `target`.
+    """A mesh on which each element's error is about `target`. None grows by more than `growth`.
 
     Gauss collocation does not damp what it cannot resolve. So a decaying core is also resolved
     against its own size, until that is down to `floor`.
@@ -101,7 +105,7 @@ def equidistribute(
     mesh = found.mesh
     widths, middles = np.diff(mesh), (mesh[1:] + mesh[:-1]) / 2
     aim = np.clip(3e-3 * found.size, min(floor, target), target)
-    wanted = widths * np.clip((aim / (found.local + 1e-300)) ** (1 / POINTS), 1 / 8, 2)
+    wanted = widths * np.clip((aim / (found.local + 1e-300)) ** (1 / POINTS), 1 / 8, growth)
     inside = np.append(mesh[:-1, None] + np.outer(widths, np.arange(8) / 8), mesh[-1])
     sides = []
     for end, old in zip(ends, (mesh[0], mesh[-1]), strict=True):

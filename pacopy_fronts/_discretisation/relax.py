@@ -22,7 +22,7 @@ from .design import Setting, design
 from .meshing import POINTS, equidistribute, graded, indicators, reach
 from .state import State
 from .survey import NEUTRAL
-from .transfer import remesh
+from .transfer import recentre, remesh
 
 _MAX_STEPS = 300
 
@@ -85,9 +85,7 @@ def step_data(
     leaving = behind.roots(c, shift).real * length
     slowest = leaving[leaving > NEUTRAL].min(initial=np.inf)
     width = 1 / max(1.0, slowest if slowest < np.inf else 0.0)
-    space = Collocation(
-        layout, graded(-np.clip(6 / slowest, 8 * width, 200), 14, 1.5 * width), POINTS
-    )
+    space = Collocation(layout, graded(-np.clip(6 / slowest, 6, 200), 14, 1.5 * width), POINTS)
     steepness = np.maximum(1 / width, -layout.rates)[:, None]
     xi = space.samples
     logs = -np.logaddexp(0, steepness * xi)
@@ -122,6 +120,9 @@ def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
                 break
             continue
         state = problem.unpack(u - step)
+        if height.max() > 30 * state.layout.level or state.layout.level < 0.5:
+            state = recentre(state, space)
+            space = collocation_of(state)
         found = indicators(state, space)
         ends = min(reach(found, 1e-2, (0, 0))[0], space.mesh[0]), space.mesh[-1]
         settled = changes.max() < 0.03 / patience and dt > 30 * time * patience

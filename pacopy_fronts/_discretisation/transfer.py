@@ -7,7 +7,9 @@ import numpy as np
 from .._types import Array
 from .collocation import Collocation
 from .design import Setting, design, make_tail
+from .kinks import kinks, with_nodes
 from .meshing import POINTS
+from .origin import choose_origin, moved
 from .state import State
 from .survey import Survey
 
@@ -22,6 +24,9 @@ def transfer(state: State, found: Survey, nodes: Array) -> State:
     """
     old, nu = state.layout, found.nu.real
     heights = np.abs(state.deviation(np.append(nodes, (nodes[1:] + nodes[:-1]) / 2))).max(axis=1)
+    leader = found.block[int(np.argmax((heights / old.amplitudes)[list(found.block)]))]
+    rate = nu if found.tail else min(0.0, found.partner.real)
+    origin, level = choose_origin(state, nodes, rate, leader)
     setting = Setting(
         state.system,
         state.p,
@@ -32,42 +37,66 @@ def transfer(state: State, found: Survey, nodes: Array) -> State:
         -1 / nu if -np.inf < nu < 0 else old.length,
         np.where(heights > 1e-6 * old.amplitudes, heights, old.amplitudes),
         old.phase,
+        level,
     )
     tail = make_tail(setting, found.block, old.tail) if found.tail else None
-    space = Collocation(design(setting, tail), nodes / setting.length, POINTS)
+    space = Collocation(design(setting, tail), moved(nodes, origin) / setting.length, POINTS)
     new = replace(state, space=space, nu=nu if tail else np.nan)
     x, rates = space.samples * setting.length, space.layout.rates / setting.length
     if tail is None:
-        new, values = replace(new, alpha=0.0, beta=0.0), state.weighted(x, rates)
-    elif old.tail and (tail.fields, tail.pivot) == (old.tail.fields, old.tail.pivot):
+        new, values = replace(new, alpha=0.0, beta=0.0), _weighted(state, x, rates, origin)
+    elif not origin and old.tail and (tail.fields, tail.pivot) == (old.tail.fields, old.tail.pivot):
         values = state.weighted(x, rates, far=False)
     else:
-        new, values = _split(state, new, space, found.nu == found.partner)
+        new, values = _split(state, new, space, found.nu == found.partner, origin)
     return replace(new, core=space.fit(values / setting.amplitudes[:, None]))
 
 
-def _split(old: State, new: State, space: Collocation, double: bool) -> tuple[State, Array]:
+def _weighted(state: State, x: Array, rates: Array, origin: float) -> Array:
+    """`State.weighted`, with x and the weight measured from another origin."""
+    if not origin:
+        return state.weighted(x, rates)
+    own = state.layout.rates * state.wavenumber
+    exponents = np.outer(own, np.maximum(x + origin, 0)) - np.outer(rates, np.maximum(x, 0))
+    return state.weighted(x + origin, own) * np.exp(np.minimum(exponents, 200))
+
+
+def _split(
+    old: State, new: State, space: Collocation, double: bool, origin: float
+) -> tuple[State, Array]:
     """Fit a far field to a front that has none, and return the weighted core that is left."""
     layout = space.layout
     assert layout.tail
     fields, rates = list(layout.tail.fields), layout.rates / layout.length
     inner = space.mesh[space.origin + 1 : -1] * layout.length
     match = inner[np.abs(inner - _MATCH * layout.length).argmin()]
-    near, far = old.weighted(match * np.array([0.8, 1]), rates)[fields[layout.tail.pivot]]
+    near, far = _weighted(old, match * np.array([0.8, 1]), rates, origin)[fields[layout.tail.pivot]]
     tail = replace(layout.tail, sign=float(np.copysign(1, near)))
     alpha = tail.sign * (far - near) / (0.2 * match) if double else 0.0
     space = Collocation(replace(layout, tail=tail), space.mesh, space.points)
     new = replace(new, space=space, alpha=alpha, beta=tail.sign * far - alpha * match)
     x = space.samples * layout.length
-    values = old.weighted(x, rates)
+    values = _weighted(old, x, rates, origin)
     values -= new.chain[0] @ [x >= 0, np.maximum(x, 0)]
     values[fields] *= x < match
     return new, values
 
 
-def remesh(state: State, space: Collocation, mesh: Array) -> State:
+def recentre(state: State, space: Collocation) -> State:
+    """A front without a far field, pinned anew if it has grown wide against its weight."""
+    layout, nodes = space.layout, space.nodes(state)
+    rates = layout.rates * state.wavenumber
+    origin, level = choose_origin(state, nodes, rates.min(), int(rates.argmin()))
+    if not origin:
+        return state
+    new = Collocation(replace(layout, level=level), moved(nodes, origin) / layout.length, POINTS)
+    values = _weighted(state, new.samples * layout.length, rates, origin)
+    return replace(state, space=new, core=new.fit(values / layout.amplitudes[:, None]))
+
+
+def remesh(state: State, space: Collocation, mesh: Array, points: int = POINTS) -> State:
     """The front on another mesh in xi, in the same layout."""
-    new = Collocation(space.layout, mesh, POINTS)
+    new = Collocation(space.layout, mesh, points)
     core = new.fit(space.core_at(state, new.samples / state.wavenumber))
     return replace(state, space=new, core=core)
 
@@ -81,4 +110,7 @@ def enrich(state: State, space: Collocation) -> State:
     own = core[1:-1, width:].reshape(space.count, -1, richer.points)
     own[..., : space.points] = old[:, width:].reshape(space.count, -1, space.points)
     core[0, richer.element.constants] = space.left_end(state) / space.layout.amplitudes
-    return replace(state, space=richer, core=core.ravel())
+    rich = replace(state, space=richer, core=core.ravel())
+    if len(corners := kinks(state, space)):
+        return remesh(rich, richer, with_nodes(richer.mesh, corners), richer.points)
+    return rich

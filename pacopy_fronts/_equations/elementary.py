@@ -32,10 +32,13 @@ def log(x: Any) -> Any:
 
 
 def power(x: Any, p: Any) -> Any:
-    """The real part of x**p: equal to it for whole p, and defined where a tail dips below zero."""
+    """The real part of x**p: equal to it for whole p, and defined where a tail dips below zero.
+
+    0**p is 0 for negative p too, so that the slope of u*sqrt(u) is not 0 * inf.
+    """
     negative = np.real(x) < 0
     value = np.where(negative, np.cos(np.pi * p), 1.0) * np.where(negative, -x, x) ** p
-    return np.where(np.real(x) == 0, np.where(np.real(p) == 1, x, np.power(0.0, np.real(p))), value)
+    return np.where(np.real(x) == 0, np.where(np.real(p) == 1, x, np.real(p) == 0), value)
 
 
 def _bend(g: _Function, slope: _Function, curve: _Function, a: Any, d: Any, radius: Any) -> Any:

@@ -10,7 +10,7 @@ import sympy
 
 from .._errors import ModelError
 from .._types import Array
-from .calculus import Absolute, Expansion, Sign, derivative, prepare
+from .calculus import Absolute, Expansion, Power, Sign, derivative, prepare
 from .codegen import generate
 from .pde import PDE
 
@@ -23,10 +23,14 @@ class System:
 
     A jets array has shape (order + 1, size, ...): entry [k, j] is the k-th derivative of field j.
     Functions are generated on first use, and return nan where an expression is undefined.
+
+    A system in changed variables has the original as `typed`, whose fields are `basis` @ its own.
     """
 
     def __init__(self, pde: PDE) -> None:
         self.pde = pde
+        self.typed = self
+        self.basis: Array | None = None
         self.fields = pde.fields
         self.parameters = pde.parameters
         self.size = len(pde.fields)
@@ -121,22 +125,51 @@ class System:
         jets[0] = state
         return jets
 
+    def to_typed(self, values: Array) -> Array:
+        return values if self.basis is None else self.basis @ values
+
+    def from_typed(self, values: Array) -> Array:
+        return values if self.basis is None else np.linalg.solve(self.basis, values)
+
     def describe(self, state: Array) -> str:
-        return ", ".join(f"{f} = {u:.6g}" for f, u in zip(self.fields, state, strict=True))
+        pairs = zip(self.typed.fields, self.to_typed(state), strict=True)
+        return ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
+
+    @cached_property
+    def _switches(self) -> list[sympy.Expr]:
+        found = {f.args[0] for equation in self._wave for f in equation.atoms(Absolute, Sign)}
+        return sorted((e for e in found if e.free_symbols & set(self._jets)), key=str)
+
+    @cached_property
+    def switches(self) -> Callable[..., Array]:
+        """(jets, p, c=0) -> the arguments of abs and sign."""
+        entries: dict[tuple[int, ...], sympy.Expr] = {(i,): e for i, e in enumerate(self._switches)}
+        return generate(entries, (len(entries),), self._sources)
+
+    @cached_property
+    def has_jumps(self) -> bool:
+        return any(equation.has(Sign) for equation in self._wave)
+
+    @cached_property
+    def _may_be_singular(self) -> bool:
+        return any(equation.has(Absolute, Sign, Power) for equation in self._wave)
 
     @cached_property
     def has_kinks(self) -> bool:
-        return any(equation.has(Absolute, Sign) for equation in self._wave)
+        return bool(self._switches)
 
     def symbol(self, state: Array, p: Values) -> tuple[Array, Array]:
         """The coefficients and the mass matrix of the linearisation about a rest state."""
         jets = self.at_rest(state)
         coefficients, mass = self.jacobian(jets, p), self._mass(jets, p)
         smooth = bool(np.isfinite(coefficients).all() and np.isfinite(mass).all())
-        if smooth and self.has_kinks:
-            nudge = (1e-13 * np.abs(jets) + 1e-100) * np.linspace(1, 2, self.size)
-            jump = np.abs(self.jacobian(jets + nudge, p) - self.jacobian(jets - nudge, p))
-            smooth = bool((jump <= 1e-6 * np.abs(coefficients).max(axis=(0, 2))[:, None]).all())
+        if smooth and self._may_be_singular:
+            # The Jacobian must tend to its value at the state, from both sides.
+            nudges = np.multiply.outer(np.abs(jets), [1e-13, -1e-13, 1e-8, -1e-8])
+            nudges = (nudges + [1e-100, -1e-100, 1e-60, -1e-60]) * self._jitter[:, None] ** 1e7
+            change = np.abs(self.jacobian(jets[..., None] + nudges, p) - coefficients[..., None])
+            floor = 1e-6 * np.abs(coefficients).max(axis=(0, 2))[:, None, None]
+            smooth = bool((change[..., :2] <= floor + 0.7 * change[..., 2:]).all())
         if not smooth:
             raise ModelError(
                 f"the equations are not differentiable at the rest state {self.describe(state)}, "

@@ -228,12 +228,18 @@ def _end_of(kinetics: Kinetics, orbit: Orbit) -> Wake | None:
     state = kinetics.system.settle(guess, kinetics.p)
     radius = 0.05 * abs(orbit.peak) + (0 if orbit.swing is None else orbit.swing)
     if state is None or (abs(state - guess) > radius + 1e-10 * abs(state).max()).any():
-        if orbit.fate == "cycle":
+        if orbit.fate == "cycle" or not _at_rest(kinetics, guess):
             return None
         state = guess
     if (abs(state - ahead) <= 1e-6 * abs(orbit.peak)).all():
         return None
     return _wake(state, orbit.peak, ahead)
+
+
+def _at_rest(kinetics: Kinetics, state: Array) -> bool:
+    """Whether the kinetics have all but ceased, as they have not on a slow escape."""
+    forcing = abs(kinetics.forcing(np.outer(state - kinetics.ahead, np.linspace(0, 1, 17))))
+    return bool((forcing[:, -1] <= 1e-3 * forcing.max(axis=1)).all())
 
 
 def _wake(state: Array, peak: Array, ahead: Array) -> Wake:

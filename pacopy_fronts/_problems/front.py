@@ -21,7 +21,8 @@ class Front:
     """A travelling wave u(x - speed t), from `wake` on the left to `ahead` on the right.
 
     Its leading edge is ahead + [alpha (u0 x + u1) + beta u0] e^(nu x). The origin is where the
-    leading field is half way between the two states.
+    leading field is half way between the two states, or further ahead if the front is so much
+    wider than its tail that beta would be huge.
     """
 
     _template: Model
@@ -100,7 +101,7 @@ class Front:
 
     def _typed(self, values: Array) -> Array:
         """From the variables in which the front was computed to those of the model."""
-        return values
+        return self._solution.state.system.to_typed(values)
 
     @property
     def wake(self) -> Mapping[str, float]:

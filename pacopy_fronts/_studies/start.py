@@ -21,7 +21,8 @@ from .._linear.growth import growth_rate, require_well_posed
 from .._linear.modes import field_orders
 from .._linear.spreading import spreading
 from .._linear.symbol import Symbol
-from .._linear.wake import NoWakeError, find_wake
+from .._linear.unmix import working_system
+from .._linear.wake import NoWakeError, Wake, find_wake
 from .._problems.selection import AT_TRANSITION, margin, objection, outrun
 
 
@@ -34,17 +35,19 @@ class Start:
     """Relaxes step data in time, and solves for the front that they approach."""
 
     def __init__(self, system: System, p: tuple[float, ...]) -> None:
+        system = working_system(system)
         self.system, self.p = system, p
         self.ahead = system.ahead(p)
         self.edge = Symbol(*system.symbol(self.ahead, p))
         self.linear = linear = spreading(self.edge)
         self.unsteady = linear.case in ("oscillatory", "anomalous")
         try:
-            self.wake = find_wake(system, p)
+            wake = find_wake(system.typed, p)
         except NoWakeError:
             if self.unsteady:
                 raise no_steady_front(linear) from None
             raise
+        self.wake = Wake(system.from_typed(wake.state), system.from_typed(wake.peak), wake.given)
         self.behind = Symbol(*system.symbol(self.wake.state, p))
         require_well_posed(self.behind, "the wake")
         field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
@@ -107,11 +110,14 @@ class Start:
     def leaves_wake(self, solution: Solution) -> bool:
         """Whether the front ends at the wake that the model gives, as far as it gives one."""
         state, found = solution.state, solution.survey
-        typed = self.system.wake(state.p)
+        system, wake = self.system.typed, self.system.to_typed(found.wake)
+        typed = system.wake(state.p)
         if np.isnan(typed).all():
             return True
-        given = self.system.settle(np.where(np.isnan(typed), found.wake, typed), state.p)
-        if given is None or (np.abs(found.wake - given) <= 1e-6 * state.layout.amplitudes).all():
+        given = system.settle(np.where(np.isnan(typed), wake, typed), state.p)
+        if given is None:
+            return True
+        if (np.abs(self.system.from_typed(wake - given)) <= 1e-6 * state.layout.amplitudes).all():
             return True
         # On a line of equilibria the front chooses its own wake.
         slowest = np.abs(found.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf)

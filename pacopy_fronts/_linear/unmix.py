@@ -1,0 +1,84 @@
+"""Variables in which a leading edge that is secretly triangular is visibly so.
+
+Only the block that owns the double root may carry the far field. If the typed variables mix it
+with slower modes of another block, no weight suits them.
+"""
+
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+import sympy
+
+from .._equations.basis import change_basis
+from .._equations.system import System
+from .._errors import FrontError
+from .._types import Array
+from .pattern import pattern
+from .triangular import triangularise
+
+_MAX_OPERATIONS = 1000
+
+
+@lru_cache(maxsize=256)
+def working_system(system: System) -> System:
+    """The system to compute fronts with. It depends on the equations, not on their parameters."""
+    if system.size == 1:
+        return system
+    try:
+        family = np.concatenate([_edge(system, sample) for sample in (1, 2)])
+    except FrontError:
+        return system
+    blocks = pattern(family.astype(bool).tobytes(), system.size).blocks
+    if len(blocks) == system.size or sympy.count_ops(system.pde.forcing) > _MAX_OPERATIONS:
+        return system
+    left, right, sizes = triangularise(family)
+    if len(sizes) == len(blocks):
+        return system
+    equations, fields = _exact_flag(left, sizes), _exact_flag(np.linalg.inv(right), sizes)
+    if equations is None or fields is None:
+        return system
+    working = System(change_basis(system.pde, equations, fields))
+    working.typed, working.basis = system, np.array(fields.inv(), float)
+    return working
+
+
+def _edge(system: System, sample: int) -> Array:
+    """The invaded state's matrices, at parameter values that have nothing special."""
+    p = [0.6 + 0.3 * np.sin(sample * (i + 2.0) ** 1.5) for i in range(len(system.parameters))]
+    coefficients, mass = system.symbol(system.ahead(p), p)
+    return np.concatenate([coefficients, mass[None]])
+
+
+def _exact_flag(rows: Array, sizes: tuple[int, ...]) -> sympy.Matrix | None:
+    """A rational matrix whose leading rows span what those of `rows` do, block by block."""
+    chosen = sympy.zeros(0, len(rows))
+    for count in accumulate(sizes):
+        for row in _echelon(rows[:count]):
+            exact = [_rational(value) for value in row]
+            if None in exact:
+                return None
+            if (longer := chosen.col_join(sympy.Matrix([exact]))).rank() > chosen.rows:
+                chosen = longer
+        if chosen.rows != count:
+            return None
+    return chosen
+
+
+def _echelon(rows: Array) -> Array:
+    rows = rows / np.abs(rows).max(axis=1, keepdims=True)
+    for i in range(len(rows)):
+        j = int(np.argmax(np.abs(rows[i]) > 0.5 * np.abs(rows[i]).max()))
+        pivot = rows[i] / rows[i, j]
+        rows = rows - np.outer(rows[:, j], pivot)
+        rows[i] = pivot
+    return rows
+
+
+def _rational(value: float) -> sympy.Rational | None:
+    if abs(value) < 1e-13:
+        return sympy.S.Zero
+    power = Fraction(10) ** int(np.floor(np.log10(abs(value))))
+    simple = (Fraction(value) / power).limit_denominator(10_000) * power
+    return sympy.Rational(simple) if abs(simple - value) <= 1e-12 * abs(value) else None
