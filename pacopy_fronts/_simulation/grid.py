@@ -22,7 +22,7 @@ def stencils(half: int) -> Array:
         taylor = [Fraction(1)]
         for other in nodes:
             if other != node:
-                pairs = zip([0, *taylor], [*taylor, 0], strict=True)
+                pairs = zip([Fraction(0), *taylor], [*taylor, Fraction(0)], strict=True)
                 taylor = [Fraction(a - other * b, node - other) for a, b in pairs]
         columns.append([float(factorial(k) * a) for k, a in enumerate(taylor)])
     return np.array(columns).T

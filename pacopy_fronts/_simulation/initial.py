@@ -81,8 +81,8 @@ def require_disturbance(size: Array) -> None:
         )
 
 
-def find_origin(profile: Profile, scales: Scales) -> float:
-    """Where the user's data last fall to a tenth of their height."""
+def survey(profile: Profile, scales: Scales) -> tuple[float, Array]:
+    """Where the data last fall to a tenth of their height, and the height of each field."""
     x = np.arange(-40_000, 40_001) * scales.detail / 8
     size = abs(profile(x))
     height = size.max(axis=1, keepdims=True)
@@ -92,7 +92,7 @@ def find_origin(profile: Profile, scales: Scales) -> float:
             f"`initial` has not reached the invaded state by x = {x[-1]:.3g}. Fronts move to the "
             "right: the data must tend to `ahead` there, with their step or bump near x = 0."
         )
-    return float(x[(size > 0.1 * height).any(axis=0)][-1])
+    return float(x[(size > 0.1 * height).any(axis=0)][-1]), height[:, 0]
 
 
 def _ahead_of(origin: float, scales: Scales) -> Array:
@@ -129,10 +129,13 @@ def with_tails(
     return continued
 
 
-def is_shallow(profile: Profile, edge: Edge, origin: float, scales: Scales) -> bool:
-    """Whether the last of the data that is read falls slowly enough to outrun a pulled front."""
-    x = _ahead_of(origin, scales)[-200:]
-    near, far = abs(profile(x)[edge.fields]).reshape(-1, 2, 100).max(axis=2).T
+def is_shallow(profile: Profile, edge: Edge | None, origin: float, scales: Scales) -> bool:
+    """Whether the last of the data read is still visible, or would outrun a pulled front."""
+    x = _ahead_of(origin, scales)
+    size = abs(profile(x))
+    if edge is None:
+        return bool((size[:, -1] > 1e-7 * size.max(axis=1)).any())
+    near, far = size[edge.fields, -200:].reshape(-1, 2, 100).max(axis=2).T
     return bool((far > near * np.exp(-0.999 * edge.decay * (x[100] - x[0]))).any())
 
 

@@ -92,7 +92,7 @@ class Run:
                 "The equations without a time derivative could not be solved for the initial "
                 "data. Give a guess for their fields in `initial`."
             )
-        return state
+        return state * self.start.active[:, None]
 
     @property
     def amplitude(self) -> Array:
@@ -152,6 +152,7 @@ class Run:
             # The fits need a dozen positions for each tripling of the time.
             self.h = min(h * max(factor, 0.2), max(self.t, self.scales.time) / 10)
             if error <= 1:
+                w[~self.start.active] = 0  # Round-off would seed them.
                 self._accept(w, until if h == left else self.t + h)
                 return
         raise self._breakdown()
@@ -220,7 +221,7 @@ class Run:
             # The group velocity of a tail, relative to the front, is of the order of this.
             velocity = abs(self.c - self.scales.velocity) + self.scales.length / self.scales.time
             self.horizon = min(self.horizon, self.t + (felt - front) * dx / (4 * velocity))
-        if self.start.shallow:
+        if self.start.shallow and self.start.edge:
             # No part of a tail travels more slowly than a flat one, which is this in Fisher-KPP.
             slowest = self.scales.velocity - 2 * self.scales.length / self.scales.time
             if self.left + front * dx + 5 * margin * dx > self._end_of_data + slowest * self.t:

@@ -43,10 +43,26 @@ class Scales:
     velocity: float
 
 
-def edge_of(symbol: Symbol, field: int | None = None) -> Edge | None:
-    """The leading edge of the fastest linear invasion, or of that which carries one field."""
-    drives = symbol.feeds | np.eye(len(symbol.mass), dtype=bool)
-    fields = np.arange(len(drives)) if field is None else np.flatnonzero(drives[field])
+def stirred(system: System, p: Values, symbol: Symbol, size: Array) -> Array:
+    """Which fields ever leave the invaded state, if they start with deviations of this size."""
+    active = size != 0
+    generic = np.random.default_rng(0).uniform(0.1, 0.9, (system.order + 1, system.size, 8))
+    for _ in range(system.size):
+        jets = generic * (active * np.where(size, size, 1.0))[:, None]
+        forced = system.increment(jets, system.ahead(p), p).any(axis=1)
+        active = active | forced | symbol.feeds[:, active].any(axis=1)
+    return active
+
+
+def edge_of(symbol: Symbol, active: Array, field: int | None = None) -> Edge | None:
+    """The leading edge of the fastest linear invasion, or of that which carries one field.
+
+    Only `active` fields take part.
+    """
+    drives = (symbol.feeds | np.eye(len(symbol.mass), dtype=bool)) & active
+    if field is not None and not active[field]:
+        return None
+    fields = np.flatnonzero(active if field is None else drives[field])
     part = symbol.restrict(fields.tolist())
     if not part.mass.any():
         return None

@@ -112,12 +112,15 @@ class _Study:
     def result(self) -> Simulation:
         run, reason = self._explore()
         estimate, allowed = self._estimate(run), self.allowed
-        change = self._spot_check(run, estimate)
+        change, step = self._spot_check(run, estimate), math.inf
         for level in range(0 if change < estimate.error / 2 else _MAX_REFINEMENTS):
             coarse, run = estimate, self._repeat(run, run.t)
             estimate = self._estimate(run)
             # With an error of order 6 or more in dx, the change is several times what is left.
-            change = abs(run.estimate(run.field, coarse.law).speed - coarse.speed)
+            last, step = step, abs(run.estimate(run.field, coarse.law).speed - coarse.speed)
+            # Where the changes shrink slowly instead, twice their geometric sum is left.
+            ratio = min(step / last, 0.95)
+            change = step * max(1, 2 * ratio / (1 - ratio))
             if not change > max(allowed - estimate.error, allowed / 2, estimate.error):
                 break
             if level == _MAX_REFINEMENTS - 1 or run.work > 5 * _WORK:

@@ -74,8 +74,8 @@ def extrapolate(
     coefficient is also fitted, and either way corrections may follow it.
 
     What is left of an error that decays like t^(-1/2) or faster is at most its change since t / q,
-    divided by sqrt(q) - 1. Here q = 4, with a margin of two; runs with an oscillating edge are short,
-    and take q = 2. As an error may pause on its way, the bar also counts the effect of one
+    divided by sqrt(q) - 1. Here q = 4, with a margin of two; runs with an oscillating edge are
+    short, and take q = 2. As an error may pause on its way, the bar also counts the effect of one
     more term and, where there is a lag, the size of a t^(-1/2) correction to it.
     """
     if len(t) < 2:

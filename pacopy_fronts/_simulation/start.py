@@ -13,7 +13,7 @@ from .._linear.wake import NoWakeError, Wake, find_wake
 from .._types import Array
 from . import initial as data
 from .initial import Initial, Profile
-from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation
+from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation, stirred
 
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
@@ -24,8 +24,9 @@ class Start:
 
     `amplitude` is the expected size of each field, or zero. `edge` is that of the fastest linear
     invasion, and `edges` holds the one that carries each field. `behind` is how much of the wake
-    bears on the front. `field` is the one to measure, or None for the fastest. `smooth` data need
-    no averaging over cells, and `shallow` ones have a tail that may set the speed.
+    bears on the front. `field` is the one to measure, or None for the fastest. Only `active` fields
+    ever leave the invaded state. `smooth` data need no averaging over cells, and `shallow` ones
+    have a tail that may set the speed.
     """
 
     model: Model
@@ -37,6 +38,7 @@ class Start:
     edges: tuple[Edge | None, ...]
     behind: float
     field: int | None
+    active: Array
     smooth: bool = True
     shallow: bool = False
 
@@ -67,7 +69,7 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
     ahead = system.ahead(p)
     symbol = Symbol(*system.symbol(ahead, p))
     profile = None if initial is None else data.from_user(model, initial, ahead)
-    edge = edge_of(symbol)
+    edge = edge_of(symbol, np.ones(system.size, dtype=bool))
     try:
         wake = _wake(model)
     except ModelError as error:
@@ -90,9 +92,6 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
     else:
         peak = rise = np.zeros(system.size)
     scales = find_scales(system, p, symbol, peak if peak.any() else None)
-    edges = tuple(edge_of(symbol, i) for i in range(system.size))
-    if index is not None and (own := edges[index]):
-        scales = replace(scales, detail=min(scales.detail, 1 / own.decay))
     behind = float(np.clip(8 * range_behind(rear, scales), *np.array([30, 1000]) * scales.length))
     if edge is not None and wake is None:
         peak[edge.owner] = saturation(system, p, symbol, edge, 1 / scales.detail) / 2
@@ -104,11 +103,22 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         bump = np.where(abs(rise) < 0.1 * abs(peak), peak, 0.0)
         return np.outer(rise, _erfc(s) / 2) + np.outer(bump, np.exp(-(s**2) / 2))
 
-    start = Start(model, scales, step, 0.0, abs(peak), edge, edges, behind, index)
+    origin, size = (0.0, peak) if profile is None else data.survey(profile, scales)
+    # A field that stays undisturbed drives nothing, so the edge may not be the fastest one.
+    active = stirred(system, p, symbol, size)
+    if index is not None and not active[index]:
+        raise ModelError(
+            f"{model.fields[index]} has no front: it starts in the invaded state and nothing "
+            "drives it. Disturb it in `initial`, or choose another `field`."
+        )
+    edge = edge if active.all() else edge_of(symbol, active)
+    edges = tuple(edge_of(symbol, active, i) for i in range(system.size))
+    if own := edge if index is None else edges[index]:
+        scales = replace(scales, detail=min(scales.detail, 1 / own.decay))
+    start = Start(model, scales, step, origin, abs(peak), edge, edges, behind, index, active)
     if profile is None:
         return start
-    origin, shallow = data.find_origin(profile, scales), False
     if edge is not None:
         profile = data.with_tails(profile, ahead, edge, origin, scales)
-        shallow = data.is_shallow(profile, edge, origin, scales)
-    return replace(start, profile=profile, origin=origin, smooth=False, shallow=shallow)
+    shallow = data.is_shallow(profile, edge, origin, scales)
+    return replace(start, profile=profile, smooth=False, shallow=shallow)

@@ -60,7 +60,8 @@ def step(
 
 def consistent(grid: Grid, w: Array, time: float, amplitude: Array) -> Array | None:
     """The state with its elliptic equations solved, or None if Newton's method fails."""
-    if grid.mass(w).any(axis=(1, 2)).all():
+    evolving = abs(grid.mass(w)).max(axis=(1, 2)) > 0
+    if evolving.all():
         return w
     shift, state = 1e9 / time, w
     for _ in range(40):
@@ -70,5 +71,5 @@ def consistent(grid: Grid, w: Array, time: float, amplitude: Array) -> Array | N
         state = state + update
         if (abs(update) <= 1e-9 * size).all():
             # The evolving fields keep their data exactly, and so stay free of round-off ahead.
-            return np.where(grid.mass(w).any(axis=(1, 2))[:, None], w, state)
+            return np.where(evolving[:, None], w, state)
     return None

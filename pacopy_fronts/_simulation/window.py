@@ -34,7 +34,7 @@ def significance(w: Array, edges: Iterable[Edge], dx: float) -> Array:
 
 def cells_needed(w: Array, size: Array, cutoff: float) -> int:
     """The number of cells beyond which w is a negligible share of its significant `size`."""
-    matters = (abs(w) > cutoff * size).any(axis=0)
+    matters = (abs(w) > cutoff * size).max(axis=0)
     return len(matters) - int(matters[::-1].argmax())
 
 
