@@ -35,6 +35,8 @@ _HOMES = {
     "spectrum": "_studies.spectrum",
     "Simulation": "_simulation.result",
     "simulate": "_simulation.simulate",
+    "Map": "_studies.map",
+    "sweep": "_maps.sweep",
 }
 
 __all__ = sorted([*_HOMES, "models"])

@@ -1,16 +1,29 @@
 """The selected front over a grid of parameters."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
+from .._digits import table
 from .._equations.model import Model
 from .._types import Array
+
+_KINDS = ("pulled", "pushed", "bistable", "failed", "pending")
+
+
+def _frozen(values: Any, dtype: type) -> Array:
+    array: Array = np.array(values, dtype)
+    array.flags.writeable = False
+    return array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Map:
-    """Arrays with one axis for each entry of `axes`, in that order.
+    """Read-only arrays with one axis for each entry of `axes`, in that order.
 
     `kind` is "pulled", "pushed", "bistable", "failed", or "pending" in an interrupted map. Where
     there is no front, `speed` and `error` are nan, and `reason` says why if the point failed.
@@ -24,8 +37,46 @@ class Map:
     kind: Array
     reason: Array
 
+    def __post_init__(self) -> None:
+        axes = {name: _frozen(values, float) for name, values in self.axes.items()}
+        vars(self).update(
+            axes=MappingProxyType(axes),
+            speed=_frozen(self.speed, float),
+            error=_frozen(self.error, float),
+            kind=_frozen(self.kind, str),
+            reason=_frozen(self.reason, str),
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arrays = self.speed, self.error, self.kind, self.reason
+        return Map, (self.model, dict(self.axes), self.tol, *arrays)
+
     def plot(self, ax: Any = None) -> Any:
         """Draw the speed, with the transition curve on top where there are two parameters."""
         from .._plots import plot
 
         return plot(self, ax)
+
+    def __repr__(self) -> str:
+        fixed = (f"{k}={v!r}" for k, v in self.model.parameters.items() if k not in self.axes)
+        shape = " x ".join(map(str, self.speed.shape))
+        lines = [f"Map of {type(self.model).__name__}({', '.join(fixed)}) on {shape} points"]
+        width = max(map(len, self.axes), default=0)
+        lines += [f"  {name:{width}}  {_span(values)}" for name, values in self.axes.items()]
+        counts, rows = Counter(self.kind.ravel().tolist()), []
+        for kind in filter(counts.__contains__, _KINDS):
+            speed, error = self.speed[self.kind == kind], self.error[self.kind == kind]
+            figures = [_span(speed), f"{error.max():.0e}"] if np.isfinite(speed).all() else ["", ""]
+            rows.append([kind, str(counts[kind]), *figures])
+        lines.append(table(["kind", "points", "speed", "largest error"], rows))
+        if counts["failed"]:
+            first = tuple(np.argwhere(self.kind == "failed")[0])
+            pairs = zip(self.axes.items(), first, strict=True)
+            where = ", ".join(f"{name} = {values[k]:.6g}" for (name, values), k in pairs)
+            lines.append(f"first failure, at {where}: {self.reason[first]}")
+        return "\n".join(lines)
+
+
+def _span(values: Array) -> str:
+    low, high = f"{values.min():.6g}", f"{values.max():.6g}"
+    return low if low == high else f"{low} to {high}"

@@ -1,0 +1,127 @@
+"""The selected front at each point of a task.
+
+A run starts as `find_front` does, with no guess, and goes on from neighbour to neighbour. That a
+front can be continued does not make it the selected one, so there are three levels of proof:
+
+- Every point has the right tail, linear speed, wake and mode counts.
+- A sample has no `objection`, which for a system takes a spectrum.
+- The run's last point agrees with a start from no guess, since stable fronts can coexist.
+
+Where a proof fails, the points before it are computed with no guess, back to one that agrees.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._discretisation.accuracy import Solution
+from .._errors import FrontError
+from .._problems.front import Front
+from .._problems.selection import obeys_sturm, objection
+from .._studies.start import Start
+from .grid import Task
+from .neighbours import Trail, checked, signs
+
+# A front is in the sample after this many points, or this relative change, since the last one.
+_STRIDE, _CHANGE = 16, 0.5
+
+
+class Outcome(NamedTuple):
+    number: int
+    kind: str
+    speed: float = np.nan
+    error: float = np.nan
+    reason: str = ""
+
+
+def run_task(task: Task) -> list[Outcome]:
+    """What a worker is sent."""
+    return [outcome for batch in march(task) for outcome in batch]
+
+
+def march(task: Task) -> Iterator[list[Outcome]]:
+    """The outcomes, in batches as they become final."""
+    place = 0
+    while place < len(task):
+        first = _afresh(task, place)
+        yield [_outcome(task, place, first)]
+        place += 1
+        if isinstance(first, Solution):
+            outcomes, proven = _continued(task, place, first)
+            if outcomes:
+                yield _audited(task, place, outcomes, proven)
+            place += len(outcomes)
+
+
+def _afresh(task: Task, place: int) -> Solution | Exception:
+    try:
+        return Start(task.model._system, task.points[place]).selected(task.tol)
+    except Exception as error:  # one point must not cost the whole map
+        return error
+
+
+def _outcome(task: Task, place: int, result: Solution | Exception) -> Outcome:
+    number = task.numbers[place]
+    if isinstance(result, Solution):
+        front = Front(task.model, result)
+        return Outcome(number, front.kind, front.speed, front.error)
+    prefix = "" if isinstance(result, FrontError) else f"{type(result).__name__}: "
+    return Outcome(number, "failed", reason=f"{prefix}{result}")
+
+
+def _continued(task: Task, begin: int, first: Solution) -> tuple[list[Outcome], int]:
+    """A run of fronts, and the number of them before those that a failed sample puts in doubt."""
+    trail, sample, proven = Trail(first), first, 0
+    start = Start(first.state.system, first.state.p)
+    outcomes: list[Outcome] = []
+    for place in range(begin, len(task)):
+        try:
+            solution = trail.advance(task.points[place])
+        except Exception:  # the start with no guess will say what is wrong
+            break
+        due = len(outcomes) + 1 - proven >= _STRIDE or _differs(sample, solution)
+        try:
+            if not start.leaves_wake(solution):
+                break
+            if due:
+                trail.keep(sample := checked(solution))
+                if objection(sample) or not _same_wake(sample):
+                    return outcomes, proven
+                proven = len(outcomes) + 1
+            elif obeys_sturm(solution) and solution.resolved and objection(solution):
+                break
+        except Exception:
+            return outcomes, proven
+        outcomes.append(_outcome(task, place, trail.last))
+    return outcomes, len(outcomes)
+
+
+def _differs(a: Solution, b: Solution) -> bool:
+    """Whether the verdict on one front says little about the other."""
+    if a.family != b.family or (signs(a.survey) != signs(b.survey)).any():
+        return True
+    p, q = np.array(a.state.p), np.array(b.state.p)
+    return bool((np.abs(p - q) > _CHANGE * np.maximum(np.abs(p), np.abs(q))).any())
+
+
+def _same_wake(solution: Solution) -> bool:
+    """Whether a start with no guess would set out towards this front's wake."""
+    state, found = solution.state, solution.survey
+    wake = Start(state.system, state.p).wake.state
+    if (np.abs(wake - found.wake) <= 1e-3 * state.layout.amplitudes).all():
+        return True
+    # On a line of equilibria the front chooses its own wake.
+    slowest = np.abs(found.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf)
+    return bool(slowest <= 1e-8 * state.layout.speed * state.wavenumber)
+
+
+def _audited(task: Task, begin: int, outcomes: list[Outcome], proven: int) -> list[Outcome]:
+    outcomes = list(outcomes)
+    for k in reversed(range(len(outcomes))):
+        own, result = outcomes[k], _afresh(task, begin + k)
+        outcomes[k] = fresh = _outcome(task, begin + k, result)
+        close = abs(fresh.speed - own.speed) <= fresh.error + own.error
+        if k <= proven and fresh.kind == own.kind and close:
+            break
+    return outcomes

@@ -1,0 +1,98 @@
+"""A front from those at the points before it."""
+
+from dataclasses import replace
+from math import prod
+
+import numpy as np
+
+from .._discretisation.accuracy import Solution, check, converge, improve
+from .._discretisation.bvp import PULLED, PUSHED
+from .._discretisation.newton import newton
+from .._discretisation.state import State
+from .._discretisation.survey import Survey, survey
+from .._errors import FrontError
+from .._problems.selection import margin, outrun
+from .._studies.start import switch
+from .._types import Array
+
+_EPS = float(np.finfo(float).eps)
+_HISTORY = 5
+# Extrapolation may amplify the errors of its data by this much.
+_GAIN = 100.0
+# A pulled front with this margin is pulled whatever its last digits, and has the linear speed.
+_CLEAR, _ROUGH = 0.05, 1e-5
+# A new mesh has this much accuracy to spare, so that it serves for many points.
+_SPARE = 10.0
+
+
+class Trail:
+    """The latest fronts on a path. `last` is the newest, and the others share its mesh."""
+
+    def __init__(self, first: Solution) -> None:
+        self.last, self._states = first, [first.base]
+
+    def advance(self, p: tuple[float, ...]) -> Solution:
+        """The front at p whose tail is that of a selected one. Raises a FrontError if in doubt."""
+        last, guess = self.last, self._guess(p)
+        if last.family.double_root and margin(last) > _CLEAR:
+            solution = _clearly_pulled(newton(guess, PULLED, _ROUGH), last.tol)
+            solution = solution if margin(solution) > _CLEAR else checked(solution)
+        else:
+            solution = _solved(guess, last)
+        if margin(solution) < 0:
+            solution = switch(solution, PUSHED if last.family.double_root else PULLED, last.tol)
+        # So near a transition the kind is a matter of round-off, and find_front has the say.
+        if not margin(solution) > 100 * min(last.tol, 1e-6) + 1e-7 or outrun(solution):
+            raise FrontError("the front may not be selected")
+        if ((signs(solution.survey) == 0) != (signs(last.survey) == 0)).any():
+            raise FrontError("a term has vanished or appeared, which may change the order")
+        self.keep(solution)
+        return solution
+
+    def keep(self, solution: Solution) -> None:
+        base = solution.base
+        alike = base.space is self.last.base.space and solution.family == self.last.family
+        others = [state for state in self._states if alike and state.p != base.p]
+        self.last, self._states = solution, [base, *others][:_HISTORY]
+
+    def _guess(self, p: tuple[float, ...]) -> State:
+        """The polynomial through the latest fronts that lie on one axis with p."""
+        newest = self._states[0]
+        guess = replace(newest, p=p, ahead=newest.system.ahead(p))
+        axis = next(k for k, value in enumerate(p) if value != newest.p[k])
+        line = [s for s in self._states if (*s.p[:axis], p[axis], *s.p[axis + 1 :]) == p]
+        for count in range(len(line), 1, -1):
+            weights = _lagrange([state.p[axis] for state in line[:count]], p[axis])
+            if np.abs(weights).sum() <= _GAIN:
+                c, nu, alpha, beta = (weights @ [s.scalars for s in line[:count]]).tolist()
+                core = weights @ [s.core for s in line[:count]]
+                if not nu >= 0:
+                    return replace(guess, core=core, c=c, nu=nu, alpha=alpha, beta=beta)
+        return guess
+
+
+def _lagrange(nodes: list[float], x: float) -> Array:
+    return np.array([prod((x - b) / (a - b) for b in nodes if b != a) for a in nodes])
+
+
+def _solved(guess: State, like: Solution) -> Solution:
+    solution = check(converge(guess, like.family, like.tol), like.family, like.tol)
+    return solution if solution.resolved else improve(solution, _SPARE)
+
+
+def _clearly_pulled(state: State, tol: float) -> Solution:
+    """The speed's error is that of the linear theory. The profile's is not estimated."""
+    found = survey(state, PULLED)
+    error = found.linear.error + 8 * _EPS * max(abs(state.c), state.layout.speed)
+    return Solution(state, state, PULLED, found, tol, error, 0.0, np.inf)
+
+
+def checked(solution: Solution) -> Solution:
+    """The same front, with its profile within the tolerance too."""
+    return solution if solution.resolved else _solved(solution.base, solution)
+
+
+def signs(found: Survey) -> Array:
+    """Those of the coefficients of the linearisations at both rest states."""
+    parts = found.edge.coefficients, found.edge.mass, found.behind.coefficients, found.behind.mass
+    return np.sign(np.concatenate([part.ravel() for part in parts]))
