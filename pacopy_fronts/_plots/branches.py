@@ -1,0 +1,156 @@
+"""Speeds and tail coefficients against a parameter."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from .._continuation.path import Path
+from .._problems.transition import Transition
+from .._studies.branch import Branch, Diagram
+from .._types import Array
+from . import style
+from .style import BLUE, DOT, GREEN, GREY, KINDS, SPEED, Axes, label, legend, number, setting
+
+# The parabola is drawn until it is this share of the picture's height from the pushed branch.
+_STRAY = 0.12
+
+
+def _runs(branch: Branch, selected: Sequence[bool]) -> list[tuple[slice, str, bool]]:
+    """Unbroken stretches of one kind and one verdict. Neighbours share their end points."""
+    kinds, runs = list(branch.kind), []
+    edges = [0, *(gap for gap in branch._gaps if 0 < gap < len(branch)), len(branch)]
+
+    def step(k: int) -> tuple[str, bool]:
+        # A transition counts as pulled and as selected, so its neighbour decides.
+        kind = next(kind for kind in ("pushed", "bistable", "pulled") if kind in kinds[k : k + 2])
+        return kind, selected[k] and selected[k + 1]
+
+    for first, last in zip(edges, edges[1:], strict=False):
+        if last == first + 1:
+            runs.append((slice(first, last), kinds[first], selected[first]))
+        for (kind, chosen), group in groupby(range(first, last - 1), step):
+            steps = list(group)
+            runs.append((slice(steps[0], steps[-1] + 2), kind, chosen))
+    return runs
+
+
+def _line(ax: Axes, x: Array, y: Array, colour: str, selected: bool, text: str) -> None:
+    look = {"linewidth": 2.0, "zorder": 3} if selected else {"linewidth": 1.2, "linestyle": "--"}
+    text = text if selected else f"{text}, not selected"
+    ax.plot(x, y, color=colour, marker="." if len(x) == 1 else "", label=text, **look)
+
+
+def _speeds(ax: Axes, branch: Branch, selected: Sequence[bool], wanted: set[bool]) -> None:
+    x, y = branch[branch.parameter], branch.speed
+    for run, kind, chosen in _runs(branch, selected):
+        if chosen in wanted:
+            _line(ax, x[run], y[run], KINDS[kind], chosen, kind)
+
+
+def _frame(ax: Axes, branch: Branch, quantity: str) -> None:
+    ax.set(xlabel=label(branch.parameter), ylabel=quantity)
+    remark(ax, branch)
+    legend(ax)
+
+
+def remark(ax: Axes, branch: Branch) -> None:
+    if not branch:
+        style.note(ax, f"No fronts: {branch.stop_reason}")
+    elif not branch.complete:
+        style.note(ax, f"Ends early: {branch.stop_reason}")
+
+
+def branch_speed(branch: Branch, ax: Axes) -> None:
+    x = branch[branch.parameter]
+    style.choose_scales(ax, x, branch.speed)
+    _speeds(ax, branch, [front.selected for front in branch], {True, False})
+    style.hide_noise(ax, x, branch.speed, branch.error.max(initial=0.0))
+    _frame(ax, branch, SPEED)
+
+
+def _verdicts(diagram: Diagram, family: Branch) -> list[bool]:
+    """Which of a family's fronts the scan has selected, which spares each its spectrum."""
+    name, corners = diagram.parameter, {t.value for t in diagram.transitions}
+    chosen = set(zip(diagram.selected[name], diagram.selected.kind, strict=True))
+    points = zip(family[name], family.kind, strict=True)
+    return [point in chosen or point[0] in corners for point in points]
+
+
+def diagram_speed(diagram: Diagram, ax: Axes) -> None:
+    selected, families = diagram.selected, (diagram.pulled, diagram.pushed)
+    x = selected[diagram.parameter]
+    speeds = np.concatenate([branch.speed for branch in (selected, *families)])
+    style.choose_scales(ax, x, speeds)
+    _speeds(ax, selected, [True] * len(selected), {True})
+    for family in families:
+        _speeds(ax, family, _verdicts(diagram, family), {False})
+    for transition in diagram.transitions:
+        _parabola(ax, diagram, transition, float(np.ptp(speeds)))
+        mark(ax, transition, transition.front.speed)
+    style.hide_noise(ax, x, selected.speed, selected.error.max(initial=0.0))
+    _frame(ax, selected, SPEED)
+
+
+def mark(ax: Axes, transition: Transition, height: float) -> None:
+    value = transition.value if abs(transition.value) > transition.error else 0.0
+    digits = np.log10(abs(value) / transition.error) if value and transition.error else 5
+    text = "transition, " + setting(transition.parameter, value, int(np.clip(digits, 1, 5)))
+    ax.plot(transition.value, height, label=text, **DOT)
+
+
+def _parabola(ax: Axes, diagram: Diagram, transition: Transition, height: float) -> None:
+    """c_lin + c2 (p - p*)^2, as far as it is any guide to the pushed branch."""
+    pushed, centre, c2 = diagram.pushed, transition.value, transition.c2
+    x = pushed[diagram.parameter]
+    if not len(x):
+        return
+    here = int(np.abs(x - centre).argmin())
+    first = max(gap for gap in (0, *pushed._gaps) if gap <= here)
+    last = min(gap for gap in (*pushed._gaps, len(x)) if gap > here)
+    x, linear, speed = x[first:last], pushed.linear_speed[first:last], pushed.speed[first:last]
+    fine = np.interp(np.arange(16 * len(x) - 15) / 16, np.arange(len(x)), x)
+    y = np.interp(fine, x, linear) + c2 * (fine - centre) ** 2
+    stray = fine[~(np.abs(y - np.interp(fine, x, speed)) <= _STRAY * height)]
+    low, high = stray[stray < centre].max(initial=-np.inf), stray[stray > centre]
+    near = (low < fine) & (fine < high.min(initial=np.inf))
+    name = style.tex(diagram.parameter)
+    text = rf"$c_\mathrm{{lin}} + c_2 ({name} - {{{name}}}_*)^2$"
+    if len(diagram.transitions) == 1:
+        text += f", $c_2 = {number(c2)}$"
+    ax.plot(fine[near], y[near], ":", color="black", linewidth=1.2, zorder=4, label=text)
+
+
+def _coefficients(ax: Axes, branch: Branch, selected: Sequence[bool]) -> None:
+    x, values = branch[branch.parameter], np.array([branch.alpha, branch.beta])
+    style.choose_scales(ax, x)
+    sizes = np.nan_to_num(np.abs(values)).max(axis=1, initial=0.0)
+    labels, units = style.common_scale([r"\alpha", r"\beta"], sizes)
+    for y, text, colour in zip(values / units[:, None], labels, (BLUE, GREEN), strict=True):
+        for run, _, chosen in _runs(branch, selected):
+            _line(ax, x[run], y[run], colour, chosen, text)
+    ax.axhline(0, color=GREY, linewidth=0.5)
+
+
+def branch_tail(branch: Branch, ax: Axes) -> None:
+    _coefficients(ax, branch, [front.selected for front in branch])
+    _frame(ax, branch, "tail coefficients")
+
+
+def diagram_tail(diagram: Diagram, ax: Axes) -> None:
+    """Along the pulled family if there is one, since alpha vanishes on the pushed one."""
+    family = diagram.pulled or diagram.pushed
+    _coefficients(ax, family, _verdicts(diagram, family))
+    for transition in diagram.transitions:
+        mark(ax, transition, 0.0)
+    _frame(ax, diagram.selected, f"tail of the {'pulled' if diagram.pulled else 'pushed'} front")
+
+
+def path(result: Path, ax: Axes) -> None:
+    norms, zeros = np.abs(result.u).reshape(len(result.lmbda), -1).max(axis=1), list(result.zeros)
+    style.choose_scales(ax, result.lmbda)
+    ax.plot(result.lmbda, norms, ".-")
+    if zeros:
+        ax.plot(result.lmbda[zeros], norms[zeros], label="zero of the monitor", **DOT)
+    ax.set(xlabel=r"$\lambda$", ylabel=r"$\max \, |u|$")
+    legend(ax)

@@ -1,0 +1,152 @@
+"""The selected speed over a grid of parameters."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._errors import FrontError
+from .._studies.map import Map
+from .._types import Array
+from . import frontier, style
+from .branches import mark
+from .style import KINDS, SPEED, Axes, label, legend
+
+_MOST_TRANSITIONS = 8
+_FAILED: dict[str, Any] = {"linestyle": "", "marker": "x", "color": "black", "label": "failed"}
+
+
+def _slice(result: Map) -> tuple[Map, dict[str, float]]:
+    """The first two parameters that vary, sorted, with each other one at its middle value."""
+    names = [name for name, values in result.axes.items() if len(set(values)) > 1]
+    names = names[:2] or list(result.axes)[:1]
+    axes, fixed, index = {}, {}, []
+    for name, given in result.axes.items():
+        values, order = np.unique(given, return_index=True)
+        if name in names:
+            axes[name] = values
+        else:
+            fixed[name], order = float(values[len(values) // 2]), order[[len(values) // 2]]
+        index.append(order)
+    shape = [len(values) for values in axes.values()]
+    arrays = {
+        name: getattr(result, name)[np.ix_(*index)].reshape(shape)
+        for name in ("speed", "error", "kind", "reason")
+    }
+    return replace(result, model=result.model.with_parameters(**fixed), axes=axes, **arrays), fixed
+
+
+def _geometric(values: Array) -> bool:
+    """Whether the values are spread more evenly on a logarithmic axis, and it matters."""
+    if len(values) < 3 or values[0] <= 0 or values[-1] < 5 * values[0]:
+        return False
+    plain, logarithmic = np.diff(values), np.diff(np.log(values))
+    return bool(logarithmic.max() / logarithmic.min() < plain.max() / plain.min())
+
+
+def speed(result: Map, ax: Axes) -> None:
+    shown, fixed = _slice(result)
+    for (name, values), axis in zip(shown.axes.items(), "xy", strict=False):
+        if _geometric(values) and not ax.has_data():
+            ax.set(**{f"{axis}scale": "log"})
+        ax.set(**{f"{axis}label": label(name)})
+    (_line if len(shown.axes) == 1 else _plane)(shown, ax)
+    if fixed:
+        text = ", ".join(style.setting(name, value) for name, value in fixed.items())
+        ax.set_title(f"at {text}", loc="right", fontsize="small")
+    if pending := int((shown.kind == "pending").sum()):
+        style.note(ax, f"{pending} of {shown.kind.size} points are pending")
+
+
+def _noise(result: Map) -> float:
+    return float(result.error[np.isfinite(result.error)].max(initial=0.0))
+
+
+def _line(result: Map, ax: Axes) -> None:
+    ((name, x),), y, kinds = result.axes.items(), result.speed, result.kind
+    corners = {}
+    for _, k, _ in frontier.crossings(kinds[:, None], "pulled", "pushed")[:_MOST_TRANSITIONS]:
+        with suppress(FrontError):
+            corners[k + 1] = frontier.between(result.model, name, x, k)
+    at, dots = list(corners), np.insert(np.ones(len(x), bool), list(corners), False)
+    xs = np.insert(x.astype(float), at, [t.value for t in corners.values()])
+    for kind, colour in KINDS.items():
+        if (own := kinds == kind).any():
+            ys = np.insert(np.where(own, y, np.nan), at, [t.front.speed for t in corners.values()])
+            ax.plot(xs, ys, ".-", color=colour, markevery=dots, label=kind)
+    for transition in corners.values():
+        mark(ax, transition, transition.front.speed)
+    if (failed := kinds == "failed").any():
+        ax.plot(x[failed], [0.03] * failed.sum(), transform=ax.get_xaxis_transform(), **_FAILED)
+    ax.update_datalim(np.column_stack([x, x]), updatey=False)
+    ax.autoscale_view()
+    style.hide_noise(ax, x, y, _noise(result))
+    ax.set_ylabel(SPEED)
+    legend(ax)
+
+
+def _edges(values: Array, logarithmic: bool) -> Array:
+    """Cells end half way to the next point, and the outer ones on their own points."""
+    low, high = values[:-1], values[1:]
+    middles = np.sqrt(low * high) if logarithmic and values[0] > 0 else (low + high) / 2
+    return np.concatenate([values[:1], middles, values[-1:]])
+
+
+def _borders(ax: Axes, edges: list[Array], steps: list[frontier.Crossing], **look: Any) -> None:
+    """The sides of the cells that these steps cross."""
+    x, y = [], []
+    for axis, i, j in steps:
+        x += [edges[0][i + 1 - axis], edges[0][i + 1], np.nan]
+        y += [edges[1][j + axis], edges[1][j + 1], np.nan]
+    if steps:
+        ax.plot(x, y, linewidth=1.2, **look)
+
+
+def _plane(result: Map, ax: Axes) -> None:
+    from matplotlib.patheffects import withStroke
+
+    names, axes = list(result.axes), list(result.axes.values())
+    scales = ax.get_xscale(), ax.get_yscale()
+    edges = [_edges(a, scale == "log") for a, scale in zip(axes, scales, strict=True)]
+    low, high = style.flat_limits(result.speed, _noise(result)) or (None, None)
+    speeds = np.ma.masked_invalid(result.speed.T)
+    mesh = ax.pcolormesh(*edges, speeds, vmin=low, vmax=high, rasterized=True)
+    if speeds.count():
+        style.colour_bar(ax, mesh, SPEED)
+    ax.set(xlim=axes[0][[0, -1]], ylim=axes[1][[0, -1]])
+
+    # White with a dark outline shows on every colour.
+    halo = {"color": "white", "path_effects": [withStroke(linewidth=3, foreground="black")]}
+    curves, rest = frontier.trace(result.model, names, axes, result.kind)
+    for curve in curves:
+        ax.plot(curve[names[0]], curve[names[1]], linewidth=1.6, label="transition", **halo)
+    _borders(ax, edges, rest, color=KINDS["pushed"], label="pulled and pushed cells meet")
+    for kind in ("pulled", "pushed"):
+        steps = frontier.crossings(result.kind, kind, "bistable")
+        _borders(ax, edges, steps, color="black", label="edge of the bistable cells")
+    if len(failed := np.argwhere(result.kind == "failed")):
+        size = float(np.clip(120 / max(result.kind.shape), 2, 6))
+        ax.plot(axes[0][failed[:, 0]], axes[1][failed[:, 1]], ms=size, clip_on=False, **_FAILED)
+    for kind in KINDS:
+        if (place := _heart(ax, result, kind)) is not None:
+            ax.text(*place, kind, ha="center", va="center", fontsize="large", **halo)
+    legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False)
+
+
+def _heart(ax: Axes, result: Map, kind: str) -> Array | None:
+    """The place in a kind's region that is farthest from other regions and from the frame."""
+    to_data = (ax.transScale + ax.transLimits).inverted()
+    ticks = np.linspace(0, 1, 31)
+    grid = np.reshape(np.meshgrid(ticks, ticks), (2, -1)).T
+    places, scales = to_data.transform(grid), (ax.get_xscale(), ax.get_yscale())
+    cells = tuple(
+        np.searchsorted(_edges(values, scale == "log")[1:-1], place)
+        for values, scale, place in zip(result.axes.values(), scales, places.T, strict=True)
+    )
+    inside = (result.kind[cells] == kind) & (np.abs(grid - 0.5) < 0.49).all(axis=1)
+    if not inside.any():
+        return None
+    # A word is wider than it is tall.
+    room = np.linalg.norm((grid[inside, None] - grid[~inside]) * [0.5, 1], axis=2).min(axis=1)
+    return places[inside][room.argmax()] if room.max() > 0.04 else None

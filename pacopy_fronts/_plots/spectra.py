@@ -1,0 +1,45 @@
+"""A front's spectrum in the complex plane."""
+
+import numpy as np
+
+from .._stability.result import Spectrum
+from .style import BLUE, DOT, GREEN, GREY, RED, Axes, legend, note
+
+_CURVES = {
+    "wake": {"label": "wake", "color": GREEN},
+    "ahead": {"label": "ahead", "color": GREY, "linestyle": "--", "linewidth": 1.0},
+    "ahead_weighted": {"label": "ahead, weighted", "color": BLUE, "linewidth": 2.0},
+}
+
+
+def _window(result: Spectrum) -> tuple[float, float, float]:
+    """Left, right and top: the eigenvalues, and the tip of each essential spectrum."""
+    sets = [values for values in result.essential.values() if np.isfinite(values).any()]
+    tips = np.array([values.real[np.isfinite(values)].max() for values in sets])
+    points = np.append(result.eigenvalues, (result.gamma or 0.0) ** 2)
+    rows = [row[np.isfinite(row)] for values in sets for row in values]
+    typical = min((np.median(np.abs(row)) for row in rows if row.any()), default=1.0)
+    size = max(np.abs(tips).max(initial=0.0), np.abs(points).max())
+    size = size if size > 1e-6 * typical else typical
+    left, right = -2.5 * size, max(tips.max(initial=0.0), points.real.max()) + 0.5 * size
+    # A field that does not diffuse has a vertical line for its spectrum, hence the median.
+    heights = [np.abs(row.imag[row.real > left]).max(initial=0.0) for row in rows]
+    heights = [height for height in heights if height > 1e-3 * size] or [size]
+    return left, right, max(1.1 * np.median(heights), 1.3 * np.abs(points.imag).max())
+
+
+def spectrum(result: Spectrum, ax: Axes) -> None:
+    ax.axvline(0, color="black", linewidth=0.5)
+    for name, look in _CURVES.items():
+        for row in result.essential[name]:
+            ax.plot(row.real, row.imag, **look)
+    if len(values := result.eigenvalues):
+        ax.plot(values.real, values.imag, "o", color=RED, zorder=5, label="eigenvalues")
+    if result.gamma is not None and result.gamma < 0:
+        ax.plot(result.gamma**2, 0.0, label=r"resonance $\gamma^2$", **DOT)
+    left, right, top = _window(result)
+    ax.set(xlim=(left, right), ylim=(-top, top))
+    ax.set(xlabel=r"$\mathrm{Re}\,\lambda$", ylabel=r"$\mathrm{Im}\,\lambda$")
+    if not result.stable:
+        note(ax, f"Unstable: {result.reason}")
+    legend(ax)

@@ -1,0 +1,131 @@
+"""Labels, colours and scales that the pictures share. Nothing here touches rcParams."""
+
+import re
+import textwrap
+import unicodedata
+from typing import Any
+
+import numpy as np
+
+from .._types import Array
+
+Axes = Any
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "0.45"
+KINDS = {"pulled": BLUE, "pushed": RED, "bistable": GREEN}
+DOT = {"linestyle": "", "marker": "o", "color": "black", "markerfacecolor": "white", "zorder": 5}
+SPEED = "speed $c$"
+
+_GREEK = re.compile(
+    "alpha|beta|(var)?epsilon|zeta|eta|iota|kappa|mu|nu|(var)?rho|tau|chi|varphi|vartheta|"
+    "[Gg]amma|[Dd]elta|[Tt]heta|[Ll]ambda|[Xx]i|[Pp]i|[Ss]igma|[Uu]psilon|[Pp]hi|[Pp]si|[Oo]mega"
+)
+
+
+def _word(word: str) -> str:
+    if len(word) == 1 and not word.isascii():
+        letter = unicodedata.name(word, "").lower().replace("lamda", "lambda").split()
+        if letter[:1] == ["greek"] and len(letter) == 4:
+            spelt = letter[-1].capitalize() if word.isupper() else letter[-1]
+            word = spelt if _GREEK.fullmatch(spelt) else word
+    if _GREEK.fullmatch(word):
+        return rf"{{\{word}}}"
+    return word if len(word) == 1 else r"\mathrm{" + word.replace("_", r"\_") + "}"
+
+
+def tex(name: str) -> str:
+    """A field's or a parameter's name in mathtext: mu as a letter, a2 and D_u with subscripts."""
+    parts = re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))?", name)
+    if not parts:
+        return r"\mathrm{" + re.sub(r"[^\w]", "", name).replace("_", r"\_") + "}"
+    index = parts[2] or parts[3]
+    return _word(parts[1]) + (f"_{{{_word(index)}}}" if index else "")
+
+
+def label(name: str) -> str:
+    return f"${tex(name)}$"
+
+
+def number(value: float, digits: int = 4) -> str:
+    """In mathtext."""
+    mantissa, _, power = f"{value:.{digits}g}".partition("e")
+    if not power:
+        return mantissa
+    return ("" if mantissa == "1" else rf"{mantissa} \times ") + f"10^{{{int(power)}}}"
+
+
+def setting(name: str, value: float, digits: int = 4) -> str:
+    return f"${tex(name)} = {number(value, digits)}$"
+
+
+def common_scale(names: list[str], sizes: Array) -> tuple[list[str], Array]:
+    """Labels and divisors that let quantities of very different sizes share one axis."""
+    known = sizes[sizes > 0]
+    if not len(known) or known.max() <= 30 * known.min():
+        return [f"${name}$" for name in names], np.ones(len(names))
+    powers = np.floor(np.log10(np.where(sizes > 0, sizes, 1.0)) + 0.5)
+    return [
+        rf"${name} \,/\, 10^{{{power:.0f}}}$" if power else f"${name}$"
+        for name, power in zip(names, powers, strict=True)
+    ], 10.0**powers
+
+
+def spans_decades(values: Array) -> bool:
+    values = values[np.isfinite(values)]
+    return bool(len(values) and values.min() > 0 and values.max() > 25 * values.min())
+
+
+def choose_scales(ax: Axes, x: Array, y: Array | None = None) -> None:
+    """Logarithmic axes for wide ranges, unless the caller has already drawn there."""
+    if not ax.has_data():
+        if spans_decades(x):
+            ax.set_xscale("log")
+        if y is not None and spans_decades(y):
+            ax.set_yscale("log")
+
+
+def flat_limits(values: Array, noise: float) -> tuple[float, float] | None:
+    """Limits for values that are constant within their errors, whose noise should not show."""
+    values = values[np.isfinite(values)]
+    if not len(values) or np.ptp(values) > 10 * noise + 1e-11 * np.abs(values).max():
+        return None
+    middle = float(values.mean())
+    reach = max(0.05 * abs(middle), 1e3 * noise) or 1.0
+    return middle - reach, middle + reach
+
+
+def hide_noise(ax: Axes, x: Array, y: Array, noise: float) -> None:
+    if limits := flat_limits(y, noise):
+        ax.update_datalim([(x[0], limit) for limit in limits])
+        ax.autoscale_view()
+
+
+def note(ax: Axes, text: str) -> None:
+    """Say above the picture what it lacks."""
+    lines = textwrap.wrap(text.replace("$", ""), 70, max_lines=2, placeholder=" ...")
+    ax.set_title("\n".join(lines), loc="left", fontsize="x-small", color=GREY, usetex=False)
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """One entry for each label, however many lines carry it."""
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    if entries:
+        options = {"loc": "best", "fontsize": "small", "edgecolor": "none", **options}
+        ax.legend(entries.values(), entries.keys(), **options)
+
+
+def finish(ax: Axes) -> None:
+    """Powers of ten as they are printed, and no offset to be added to the ticks."""
+    from matplotlib.ticker import ScalarFormatter
+
+    for axis in (ax.xaxis, ax.yaxis):
+        formatter = axis.get_major_formatter()
+        if isinstance(formatter, ScalarFormatter):
+            formatter.set_useMathText(True)
+            formatter.set_powerlimits((-3, 4))
+
+
+def colour_bar(ax: Axes, mesh: Any, text: str) -> None:
+    finish(ax.figure.colorbar(mesh, ax=ax, label=text).ax)
