@@ -109,7 +109,7 @@ _OPTIONS = {
         _numeric("--dx", "Use the paper's finite differences, with this spacing (0.1)."),
         _numeric("--half-length", "Use the paper's finite differences, on [-L, L] (16)."),
         _numeric("--duration", "The final time. By default it runs until --tol is met."),
-        _option("--field", "track", metavar="NAME", help="The field to measure (the fastest)."),
+        _option("--field", metavar="NAME", help="The field to measure (the fastest)."),
         _option("--jobs", type=click.IntRange(1), metavar="N", help="Use N processes for a map."),
         _option("--scheduler", metavar="ADDRESS", help="Compute a map on this Dask scheduler."),
         _option(
@@ -155,15 +155,11 @@ def _command(name: str, text: str, examples: str, *parameters: click.Parameter |
 
 
 def _study(model: str, words: tuple[str, ...], **options: Any) -> Outcome:
-    command = str(click.get_current_context().command.name)
-    fixed, spans = values.settings(words, lists=command == "map")
-    return _execute(Job(command, model.strip(), fixed, tuple(spans), **options))
-
-
-def _execute(job: Job) -> Outcome:
     from .execute import execute
 
-    return execute(job)
+    command = str(click.get_current_context().command.name)
+    fixed, spans = values.settings(words, lists=command == "map")
+    return execute(Job(command, model.strip(), fixed, tuple(spans), **options))
 
 
 for _name, (_usage, _text, _examples) in _STUDIES.items():
@@ -182,7 +178,7 @@ for _name, (_usage, _text, _examples) in _STUDIES.items():
 
 @_command("models", "The built-in models, with their equations.", "pacopy-fronts models")
 def _models() -> Outcome:
-    from .sources import catalogue
+    from .catalogue import catalogue
 
     return catalogue()
 
@@ -210,11 +206,14 @@ def _plot(file: str, picture: str | None, show: str | None) -> Outcome:
     *("at", "tol", "jobs", "scheduler", "out", "plot", "show"),
 )
 def _run(file: str, words: tuple[str, ...], **options: Any) -> Outcome:
-    from .problem_file import read_job
+    from .execute import execute
+    from .problem_file import overridden, read_problem
 
-    job = read_job(file, words)
+    model, job = read_problem(file)
+    if job is None:
+        raise click.UsageError(f"{file} has no [study]. Add one, or give the file as a MODEL.")
     given = {name: value for name, value in options.items() if value not in (None, ())}
     accepted = {parameter.name for parameter in cli.commands[job.command].params}
     for name in given.keys() - accepted:
         raise click.UsageError(f"--{name} does not apply to the file's study, {job.command}.")
-    return _execute(replace(job, **given))
+    return execute(replace(overridden(job, words), **given), model)

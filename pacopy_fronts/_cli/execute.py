@@ -23,10 +23,10 @@ _RANGES = {"scan": (1, "one range, as in mu=0.1:1"), "curve": (2, "two ranges, a
 _STARTS = (0.5, 0.0, 1.0, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)
 
 
-def execute(job: Job) -> Outcome:
+def execute(job: Job, source: Model | None = None) -> Outcome:
     _check_ranges(job)
     check_outputs(job)
-    model = load_model(job)
+    model = load_model(job, source)
     job = _with_declared_names(job, model)
     with progress_bar(job.command) as progress:
         outcome = attempt(lambda: _STUDIES[job.command](job, model, progress))
@@ -92,7 +92,7 @@ def _spectrum(job: Job, model: Model, progress: Progress) -> Outcome:
 
 
 def _simulate(job: Job, model: Model, progress: Progress) -> Outcome:
-    run = pf.simulate(model, field=job.track, progress=progress, **job.given("tol", "duration"))
+    run = pf.simulate(model, field=job.field, progress=progress, **job.given("tol", "duration"))
     if job.duration is None and not run.error < float("inf"):
         return Outcome(run, FrontError(f"no speed was measured: {run.stop_reason}"))
     return Outcome(run)

@@ -1,7 +1,7 @@
 """A study and its options, whether they were typed or read from a problem file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from .values import Span
@@ -13,8 +13,8 @@ class Job:
 
     command: str
     model: str
-    values: Mapping[str, float] = field(default_factory=dict)
-    spans: tuple[Span, ...] = ()
+    values: Mapping[str, float]
+    spans: tuple[Span, ...]
     ahead: Mapping[str, float | str] | None = None
     wake: Mapping[str, float | str] | None = None
     at: tuple[float, ...] | None = None
@@ -25,7 +25,7 @@ class Job:
     dx: float | None = None
     half_length: float | None = None
     duration: float | None = None
-    track: str | None = None
+    field: str | None = None
     jobs: int | None = None
     scheduler: str | None = None
     out: tuple[str, ...] = ()
@@ -43,9 +43,9 @@ OPTIONS = {
     "scan": ("at", "tol", "engine", *_GRID),
     "curve": ("at", "tol", "engine", *_GRID),
     "spectrum": ("tol", "kind"),
-    "simulate": ("tol", "duration", "track"),
+    "simulate": ("tol", "duration", "field"),
     "map": ("tol",),
 }
 """The options that shape each study's result. A problem file may set just these."""
 
-CHOICES = {"kind": ("pulled", "pushed"), "engine": ("builtin", "pacopy"), "order": (2, 4)}
+CHOICES: dict[str, tuple[Any, ...]] = {"kind": ("pulled", "pushed"), "engine": ("builtin", "pacopy"), "order": (2, 4)}

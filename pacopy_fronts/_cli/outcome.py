@@ -58,9 +58,13 @@ def emit(outcome: Outcome, as_json: bool) -> int:
     remarks = [f"Wrote {path}" for path in outcome.written]
     if failure:
         remarks.append(_complaint(failure))
-    with suppress(OSError):
-        _write(sys.stderr, "\n".join(remarks))
+    remark("\n".join(remarks))
     return _status(failure) if failure else 0
+
+
+def remark(text: str) -> None:
+    with suppress(OSError):
+        _write(sys.stderr, text)
 
 
 def _text(outcome: Outcome) -> str | None:
@@ -74,7 +78,7 @@ def _document(outcome: Outcome) -> str:
     if outcome.data is None and outcome.result is not None:
         from .._files import as_json
 
-        document = dict(as_json(outcome.result))
+        document = dict(as_json(outcome.result, bulky=False))
     if outcome.written:
         document["written"] = outcome.written
     if failure := outcome.failure:

@@ -6,21 +6,22 @@ import traceback
 from pathlib import Path
 
 from .._equations.model import Model, define
-from .._equations.names import Names, shorten, suggest
+from .._equations.names import Names, suggest
 from .._errors import ModelError
-from ..models import _BY_NAME
+from .catalogue import built_in
 from .job import Job
-from .outcome import Outcome
 
 
-def load_model(job: Job) -> Model:
-    """The job's model, with its values and rest states."""
+def load_model(job: Job, known: Model | None = None) -> Model:
+    """The job's model, with its values and rest states. `known` is its source, already read."""
     source = job.model
     file, colon, name = source.rpartition(":")
-    if source.lower().endswith(".toml"):
-        from .problem_file import read_model
+    if known is not None:
+        model = known
+    elif source.lower().endswith(".toml"):
+        from .problem_file import read_problem
 
-        model = read_model(source)
+        model, _ = read_problem(source)
     elif colon and file.lower().endswith(".py"):
         model = _from_python(file, name)
     elif source.lower().endswith(".py"):
@@ -32,17 +33,6 @@ def load_model(job: Job) -> Model:
     if job.ahead or job.wake:
         model = define(**{**model._definition(), **job.given("ahead", "wake")})
     return model.with_parameters(**job.values)
-
-
-def built_in(name: str) -> Model:
-    for known, cls in _BY_NAME.items():
-        if name.lower().replace("_", "-").replace("–", "-") in (known, cls.__name__.lower()):
-            return cls()
-    raise ModelError(
-        f"There is no model {shorten(name)}.{suggest(name, _BY_NAME)} The built-in ones are "
-        f"{', '.join(_BY_NAME)}. Give your own as equations in quotes, such as "
-        '"u_t = u_xx + u*(1 - u)", as FILE.toml or as FILE.py:Class.'
-    )
 
 
 def _typed(job: Job) -> Model:
@@ -93,12 +83,3 @@ def _from_python(file: str, name: str) -> Model:
     raise ModelError(f"{file} {fault} Write {file}:Class with one of: {', '.join(own)}.")
 
 
-def catalogue() -> Outcome:
-    entries, blocks = [], []
-    for name, cls in _BY_NAME.items():
-        model = cls()
-        entries.append({**model._definition(), "name": name, "description": cls.__doc__})
-        defaults = " ".join(f"{key}={value:g}" for key, value in model.parameters.items())
-        lines = [f"{name}: {cls.__doc__}", *model.equations, f"defaults: {defaults}"]
-        blocks.append("\n    ".join(lines))
-    return Outcome(text="\n\n".join(blocks), data={"models": entries})
