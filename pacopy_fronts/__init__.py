@@ -35,6 +35,9 @@ _HOMES = {
     "spectrum": "_studies.spectrum",
     "Simulation": "_simulation.result",
     "simulate": "_simulation.simulate",
+    "save": "_files",
+    "load": "_files",
+    "export": "_files",
     "Map": "_studies.map",
     "sweep": "_maps.sweep",
 }

@@ -17,7 +17,7 @@ from .._stability.result import Spectrum
 from .._studies.branch import Branch, Diagram
 from .._studies.linear_speed import LinearSpeed
 from .._studies.map import Map
-from .results import type_of
+from .results import model_of, take, type_of
 
 Json = dict[str, Any]
 
@@ -29,7 +29,7 @@ def as_json(result: Any, *, bulky: bool = True) -> Json:
     """
     name = type_of(result)
     head: Json = {"type": name}
-    if model := getattr(result.front if name == "Transition" else result, "model", None):
+    if model := model_of(result):
         head["model"] = model._definition()
     return dict(_plain({**head, **_WRITERS[name](result, bulky)}))
 
@@ -48,17 +48,13 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _take(result: object, names: str) -> Json:
-    return {name: getattr(result, name) for name in names.split()}
-
-
 def _linear_speed(linear: LinearSpeed, bulky: bool) -> Json:
-    return _take(linear, "speed error kind nu frequency")
+    return take(linear, "speed error kind nu frequency")
 
 
 def _front(front: Front, bulky: bool) -> Json:
-    data = _take(front, "parameters speed error kind selected linear_speed nu alpha beta")
-    data |= _take(front, "wake ahead")
+    data = take(front, "parameters speed error kind selected linear_speed nu alpha beta")
+    data |= take(front, "wake ahead")
     if bulky:
         x = front.x
         data |= {"x": x, "profile": dict(zip(front.fields, front(x), strict=True))}
@@ -66,7 +62,7 @@ def _front(front: Front, bulky: bool) -> Json:
 
 
 def _point(transition: Transition) -> Json:
-    return _take(transition, "parameter value error c2 direction") | _take(
+    return take(transition, "parameter value error c2 direction") | take(
         transition.front, "speed parameters"
     )
 
@@ -76,7 +72,7 @@ def _transition(transition: Transition, bulky: bool) -> Json:
 
 
 def _branch(branch: Branch, bulky: bool) -> Json:
-    return _take(branch, "parameter complete stop_reason") | {
+    return take(branch, "parameter complete stop_reason") | {
         "gaps": branch._gaps,
         "transitions": [_point(transition) for transition in branch.transitions],
         "fronts": [_front(front, bulky) for front in branch],
@@ -84,37 +80,37 @@ def _branch(branch: Branch, bulky: bool) -> Json:
 
 
 def _diagram(diagram: Diagram, bulky: bool) -> Json:
-    branches = _take(diagram, "selected pulled pushed")
+    branches = take(diagram, "selected pulled pushed")
     return {
         "parameter": diagram.parameter,
         "transitions": [_transition(transition, bulky) for transition in diagram.transitions],
-        **_take(diagram.selected, "complete stop_reason"),
+        **take(diagram.selected, "complete stop_reason"),
         **{name: _branch(branch, bulky) for name, branch in branches.items()},
     }
 
 
 def _spectrum(spectrum: Spectrum, bulky: bool) -> Json:
-    data = _take(spectrum.model, "parameters") | _take(spectrum, "speed kind stable reason gamma")
+    data = take(spectrum.model, "parameters") | take(spectrum, "speed kind stable reason gamma")
     data["eigenvalues"] = spectrum.eigenvalues.astype(complex)
-    return data | (_take(spectrum, "essential") if bulky else {})
+    return data | (take(spectrum, "essential") if bulky else {})
 
 
 def _simulation(simulation: Simulation, bulky: bool) -> Json:
-    data = _take(simulation.model, "parameters")
-    data |= _take(simulation, "speed error field stop_reason") | {"duration": simulation.t[-1]}
+    data = take(simulation.model, "parameters")
+    data |= take(simulation, "speed error field stop_reason") | {"duration": simulation.t[-1]}
     if bulky:
         fields = zip(simulation.model.fields, simulation.u.swapaxes(0, 1), strict=True)
-        data |= _take(simulation, "t position x") | {"u": dict(fields)}
+        data |= take(simulation, "t position x") | {"u": dict(fields)}
     return data
 
 
 def _map(grid: Map, bulky: bool) -> Json:
     axes = [{"parameter": name, "values": values} for name, values in grid.axes.items()]
-    return {"axes": axes} | _take(grid, "tol speed error kind reason")
+    return {"axes": axes} | take(grid, "tol speed error kind reason")
 
 
 def _path(path: Path, bulky: bool) -> Json:
-    return _take(path, "lmbda zeros stop_reason u" if bulky else "lmbda zeros stop_reason")
+    return take(path, "lmbda zeros stop_reason u" if bulky else "lmbda zeros stop_reason")
 
 
 _WRITERS: dict[str, Callable[[Any, bool], Json]] = {

@@ -1,0 +1,160 @@
+"""The container: a .npz with a JSON header that names its arrays."""
+
+import io
+import json
+import math
+import os
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from .._errors import ModelError
+from .._types import Array
+
+FORMAT = "pacopy-fronts"
+VERSION = 1
+
+# We write without compression. A file that was packed again may grow this much, and no more.
+_GROWTH, _ALLOWANCE = 20, 1 << 26
+
+Json = dict[str, Any]
+
+
+def write(path: Path, header: Json) -> None:
+    """Each array in `header` becomes a member of the file, and is replaced by that one's name."""
+    arrays: dict[str, Any] = {}
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            arrays[name := f"a{len(arrays)}"] = value
+            return name
+        if isinstance(value, np.generic):
+            value = value.item()
+        if isinstance(value, dict):
+            return {key: plain(entry) for key, entry in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(entry) for entry in value]
+        if isinstance(value, complex):
+            return plain({"re": value.real, "im": value.imag})
+        return repr(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+    text = json.dumps(plain(header), allow_nan=False, separators=(",", ":")).encode("ascii")
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, value in {"format": FORMAT, "version": VERSION, "header": text, **arrays}.items():
+            buffer = io.BytesIO()
+            npy.write_array(buffer, np.asarray(value, order="C"), (1, 0), allow_pickle=False)
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), buffer.getbuffer())
+
+
+def read(path: Path) -> "Record":
+    """The header of a file. Damage may raise any exception."""
+    with open(path, "rb") as stream:
+        if (magic := stream.read(4)) != b"PK\x03\x04":
+            raise ModelError("pf.save did not write it" if magic else "it is empty")
+        with zipfile.ZipFile(stream) as archive:
+            members = archive.infolist()
+            size = sum(member.file_size for member in members)
+            if "format.npy" not in archive.namelist():
+                raise ModelError("pf.save did not write it")
+            if size > _GROWTH * os.fstat(stream.fileno()).st_size + _ALLOWANCE:
+                raise ModelError(f"it would unpack to {size:.1e} bytes, far beyond its own size")
+            if _array(archive, "format").tolist() != FORMAT:
+                raise ModelError("pf.save did not write it")
+            version = _array(archive, "version").item()
+            if type(version) is not int or version < 1:
+                raise ValueError("its version is no positive whole number")
+            if version > VERSION:
+                raise ModelError(
+                    f"it is newer than this release: its format has version {version}, and "
+                    f"versions up to {VERSION} can be read. Upgrade pacopy-fronts"
+                )
+            names = {member.filename.removesuffix(".npy") for member in members}
+            arrays = {name: _array(archive, name) for name in names}
+    return Record(json.loads(arrays.pop("header").item()), arrays)
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> Array:
+    """Unlike np.load, this takes no more memory than the member holds, whatever shape it claims."""
+    member = archive.getinfo(f"{name}.npy")
+    with archive.open(member) as stream:
+        buffer = io.BytesIO(stream.read(member.file_size))
+    if npy.read_magic(buffer) != (1, 0):
+        raise ValueError(f"'{name}' is no version-1.0 array")
+    shape, fortran, dtype = npy.read_array_header_1_0(buffer)
+    if dtype.kind not in "biufcSU":
+        raise ValueError(f"'{name}' holds objects, which are never read")
+    return np.frombuffer(buffer.read(), dtype).reshape(shape, order="F" if fortran else "C")
+
+
+class Record:
+    """An object or list of the header. Each entry is checked as it is read."""
+
+    def __init__(self, data: Any, arrays: dict[str, Array]) -> None:
+        self.data, self._arrays = data, arrays
+
+    def get(self, key: str | int, *types: type) -> Any:
+        if type(value := self.data[key]) not in types:
+            raise ValueError(f"{key!r} has the wrong type")
+        return value
+
+    def has(self, key: str) -> bool:
+        return self.data.get(key) is not None
+
+    def part(self, key: str | int) -> "Record":
+        return Record(self.get(key, dict, list), self._arrays)
+
+    def parts(self, key: str) -> list["Record"]:
+        entries = self.part(key)
+        return [entries.part(k) for k in range(len(entries.data))]
+
+    def text(self, key: str | int, among: tuple[str, ...] | None = None) -> str:
+        value: str = self.get(key, str)
+        if among is not None and value not in among:
+            raise ValueError(f"{key!r} is not one of {', '.join(among)}")
+        return value
+
+    def real(self, key: str | int) -> float:
+        """A number that may be nan or infinite."""
+        return float(self.get(key, float, int, str))
+
+    def finite(self, key: str | int, least: float = -math.inf) -> float:
+        if not (math.isfinite(value := self.real(key)) and value >= least):
+            raise ValueError(f"{key!r} is out of range")
+        return value
+
+    def number(self, key: str) -> float | complex:
+        if isinstance(self.data[key], dict):
+            return complex(self.part(key).real("re"), self.part(key).real("im"))
+        return self.real(key)
+
+    def vector(self, key: str | int, size: int) -> Array:
+        if len((entries := self.part(key)).data) != size:
+            raise ValueError(f"{key!r} has the wrong length")
+        return np.array([entries.finite(k) for k in range(size)])
+
+    def index(self, key: str | int, stop: int) -> int:
+        if not 0 <= (value := int(self.get(key, int))) < stop:
+            raise ValueError(f"{key!r} is out of range")
+        return value
+
+    def indices(self, key: str, stop: int) -> tuple[int, ...]:
+        entries = self.part(key)
+        return tuple(entries.index(k, stop) for k in range(len(entries.data)))
+
+    def array(
+        self, key: str | int, *shape: int | None, kinds: str = "f", finite: bool = False
+    ) -> Array:
+        """None in `shape` stands for any length, and no shape for any at all."""
+        # An array is handed out once, so that a small file cannot stand for a huge result.
+        array = self._arrays.pop(self.text(key))
+        fits = array.ndim == len(shape) and all(
+            wanted in (None, length) for wanted, length in zip(shape, array.shape, strict=True)
+        )
+        if array.dtype.kind not in kinds or (shape and not fits):
+            raise ValueError(f"the array {key!r} has the wrong type or shape")
+        if finite and not np.isfinite(array).all():
+            raise ValueError(f"the array {key!r} is not finite")
+        return array.astype({"f": float, "c": complex}.get(array.dtype.kind, int))

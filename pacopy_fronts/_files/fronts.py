@@ -1,0 +1,228 @@
+"""Between a front's mathematical description in a file and the classes that compute with it.
+
+No other module of this package knows those classes. When they change, this one changes with them,
+and the description stays as docs/files.md gives it.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+import sympy
+
+from .._discretisation.accuracy import Solution
+from .._discretisation.bvp import PULLED, PUSHED, Family, transition_in
+from .._discretisation.collocation import Collocation
+from .._discretisation.design import Setting, design, make_tail
+from .._discretisation.differences import Differences, FiniteDifferences
+from .._discretisation.layout import Layout, Tail
+from .._discretisation.state import Discretisation, State
+from .._discretisation.survey import survey
+from .._discretisation.transfer import remesh
+from .._equations.basis import change_basis
+from .._equations.model import Model
+from .._equations.system import System
+from .._linear.spreading import spreading
+from .._linear.symbol import Symbol
+from .._linear.unmix import working_system
+from .._problems.front import Front
+from .._problems.transition import Transition
+from .._types import Array
+from .archive import Json, Record
+
+_FAMILIES = {"pulled": PULLED, "pushed": PUSHED}
+_MOST_POINTS = 64
+_TINY = float(np.finfo(float).tiny)
+
+
+def describe_front(front: Front) -> Json:
+    solution = front._solution
+    family, system = solution.family, solution.state.system
+    # A verdict can cost more than the front did, so one that nobody has asked for is left open.
+    judged = "_objection" in vars(front)
+    return {
+        "family": "pulled" if family.double_root else "pushed",
+        "transition_in": None if family.released is None else system.parameters[family.released],
+        "kind": front.kind,
+        "selected": front.selected if judged else None,
+        "objection": front._objection if judged else None,
+        "tol": solution.tol,
+        "basis": None if system.basis is None else system.basis.tolist(),
+        **_describe_solution(solution),
+        "reference": solution.reference and _describe_solution(solution.reference),
+    }
+
+
+def _describe_solution(solution: Solution) -> Json:
+    state = solution.state
+    layout, space, tail = state.layout, state.space, state.layout.tail
+    data: Json = {
+        "parameters": dict(zip(state.system.parameters, state.p, strict=True)),
+        "speed": state.c,
+        "linear_speed": solution.survey.linear.speed,
+        "error": solution.speed_error,
+        "value_error": solution.value_error,
+        "ahead": state.ahead.tolist(),
+        "wake": solution.survey.wake.tolist(),
+        "amplitudes": layout.amplitudes.tolist(),
+        "phase": layout.phase,
+        "level": layout.level,
+        "length": None if tail else layout.length,
+        "tail": None,
+    }
+    if tail:
+        data["tail"] = {
+            "nu": state.nu,
+            "alpha": state.alpha,
+            "beta": state.beta,
+            "fields": tail.fields,
+            "pivot": tail.fields[tail.pivot],
+            "sign": tail.sign,
+            "constant": state.chain[0, :, 0].tolist(),
+            "slope": state.chain[0, :, 1].tolist(),
+        }
+    if isinstance(space, Differences):
+        grid, values = space.grid, state.core.reshape(-1, state.system.size)
+        data["grid"] = {
+            "order": int(grid.order),
+            **{name: float(getattr(grid, name)) for name in ("dx", "half_length", "steepness")},
+        }
+        return data | {"core": values[:-1].T, "jump": values[-1].tolist()}
+    assert isinstance(space, Collocation) and isinstance(solution.base.space, Collocation)
+    unknowns = state.core.reshape(space.count, -1)
+    return data | {
+        "mesh": space.mesh,
+        "domain": solution.base.space.mesh[[0, -1]].tolist(),
+        "weights": layout.rates.tolist(),
+        "orders": layout.orders,
+        "points": space.points,
+        "core": unknowns[:, _by_field(layout.orders, space.points)],
+    }
+
+
+def _by_field(orders: tuple[int, ...], points: int) -> Array:
+    """An element's unknowns in the order of the file, which keeps each field's together."""
+    fields = np.arange(len(orders))
+    return np.argsort(np.append(fields.repeat(orders), fields.repeat(points)), kind="stable")
+
+
+def rebuild_front(model: Model, record: Record) -> Front:
+    system = model._system
+    if record.has("basis"):
+        rows = (tuple(record.part("basis").vector(i, system.size)) for i in range(system.size))
+        system = _in_basis(system, tuple(rows))
+    family = _FAMILIES[record.text("family", tuple(_FAMILIES))]
+    if record.has("transition_in"):
+        name = record.text("transition_in", system.parameters)
+        family = transition_in(system.parameters.index(name))
+    tol, reference = record.finite("tol", _TINY), None
+    if record.has("grid"):
+        reference = _solution(system, record.part("reference"), family, tol, None)
+    front = Front(model, _solution(system, record, family, tol, reference))
+    if record.has("selected"):
+        verdict = None if record.get("selected", bool) else record.text("objection")
+        vars(front)["_objection"] = verdict
+    return front
+
+
+@lru_cache(maxsize=16)
+def _in_basis(typed: System, rows: tuple[tuple[float, ...], ...]) -> System:
+    """The equations in the file's variables, which another machine or release may not choose."""
+    own, basis = working_system(typed), np.array(rows)
+    if own.basis is not None and np.array_equal(own.basis, basis):
+        return own
+    change = _exact(basis).inv() * _exact(own.to_typed(np.eye(own.size)))
+    system = System(change_basis(own.pde, change, change))
+    system.typed, system.basis = typed, basis
+    return system
+
+
+def _exact(matrix: Array) -> sympy.Matrix:
+    """The simple fractions that these numbers stand for, so that terms cancel as they did."""
+
+    def fraction(value: float) -> Fraction:
+        power = Fraction(10) ** math.floor(math.log10(abs(value) or 1))
+        return (Fraction(value) / power).limit_denominator(10**7) * power
+
+    return sympy.Matrix([[fraction(value) for value in row] for row in matrix.tolist()])
+
+
+def _solution(
+    system: System, record: Record, family: Family, tol: float, reference: Solution | None
+) -> Solution:
+    n, values = system.size, record.part("parameters")
+    p = tuple(values.finite(name) for name in system.parameters)
+    ahead, wake, c = record.vector("ahead", n), record.vector("wake", n), record.finite("speed")
+    edge, behind = (Symbol(*system.symbol(rest, p)) for rest in (ahead, wake))
+    scalars: list[float] = []
+    if record.has("tail"):
+        scalars = [record.part("tail").finite(name) for name in ("nu", "alpha", "beta")]
+    length = -1 / scalars[0] if scalars else record.finite("length")
+    amplitudes, phase = record.vector("amplitudes", n), record.index("phase", n)
+    if not (length > 0 and (amplitudes > 0).all() and (scalars or not family.double_root)):
+        raise ValueError("a front's scales or tail are out of range")
+    level = record.finite("level", _TINY)
+    setting = Setting(system, p, ahead, edge, behind, c, length, amplitudes, phase, level)
+    layout = design(setting, _tail(setting, record.part("tail")) if scalars else None)
+    space, core = (_on_grid if reference else _on_mesh)(layout, record)
+    state = State(system, p, ahead, space, core, c, *scalars)
+
+    if reference:
+        base, found = state, replace(reference.survey, linear=spreading(edge))
+    else:
+        assert isinstance(space, Collocation)
+        left, right = record.vector("domain", 2)
+        mesh = space.mesh[(left <= space.mesh) & (space.mesh <= right)]
+        base, found = remesh(state, space, _require_mesh(mesh)), survey(state, family)
+    # What was reported stays as it was, whatever the round-off of this machine.
+    linear = replace(found.linear, speed=record.real("linear_speed"))
+    found = replace(found, wake=wake, linear=linear)
+    errors = record.finite("error", 0), record.finite("value_error", 0)
+    excess = errors[0] / (tol * max(abs(c), layout.speed)) if reference else 1.0
+    return Solution(state, base, family, found, tol, *errors, excess, reference=reference)
+
+
+def _tail(setting: Setting, record: Record) -> Tail:
+    fields = record.indices("fields", setting.system.size)
+    pivot, sign = fields.index(record.get("pivot", int)), record.finite("sign")
+    if abs(sign) != 1:
+        raise ValueError("'sign' is out of range")
+    return replace(make_tail(setting, fields, None), pivot=pivot, sign=sign)
+
+
+def _require_mesh(mesh: Array) -> Array:
+    if not ((np.diff(mesh) > 0).all() and 0 in mesh[1:-1]):
+        raise ValueError("a mesh does not rise through zero")
+    return mesh
+
+
+def _on_mesh(layout: Layout, record: Record) -> tuple[Discretisation, Array]:
+    mesh = _require_mesh(record.array("mesh", None, finite=True))
+    points, n = record.index("points", _MOST_POINTS + 1), len(layout.orders)
+    if record.data["orders"] != list(layout.orders):
+        raise ValueError("'orders' are not those of its equations")
+    stored = record.array("core", len(mesh) - 1, sum(layout.orders) + n * points, finite=True)
+    core = stored[:, np.argsort(_by_field(layout.orders, points))].ravel()
+    return Collocation(replace(layout, rates=record.vector("weights", n)), mesh, points), core
+
+
+def _on_grid(layout: Layout, record: Record) -> tuple[Discretisation, Array]:
+    part, n = record.part("grid"), len(layout.orders)
+    lengths = (part.finite(name) for name in ("dx", "half_length", "steepness"))
+    grid = FiniteDifferences(part.get("order", int), *lengths)
+    core = record.array("core", n, round(2 * grid.half_length / grid.dx), finite=True)
+    return Differences(layout, grid), np.append(core.T, record.vector("jump", n))
+
+
+def describe_transition(transition: Transition) -> Json:
+    return {"slope": transition._slope, "c2": transition.c2}
+
+
+def rebuild_transition(front: Front, record: Record) -> Transition:
+    if front._solution.family.released is None:
+        raise ValueError("a transition's front is not at a transition")
+    transition = Transition(front)
+    vars(transition)["_slope"] = record.real("slope")
+    return transition

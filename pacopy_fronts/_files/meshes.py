@@ -1,0 +1,112 @@
+"""Results as lines and surfaces, written by meshio."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._errors import FrontError, ModelError
+from .._problems.front import Front
+from .._problems.transition import Transition
+from .._simulation.result import Simulation
+from .._studies.branch import Branch, Diagram
+from .._studies.map import Map
+from .._types import Array
+
+# meshio's other formats drop or round point data, lack lines or quadrilaterals, or take a field
+# called z for a coordinate.
+FORMATS = {
+    ".vtu": "vtu",
+    ".vtk": "vtk",
+    ".xdmf": "xdmf",
+    ".xmf": "xdmf",
+    ".msh": "gmsh",
+    ".med": "med",
+}
+_TYPES = "Front", "Transition", "Branch", "Diagram", "Simulation", "Map"
+_KINDS = "pulled", "pushed", "bistable", "failed", "pending"
+_COLUMNS = 801
+_CELLS = {
+    1: ("line", [(0,), (1,)]),
+    2: ("quad", [(0, 0), (0, 1), (1, 1), (1, 0)]),
+    3: ("hexahedron", [(*at, k) for k in (0, 1) for at in [(0, 0), (1, 0), (1, 1), (0, 1)]]),
+}
+
+Grid = tuple[list[Array], dict[str, Array], Sequence[int]]
+"""Coordinates and point data of one shape, and the rows that do not continue the one before."""
+
+
+def require_mesh(path: Path, of: str | None) -> None:
+    if of is not None and of not in _TYPES:
+        raise ModelError(f"cannot write {path}: a {of} has no mesh; use .csv or .json")
+    if (name := FORMATS[path.suffix.lower()]) in ("xdmf", "med"):
+        try:
+            import_module("h5py")
+        except ImportError:
+            raise ModelError(
+                f"cannot write {path}: {name.upper()} needs the package h5py. Run "
+                "`pip install h5py`, or use .vtu"
+            ) from None
+
+
+def write_mesh(path: Path, result: Any, suffix: str) -> None:
+    import meshio
+
+    coordinates, data, gaps = _grid(result)
+    points = np.zeros((coordinates[0].size, 3))
+    points[:, : len(coordinates)] = np.stack(coordinates, axis=-1).reshape(len(points), -1)
+    values = {name: np.array(array, float).ravel() for name, array in data.items()}
+    mesh = meshio.Mesh(points, [_cells(coordinates[0].shape, gaps)], values)
+    try:
+        meshio.write(path, mesh, FORMATS[suffix])
+    except (meshio.WriteError, ValueError) as error:
+        raise FrontError(f"meshio cannot write {path.name}: {error}; try .vtu") from None
+
+
+def _grid(result: Any) -> Grid:
+    match result:
+        case Transition():
+            return _grid(result.front)
+        case Diagram():
+            return _grid(result.selected)
+        case Front():
+            x = result.x
+            return [x], dict(zip(result.fields, result(x), strict=True)), ()
+        case Branch():
+            if not result:
+                raise ModelError(f"a branch without fronts has no mesh: {result.stop_reason}")
+            # One x for all fronts, dense where their own points are.
+            x = np.concatenate([front.x for front in result])
+            x = np.unique(np.quantile(x, np.linspace(0, 1, _COLUMNS)))
+            profiles = np.stack([front(x) for front in result], axis=1)
+            data = dict(zip(result.model.fields, profiles, strict=True))
+            return list(np.meshgrid(x, result[result.parameter])), data, result._gaps
+        case Simulation():
+            data = dict(zip(result.model.fields, result.u.swapaxes(0, 1), strict=True))
+            return [result.x, np.broadcast_to(result.t[:, None], result.x.shape)], data, ()
+    assert isinstance(result, Map)
+    if len(result.axes) > 3:
+        raise ModelError("a map in more than three parameters has no mesh; use .csv or .json")
+    # Cells join neighbouring values, in whatever order those were given.
+    order = np.ix_(*(np.argsort(values) for values in result.axes.values()))
+    kind = np.select([result.kind == name for name in _KINDS], range(len(_KINDS)))
+    data = {"speed": result.speed[order], "error": result.error[order], "kind": kind[order]}
+    return list(np.meshgrid(*map(np.sort, result.axes.values()), indexing="ij")), data, ()
+
+
+def _cells(shape: tuple[int, ...], gaps: Sequence[int]) -> tuple[str, Array]:
+    """The cells of a structured grid, of as high a dimension as its shape and gaps allow."""
+    index = np.arange(np.prod(shape)).reshape(shape)
+    pieces = [piece.squeeze() for piece in np.split(index, list(gaps)) if piece.size]
+    if not (dimension := max(piece.ndim for piece in pieces)):
+        return "vertex", index.reshape(-1, 1)
+    name, corners = _CELLS[dimension]
+    windows = [tuple(slice(1, None) if k else slice(-1) for k in corner) for corner in corners]
+    cells = [
+        np.column_stack([piece[window].ravel() for window in windows])
+        for piece in pieces
+        if piece.ndim == dimension
+    ]
+    return name, np.concatenate(cells)
