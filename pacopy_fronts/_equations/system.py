@@ -1,5 +1,6 @@
 """A model's equations as numerical functions."""
 
+import pickle
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
@@ -49,6 +50,11 @@ class System:
             self._prepare(f + sum(speed * m * u[1] for m, u in zip(row, pde.jets, strict=True)))
             for f, row in zip(pde.forcing, pde.mass, strict=True)
         ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Generated functions cannot be pickled. Each process generates them again, once."""
+        changed = None if self.basis is None else {"typed": self.typed, "basis": self.basis}
+        return _unpickle, (pickle.dumps(self.pde),), changed
 
     def _prepare(self, expression: sympy.Expr) -> sympy.Expr:
         return prepare(sympy.S(expression), frozenset(self._jets))
@@ -304,3 +310,8 @@ class System:
 @lru_cache(maxsize=256)
 def compile_system(pde: PDE) -> System:
     return System(pde)
+
+
+@lru_cache(maxsize=256)
+def _unpickle(pde: bytes) -> System:
+    return System(pickle.loads(pde))
