@@ -77,6 +77,7 @@ OTHERS = {
     "extended-fisher-kpp oscillatory": Case(
         models.ExtendedFisherKPP(gamma=0.1), 1.8498957463, UNSTEADY
     ),
+    "fisher-burgers steep": Case(models.FisherBurgers(mu=40), 20.05, PUSHED),
     "keller-segel thin layer": Case(models.KellerSegel(sigma=3.5, chi=15), 2.897632663, PUSHED),
     "keller-segel long signal": Case(models.KellerSegel(sigma=100, chi=0.2), 2, PULLED),
     "lotka-volterra fast": Case(models.LotkaVolterra(r=1000, a2=2), sqrt(2), PULLED),
@@ -106,9 +107,7 @@ OTHERS = {
     ),
     "non-integer power": Case(typed("u_t = u_xx + u*(1 - u^1.5)"), 2, PULLED),
     "ricker": Case(typed("u_t = u_xx + 2*u*exp(-u) - u"), 2, PULLED),
-    "epidemic": Case(
-        typed("S_t = -S*I; I_t = I_xx + S*I - I/2", ahead={"S": 1}), sqrt(2), PULLED
-    ),
+    "epidemic": Case(typed("S_t = -S*I; I_t = I_xx + S*I - I/2", ahead={"S": 1}), sqrt(2), PULLED),
     "epidemic in three fields": Case(
         typed("S_t = -1e-6*S*I; I_t = I_xx + 1e-6*S*I - I/2; R_t = I/2", ahead={"S": 1e6}),
         sqrt(2),

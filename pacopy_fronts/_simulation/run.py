@@ -137,7 +137,8 @@ class Run:
         """Take one step, which does not pass the time `until`."""
         amplitude = self.amplitude[:, None]
         # Slower invasions need no accuracy in their tails, but round-off must not seed them.
-        size = amplitude * window.significance(self.w / amplitude, self._all_edges, self.dx)
+        share = window.significance(self.w / amplitude, self._all_edges, self.dx)
+        size = amplitude * np.where(self.start.active[:, None], share, share.min(axis=0))
         allowed = self.accuracy.rtol * amplitude * self._significance(self.w)
         # A field that has not moved yet has no scale to measure its first step by.
         allowed[np.maximum(self._amplitude, self.highest) == 0] = np.inf
