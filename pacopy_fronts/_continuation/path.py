@@ -24,6 +24,12 @@ class Path:
     zeros: tuple[int, ...]
     stop_reason: str
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw max |u| against lmbda, and mark the zeros of the monitor."""
+        from .._plots import plot
+
+        return plot(self, ax)
+
     def __repr__(self) -> str:
         return (
             f"Path of {len(self.lmbda)} points from lmbda = {self.lmbda[0]:.10g} to "

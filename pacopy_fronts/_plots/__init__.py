@@ -1,5 +1,5 @@
 """Pictures of results. matplotlib is imported when the first one is drawn."""
 
-from .dispatch import plot, save_plot
+from .dispatch import check_plot_path, plot, save_plot
 
-__all__ = ["plot", "save_plot"]
+__all__ = ["check_plot_path", "plot", "save_plot"]

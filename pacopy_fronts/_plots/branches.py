@@ -124,12 +124,18 @@ def _parabola(ax: Axes, diagram: Diagram, transition: Transition, height: float)
 def _coefficients(ax: Axes, branch: Branch, selected: Sequence[bool]) -> None:
     x, values = branch[branch.parameter], np.array([branch.alpha, branch.beta])
     style.choose_scales(ax, x)
-    sizes = np.nan_to_num(np.abs(values)).max(axis=1, initial=0.0)
+    # Both may grow without bound on the unselected side, so the selected one sets the scale.
+    known = np.nan_to_num(np.abs(values))
+    sizes = known[:, list(selected) if sum(selected) > 1 else slice(None)].max(axis=1, initial=0.0)
     labels, units = style.common_scale([r"\alpha", r"\beta"], sizes)
     for y, text, colour in zip(values / units[:, None], labels, (BLUE, GREEN), strict=True):
-        for run, _, chosen in _runs(branch, selected):
+        for run, _, chosen in sorted(_runs(branch, selected), key=lambda run: not run[2]):
             _line(ax, x[run], y[run], colour, chosen, text)
     ax.axhline(0, color=GREY, linewidth=0.5)
+    if reach := 3 * (sizes / units).max():
+        low, high = ax.get_ylim()
+        if low < -reach or high > reach:
+            ax.set_ylim(max(low, -reach), min(high, reach))
 
 
 def branch_tail(branch: Branch, ax: Axes) -> None:

@@ -1,8 +1,5 @@
 """A transition curve, with a word on each side of it."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
 from .._studies.branch import Branch
@@ -25,32 +22,23 @@ def curve(branch: Branch, ax: Axes) -> None:
     style.hide_noise(ax, x, y, max(point.error for point in points))
     ax.set(xlabel=label(branch.parameter), ylabel=label(own))
     ax.margins(y=0.12)
-    for kind, place in sides(ax, [(branch, True)]).items():
+    for kind, place in _sides(ax, branch, np.column_stack([x, y])).items():
         ax.text(*place, kind, color=KINDS[kind], ha="center", va="center", fontsize="large")
-    remark(ax, branch)
+    closed = len(x) > 2 and x[0] == x[-1] and abs(y[0] - y[-1]) <= 1e-3 * np.ptp(y)
+    if not closed:
+        remark(ax, branch)
 
 
-def sides(ax: Axes, curves: Sequence[tuple[Branch, bool]]) -> dict[str, Array]:
-    """Free places, in data coordinates, for the words "pulled" and "pushed".
-
-    Each curve comes with whether its own parameter, for which it is solved, runs upwards.
-    """
-    ax.get_xlim(), ax.get_ylim()  # brings the automatic limits up to date
-    to_axes = ax.transScale + ax.transLimits
-    segments: list[tuple[Any, ...]] = []
-    for branch, upwards in curves:
-        points, names = branch.transitions, [branch.parameter, branch.transitions[0].parameter]
-        xy = np.array([branch[name] for name in names[:: 1 if upwards else -1]]).T
-        nodes, axis = to_axes.transform(xy), int(upwards)
-        flip = -1 if (ax.xaxis, ax.yaxis)[axis].get_inverted() else 1
-        for k in range(len(nodes) - 1):
-            if k + 1 not in branch._gaps and 0 < np.abs(nodes[k + 1] - nodes[k]).max() < np.inf:
-                ends = k == 0, k == len(nodes) - 2
-                segments.append((nodes[k], nodes[k + 1], points[k : k + 2], axis, flip, ends))
-    if not segments:
+def _sides(ax: Axes, branch: Branch, xy: Array) -> dict[str, Array]:
+    """Free places, in data coordinates, for the words "pulled" and "pushed"."""
+    bottom, top = ax.get_ylim()  # also brings the automatic limits up to date
+    to_axes, points = ax.transScale + ax.transLimits, branch.transitions
+    nodes = to_axes.transform(xy)
+    moves = np.abs(np.diff(nodes, axis=0)).max(axis=1)
+    links = [k for k, move in enumerate(moves) if move > 0 and k + 1 not in branch._gaps]
+    if not links:
         return {}
-    starts, stops = (np.array([segment[j] for segment in segments]) for j in (0, 1))
-    steps = stops - starts
+    starts, steps = nodes[links], np.diff(nodes, axis=0)[links]
     grid = np.meshgrid(np.linspace(0.12, 0.88, 20), np.linspace(0.06, 0.94, 23))
     places = np.reshape(grid, (2, -1)).T
     along = ((places[:, None] - starts) * steps).sum(axis=2) / (steps**2).sum(axis=1)
@@ -61,17 +49,14 @@ def sides(ax: Axes, curves: Sequence[tuple[Branch, bool]]) -> dict[str, Array]:
     found: dict[str, Array] = {}
     for i in np.argsort(-merit):
         j = distances[i].argmin()
-        _, _, points, axis, flip, ends = segments[j]
+        k, (dx, dy) = links[j], steps[j]
         # Beyond an end of the curve, and at a fold, the side is not known.
-        if (ends[0] and along[i, j] < 0) or (ends[1] and along[i, j] > 1):
+        beyond = (k - 1 if along[i, j] < 0 else k + 1 if along[i, j] > 1 else k) not in links
+        if beyond or points[k].direction != points[k + 1].direction:
             continue
-        if points[0].direction != points[1].direction:
-            continue
-        normal = np.array([-steps[j, 1], steps[j, 0]])
-        side = (offsets[i, j] @ normal) * normal[axis] * flip * points[0].direction
-        if side:
-            place = to_axes.inverted().transform(places[i])
-            found.setdefault("pushed" if side > 0 else "pulled", place)
+        if above := np.sign(offsets[i, j] @ [-dy, dx] * dx) * np.sign(top - bottom):
+            kind = "pushed" if above == points[k].direction else "pulled"
+            found.setdefault(kind, to_axes.inverted().transform(places[i]))
         if len(found) == 2:
             break
     return found

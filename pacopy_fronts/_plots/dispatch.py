@@ -13,9 +13,10 @@ from .._problems.transition import Transition
 from .._simulation.result import Simulation
 from .._stability.result import Spectrum
 from .._studies.branch import Branch, Diagram
+from .._studies.linear_speed import LinearSpeed
 from .._studies.map import Map
 from .._studies.options import one_of
-from . import branches, curves, fronts, maps, simulations, spectra
+from . import branches, curves, envelopes, fronts, maps, simulations, spectra
 from .style import Axes, finish
 
 Painter = Callable[[Any, Axes], None]
@@ -31,6 +32,7 @@ _PICTURES: dict[type, dict[str, Painter]] = {
     Spectrum: {"spectrum": spectra.spectrum},
     Simulation: {"solution": simulations.solution},
     Map: {"speed": maps.speed},
+    LinearSpeed: {"envelope": envelopes.envelope},
     Path: {"norm": branches.path},
 }
 

@@ -14,6 +14,7 @@ from .branches import mark
 from .style import KINDS, SPEED, Axes, label, legend
 
 _MOST_TRANSITIONS = 8
+_BOX = {"boxstyle": "round", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
 _FAILED: dict[str, Any] = {"linestyle": "", "marker": "x", "color": "black", "label": "failed"}
 
 
@@ -49,7 +50,7 @@ def speed(result: Map, ax: Axes) -> None:
     shown, fixed = _slice(result)
     for (name, values), axis in zip(shown.axes.items(), "xy", strict=False):
         if _geometric(values) and not ax.has_data():
-            ax.set(**{f"{axis}scale": "log"})
+            style.logarithmic(ax, axis, values)
         ax.set(**{f"{axis}label": label(name)})
     (_line if len(shown.axes) == 1 else _plane)(shown, ax)
     if fixed:
@@ -71,10 +72,12 @@ def _line(result: Map, ax: Axes) -> None:
             corners[k + 1] = frontier.between(result.model, name, x, k)
     at, dots = list(corners), np.insert(np.ones(len(x), bool), list(corners), False)
     xs = np.insert(x.astype(float), at, [t.value for t in corners.values()])
+    ys = np.insert(y, at, [t.front.speed for t in corners.values()])
+    ax.plot(xs, ys, color="0.7", linewidth=1)  # joins points of different kinds
     for kind, colour in KINDS.items():
         if (own := kinds == kind).any():
-            ys = np.insert(np.where(own, y, np.nan), at, [t.front.speed for t in corners.values()])
-            ax.plot(xs, ys, ".-", color=colour, markevery=dots, label=kind)
+            part = np.where(np.insert(own, at, True), ys, np.nan)
+            ax.plot(xs, part, ".-", color=colour, markevery=dots, label=kind)
     for transition in corners.values():
         mark(ax, transition, transition.front.speed)
     if (failed := kinds == "failed").any():
@@ -117,10 +120,14 @@ def _plane(result: Map, ax: Axes) -> None:
     ax.set(xlim=axes[0][[0, -1]], ylim=axes[1][[0, -1]])
 
     # White with a dark outline shows on every colour.
-    halo = {"color": "white", "path_effects": [withStroke(linewidth=3, foreground="black")]}
+    halo = {
+        "label": "transition",
+        "color": "white",
+        "path_effects": [withStroke(linewidth=3, foreground="black")],
+    }
     curves, rest = frontier.trace(result.model, names, axes, result.kind)
     for curve in curves:
-        ax.plot(curve[names[0]], curve[names[1]], linewidth=1.6, label="transition", **halo)
+        ax.plot(curve[names[0]], curve[names[1]], linewidth=1.6, **halo)
     _borders(ax, edges, rest, color=KINDS["pushed"], label="pulled and pushed cells meet")
     for kind in ("pulled", "pushed"):
         steps = frontier.crossings(result.kind, kind, "bistable")
@@ -130,8 +137,8 @@ def _plane(result: Map, ax: Axes) -> None:
         ax.plot(axes[0][failed[:, 0]], axes[1][failed[:, 1]], ms=size, clip_on=False, **_FAILED)
     for kind in KINDS:
         if (place := _heart(ax, result, kind)) is not None:
-            ax.text(*place, kind, ha="center", va="center", fontsize="large", **halo)
-    legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False)
+            ax.text(*place, kind, ha="center", va="center", color=KINDS[kind], bbox=_BOX)
+    legend(ax, framealpha=0.9)
 
 
 def _heart(ax: Axes, result: Map, kind: str) -> Array | None:

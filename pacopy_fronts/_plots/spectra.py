@@ -22,10 +22,11 @@ def _window(result: Spectrum) -> tuple[float, float, float]:
     size = max(np.abs(tips).max(initial=0.0), np.abs(points).max())
     size = size if size > 1e-6 * typical else typical
     left, right = -2.5 * size, max(tips.max(initial=0.0), points.real.max()) + 0.5 * size
-    # A field that does not diffuse has a vertical line for its spectrum, hence the median.
+    # A field that does not diffuse has a vertical line for its spectrum, which sets no scale.
+    rows = [row for row in rows if (row.real < left).any()] or rows
     heights = [np.abs(row.imag[row.real > left]).max(initial=0.0) for row in rows]
     heights = [height for height in heights if height > 1e-3 * size] or [size]
-    return left, right, max(1.1 * np.median(heights), 1.3 * np.abs(points.imag).max())
+    return left, right, max(1.4 * np.median(heights), 1.3 * np.abs(points.imag).max())
 
 
 def spectrum(result: Spectrum, ax: Axes) -> None:

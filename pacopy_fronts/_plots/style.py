@@ -76,13 +76,26 @@ def spans_decades(values: Array) -> bool:
     return bool(len(values) and values.min() > 0 and values.max() > 25 * values.min())
 
 
+def logarithmic(ax: Axes, name: str, values: Array) -> None:
+    """Over few decades, powers of ten alone are too few ticks to read a value from."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    ax.set(**{f"{name}scale": "log"})
+    low, high = np.nanmin(values), np.nanmax(values)
+    if high < 500 * low and low >= 1e-3 and high < 1e4:
+        axis = getattr(ax, f"{name}axis")
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
 def choose_scales(ax: Axes, x: Array, y: Array | None = None) -> None:
     """Logarithmic axes for wide ranges, unless the caller has already drawn there."""
     if not ax.has_data():
         if spans_decades(x):
-            ax.set_xscale("log")
+            logarithmic(ax, "x", x)
         if y is not None and spans_decades(y):
-            ax.set_yscale("log")
+            logarithmic(ax, "y", y)
 
 
 def flat_limits(values: Array, noise: float) -> tuple[float, float] | None:
@@ -117,7 +130,7 @@ def legend(ax: Axes, **options: Any) -> None:
 
 
 def finish(ax: Axes) -> None:
-    """Powers of ten as they are printed, and no offset to be added to the ticks."""
+    """Powers of ten as they are printed."""
     from matplotlib.ticker import ScalarFormatter
 
     for axis in (ax.xaxis, ax.yaxis):

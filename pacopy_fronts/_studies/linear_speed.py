@@ -1,7 +1,8 @@
 """The linear spreading speed of a model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import floor, log10
+from typing import Any
 
 from .._equations.model import Model, require_model
 from .._errors import FrontError
@@ -28,6 +29,13 @@ class LinearSpeed:
     frequency: float
     error: float
     kind: str
+    _model: Model | None = field(default=None, compare=False)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the speed of exponential tails against their decay rate, and mark this one."""
+        from .._plots import plot
+
+        return plot(self, ax)
 
     def __repr__(self) -> str:
         digits = floor(log10(abs(self.speed) / self.error)) if self.speed and self.error else 12
@@ -55,4 +63,4 @@ def linear_speed(model: Model) -> LinearSpeed:
             f"{growth_rate(symbol)[0]:.3g}), so small disturbances die out and there is no linear "
             "spreading speed. A front into it is bistable: find_front computes its speed."
         )
-    return LinearSpeed(found.speed, found.nu, found.frequency, found.error, found.case)
+    return LinearSpeed(found.speed, found.nu, found.frequency, found.error, found.case, model)
