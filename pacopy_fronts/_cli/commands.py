@@ -8,7 +8,7 @@ import click
 
 from .. import __version__
 from . import values
-from .job import CHOICES, OPTIONS, Job
+from .job import CHOICES, OPTIONS, VIEWS, Job
 from .outcome import Answer, Outcome
 
 _MODEL = """MODEL is a built-in name, equations in quotes with ';' between them, a TOML problem
@@ -122,7 +122,7 @@ _OPTIONS = {
         _option(
             "--show",
             metavar="VIEW",
-            help="What to draw: a front's profile, split or tail, or a scan's speed or tail.",
+            help="What to draw: a front's profile, split or tail, or a branch's speed or tail.",
         ),
         _option("--json", is_flag=True, expose_value=False, help="Print one JSON document."),
         _answering("-h", "--help", text=click.Context.get_help, help="Show this help."),
@@ -172,7 +172,7 @@ for _name, (_usage, _text, _examples) in _STUDIES.items():
         *("ahead", "wake", *OPTIONS[_name]),
         *(("jobs", "scheduler") if _name == "map" else ()),
         *("out", "plot"),
-        *(("show",) if _name in ("speed", "scan") else ()),
+        *(("show",) if _name in VIEWS else ()),
     )(_study)
 
 

@@ -48,4 +48,15 @@ OPTIONS = {
 }
 """The options that shape each study's result. A problem file may set just these."""
 
-CHOICES: dict[str, tuple[Any, ...]] = {"kind": ("pulled", "pushed"), "engine": ("builtin", "pacopy"), "order": (2, 4)}
+CHOICES: dict[str, tuple[Any, ...]] = {
+    "kind": ("pulled", "pushed"),
+    "engine": ("builtin", "pacopy"),
+    "order": (2, 4),
+}
+
+VIEWS = {
+    "speed": ("profile", "split", "tail"),
+    "scan": ("speed", "tail"),
+    "curve": ("curve", "speed", "tail"),
+}
+"""The pictures of the studies that have several. The first is the default."""

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import sys
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -32,14 +33,15 @@ class Answer(Exception):
     """Text that ends a command at once, such as its help."""
 
 
-def attempt(action: Callable[[], Outcome]) -> Outcome:
+def attempt(action: Callable[[], Outcome | None]) -> Outcome:
+    """The action's outcome, or its failure with what it had computed."""
     try:
-        return action()
+        return action() or Outcome()
     except Answer as answer:
         return Outcome(text=str(answer), data={"text": str(answer)})
     except (Exception, KeyboardInterrupt) as failure:
         if os.environ.get("PACOPY_FRONTS_TRACEBACK"):
-            raise
+            remark(traceback.format_exc())
         return Outcome(getattr(failure, "partial", None), failure)
 
 
@@ -55,11 +57,11 @@ def emit(outcome: Outcome, as_json: bool) -> int:
         pass  # the reader has all that it wants
     except OSError as error:
         failure = failure or FrontError(f"cannot write the output: {error.strerror}")
-    remarks = [f"Wrote {path}" for path in outcome.written]
-    if failure:
-        remarks.append(_complaint(failure))
-    remark("\n".join(remarks))
-    return _status(failure) if failure else 0
+    remark("\n".join(f"Wrote {path}" for path in outcome.written))
+    if not failure:
+        return 0
+    complain(failure)
+    return _status(failure)
 
 
 def remark(text: str) -> None:
@@ -112,13 +114,12 @@ def _message(failure: BaseException) -> str:
     )
 
 
-def _complaint(failure: BaseException) -> str:
-    if isinstance(failure, KeyboardInterrupt):
-        return "Interrupted."
-    text = f"Error: {_message(failure)}"
+def complain(failure: BaseException) -> None:
+    stopped = isinstance(failure, KeyboardInterrupt)
+    text = "Interrupted." if stopped else f"Error: {_message(failure)}"
     if isinstance(failure, click.UsageError) and failure.ctx:
         text += f"\nSee '{failure.ctx.command_path} --help'."
-    return text
+    remark(text)
 
 
 def _write(stream: TextIO | None, text: str | None) -> None:

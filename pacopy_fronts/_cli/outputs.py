@@ -1,16 +1,86 @@
-"""The files that a command writes."""
+"""The files that a command writes. Their modules are imported only if one is asked for."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 import pacopy_fronts as pf
 
-from .job import Job
-from .outcome import Outcome
+from .._errors import ModelError
+from .job import VIEWS, Job
+from .outcome import Outcome, attempt, complain
+
+_RESULTS = {
+    "speed": "Front",
+    "scan": "Diagram",
+    "curve": "Branch",
+    "spectrum": "Spectrum",
+    "simulate": "Simulation",
+    "map": "Map",
+}
+
+
+def is_native(path: str) -> bool:
+    return Path(path).suffix.lower() == ".npz"
 
 
 def check_outputs(job: Job) -> None:
-    pass
+    """Refuse now what could not be written after the computation."""
+    for path in job.out:
+        from .._files import require_writable
+
+        if Path(path).suffix.lower() in (".png", ".pdf", ".svg"):
+            raise ModelError(f"--out writes data. For a picture, write --plot {path}.")
+        require_writable(path, of=_RESULTS[job.command])
+    if job.plot is not None:
+        from .._plots import check_plot_path
+
+        check_plot_path(job.plot)
+    if job.show is not None:
+        if job.plot is None:
+            raise ModelError("--show chooses a picture, so it needs --plot FILE.")
+        if job.show not in (views := VIEWS[job.command]):
+            raise ModelError(f"--show must be {' or '.join(views)}, not {job.show!r}.")
 
 
 def write_outputs(job: Job, outcome: Outcome) -> None:
-    for path in job.out:
-        (pf.save if path.lower().endswith(".npz") else pf.export)(path, outcome.result)
-        outcome.written.append(path)
+    """One file's failure costs neither the other files nor the printed result."""
+    if _is_empty(outcome.result):
+        return  # rather than replace an earlier run's files with nothing
+    writers = [(path, pf.save if is_native(path) else pf.export) for path in job.out]
+    if job.plot is not None:
+        writers.append((job.plot, partial(_draw, show=job.show)))
+    for path, write in writers:
+        failure = attempt(partial(write, path, outcome.result)).failure
+        if failure is None:
+            outcome.written.append(path)
+        elif outcome.failure is None:
+            outcome.failure = failure
+        else:
+            complain(failure)
+        if isinstance(failure, KeyboardInterrupt):
+            return
+
+
+def _is_empty(result: Any) -> bool:
+    if isinstance(result, pf.Diagram):
+        return not result.selected
+    return isinstance(result, pf.Branch) and not result
+
+
+def _draw(path: str, result: Any, show: str | None) -> None:
+    from .._plots import save_plot
+
+    save_plot(result, path, show)
+
+
+def draw_saved(file: str, picture: str | None, show: str | None) -> Outcome:
+    if not is_native(file):
+        raise ModelError(
+            f"plot draws a result that was saved with --out FILE.npz, not {file}. To draw a study "
+            "as it is computed, give it --plot PICTURE."
+        )
+    if picture is None:
+        picture = str(Path(file).with_suffix(".png"))
+    _draw(picture, pf.load(file), show)
+    return Outcome(written=[picture])

@@ -81,5 +81,3 @@ def _from_python(file: str, name: str) -> Model:
         raise ModelError(f"{file} defines no subclass of pacopy_fronts.Model.")
     fault = f"has no model '{name}'.{suggest(name, own)}" if name else "has several models."
     raise ModelError(f"{file} {fault} Write {file}:Class with one of: {', '.join(own)}.")
-
-

@@ -1,0 +1,141 @@
+"""Each command's calls to the library."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import pacopy_fronts as pf
+
+from .._equations.model import Model
+from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .job import Job
+from .outcome import Outcome
+from .outputs import is_native
+from .tables import round_values, rows, title
+
+Progress = Callable[[float], None] | None
+
+# Where to look for a first point of a curve, as shares of the range that it is followed over.
+_STARTS = (0.5, 0.0, 1.0, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)
+
+
+def _numerics(job: Job) -> dict[str, Any]:
+    options = job.given("tol", "engine", "kind")
+    if grid := job.given("order", "dx", "half_length"):
+        options["grid"] = pf.FiniteDifferences(**grid)
+    return options
+
+
+def _course(job: Job) -> tuple[tuple[float, float], tuple[float, ...]]:
+    """The bounds of the last range, and the values in it that were asked for."""
+    span = job.spans[-1]
+    at = (*(job.at or ()), *(span.values if span.sampled else ()))
+    low, high = min(span.values), max(span.values)
+    for value in at:
+        if not low <= value <= high:
+            raise ModelError(f"at {value:.12g} lies outside {span.name}={low:.12g}:{high:.12g}.")
+    return (low, high), at
+
+
+def _speed(job: Job, model: Model, progress: Progress) -> Outcome:
+    return Outcome(pf.find_front(model, **_numerics(job)))
+
+
+def _spectrum(job: Job, model: Model, progress: Progress) -> Outcome:
+    try:
+        front = pf.find_front(model, **_numerics(job))
+    except NoSteadyFrontError as error:
+        if error.case != "unstable" or job.kind:
+            raise
+        front = _unstable_front(job, model, error)
+    return Outcome(pf.spectrum(front))
+
+
+def _unstable_front(job: Job, model: Model, error: FrontError) -> Any:
+    """The front that would be selected were it stable: its spectrum shows why it is not."""
+    fronts = []
+    for kind in ("pushed", "pulled"):
+        with suppress(FrontError):
+            fronts.append(pf.find_front(model, kind=kind, **_numerics(job)))
+    if len(fronts) == 2:
+        return fronts[fronts[1].alpha > 0]
+    if not fronts:
+        raise error
+    return fronts[0]
+
+
+def _simulate(job: Job, model: Model, progress: Progress) -> Outcome:
+    run = pf.simulate(model, progress=progress, **job.given("tol", "duration", "field"))
+    if job.duration is None and not math.isfinite(run.error):
+        return Outcome(run, FrontError(f"no speed was measured: {run.stop_reason}"))
+    return Outcome(run)
+
+
+def _scan(job: Job, model: Model, progress: Progress) -> Outcome:
+    bounds, asked = _course(job)
+    at = asked or round_values(*bounds)
+    diagram = pf.scan(model, job.spans[0].name, bounds, at=at, progress=progress, **_numerics(job))
+    lines = [title("Scan", model, job), *diagram._summary(), *rows(diagram.selected, at)]
+    outcome = Outcome(diagram, text="\n".join(lines))
+    if not diagram.selected.complete:
+        reason = diagram.selected.stop_reason
+        outcome.failure = FrontError(f"the scan does not cover its range: {reason}")
+    return outcome
+
+
+def _curve(job: Job, model: Model, progress: Progress) -> Outcome:
+    bounds, asked = _course(job)
+    at = asked or round_values(*bounds)
+    start, name = _first_transition(job, model, *bounds), job.spans[1].name
+    curve = pf.transition_curve(start, name, bounds, at=at, progress=progress, **_numerics(job))
+    ending = [] if curve.complete else [f"ends early: {curve.stop_reason}"]
+    lines = [title("Transition curve", model, job), *ending, *rows(curve, at)]
+    return Outcome(curve, text="\n".join(lines))
+
+
+def _first_transition(job: Job, model: Model, low: float, high: float) -> Any:
+    bracket, span = job.spans
+    starts = [low * (1 - share) + high * share for share in _STARTS]
+    if 0 < 10 * low < high:  # even shares would all miss the lower decades
+        starts[5:] = [low * (high / low) ** share for share in (0.5, 0.25, 0.75, 0.125)]
+    if low <= (own := model.parameters[span.name]) <= high:
+        starts.insert(0, own)
+    failures: dict[float, FrontError] = {}
+    for value in dict.fromkeys(starts):
+        try:
+            moved = model.with_parameters(**{span.name: value})
+            return pf.find_transition(moved, bracket.name, bracket.ends, **_numerics(job))
+        except FrontError as error:
+            failures[value] = error
+    computed = [value for value, error in failures.items() if not isinstance(error, ModelError)]
+    if not computed:
+        raise failures[starts[0]]
+    raise FrontError(
+        f"the curve could not be started at any of {len(failures)} values of {span.name} from "
+        f"{low:g} to {high:g}. At {span.name} = {computed[0]:g}, {failures[computed[0]]}"
+    )
+
+
+def _map(job: Job, model: Model, progress: Progress) -> Outcome:
+    from .._maps import executor_for
+
+    axes = {span.name: span.values for span in job.spans}
+    checkpoint = next(filter(is_native, job.out), None)
+    with executor_for(job.jobs or 1, job.scheduler) as executor:
+        grid = pf.sweep(
+            model, axes, executor, progress=progress, checkpoint=checkpoint, **job.given("tol")
+        )
+    if (grid.kind == "failed").all():
+        return Outcome(grid, FrontError("no point of the map has a selected front"))
+    return Outcome(grid)
+
+
+STUDIES = {
+    "speed": _speed,
+    "scan": _scan,
+    "curve": _curve,
+    "spectrum": _spectrum,
+    "simulate": _simulate,
+    "map": _map,
+}
