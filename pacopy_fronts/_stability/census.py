@@ -1,14 +1,34 @@
 """All eigenvalues to the right of the essential spectrum."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._types import Array
 from .contour import count_unstable
 from .evans import Ladder
 from .linearisation import Linearisation
-from .points import TOP, distinct, other_eigenvalues, real_eigenvalues, repeated, translation
+from .points import (
+    TOP,
+    distinct,
+    inner_radius,
+    other_eigenvalues,
+    real_eigenvalues,
+    repeated,
+    translation,
+)
 from .pole import at_transition
-from .verdict import inner_radius
+
+
+class Census(NamedTuple):
+    """In the model's units, by descending real part.
+
+    `unstable` leaves out those at the origin. `missing` were counted but could not be located.
+    """
+
+    eigenvalues: Array
+    unstable: Array
+    missing: int
 
 
 def _real_edge(linear: Linearisation) -> float:
@@ -22,13 +42,14 @@ def _real_edge(linear: Linearisation) -> float:
     return float(lam.real[np.abs(lam.imag) < 1e-9].max(initial=-linear.radius))
 
 
-def eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> tuple[Array, int]:
-    """In the model's units, by descending real part, and how many unstable ones are missing.
+def census(ladder: Ladder, gamma: float | None, counted: bool) -> Census:
+    """Find the eigenvalues, given the pole `gamma`.
 
     If `counted`, the essential spectrum is stable, and the mesh is refined until the unstable
     eigenvalues that are found are as many as the argument principle says.
     """
-    linear, inner, edge = ladder.linear, inner_radius(ladder), _real_edge(ladder.linear)
+    linear, central = ladder.linear, translation(ladder)
+    inner, edge = inner_radius(linear, central), _real_edge(linear)
     found, missing = np.empty(0, complex), 0
     for level in range(1, TOP):
         real = real_eigenvalues(ladder, edge, inner, level)
@@ -41,9 +62,10 @@ def eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> tuple[Arr
             missing = max(0, expected - np.count_nonzero(found.real > 0))
         if not missing:
             break
-    central = translation(ladder)
+    unstable = found[found.real > 0] * linear.rate
     if gamma is not None and gamma > 0 and not at_transition(linear.solution):
         central = np.array([gamma**2 / linear.rate + 0j])
         found = found[np.abs(found - central) > 1e-6 * central.real + 1e-3 * inner]
     found = np.append(central, found)
-    return found[np.lexsort((-found.imag, -found.real))] * linear.rate, int(missing)
+    found = found[np.lexsort((-found.imag, -found.real))]
+    return Census(found * linear.rate, unstable, int(missing))

@@ -77,9 +77,17 @@ class End:
         self._a, self._m = a - _SHIFT * self._b, np.zeros_like(a)
         self._m[np.append(power[1:] == 0, True)] = mass[:, field] * (power == 0)
         self._in_state = power < own[field]
+        quadratic = own.tolist() == [2] and len(field) == 2
+        self._quadratic = (*coefficients[:3, 0, 0], mass[0, 0]) if quadratic else None
 
     def modes(self, lam: Array) -> Modes:
         """By rising real part."""
+        if self._quadratic:
+            a0, a1, a2, mass = self._quadratic
+            constant = a0 - lam * mass
+            q = -0.5 * (a1 + np.copysign(1, a1) * np.sqrt(a1 * a1 - 4 * a2 * constant + 0j))
+            roots = np.sort(np.array([q / a2, constant / np.where(q == 0, 1, q)]).T)
+            return Modes(roots, np.stack([np.ones_like(roots), roots], axis=1))
         inverse = np.linalg.inv(self._a - lam[:, None, None] * self._m)
         values, vectors = np.linalg.eig(inverse @ self._b)
         batch = np.arange(len(lam))[:, None]

@@ -121,6 +121,11 @@ def translation(ladder: Ladder) -> Array:
     return lam[np.abs(lam) < 1e3 * linear.accuracy * linear.radius]
 
 
+def inner_radius(linear: Linearisation, neutral: Array) -> float:
+    """The radius about lambda = 0 that holds these neutral modes, with the errors they have."""
+    return max(linear.origin, 4 * float(np.abs(neutral).max(initial=0)))
+
+
 def real_eigenvalues(ladder: Ladder, edge: float, near: float, level: int = 1) -> Array:
     """Those beyond edge + near. They are found however weakly they are localised."""
     far = ladder.linear.radius - edge

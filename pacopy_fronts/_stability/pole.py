@@ -16,7 +16,7 @@ from .evans import Evans, Ladder, Values
 # Closer than this to gamma = 0 round-off blurs the two roots, so E is interpolated from _NODES.
 _BLURRED = 1e-3
 _NODES = np.array([-5.0, -3.0, -1.0, 1.0, 3.0, 5.0])
-_STEPS = 30
+_STEPS = 14
 _AGREEMENT = 1e-6
 _LINEAR = 1e-7
 # Where |alpha / (beta nu)| is below this, the front is at the transition to within its accuracy.
@@ -49,9 +49,10 @@ def _on_surface(evans: Evans, gamma: Array) -> Values | None:
     return evans(lam, modes)
 
 
-def _near_zero(evans: Evans, unit: float) -> float | None:
-    """E is analytic in gamma, so nodes on both sides of zero give it there to full accuracy."""
-    values = _on_surface(evans, _NODES * _BLURRED * unit)
+@np.errstate(all="ignore")
+def near_zero(evans: Evans, spacing: float) -> float | None:
+    """The pole within a few spacings of zero: E is analytic, so nodes on both sides give it."""
+    values = _on_surface(evans, _NODES * spacing)
     if values is None:
         return None
     logs = values.in_chart(values.rows[-1])
@@ -59,7 +60,7 @@ def _near_zero(evans: Evans, unit: float) -> float | None:
     if not np.isfinite(series).all():
         return None
     root = min(polynomial.polyroots(series), key=abs)
-    return float(root.real * _BLURRED * unit) if abs(root) < 5 and not root.imag else None
+    return float(root.real * spacing) if abs(root) < 5 and not root.imag else None
 
 
 def _solve(evans: Evans, start: float, unit: float, longest: float) -> float | None:
@@ -67,7 +68,7 @@ def _solve(evans: Evans, start: float, unit: float, longest: float) -> float | N
     gamma = start
     for _ in range(_STEPS):
         if abs(gamma) < _BLURRED * unit:
-            if (root := _near_zero(evans, unit)) is not None:
+            if (root := near_zero(evans, _BLURRED * unit)) is not None:
                 return root
             gamma = _BLURRED * unit
         values = _on_surface(evans, gamma * np.array([1, 1 + 1e-4]))

@@ -9,10 +9,10 @@ from .contour import count_unstable
 from .essential import wake_instability
 from .evans import Ladder
 from .linearisation import Linearisation
-from .points import distinct, other_eigenvalues, real_eigenvalues, translation
-from .pole import at_transition, pole, predicted
+from .points import distinct, inner_radius, other_eigenvalues, real_eigenvalues, translation
+from .pole import at_transition, near_zero, predicted
 
-__all__ = ["describe", "front_instability", "inner_radius", "instability", "wake_instability"]
+__all__ = ["describe", "front_instability", "instability", "wake_instability"]
 
 # A contour that had to be refined to this step passes too near a zero for the quick count.
 _CLOSE = 0.01
@@ -31,7 +31,7 @@ def front_instability(ladder: Ladder) -> str | None:
         return linear.edge_instability
     try:
         if _may_be_unstable(ladder):
-            inner = inner_radius(ladder)
+            inner = inner_radius(linear, translation(ladder))
             if count := count_unstable(ladder[2], inner, linear.radius)[0]:
                 return _name_eigenvalue(ladder, count, inner)
     except np.linalg.LinAlgError:
@@ -47,11 +47,6 @@ def _may_be_unstable(ladder: Ladder) -> bool:
     return count > 0 or shortest < _CLOSE
 
 
-def inner_radius(ladder: Ladder) -> float:
-    """The radius about lambda = 0 that holds the neutral modes, with the errors that they have."""
-    return max(ladder.linear.origin, 4 * float(np.abs(translation(ladder)).max(initial=0)))
-
-
 def _pole_at_origin(ladder: Ladder) -> str | None:
     """The contour passes round lambda = 0. A pole that near is given by the sign of alpha."""
     linear, solution = ladder.linear, ladder.linear.solution
@@ -60,14 +55,14 @@ def _pole_at_origin(ladder: Ladder) -> str | None:
     gamma, radius = predicted(solution), np.sqrt(linear.origin * linear.rate)
     if 2 * radius < gamma < 100 * radius:
         # The contour should have met this pole. If beta is small, it lies nearer than predicted.
-        gamma = pole(ladder) or 0.0
+        gamma = (near_zero(ladder[0], np.sqrt(linear.origin)) or 0.0) * np.sqrt(linear.rate)
     return describe(np.array([gamma**2])) if 0 < gamma <= 2 * radius else None
 
 
 def _name_eigenvalue(ladder: Ladder, count: int, inner: float) -> str:
     found = real_eigenvalues(ladder, 0.0, inner)
     if len(found) < count:
-        found = distinct(np.append(found, other_eigenvalues(ladder, 1, -0.01)))
+        found = distinct(np.append(found, other_eigenvalues(ladder, 1, least=-0.01)))
     found = found[(found.real > 0) & (np.abs(found) > inner)]
     if len(found):
         return describe(found * ladder.linear.rate)

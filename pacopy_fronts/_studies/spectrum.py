@@ -4,13 +4,13 @@ import numpy as np
 
 from .._errors import FrontError
 from .._problems.front import Front, require_front
-from .._stability.census import eigenvalues
+from .._stability.census import census
 from .._stability.essential import curves, wake_instability
 from .._stability.evans import Ladder
 from .._stability.linearisation import Linearisation
 from .._stability.pole import pole
 from .._stability.result import Spectrum
-from .._stability.verdict import describe, front_instability, inner_radius
+from .._stability.verdict import describe, front_instability
 
 
 def spectrum(front: Front) -> Spectrum:
@@ -27,8 +27,7 @@ def spectrum(front: Front) -> Spectrum:
     reason = essential_reason or front_instability(ladder)
     try:
         gamma = pole(ladder)
-        found, missing = eigenvalues(ladder, gamma, counted=not essential_reason)
-        unstable = found[(found.real > 0) & (np.abs(found) > inner_radius(ladder) * linear.rate)]
+        found, unstable, missing = census(ladder, gamma, counted=not essential_reason)
     except np.linalg.LinAlgError:
         raise FrontError("the eigenvalue problem of the front is singular") from None
     if len(unstable) and not reason:
