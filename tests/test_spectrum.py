@@ -1,6 +1,7 @@
 """Spectra against exact eigenvalues, shooting, and an independent Chebyshev discretisation."""
 
 import pickle
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pacopy_fronts as pf
+from pacopy_fronts._discretisation.accuracy import resolve
 from pacopy_fronts._equations.model import define
 from pacopy_fronts._stability.verdict import instability, wake_instability
 from pacopy_fronts.models import (
@@ -249,7 +251,7 @@ def test_a_flames_complex_eigenvalues_match_another_discretisation():
 
     found = pf.spectrum(front)
     assert found.stable and np.count_nonzero(found.eigenvalues.imag) == 2
-    others = chebyshev_eigenvalues(front, (1, 0.1), kinetics, -14, 10, size=170)
+    others = chebyshev_eigenvalues(front, (1, 0.1), kinetics, -14, 12, size=170)
     assert distance(found.eigenvalues, others) < 1e-6
 
 
@@ -293,6 +295,17 @@ def test_an_unstable_wake_is_reported_as_such():
     assert found.reason.startswith("the wake is unstable") and f"{peak:.3g}" in found.reason
     assert found.reason == wake_instability(front._solution) == instability(front._solution)
     assert found.essential["wake"].real.max() == pytest.approx(peak, abs=1e-3)
+
+
+def test_a_leading_edge_that_no_weight_stabilises_is_reported():
+    equations = [NAGUMO, "v_t = v_xx + (g - 2*u)*v - 3*w", "w_t = w_xx + (g - 2*u)*w + 3*v"]
+    model = define(equations, {"mu": 0.25, "g": 0.2}, None, {"u": 1, "v": 0, "w": 0})
+    solution = pf.find_front(model)._solution
+    assert instability(solution) is None
+    # The same front, overtaken: in the best weight v and w grow at g - c^2 / 4 = 0.05.
+    overtaken = resolve(replace(solution.base, p=(0.25, 0.33125)), solution.family, 1e-10)
+    assert instability(overtaken).startswith("the leading edge is unstable in every weight")
+    assert "v, w grow at rate 0.05 " in instability(overtaken)
 
 
 def test_the_essential_spectra_are_the_dispersion_curves():

@@ -59,7 +59,7 @@ def census(ladder: Ladder, gamma: float | None, counted: bool) -> Census:
         found = np.append(found, found[found.imag > 0].conj())
         if counted:
             expected = count_unstable(ladder[level + 1], inner, linear.radius)[0]
-            missing = max(0, expected - np.count_nonzero(found.real > 0))
+            missing = max(0, expected - int(np.count_nonzero(found.real > 0)))
         if not missing:
             break
     unstable = found[found.real > 0] * linear.rate
@@ -68,4 +68,4 @@ def census(ladder: Ladder, gamma: float | None, counted: bool) -> Census:
         found = found[np.abs(found - central) > 1e-6 * central.real + 1e-3 * inner]
     found = np.append(central, found)
     found = found[np.lexsort((-found.imag, -found.real))]
-    return Census(found * linear.rate, unstable, int(missing))
+    return Census(found * linear.rate, unstable, missing)
