@@ -3,7 +3,14 @@
 import os
 import sys
 import time
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
+from threading import Event
 from typing import Any
 
 from .._equations.names import shorten
@@ -45,6 +52,20 @@ class Crew:
         """End what the crew has started itself. The user's executor stays open."""
 
 
+class Threads(Crew):
+    """Ctrl-C reaches only the main thread, so the others have to be told."""
+
+    def __init__(self, executor: Executor) -> None:
+        super().__init__(executor)
+        self._closed = Event()
+
+    def submit(self, task: Task) -> Future:
+        return self.executor.submit(run_task, task, self._closed.is_set)
+
+    def close(self) -> None:
+        self._closed.set()
+
+
 class Cluster(Crew):
     """Dask moves a dead worker's tasks to another, and waits for ever if there is none."""
 
@@ -72,6 +93,7 @@ class Spares(Crew):
     """Processes in place of a broken pool. Each is a pool of its own, so a death has one cause."""
 
     def __init__(self, workers: int, context: Any) -> None:
+        super().__init__(None)
         self.room, self._context = workers, context
         self._latest: dict[Executor, Future] = {}
 
@@ -98,9 +120,6 @@ class Spares(Crew):
     def killed_by_task(self, error: BaseException) -> bool:
         return isinstance(error, BrokenExecutor)
 
-    def replacement(self) -> Crew:
-        return self
-
     def close(self) -> None:
         while self._latest:
             stop(self._latest.popitem()[0])
@@ -120,4 +139,4 @@ def crew_of(executor: Any) -> Crew:
             "executor must be a concurrent.futures.Executor, such as ProcessPoolExecutor(4), or "
             f"a Dask client, not {shorten(executor)}"
         )
-    return Crew(executor)
+    return Threads(executor) if type(executor) is ThreadPoolExecutor else Crew(executor)

@@ -86,8 +86,7 @@ class Dispatch:
         return []
 
     def _replace(self, error: BaseException) -> None:
-        crew = self._crew.replacement()
-        if crew is None or crew is self._crew:
+        if (crew := self._crew.replacement()) is None:
             raise FrontError(f"the executor is broken ({error})") from error
         self._crew = crew
         self._warn()

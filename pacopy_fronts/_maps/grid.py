@@ -18,14 +18,20 @@ _MAX_AXES = 32
 # A task pays for two starts without a guess, which cost as much as some tens of points. Within
 # these sizes, a map is cut into about this many tasks.
 _TASKS, _SHORTEST, _LONGEST = 16, 12, 256
+# A spectrum costs as much as a few points. A map takes at least this many, at most this far apart.
+_SAMPLES, _STRIDE = 100, 16
 
 
 @dataclass(frozen=True)
 class Task:
-    """A path from neighbour to neighbour: each point's number and all its parameter values."""
+    """A path from neighbour to neighbour: each point's number and all its parameter values.
+
+    At least one front in `stride` gets the full verdict.
+    """
 
     model: Model
     tol: float
+    stride: int
     numbers: tuple[int, ...]
     points: tuple[tuple[float, ...], ...]
 
@@ -97,7 +103,9 @@ class Grid:
         points, order = np.tile(self.model._values, (len(part), 1)), list(self.model.parameters)
         for name, values, places in zip(self._names, self._values, self._path, strict=True):
             points[:, order.index(name)] = values[places[part]]
-        return Task(self.model, tol, tuple(part.tolist()), tuple(map(tuple, points.tolist())))
+        stride = min(max(self.size // _SAMPLES, 1), _STRIDE)
+        rows = tuple(map(tuple, points.tolist()))
+        return Task(self.model, tol, stride, tuple(part.tolist()), rows)
 
 
 def _coarseness(values: Array) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from .._equations.names import shorten
 from .._errors import ModelError
 from .._studies.map import Map
+from .._types import Array
 from .grid import Grid
 from .march import Outcome
 
@@ -28,14 +29,10 @@ class Ledger:
         self._unsaved, self._due, self._path = False, 0.0, _path(checkpoint)
         if self._path and os.path.lexists(self._path):
             self._resume(self._path)
-        else:
-            # Saving at once shows a path that cannot be written before any work is done.
-            self._unsaved = True
-            self.save()
         self.done = int(grid.size - self.pending.sum())
 
     @property
-    def pending(self) -> Any:
+    def pending(self) -> Array:
         return self._kind == "pending"
 
     def record(self, outcomes: Iterable[Outcome]) -> None:
@@ -57,7 +54,7 @@ class Ledger:
 
     def save(self) -> None:
         if self._path and self._unsaved:
-            from .. import save
+            from .._files.native import save
 
             began = time.monotonic()
             save(self._path, self.result())
@@ -65,7 +62,7 @@ class Ledger:
             self._unsaved, self._due = False, now + max(_SECONDS, 20 * (now - began))
 
     def _resume(self, path: Path) -> None:
-        from .. import load
+        from .._files.native import load
 
         old = load(path)
         if difference := self._difference(old):
@@ -97,4 +94,7 @@ def _path(checkpoint: Any) -> Path | None:
         return None
     if not isinstance(checkpoint, str | os.PathLike) or not checkpoint:
         raise ModelError(f"checkpoint must be the path of a file, not {shorten(checkpoint)}")
-    return Path(os.fsdecode(checkpoint)).expanduser().absolute()
+    from .._files.native import SUFFIX
+    from .._files.paths import require_target
+
+    return require_target(checkpoint, [SUFFIX]).absolute()

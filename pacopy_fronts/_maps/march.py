@@ -10,7 +10,7 @@ front can be continued does not make it the selected one, so there are three lev
 Where a proof fails, the points before it are computed with no guess, back to one that agrees.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +18,14 @@ import numpy as np
 from .._discretisation.accuracy import Solution
 from .._errors import FrontError
 from .._problems.front import Front
-from .._problems.selection import obeys_sturm, objection
+from .._problems.selection import margin, objection
 from .._studies.start import Start
 from .grid import Task
 from .neighbours import Trail, checked, signs
 
-# A front is in the sample after this many points, or this relative change, since the last one.
-_STRIDE, _CHANGE = 16, 0.5
+# A front is in the sample if a parameter has changed by this share since the last one, or if it
+# lies this far from its guess, since Newton's method may then have jumped to another front.
+_CHANGE, _SURPRISE = 0.5, 0.1
 
 
 class Outcome(NamedTuple):
@@ -35,9 +36,14 @@ class Outcome(NamedTuple):
     reason: str = ""
 
 
-def run_task(task: Task) -> list[Outcome]:
+def run_task(task: Task, withdrawn: Callable[[], bool] = lambda: False) -> list[Outcome]:
     """What a worker is sent."""
-    return [outcome for batch in march(task) for outcome in batch]
+    outcomes = []
+    for batch in march(task):
+        outcomes += batch
+        if withdrawn():
+            break
+    return outcomes
 
 
 def march(task: Task) -> Iterator[list[Outcome]]:
@@ -73,28 +79,34 @@ def _outcome(task: Task, place: int, result: Solution | Exception) -> Outcome:
 def _continued(task: Task, begin: int, first: Solution) -> tuple[list[Outcome], int]:
     """A run of fronts, and the number of them before those that a failed sample puts in doubt."""
     trail, sample, proven = Trail(first), first, 0
-    start = Start(first.state.system, first.state.p)
+    start = Start(task.model._system, first.state.p)
     outcomes: list[Outcome] = []
     for place in range(begin, len(task)):
         try:
             solution = trail.advance(task.points[place])
-        except Exception:  # the start with no guess will say what is wrong
-            break
-        due = len(outcomes) + 1 - proven >= _STRIDE or _differs(sample, solution)
-        try:
             if not start.leaves_wake(solution):
                 break
-            if due:
-                trail.keep(sample := checked(solution))
-                if objection(sample) or not _same_wake(sample):
-                    return outcomes, proven
-                proven = len(outcomes) + 1
-            elif obeys_sturm(solution) and solution.resolved and objection(solution):
-                break
-        except Exception:
-            return outcomes, proven
+        except Exception:  # the start with no guess will say what is wrong
+            break
+        due = len(outcomes) + 1 - proven >= task.stride or trail.surprise > _SURPRISE
+        if due or _differs(sample, solution):
+            if not _passes(task, trail):
+                return outcomes, proven
+            sample, proven = trail.last, len(outcomes) + 1
         outcomes.append(_outcome(task, place, trail.last))
     return outcomes, len(outcomes)
+
+
+def _passes(task: Task, trail: Trail) -> bool:
+    """The full verdict on the newest front."""
+    try:
+        rough = trail.last
+        trail.keep(solution := checked(rough))
+        # The signs of alpha since the last sample were read off the same mesh as this one.
+        sure = margin(solution) > 0.8 * margin(rough)
+        return sure and objection(solution) is None and _same_wake(task, solution)
+    except Exception:
+        return False
 
 
 def _differs(a: Solution, b: Solution) -> bool:
@@ -105,10 +117,10 @@ def _differs(a: Solution, b: Solution) -> bool:
     return bool((np.abs(p - q) > _CHANGE * np.maximum(np.abs(p), np.abs(q))).any())
 
 
-def _same_wake(solution: Solution) -> bool:
+def _same_wake(task: Task, solution: Solution) -> bool:
     """Whether a start with no guess would set out towards this front's wake."""
     state, found = solution.state, solution.survey
-    wake = Start(state.system, state.p).wake.state
+    wake = Start(task.model._system, state.p).wake.state
     if (np.abs(wake - found.wake) <= 1e-3 * state.layout.amplitudes).all():
         return True
     # On a line of equilibria the front chooses its own wake.

@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from .._discretisation.accuracy import Solution, check, converge, improve
-from .._discretisation.bvp import PULLED, PUSHED
+from .._discretisation.bvp import PULLED, PUSHED, BoundaryValueProblem
 from .._discretisation.newton import newton
 from .._discretisation.state import State
 from .._discretisation.survey import Survey, survey
@@ -16,7 +16,9 @@ from .._studies.start import switch
 from .._types import Array
 
 _EPS = float(np.finfo(float).eps)
-_HISTORY = 5
+_HISTORY = 6
+# A guess this near gets up to this many steps with one Jacobian.
+_NEAR, _CHORDS = 0.02, 5
 # Extrapolation may amplify the errors of its data by this much.
 _GAIN = 100.0
 # A pulled front with this margin is pulled whatever its last digits, and has the linear speed.
@@ -26,19 +28,22 @@ _SPARE = 10.0
 
 
 class Trail:
-    """The latest fronts on a path. `last` is the newest, and the others share its mesh."""
+    """The latest fronts on a path. `last` is the newest, and the others share its mesh.
+
+    `surprise` is the first correction to the newest guess, relative to the front's size.
+    """
 
     def __init__(self, first: Solution) -> None:
-        self.last, self._states = first, [first.base]
+        self.last, self._states, self.surprise = first, [first.base], 0.0
 
     def advance(self, p: tuple[float, ...]) -> Solution:
         """The front at p whose tail is that of a selected one. Raises a FrontError if in doubt."""
         last, guess = self.last, self._guess(p)
         if last.family.double_root and margin(last) > _CLEAR:
-            solution = _clearly_pulled(newton(guess, PULLED, _ROUGH), last.tol)
+            solution = _clearly_pulled(self._corrected(guess, _ROUGH), last.tol)
             solution = solution if margin(solution) > _CLEAR else checked(solution)
         else:
-            solution = _solved(guess, last)
+            solution = _resolved(self._corrected(guess, 0.01 * min(last.tol, 1e-6)), last)
         if margin(solution) < 0:
             solution = switch(solution, PUSHED if last.family.double_root else PULLED, last.tol)
         # So near a transition the kind is a matter of round-off, and find_front has the say.
@@ -54,6 +59,29 @@ class Trail:
         alike = base.space is self.last.base.space and solution.family == self.last.family
         others = [state for state in self._states if alike and state.p != base.p]
         self.last, self._states = solution, [base, *others][:_HISTORY]
+
+    @np.errstate(all="ignore")
+    def _corrected(self, guess: State, tol: float) -> State:
+        """Newton's method, for a guess that is mostly so good that one Jacobian is enough."""
+        family = self.last.family
+        problem = BoundaryValueProblem(guess, family)
+        u = problem.pack(guess)
+        linear, scale = problem.linearise(u), max(1.0, np.abs(u).max())
+        step = linear.solve(linear.residual[:, None])[:, 0]
+        self.surprise = size = float(np.abs(step).max() / scale)
+        if not size < _NEAR:
+            return newton(guess, family, tol)
+        # Each step with this Jacobian gains a factor of about the guess's error.
+        gain = 2 * size
+        for _ in range(_CHORDS):
+            u = u - step
+            if gain * size <= tol:
+                return problem.unpack(u)
+            step = linear.solve(problem.residual(u)[:, None])[:, 0]
+            before, size = size, float(np.abs(step).max() / scale)
+            if not (gain := 2 * size / before) < 0.5:
+                break
+        return newton(problem.unpack(u), family, tol)
 
     def _guess(self, p: tuple[float, ...]) -> State:
         """The polynomial through the latest fronts that lie on one axis with p."""
@@ -75,8 +103,8 @@ def _lagrange(nodes: list[float], x: float) -> Array:
     return np.array([prod((x - b) / (a - b) for b in nodes if b != a) for a in nodes])
 
 
-def _solved(guess: State, like: Solution) -> Solution:
-    solution = check(converge(guess, like.family, like.tol), like.family, like.tol)
+def _resolved(state: State, like: Solution) -> Solution:
+    solution = check(state, like.family, like.tol)
     return solution if solution.resolved else improve(solution, _SPARE)
 
 
@@ -89,7 +117,9 @@ def _clearly_pulled(state: State, tol: float) -> Solution:
 
 def checked(solution: Solution) -> Solution:
     """The same front, with its profile within the tolerance too."""
-    return solution if solution.resolved else _solved(solution.base, solution)
+    if solution.resolved:
+        return solution
+    return _resolved(converge(solution.base, solution.family, solution.tol), solution)
 
 
 def signs(found: Survey) -> Array:

@@ -21,6 +21,14 @@ def _frozen(values: Any, dtype: type) -> Array:
     return array
 
 
+def _words(values: Any) -> Array:
+    """Text, as objects where entries that are all as wide as the longest would fill the memory."""
+    array = np.asarray(values)
+    if array.dtype == object and array.size * max(map(len, array.flat), default=0) > 1 << 26:
+        return _frozen(array, object)
+    return _frozen(array, str)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Map:
     """Read-only arrays with one axis for each entry of `axes`, in that order.
@@ -43,8 +51,8 @@ class Map:
             axes=MappingProxyType(axes),
             speed=_frozen(self.speed, float),
             error=_frozen(self.error, float),
-            kind=_frozen(self.kind, str),
-            reason=_frozen(self.reason, str),
+            kind=_words(self.kind),
+            reason=_words(self.reason),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
