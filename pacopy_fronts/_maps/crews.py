@@ -40,10 +40,10 @@ class Crew:
 
     def replacement(self) -> "Crew | None":
         """Who takes over once the executor is broken."""
-        pool = self.executor
-        if not isinstance(pool, ProcessPoolExecutor):
-            return None
-        return Spares(getattr(pool, "_max_workers", 1), getattr(pool, "_mp_context", None))
+        return None
+
+    def withdraw(self, future: Future) -> None:
+        future.cancel()
 
     def watch(self) -> None:
         """Raise a FrontError if waiting has become pointless."""
@@ -89,6 +89,24 @@ class Cluster(Crew):
             raise FrontError(f"the Dask cluster has had no worker for {DESERTED_SECONDS:g} s")
 
 
+class Processes(Crew):
+    """A process pool is given no more than keeps it busy, so that nothing needs cancelling.
+
+    On Python 3.11, a pool that breaks while it holds a cancelled task fails to clean up.
+    """
+
+    def __init__(self, executor: Executor) -> None:
+        super().__init__(executor)
+        self._workers = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+        self.room = self._workers + 1
+
+    def replacement(self) -> Crew:
+        return Spares(self._workers, getattr(self.executor, "_mp_context", None))
+
+    def withdraw(self, future: Future) -> None:
+        pass
+
+
 class Spares(Crew):
     """Processes in place of a broken pool. Each is a pool of its own, so a death has one cause."""
 
@@ -120,6 +138,9 @@ class Spares(Crew):
     def killed_by_task(self, error: BaseException) -> bool:
         return isinstance(error, BrokenExecutor)
 
+    def withdraw(self, future: Future) -> None:
+        """`close` ends the processes."""
+
     def close(self) -> None:
         while self._latest:
             stop(self._latest.popitem()[0])
@@ -139,4 +160,6 @@ def crew_of(executor: Any) -> Crew:
             "executor must be a concurrent.futures.Executor, such as ProcessPoolExecutor(4), or "
             f"a Dask client, not {shorten(executor)}"
         )
+    if isinstance(executor, ProcessPoolExecutor):
+        return Processes(executor)
     return Threads(executor) if type(executor) is ThreadPoolExecutor else Crew(executor)

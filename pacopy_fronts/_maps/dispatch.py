@@ -46,9 +46,11 @@ class Dispatch:
     def close(self) -> list[Outcome]:
         """Withdraw the tasks that are left, and return what had arrived but was not yet taken."""
         outcomes = []
-        for future in self._running:
+        for future, (_, crew) in self._running.items():
             with suppress(Exception):  # a broken executor must not hide the first error
-                if not future.cancel() and future.done() and not future.exception():
+                if not future.done():
+                    crew.withdraw(future)
+                elif not future.cancelled() and not future.exception():
                     outcomes += future.result()
         self._crew.close()
         return outcomes
