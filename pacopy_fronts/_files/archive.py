@@ -79,6 +79,8 @@ def read(path: Path) -> "Record":
 def _array(archive: zipfile.ZipFile, name: str) -> Array:
     """Unlike np.load, this takes no more memory than the member holds, whatever shape it claims."""
     member = archive.getinfo(f"{name}.npy")
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"'{name}' is compressed in a way that .npz does not use")
     with archive.open(member) as stream:
         buffer = io.BytesIO(stream.read(member.file_size))
     if npy.read_magic(buffer) != (1, 0):
@@ -86,6 +88,8 @@ def _array(archive: zipfile.ZipFile, name: str) -> Array:
     shape, fortran, dtype = npy.read_array_header_1_0(buffer)
     if dtype.kind not in "biufcSU":
         raise ValueError(f"'{name}' holds objects, which are never read")
+    if math.prod(filter(None, shape)) > max(member.file_size, 1 << 20):
+        raise ValueError(f"'{name}' claims more entries than it holds")
     return np.frombuffer(buffer.read(), dtype).reshape(shape, order="F" if fortran else "C")
 
 

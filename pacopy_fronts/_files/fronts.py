@@ -33,7 +33,8 @@ from .._types import Array
 from .archive import Json, Record
 
 _FAMILIES = {"pulled": PULLED, "pushed": PUSHED}
-_MOST_POINTS = 64
+_MOST_POINTS = 32
+_MOST_ENTRIES = 1 << 28  # in the tables of one front's elements
 _TINY = float(np.finfo(float).tiny)
 
 
@@ -204,6 +205,8 @@ def _on_mesh(layout: Layout, record: Record) -> tuple[Discretisation, Array]:
     if record.data["orders"] != list(layout.orders):
         raise ValueError("'orders' are not those of its equations")
     stored = record.array("core", len(mesh) - 1, sum(layout.orders) + n * points, finite=True)
+    if stored.size * points * layout.terms.size > _MOST_ENTRIES:
+        raise MemoryError
     core = stored[:, np.argsort(_by_field(layout.orders, points))].ravel()
     return Collocation(replace(layout, rates=record.vector("weights", n)), mesh, points), core
 

@@ -28,7 +28,7 @@ FORMATS = {
 _TYPES = "Front", "Transition", "Branch", "Diagram", "Simulation", "Map"
 _KINDS = "pulled", "pushed", "bistable", "failed", "pending"
 _COLUMNS = 801
-_CELLS = {
+_CELLS: dict[int, tuple[str, list[tuple[int, ...]]]] = {
     1: ("line", [(0,), (1,)]),
     2: ("quad", [(0, 0), (0, 1), (1, 1), (1, 0)]),
     3: ("hexahedron", [(*at, k) for k in (0, 1) for at in [(0, 0), (1, 0), (1, 1), (0, 1)]]),

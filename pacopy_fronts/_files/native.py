@@ -160,7 +160,8 @@ class _Contents:
 
     def simulation(self, record: Record) -> Simulation:
         t, fields = record.array("t", None), self.model.fields
-        x = record.array("x", len(t), None)
+        if not (x := record.array("x", len(t), None)).size:
+            raise ValueError("the array 'x' is empty")
         return Simulation(
             model=self.model,
             field=record.text("field", fields),
@@ -189,7 +190,7 @@ class _Contents:
 
     def path(self, record: Record) -> Path:
         lmbda, u = record.array("lmbda", None), record.array("u")
-        if len(u) != len(lmbda):
+        if not 0 < len(u) == len(lmbda):
             raise ValueError("the array 'u' has the wrong shape")
         return Path(lmbda, u, record.indices("zeros", len(u)), record.text("stop_reason"))
 
