@@ -16,7 +16,7 @@ from .kinks import kinks, with_nodes
 from .meshing import Indicators, equidistribute, indicators, reach, tail_size
 from .newton import NotConverged, newton
 from .state import State
-from .survey import Survey, survey
+from .survey import NEUTRAL, Survey, survey
 from .transfer import enrich, transfer
 
 _EPS = float(np.finfo(float).eps)
@@ -24,6 +24,8 @@ _EPS = float(np.finfo(float).eps)
 _CRUDEST = 1e-6
 # Collocation is superconvergent: speeds are far more accurate than the profile between the nodes.
 _PROFILE = 100.0
+# A degenerate equilibrium is found only to the root of round-off, and so is its slowest mode.
+_DEGENERATE = 1e-6
 
 
 class Unresolved(FrontError):
@@ -68,6 +70,15 @@ def _indicators(state: State, found: Survey) -> Indicators:
     return indicators(state, collocation_of(state), growth)
 
 
+def _leftmost(state: State, found: Survey) -> float:
+    """The domain's limit behind, in xi, which only a wake that is approached algebraically meets.
+
+    An error at the left end fades exponentially towards the front, so it spares the speed.
+    """
+    slowest = found.slowest[0] / state.wavenumber
+    return -max(1e5, 100 / slowest if slowest > _DEGENERATE else 0.0)
+
+
 @np.errstate(all="ignore")
 def check(base: State, family: Family, tol: float) -> Solution:
     """Estimate the errors of a converged front."""
@@ -78,7 +89,8 @@ def check(base: State, family: Family, tol: float) -> Solution:
         linear = problem.linearise(u)
     except np.linalg.LinAlgError as error:
         raise NotConverged(f"the error cannot be estimated: {error}") from None
-    steps = linear.solve(np.column_stack([linear.residual, space.noise(start.core, len(u))]))
+    samples = space.noise(start.core, linear.far, linear.jets, len(u))
+    steps = linear.solve(np.column_stack([linear.residual, samples]))
     if not np.isfinite(steps).all():
         raise NotConverged("the equations are not finite along the front")
     state = problem.unpack(u - steps[:, 0])
@@ -88,12 +100,22 @@ def check(base: State, family: Family, tol: float) -> Solution:
 
     scalars = np.abs(steps[space.size :])
     noise = 4 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
+    near = space.gauss > -1e3
     # Polynomials that are still large, and the square of the step, cover what the step leaves out.
-    change = max(np.abs(space.series(steps[: space.size, 0])).max(), scalars[:, 0].max())
-    hidden = 0.02 * local.last.max() + 10 * (change / max(1, size)) ** 2
+    change = max(np.abs(space.values(steps[: space.size, 0])[near]).max(), scalars[:, 0].max())
+    hidden = 0.02 * local.last[space.mesh[1:] > -1e3].max() + 10 * (change / max(1, size)) ** 2
     units = np.maximum(1, np.abs(u[space.size :]))
     # The Jacobian knows nothing of how a jump in the equations moves, so its steps fall short.
     errors = (50 if state.system.has_jumps else 2) * scalars[:, 0] + noise + hidden * units
+    moved = np.abs(space.left_end(state) - space.left_end(start)) @ (1 / state.layout.amplitudes)
+    behind = max(local.size[0] / (30 * goal), moved / (_PROFILE * goal))
+    roughest = local.local.max()
+    if behind > 1 and collocation_of(base).mesh[0] <= 0.99 * _leftmost(state, found):
+        behind, size = (
+            0.0,
+            size * max(1, 1e4 * moved / goal),
+        )  # the origin, and so alpha and beta, are less sure
+        roughest = local.local[space.mesh[1:] > -1e3].max()
     allowed = goal * units
     for place, index in enumerate(problem.free):
         if index in (ALPHA, BETA):
@@ -102,13 +124,8 @@ def check(base: State, family: Family, tol: float) -> Solution:
             noise[place] = errors[place] = noise[place] + found.linear.error / problem.units[place]
         elif index != SPEED and index < 4:
             allowed[place] *= _PROFILE
-    excess = max(
-        (errors / allowed).max(),
-        local.local.max() / (10 * _PROFILE * goal),
-        max(local.size[0], local.size[-1]) / (30 * goal),
-        np.abs(space.left_end(state) - space.left_end(start)).dot(1 / state.layout.amplitudes)
-        / (_PROFILE * goal),
-    )
+    profile = max(roughest / (10 * _PROFILE * goal), local.size[-1] / (30 * goal))
+    excess = max((errors / allowed).max(), profile, behind)
     errors *= problem.units
     value_error = 0.0 if family.released is None else float(errors[-1])
     share = float((noise / allowed).max())
@@ -124,7 +141,13 @@ def adapt(
     """
     local, goal = _indicators(state, found), min(tol, _CRUDEST) / margin
     slowest = found.slowest[0] / state.wavenumber, found.slowest[1] / state.wavenumber
-    ends = reach(local, max(0.05 * goal, 1e-15), slowest)
+    left, right = reach(local, max(0.05 * goal, 1e-15), slowest)
+    if local.size[-1] > 0.01 and state.layout.tail:
+        right = min(right, 2 * local.mesh[-1])  # the tail may yet grow by orders of magnitude
+    left = max(left, _leftmost(state, found))
+    # The wake's level is ill determined on a domain that is short against its slow modes.
+    slow = -found.behind.roots(state.c).real / state.wavenumber
+    ends = min(left, -3.0, -1 / slow[slow > NEUTRAL].min(initial=np.inf)), max(right, 3.0)
     mesh = equidistribute(
         local, max(0.3 * _PROFILE * goal, 1e-14), max(goal, 1e-15), ends, 1.0 if keep else 2.0
     )
@@ -141,11 +164,11 @@ def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solut
     margin, best, stale = 1.0, np.inf, 0
     for attempt in range(rounds):
         state = converge(guess, family, tol)
-        if attempt < 2:
-            local = indicators(state, collocation_of(state))
-            if max(local.local.max(), local.size[0]) > 1e5 * min(tol, _CRUDEST):
-                guess = adapt(state, survey(state, family), tol)
-                continue
+        local = indicators(state, collocation_of(state))
+        crude = max(local.local.max(), local.size[0]) > 1e5 * min(tol, _CRUDEST)
+        if (crude and attempt < 2) or (local.size[-1] > 0.01 and attempt < 10):
+            guess = adapt(state, survey(state, family), tol)
+            continue
         solution = check(state, family, tol)
         if solution.resolved:
             return solution

@@ -1,6 +1,7 @@
 """The far-field/core boundary-value problem as a square system of equations."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,8 @@ class Linearisation:
     residual: Array
     drift: Array
     solve: Solver
+    far: FarField
+    jets: Array
 
 
 class BoundaryValueProblem:
@@ -59,7 +62,7 @@ class BoundaryValueProblem:
         if layout.tail:
             self.free = [SPEED, NU, BETA] if family.pure_tail else [SPEED, NU, ALPHA, BETA]
             self._conditions = 2 if family.double_root else 1
-            height = layout.amplitudes[layout.tail.fields[layout.tail.pivot]]
+            height = layout.amplitudes[layout.tail.fields[layout.tail.pivot]] * 2 * layout.level
         if family.released is not None:
             self.free.append(4 + family.released)
         self._stepped = self.free if along is None else [*self.free, 4 + along]
@@ -72,10 +75,15 @@ class BoundaryValueProblem:
             self._units[self.free[-1]] = parameter_scale(state, family.released)
         self.units = self._units[self.free]
         self._core = state.space.size
+        self._sizes = state.space.units(state.core)
 
     def pack(self, state: State) -> Array:
         values = np.array([*state.scalars, *state.p])
-        return np.concatenate([state.core, values[self.free] / self.units])
+        core = state.core if self._sizes is None else state.core / self._sizes
+        return np.concatenate([core, values[self.free] / self.units])
+
+    def _core_of(self, u: Array) -> Array:
+        return u[: self._core] * (1.0 if self._sizes is None else self._sizes)
 
     def _unpacked(self, u: Array, lmbda: float | None) -> Array:
         values = self._values.copy()
@@ -90,7 +98,7 @@ class BoundaryValueProblem:
         c, nu, alpha, beta, *p = self._unpacked(u, lmbda).tolist()
         ahead = self.start.system.ahead(p, self.start.ahead)
         changes = {"c": c, "nu": nu, "alpha": alpha, "beta": beta, "ahead": ahead}
-        return replace(self.start, p=tuple(p), core=u[: self._core].copy(), **changes)
+        return replace(self.start, p=tuple(p), core=self._core_of(u), **changes)
 
     def criticality(self, u: Array, lmbda: float) -> float:
         """The equation that this family lacks to be a transition: alpha, or d_nu."""
@@ -110,7 +118,7 @@ class BoundaryValueProblem:
         return float(others[count - 1] - nu) / state.wavenumber if count <= len(others) else 1.0
 
     def _rows(self, u: Array, far: FarField) -> tuple[Array, Array]:
-        rows, jets = self.start.space.residual(u[: self._core], far)
+        rows, jets = self.start.space.residual(self._core_of(u), far)
         return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1), jets
 
     def _far(self, u: Array, lmbda: float | None) -> FarField:
@@ -140,8 +148,14 @@ class BoundaryValueProblem:
         rows, jets = self._rows(u, far)
         columns = rows.imag.T / _STEP
         solve = start.space.factor(far, jets, columns[:, : len(self.free)], shift)
+        if self._sizes is not None:
+            solve = partial(_rescaled, solve, np.append(self._sizes, np.ones(len(self.free))))
         drift = columns[:, -1] / self._units[self._stepped[-1]]
-        return Linearisation(rows[0].real, drift, solve)
+        return Linearisation(rows[0].real, drift, solve, far, jets)
+
+
+def _rescaled(solve: Solver, sizes: Array, rhs: Array) -> Array:
+    return solve(rhs) / sizes[:, None]
 
 
 def parameter_scale(state: State, index: int) -> float:

@@ -43,6 +43,7 @@ class Collocation(Discretisation):
         jets = self._mixing[:, None] @ reference.jets
 
         xi = mesh[:-1, None] + half[:, None] * (1 + reference.gauss)
+        self.gauss = xi.ravel()
         depth = np.clip(xi, 0, _DEEPEST / max(1.0, -layout.rates.min()))
         weights = np.exp(depth[..., None] * layout.rates)
         self._basis = jets[:, 1:-1] * np.tile(weights, top + 1)[..., None]
@@ -139,15 +140,45 @@ class Collocation(Discretisation):
         mesh = np.concatenate([1.3 * self.mesh[:1], self.mesh, 1.3 * self.mesh[-1:]])
         return Collocation(self.layout, mesh, self.points + 3)
 
-    def noise(self, core: Array, rows: int) -> Array:
-        """Samples of the round-off in the residual, as columns."""
-        sizes = np.abs(core).reshape(self.count, -1).max(axis=1)
-        inner = np.repeat(sizes, self._rows[0].size)
-        links = np.repeat(sizes[:-1], self.element.inherited)
-        ends = np.repeat(sizes[[0, -1]], [len(self._left), len(self._right)])
-        levels = np.ones(rows)
-        levels[: len(inner) + len(links) + len(ends)] = np.concatenate([inner, links, ends])
-        return np.finfo(float).eps * levels[:, None] * _signs(1 << rows.bit_length())[:rows]
+    def noise(self, core: Array, far: FarField, jets: Array, rows: int) -> Array:
+        """Samples of the round-off in the residual, as columns: the size of each row's terms."""
+        unknowns = np.abs(core).reshape(self.count, -1, 1)
+        sizes = (np.abs(self._basis) @ unknowns[:, None]).reshape(self.count * self.points, -1, 1)
+        slopes = np.abs(far.jacobian(jets, 0.0)) + np.abs(far.edge[0].real)
+        levels = [
+            ((slopes * self._scale(far)[0].real) @ sizes).ravel() * self._rows.ravel(),
+            (np.abs(self._end) @ unknowns[:-1]).ravel(),
+            np.abs(self._left) @ unknowns[0, :, 0],
+            np.abs(self._right) @ unknowns[-1, :, 0],
+        ]
+        levels.append(np.ones(rows - sum(map(len, levels))))
+        signs = _signs(1 << rows.bit_length())[:rows]
+        return np.finfo(float).eps * np.concatenate(levels)[:, None] * signs
+
+    def envelope(self, core: Array) -> Array:
+        """Each field's size in each element, against which its errors count: (elements, n).
+
+        That is 1, but for the weighted fields of a wide front, which are small near the origin.
+        """
+        sizes = np.ones((self.count, len(self.layout.orders)))
+        if self.layout.level < 0.5 and self.layout.tail:
+            behind = np.abs(self.values(core)).reshape(self.count, self.points, -1)[: self.origin]
+            sizes[: self.origin] = np.maximum.accumulate(behind[::-1, -1])[::-1]
+            sizes[self.origin :] = sizes[self.origin - 1]
+            sizes = np.where(self.layout.rates < 0, sizes.clip(1e-3 * self.layout.level, 1), 1.0)
+        return sizes
+
+    def units(self, core: Array) -> Array | None:
+        if self.layout.level == 0.5 or not self.layout.tail:
+            return None
+        sizes = self.envelope(core)
+        parts = np.repeat(sizes, self.layout.orders, axis=1), np.repeat(sizes, self.points, axis=1)
+        return np.hstack(parts).ravel()
+
+    def values(self, core: Array) -> Array:
+        """The weighted core at the points `gauss`: (points, n)."""
+        table = self.element.jets[1:-1, : len(self.layout.orders)].reshape(-1, self.element.size)
+        return (core.reshape(self.count, -1) @ table.T).reshape(len(self.gauss), -1)
 
     def left_end(self, state: State) -> Array:
         first = state.core[: self.element.size]

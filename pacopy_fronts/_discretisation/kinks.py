@@ -43,7 +43,7 @@ def with_nodes(mesh: Array, points: Array, movable: float = 0.0) -> Array:
         distance = abs(mesh[nearest] - point) / (mesh[after] - mesh[after - 1])
         if distance < movable and mesh[nearest] not in fixed:
             mesh = np.delete(mesh, nearest)
-        elif distance < 1e-12:
+        elif distance < 1e-7:
             continue
         mesh = np.sort(np.append(mesh, point))
         fixed.add(point)

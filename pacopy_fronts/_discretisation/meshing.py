@@ -32,12 +32,12 @@ class Indicators:
 
 
 def tail_size(state: State) -> float:
-    """The size of the weighted leading edge, in amplitudes."""
+    """The size of the weighted leading edge, against the front's at the origin."""
     tail = state.layout.tail
     if tail is None:
         return 1.0
-    height = state.layout.amplitudes[tail.fields[tail.pivot]]
-    return max(0.02 * state.layout.level, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
+    height = state.layout.amplitudes[tail.fields[tail.pivot]] * 2 * state.layout.level
+    return max(0.01, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
 
 
 def indicators(state: State, space: Collocation, growth: float = 0.0) -> Indicators:
@@ -50,7 +50,7 @@ def indicators(state: State, space: Collocation, growth: float = 0.0) -> Indicat
     size = series.sum(axis=2)
     weighted = np.outer(right, state.layout.rates < 0)
     scale = tail_size(state) if state.layout.tail else max(1.0, (size * weighted).max())
-    weight = np.where(weighted, 1 / scale, 1.0)
+    weight = np.where(weighted, 1 / scale, 1.0) / space.envelope(state.core)
     if growth > 0:
         weight = weight * np.exp(np.clip(growth * space.mesh[:-1, None], 0, 300))
     last = (modes[..., -2:].sum(axis=2) * weight).max(axis=1)

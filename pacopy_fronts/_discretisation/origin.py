@@ -1,12 +1,14 @@
 """Where to pin the front and cut off its far field."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from .._types import Array
 from .state import State
 
 # How many times larger than the front its tail may be when it is continued back to the origin.
-_HEAVY = 1e3
+_HEAVY = 2e3
 
 
 def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[float, float]:
@@ -17,28 +19,34 @@ def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[
     """
     layout = state.layout
     x = np.interp(np.arange(8 * len(nodes) - 7) / 8, np.arange(len(nodes)), nodes)
-    values = state.deviation(x)
-    shares = values[layout.phase] / state.space.left_end(state)[layout.phase]
+    shares = state.deviation(x)[layout.phase] / state.space.left_end(state)[layout.phase]
     half = 0.0 if layout.level == 0.5 else float(x[np.argmax(shares <= 0.5)])
     # Only what stands clear of the error of the weighted core tells of the tail.
-    sizes = np.abs(values[field]) / layout.amplitudes[field]
-    weighted = sizes * np.exp(np.minimum(-layout.rates[field] * state.wavenumber * x.clip(0), 600))
-    known = (x >= half) & (weighted > 1e-2 * weighted[x >= 0].max()) & (sizes > 1e-6 * layout.level)
+    own = layout.rates * state.wavenumber
+    weighted = np.abs(state.weighted(x, own)[field]) / layout.amplitudes[field]
+    known = (x >= half) & ((x < 0) | (weighted > 1e-2 * weighted[x >= 0].max())) & (shares > 1e-100)
     if not (rate < 0 and known.any()):
         return half, 0.5
-    logs = np.log(sizes[known]) - rate * (x[known] - half)
+    logs = np.log(weighted[known] + 1e-300) + own[field] * x[known].clip(0)
+    distance = -rate * (x[known] - half)
+    logs += distance - np.log1p(-rate * x[known].clip(0))
     if logs.max() < np.log(_HEAVY if layout.level == 0.5 else _HEAVY / 10):
         return half, 0.5
-    start = np.flatnonzero(known)[np.argmax(logs >= logs.max() - 2.5)]
+    start = np.flatnonzero(known)[np.argmax(logs >= logs.max() - 3)]
     if layout.level < 0.5 and abs(x[start] * rate) < 2 or not 0 < shares[start] < 0.5:
         return 0.0, layout.level
     return float(x[start]), float(shares[start])
 
 
-def moved(nodes: Array, origin: float) -> Array:
+def moved(nodes: Array, origin: float, length: float) -> Array:
     """The nodes as seen from a new origin, which is one of them, with as much room ahead."""
     if not origin:
         return nodes
+    if origin > 0:
+        # The stretch that loses its weight needs elements of a few decay lengths.
+        ends = np.unique(nodes.clip(0, origin))
+        parts = [np.linspace(a, b, int((b - a) / (2.5 * length)) + 2) for a, b in pairwise(ends)]
+        nodes = np.unique(np.concatenate([nodes, *parts]))
     shifted = nodes - origin
     nearest = np.abs(shifted[1:-1]).argmin() + 1
     ahead = nodes[nodes > max(0.0, 1.2 * shifted[-1])]

@@ -19,12 +19,13 @@ from .accuracy import collocation_of
 from .bvp import PUSHED, BoundaryValueProblem
 from .collocation import Collocation
 from .design import Setting, design
-from .meshing import POINTS, equidistribute, graded, indicators, reach
+from .meshing import POINTS, equidistribute, graded, indicators
 from .state import State
 from .survey import NEUTRAL
 from .transfer import recentre, remesh
 
-_MAX_STEPS = 300
+_MAX_STEPS = 200
+_MAX_ELEMENTS = 200
 
 
 def _amplitudes(edge: Symbol, behind: Symbol, ahead: Array, wake: Wake) -> Array:
@@ -63,9 +64,18 @@ def _shift(symbol: Symbol, c: float, rate: float, clean: Callable[[Array], bool]
 
 
 def step_data(
-    system: System, p: tuple[float, ...], ahead: Array, edge: Symbol, linear: Spreading, wake: Wake
+    system: System,
+    p: tuple[float, ...],
+    ahead: Array,
+    edge: Symbol,
+    linear: Spreading,
+    wake: Wake,
+    roomy: bool,
 ) -> State:
-    """A smoothed step from the wake to the invaded state."""
+    """A smoothed step from the wake to the invaded state, in the frame of the linear invasion.
+
+    A `roomy` domain reaches as far ahead as the slowest field does.
+    """
     behind = Symbol(*system.symbol(wake.state, p))
     if linear.nu.real < 0:
         c, length = linear.speed, -1 / linear.nu.real
@@ -82,17 +92,30 @@ def step_data(
     shift = _shift(behind, c, rate, lambda roots: (roots * length < -NEUTRAL).sum() == needed)
     layout = design(setting, None, (shift, 0.03 * rate))
 
+    decays = -edge.roots(c).real * length
+    room = np.clip(4 / decays[decays > NEUTRAL].min(initial=1.0), 40, 600) if roomy else 14
     leaving = behind.roots(c, shift).real * length
     slowest = leaving[leaving > NEUTRAL].min(initial=np.inf)
     width = 1 / max(1.0, slowest if slowest < np.inf else 0.0)
-    space = Collocation(layout, graded(-np.clip(6 / slowest, 6, 200), 14, 1.5 * width), POINTS)
+    space = Collocation(layout, graded(-np.clip(6 / slowest, 6, 200), room, 1.5 * width), POINTS)
     steepness = np.maximum(1 / width, -layout.rates)[:, None]
     xi = space.samples
     logs = -np.logaddexp(0, steepness * xi)
     pulse = np.where(np.abs(jump) < 0.5 * np.abs(wake.peak), wake.peak - jump / 2, 0.0)
+    pulse[setting.phase] = 0
     values = jump[:, None] + 4 * pulse[:, None] * -np.expm1(logs)
     values *= np.exp(logs - np.outer(layout.rates, np.maximum(xi, 0))) / amplitudes[:, None]
     return State(system, p, ahead, space, space.fit(values), c)
+
+
+def _changes(state: State, space: Collocation, step: Array) -> Array:
+    """How much a step alters each field. 1 is as much as a step may."""
+    change = np.abs(space.values(step))
+    level, rates = state.layout.level, state.layout.rates
+    height = np.maximum(np.abs(space.values(state.core)).max(axis=0), np.where(rates, 2 * level, 1))
+    plain = (change * np.exp(np.outer(space.gauss.clip(0), rates))).max(axis=0)
+    # The weighted tail may grow fast, but not so fast that an implicit step reverses its sign.
+    return np.maximum(plain / 0.25, change.max(axis=0) / (0.7 * height))
 
 
 @np.errstate(all="ignore")
@@ -102,8 +125,8 @@ def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
     `patience` makes the steps that many times smaller.
     """
     time = state.layout.length / state.layout.speed / 8
-    dt, largest = 2 * time / patience, 0.3 / patience
-    for _ in range(_MAX_STEPS):
+    dt, refused = time / patience, np.inf
+    for _ in range(int(_MAX_STEPS * patience)):
         space, problem = collocation_of(state), BoundaryValueProblem(state, PUSHED)
         u = problem.pack(state)
         try:
@@ -111,24 +134,28 @@ def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
             step = linear.solve(linear.residual[:, None])[:, 0]
         except np.linalg.LinAlgError:
             step = np.full_like(u, np.inf)
-        height = np.abs(space.series(state.core)[..., 0]).max(axis=0)
-        changes = np.abs(space.series(step[:-1])).sum(axis=2).max(axis=0) / np.maximum(1, height)
+        changes = _changes(state, space, step[:-1]) * patience
         change = changes[evolving].max()
-        if not change <= largest:
-            dt /= 3
+        # A change that a shorter step does not lessen only restores the constraints.
+        if not (change <= 1 or (0.9 * refused < change < min(1.1 * refused, 3 * patience))):
+            dt, refused = dt / 3, change
             if dt < 1e-12 * time:
                 break
             continue
-        state = problem.unpack(u - step)
-        if height.max() > 30 * state.layout.level or state.layout.level < 0.5:
+        state, refused = problem.unpack(u - step), np.inf
+        if np.abs(state.core).max() > 30 * state.layout.level or state.layout.level < 0.5:
             state = recentre(state, space)
             space = collocation_of(state)
-        found = indicators(state, space)
-        ends = min(reach(found, 1e-2, (0, 0))[0], space.mesh[0]), space.mesh[-1]
-        settled = changes.max() < 0.03 / patience and dt > 30 * time * patience
-        if found.local.max() > 3e-3 or (settled and ends[0] < 1.2 * space.mesh[0]):
-            state = remesh(state, space, equidistribute(found, 1e-4, 1e-4, ends))
+        found, level = indicators(state, space), state.layout.level
+        left, second = space.mesh[:2]
+        short = found.size[0] * left / (left - second) > 0.04 and left > -1e5
+        ends = left * (2.5 if short else 1), space.mesh[-1]
+        settled = changes.max() < 0.1 and dt > 30 * time * patience
+        if found.local.max() > 6e-3 * level or (short and (settled or level < 0.5)):
+            state = remesh(state, space, equidistribute(found, 2e-4 * level, 2e-4 * level, ends))
+            if space.count > _MAX_ELEMENTS:
+                break
         elif settled:
             return state
-        dt *= min(5.0, max(0.7, 0.6 * largest / (change + 1e-9)))
+        dt *= min(5.0, max(0.7, 0.7 / (change + 1e-9)))
     raise FrontError("step data do not settle into a steady front")

@@ -23,6 +23,10 @@ class Discretisation(ABC):
     size: int
     """The number of unknowns in the core."""
 
+    def units(self, core: Array) -> Array | None:
+        """The size of each unknown, where these are not all of order one."""
+        return None
+
     @abstractmethod
     def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
         """The equations for each member of the batch, and the jets that `factor` needs."""

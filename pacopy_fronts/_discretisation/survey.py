@@ -83,7 +83,7 @@ def wake_of(state: State) -> Array:
     guess = np.where(np.abs(end) <= 1e-11 * amplitudes, 0.0, end)
     guess = np.where(np.abs(typed - end) <= 1e-10 * amplitudes, typed, guess)
     wake = system.settle(guess, state.p, amplitudes)
-    if wake is None or (np.abs(wake - end) > 0.1 * amplitudes).any():
+    if wake is None or (np.abs(wake - end) > 0.25 * amplitudes).any():
         raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
     if (np.abs(wake - state.ahead) <= 1e-6 * amplitudes).all():
         raise FrontError("the wake has merged with the invaded state")

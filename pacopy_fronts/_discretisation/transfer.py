@@ -40,13 +40,20 @@ def transfer(state: State, found: Survey, nodes: Array) -> State:
         level,
     )
     tail = make_tail(setting, found.block, old.tail) if found.tail else None
-    space = Collocation(design(setting, tail), moved(nodes, origin) / setting.length, POINTS)
+    space = Collocation(
+        design(setting, tail), moved(nodes, origin, setting.length) / setting.length, POINTS
+    )
     new = replace(state, space=space, nu=nu if tail else np.nan)
     x, rates = space.samples * setting.length, space.layout.rates / setting.length
     if tail is None:
         new, values = replace(new, alpha=0.0, beta=0.0), _weighted(state, x, rates, origin)
-    elif not origin and old.tail and (tail.fields, tail.pivot) == (old.tail.fields, old.tail.pivot):
+    elif old.tail and (tail.fields, tail.pivot) == (old.tail.fields, old.tail.pivot):
         values = state.weighted(x, rates, far=False)
+        if origin:
+            fall = np.exp(state.nu * origin)
+            alpha, beta = state.alpha * fall, (state.beta + state.alpha * origin) * fall
+            new = replace(new, alpha=alpha, beta=beta)
+            values = _weighted(state, x, rates, origin) - new.chain[0] @ [x >= 0, np.maximum(x, 0)]
     else:
         new, values = _split(state, new, space, found.nu == found.partner, origin)
     return replace(new, core=space.fit(values / setting.amplitudes[:, None]))
@@ -58,7 +65,8 @@ def _weighted(state: State, x: Array, rates: Array, origin: float) -> Array:
         return state.weighted(x, rates)
     own = state.layout.rates * state.wavenumber
     exponents = np.outer(own, np.maximum(x + origin, 0)) - np.outer(rates, np.maximum(x, 0))
-    return state.weighted(x + origin, own) * np.exp(np.minimum(exponents, 200))
+    end = np.inf if state.layout.tail else state.space.nodes(state)[-1] * (1 - 1e-12)
+    return state.weighted(np.minimum(x + origin, end), own) * np.exp(np.minimum(exponents, 200))
 
 
 def _split(
@@ -89,7 +97,9 @@ def recentre(state: State, space: Collocation) -> State:
     origin, level = choose_origin(state, nodes, rates.min(), int(rates.argmin()))
     if not origin:
         return state
-    new = Collocation(replace(layout, level=level), moved(nodes, origin) / layout.length, POINTS)
+    new = Collocation(
+        replace(layout, level=level), moved(nodes, origin, layout.length) / layout.length, POINTS
+    )
     values = _weighted(state, new.samples * layout.length, rates, origin)
     return replace(state, space=new, core=new.fit(values / layout.amplitudes[:, None]))
 
@@ -112,5 +122,5 @@ def enrich(state: State, space: Collocation) -> State:
     core[0, richer.element.constants] = space.left_end(state) / space.layout.amplitudes
     rich = replace(state, space=richer, core=core.ravel())
     if len(corners := kinks(state, space)):
-        return remesh(rich, richer, with_nodes(richer.mesh, corners), richer.points)
+        return remesh(rich, richer, with_nodes(richer.mesh, corners, 0.05), richer.points)
     return rich

@@ -53,8 +53,11 @@ class Start:
         field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
 
     def relaxed(self, patience: float = 1.0) -> State:
-        state = step_data(self.system, self.p, self.ahead, self.edge, self.linear, self.wake)
-        return relax(state, self.edge.mass.any(axis=0), patience)
+        """With no patience at all, the step data are left to Newton's method as they are."""
+        state = step_data(
+            self.system, self.p, self.ahead, self.edge, self.linear, self.wake, patience > 1
+        )
+        return relax(state, self.edge.mass.any(axis=0), patience) if patience else state
 
     def pulled_guess(self, relaxed: State) -> State:
         linear, nu, wake = self.linear, self.linear.nu.real, wake_of(relaxed)
@@ -69,15 +72,17 @@ class Start:
     def selected(self, tol: float) -> Solution:
         """Raises unless the front that it finds is marginally stable."""
         problems: list[FrontError] = []
-        for patience in (1.0, 4.0):
+        for patience in (1.0, 4.0, 0.0):
             try:
                 solution = self._candidate(self.relaxed(patience), tol)
             except FrontError as error:
                 problems.append(error)
-                if self.unsteady or isinstance(error, Unresolved):
+                if self.unsteady:
                     break
                 continue
             if not self.leaves_wake(solution):
+                if problems:
+                    continue
                 wake = self.system.describe(solution.survey.wake)
                 raise self._explain(
                     FrontError(
@@ -87,7 +92,7 @@ class Start:
                 )
             if (reason := objection(solution)) is None:
                 return solution
-            problems.insert(0, self._unstable(solution, reason))
+            problems.insert(0 if patience else len(problems), self._unstable(solution, reason))
         raise self._explain(problems[0])
 
     def _candidate(self, relaxed: State, tol: float) -> Solution:
@@ -148,6 +153,14 @@ class Start:
                 require_fredholm(self.edge, self.behind, linear.speed, -1 / linear.nu.real, wake)
             except ModelError as cause:
                 return cause
+        rates = [growth_rate(self.edge.restrict(block)) for block in self.edge.blocks]
+        if sum(rate > noise for rate, _, _, noise in rates) > 1:
+            return FrontError(
+                f"no single front was found ({error}). Several fields grow at the invaded state "
+                "by themselves, so each may have a front of its own; `simulate` can follow them"
+            )
+        if self.system.has_jumps:
+            return FrontError(f"no front was found ({error}); replace sign by a steep tanh")
         rate, _, _, noise = growth_rate(self.behind)
         if rate > noise:
             return NoSteadyFrontError(
