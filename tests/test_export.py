@@ -195,6 +195,12 @@ def test_lines_and_surfaces(suffix, read, capsys):
     assert capsys.readouterr().err == ""
 
 
+@pytest.mark.parametrize("suffix", [".vtu", ".json"])
+def test_greek_names_do_not_depend_on_the_locale(suffix, read, tmp_path):
+    read(result("transition"), suffix)
+    assert (tmp_path / f"out{suffix}").read_bytes().isascii()
+
+
 def test_no_cell_bridges_a_gap(read):
     curve = result("curve")
     mesh = read(replace(curve, _gaps=(1,)), ".vtu")

@@ -58,11 +58,14 @@ def write_mesh(path: Path, result: Any, suffix: str) -> None:
     points = np.zeros((coordinates[0].size, 3))
     points[:, : len(coordinates)] = np.stack(coordinates, axis=-1).reshape(len(points), -1)
     values = {name: np.array(array, float).ravel() for name, array in data.items()}
+    if suffix == ".vtu":
+        # meshio writes this XML in the locale's encoding, and copies names into it as they are.
+        values = {k.encode("ascii", "xmlcharrefreplace").decode(): v for k, v in values.items()}
     mesh = meshio.Mesh(points, [_cells(coordinates[0].shape, gaps)], values)
     try:
         meshio.write(path, mesh, FORMATS[suffix])
     except (meshio.WriteError, ValueError) as error:
-        raise FrontError(f"meshio cannot write {path.name}: {error}; try .vtu") from None
+        raise FrontError(f"meshio cannot write {path.name}: {error}") from None
 
 
 def _grid(result: Any) -> Grid:
