@@ -1,5 +1,7 @@
 """The command line. Nothing numerical is imported until a command needs it."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -13,10 +15,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. Without `arguments`, it owns the process."""
     if arguments is None:
         arguments = sys.argv[1:]
-        # The matrices are small, so BLAS threads cost more to start than they save.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        _tune_process()
     words = [_shielded(word) for word in arguments]
     return emit(attempt(lambda: _dispatch(words or ["--help"])), "--json" in words)
+
+
+def _tune_process() -> None:
+    # The matrices are small, so BLAS threads cost more to start than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing sympy and scipy makes some 100,000 objects that live for good. By default, the
+    # collector walks over them many times as they are made, and again on exit.
+    gc.set_threshold(300_000)
+    atexit.register(gc.freeze)
 
 
 def _shielded(word: str) -> str:

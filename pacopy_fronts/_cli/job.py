@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .values import Span
+from .values import Span, State
 
 
 @dataclass(frozen=True)
@@ -15,8 +15,8 @@ class Job:
     model: str
     values: Mapping[str, float]
     spans: tuple[Span, ...]
-    ahead: Mapping[str, float | str] | None = None
-    wake: Mapping[str, float | str] | None = None
+    ahead: State | None = None
+    wake: State | None = None
     at: tuple[float, ...] | None = None
     tol: float | None = None
     kind: str | None = None

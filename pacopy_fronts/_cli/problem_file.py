@@ -12,8 +12,8 @@ from .._equations.model import Model, define
 from .._equations.names import Names, shorten
 from .._errors import ModelError
 from . import values
-from .job import CHOICES, OPTIONS, Job
 from .catalogue import built_in
+from .job import CHOICES, OPTIONS, Job
 from .toml_text import read_toml
 
 _TOP = ("name", "model", "equations", "parameters", "ahead", "wake", "study")

@@ -4,6 +4,7 @@ import runpy
 import sys
 import traceback
 from pathlib import Path
+from typing import Any
 
 from .._equations.model import Model, define
 from .._equations.names import Names, suggest
@@ -31,8 +32,20 @@ def load_model(job: Job, known: Model | None = None) -> Model:
     else:
         model = built_in(source)
     if job.ahead or job.wake:
-        model = define(**{**model._definition(), **job.given("ahead", "wake")})
+        model = define(**{**model._definition(), **_states(job, model.fields)})
     return model.with_parameters(**job.values)
+
+
+def _states(job: Job, fields: tuple[str, ...]) -> dict[str, Any]:
+    states = job.given("ahead", "wake")
+    for key, state in states.items():
+        if isinstance(state, tuple):
+            if len(state) != len(fields):
+                raise ModelError(
+                    f"--{key} needs one value for each field ({', '.join(fields)}), or field=value."
+                )
+            states[key] = dict(zip(fields, state, strict=True))
+    return states
 
 
 def _typed(job: Job) -> Model:
@@ -40,7 +53,9 @@ def _typed(job: Job) -> Model:
     parameters = {span.name: span.middle for span in job.spans if not fixed.find(span.name)}
     parameters.update(job.values)
     try:
-        model = define(job.model, parameters, job.ahead, job.wake)
+        unnamed = isinstance(job.ahead, tuple) or isinstance(job.wake, tuple)
+        fields = define(job.model, parameters).fields if unnamed else ()
+        model = define(job.model, parameters, **_states(job, fields))
     except ModelError as error:
         if "`parameters`" in str(error):
             error.add_note("On the command line, parameters follow the equations, as name=value.")

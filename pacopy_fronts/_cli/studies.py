@@ -96,6 +96,10 @@ def _curve(job: Job, model: Model, progress: Progress) -> Outcome:
 
 def _first_transition(job: Job, model: Model, low: float, high: float) -> Any:
     bracket, span = job.spans
+    if job.engine == "pacopy":
+        from .._continuation.with_pacopy import pacopy_corrector
+
+        pacopy_corrector()  # its absence is no reason to try another start
     starts = [low * (1 - share) + high * share for share in _STARTS]
     if 0 < 10 * low < high:  # even shares would all miss the lower decades
         starts[5:] = [low * (high / low) ** share for share in (0.5, 0.25, 0.75, 0.125)]

@@ -9,6 +9,8 @@ from .._errors import ModelError
 
 MOST_VALUES = 100_000
 
+State = dict[str, float | str] | tuple[float | str, ...]
+
 
 @dataclass(frozen=True)
 class Span:
@@ -104,19 +106,30 @@ def _span(name: str, text: str, word: str) -> Span:
     return Span(name, (first, last), sampled=False)
 
 
-def state(texts: Iterable[str], option: str) -> dict[str, float | str] | None:
-    """A rest state, from entries such as "u=0,v=K"."""
-    entries: dict[str, float | str] = {}
-    for text in texts:
-        # An entry ends at a comma before the next name=, so max(a, b) stays whole.
-        for entry in re.split(r"[,;\s]+(?=[^\s,;=]+\s*=)", text.strip()):
-            name, equals, value = map(str.strip, entry.partition("="))
-            if not (name and equals and value):
-                raise ModelError(f"{option} takes field=value, as in u=0,v=1, but got {text!r}.")
-            if name in entries:
-                raise ModelError(f"{option} has two entries for '{name}'.")
-            try:
-                entries[name] = float(value)
-            except ValueError:
-                entries[name] = value
-    return entries or None
+def state(texts: Iterable[str], option: str) -> State | None:
+    """A rest state, from "u=0,v=K", or from "0,K" in the order of the equations."""
+    # Commas inside brackets, as in max(a, b) and u_{1,2}, separate nothing.
+    text, entries, depth = ",".join(texts), [""], 0
+    for character in re.sub(r"(?<=[^\s,;])\s+(?=[^\s,;=]+=)", ",", text):
+        depth += (character in "([{") - (character in ")]}")
+        if character in ",;" and depth <= 0:
+            entries.append("")
+        else:
+            entries[-1] += character
+    if not text:
+        return None
+    pairs = [tuple(map(str.strip, entry.split("="))) for entry in entries]
+    if not all(map(all, pairs)) or set(map(len, pairs)) not in ({1}, {2}):
+        raise ModelError(f"{option} takes field=value, as in u=0,v=1, but got {text!r}.")
+    if "=" not in text:
+        return tuple(_entry(value) for (value,) in pairs)
+    if len(named := {name: _entry(value) for name, value in pairs}) < len(pairs):
+        raise ModelError(f"{option} gives a field twice, in {text!r}.")
+    return named
+
+
+def _entry(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -1,0 +1,33 @@
+"""Run the command line in this process."""
+
+import io
+import json
+import shlex
+from contextlib import redirect_stderr, redirect_stdout
+from typing import NamedTuple
+
+from pacopy_fronts._cli import main
+
+
+class Reply(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not JSON")
+
+        return json.loads(self.out, parse_constant=refuse)
+
+    @property
+    def rows(self):
+        return [line.split() for line in self.out.splitlines() if line[0] in "-0123456789"]
+
+
+def command(line, *more, status=0):
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+        reply = Reply(main([*shlex.split(line), *map(str, more)]), out.getvalue(), err.getvalue())
+    assert reply.status == status, reply
+    return reply
