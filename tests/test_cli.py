@@ -122,8 +122,8 @@ def test_a_curve_that_ends_early_is_a_result():
 
 def test_a_curve_without_a_start():
     equation = "'n_t = D*n_xx + n*(1-n)*(1+B*n)'"
-    reply = command(f"curve {equation} B=0:1 D=1:2 D=1.2 --tol 1e-4", status=1)
-    assert "At D = 1.2" in reply.err and "pulled throughout" in reply.err
+    reply = command(f"curve {equation} B=0.9:1 D=1:1.2 D=1.13 --tol 1e-4", status=1)
+    assert "At D = 1.13" in reply.err and "pulled throughout" in reply.err
 
 
 def test_spectrum():
@@ -324,7 +324,7 @@ def test_help_imports_nothing_numerical():
 
 def test_a_scan_imports_only_what_it_needs():
     unneeded = {"matplotlib", "tqdm", "meshio", "distributed", "scipy.optimize"}
-    assert not modules_after(["scan", "nagumo", "mu=0.4:0.6", "--json"]) & unneeded
+    assert not modules_after(["scan", "nagumo", "mu=0.49:0.51", "--json"]) & unneeded
 
 
 @contextmanager

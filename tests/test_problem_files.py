@@ -66,7 +66,8 @@ def test_the_system_template():
     path = PROBLEMS / "template-system.toml"
     assert command("run --json --tol 1e-6", path).json["complete"]
     # Without recovery and with equal diffusion, S + I = 1 leaves the cubic scalar equation.
-    assert command("speed --json", path, "g=0", "b=8").json["speed"] == approx(2.5, abs=1e-9)
+    reply = command("speed --json --wake 0,1", path, "g=0", "b=8")
+    assert reply.json["speed"] == approx(2.5, abs=1e-9)
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])

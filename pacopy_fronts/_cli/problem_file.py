@@ -86,7 +86,7 @@ def _number(value: Any, key: str) -> float:
 
 def _model(data: dict[str, Any], stem: str) -> Model:
     parameters = {k: _number(v, k) for k, v in _table(data, "parameters").items()}
-    given = {key: _table(data, key) for key in ("ahead", "wake") if key in data}
+    given: dict[str, Any] = {key: _table(data, key) for key in ("ahead", "wake") if key in data}
     if ("model" in data) == ("equations" in data):
         raise ModelError(
             'give either equations = "u_t = ..." or a built-in model = "nagumo", at the top of '
