@@ -35,7 +35,7 @@ for ax, model, name, bounds, resonance, known in (
     curve = curves[name] = pf.transition_curve(start, "sigma", bounds, at=[resonance])
     (value,) = curve[name][curve["sigma"] == resonance]
     print(f"{name} = {value:.10f} at sigma = {resonance}, error {abs(value - known):.0e}")
-    curve.plot(ax).set_title(type(model).__name__)
+    curve.plot(ax).set_title("autocatalytic" if name == "k" else "Keller-Segel")
     ax.plot(resonance, value, "o", color="black", markerfacecolor="white", label="resonance")
     ax.legend()
 
@@ -43,14 +43,17 @@ start = pf.find_transition(LotkaVolterra(r=1), "a2", (2, 10))
 rates = np.geomspace(125, 16000, 8)
 curve = curves["a2"] = pf.transition_curve(start, "r", (0.5, rates[-1]), at=rates)
 
-# v has a corner layer of width r^(-1/3), so a2 - limit is expanded in powers of that, from 1/r on.
+# v has a corner of width and height w = r^(-1/3), which shifts a2 by w^2. Beside the corner, v is
+# off by 1 / (r x), which adds w^3 log w. So fit a series in w, and take its constant term.
 far = np.isin(curve["r"], rates)
-powers = (rates[0] / curve["r"][far, None]) ** (np.array([0, 3, 4, 5, 6, 7]) / 3)
-limit = np.linalg.lstsq(powers, curve["a2"][far], rcond=None)[0][0]
+w = curve["r"][far] ** (-1 / 3)
+terms = np.column_stack([w**0, w**2, w**3 * np.log(w), w**3, w**4, w**5])
+limit = np.linalg.lstsq(terms, curve["a2"][far], rcond=None)[0][0]
 print(f"a2 = {curve['a2'][-1]:.7f} at r = {curve['r'][-1]:g}")
 print(f"a2 tends to {limit:.7f}, error {abs(limit - 2.6603411380):.0e}")
 
-curve.plot(axes[2]).set_title("LotkaVolterra")
+axes[2].set_ylim(1.5, 8)
+curve.plot(axes[2]).set_title("Lotka-Volterra")
 axes[2].axhline(limit, color="black", linestyle=":", label=f"limit, $a_2 = {limit:.5f}$")
 axes[2].legend()
 

@@ -59,7 +59,8 @@ def nagumo_convergence(left, right):
         grid = pf.FiniteDifferences(order=order, dx=dx, half_length=length)
         return abs(pf.find_transition(models.Nagumo(), "mu", (0.3, 0.8), grid=grid).value - 0.5)
 
-    steps, lengths = [0.1, 0.08, 0.05, 0.04, 0.025, 0.02], np.arange(8, 33, 3)
+    # From dx = 0.1 up, the grid does not resolve the cut-off, and that error hides the order.
+    steps, lengths = [0.08, 0.06, 0.04, 0.03, 0.02], np.arange(8, 33, 3)
     for order, style in ((2, "C3s-"), (4, "C0o-")):
         errors = [error(order, dx, 36) for dx in steps]
         slope = np.polyfit(np.log(steps), np.log(errors), 1)[0]
@@ -79,20 +80,22 @@ def nagumo_convergence(left, right):
 @figure
 def nagumo_pulled(left, right):
     """the tail loses its monotonicity as alpha changes sign"""
-    # alpha depends on where the front is pinned, so this takes the paper's grid and its pinning.
-    grid, x = pf.FiniteDifferences(order=4, dx=0.1, half_length=30), np.linspace(-10, 25, 500)
+    # alpha depends on where the front is pinned, so this takes the paper's scheme and its pinning.
+    grid, x = pf.FiniteDifferences(order=4, dx=0.1, half_length=50), np.linspace(-10, 25, 500)
 
     def pulled(mu):
         return pf.find_front(models.Nagumo(mu=mu), kind="pulled", grid=grid)
 
-    for alpha, bracket, known in ((0.1, (0.5, 1), 0.620), (-0.75, (0.12, 0.2), 0.126)):
+    # The known values are from shooting. The paper has 0.620 and 0.126: the second tail is so long
+    # that it needs this wide a domain, and half_length=15 gives 0.127.
+    for alpha, bracket, known in ((0.1, (0.5, 1), 0.62244), (-0.75, (0.13, 0.15), 0.13793)):
         mu = brentq(lambda mu, alpha=alpha: pulled(mu).alpha - alpha, *bracket, xtol=1e-5)
         report(f"mu at alpha = {alpha}", mu, known)
         left.plot(x, pulled(mu)(x)[0], label=rf"$\alpha = {alpha}$, $\mu = {mu:.3f}$")
     left.axhline(0, color="grey", linewidth=0.5)
     left.set(xlabel="$x$", ylabel="$u$")
     left.legend()
-    pf.scan(models.Nagumo(), "mu", (0.126, 1), grid=grid).plot(right, show="tail")
+    pf.scan(models.Nagumo(), "mu", (0.13, 1), grid=grid).plot(right, show="tail")
 
 
 @figure
@@ -102,9 +105,8 @@ def nagumo_pushed(left, right):
     for mu, style in ((0.2, "-"), (0.5, "-."), (0.8, "--")):
         front = pf.find_front(models.Nagumo(mu=mu), kind="pushed")
         report(f"Nagumo pushed speed at mu = {mu}", front.speed, np.sqrt(2) * (0.5 + mu))
-        # The exact profile is 1 / (1 + e^(x / sqrt(2))) at every mu, so the three coincide.
         left.plot(x, front(x)[0], style, label=rf"$\mu = {mu}$, $c = {front.speed:.4f}$")
-    left.set(xlabel="$x$", ylabel="$u$")
+    left.set(xlabel="$x$", ylabel="$u$", title=r"the profile is the same at every $\mu$")
     left.legend()
     pf.scan(models.Nagumo(), "mu", (0.3, 0.7)).plot(right)
 
@@ -135,9 +137,10 @@ def extended_fisher_kpp(left, right):
         left.plot(transition.value, transition.front.speed, "ko", markerfacecolor="white")
     left.set(xlabel=r"$\mu$", ylabel="speed $c$")
     left.legend()
-    values = np.linspace(0.075, 0.083, 9)
-    pf.transition_curve(transition, "gamma", (0.0, 0.083), at=values).plot(right)
-    right.plot(0, np.sqrt(5), "ko", markerfacecolor="white", label=r"$\mu = \sqrt{5}$")
+    curve = pf.transition_curve(transition, "gamma", (1e-6, 0.083), at=np.linspace(0.07, 0.083, 14))
+    report("extended Fisher-KPP mu as gamma -> 0", curve["mu"][0], np.sqrt(5))
+    right.plot(0, np.sqrt(5), "ko", markerfacecolor="white", zorder=3, label=r"$\mu = \sqrt{5}$")
+    curve.plot(right)
     right.legend()
 
 
@@ -174,9 +177,10 @@ def lotka_volterra(left, right):
         bound, curve["r"], "k--", label="$a_2 = 2 + 2/r$, left of which\nfronts are proved pulled"
     )
     left.plot(curve["a2"], curve["r"], "k", linewidth=2, label="transition")
-    left.text(5, 8, "pushed", size="large")
-    left.text(2.25, 12, "pulled", size="large")
-    left.set(xlabel="$a_2$", ylabel="$r$")
+    left.text(5, 5, "pushed", size="large")
+    left.text(2.2, 0.8, "pulled", size="large")
+    left.set(xlabel="$a_2$", ylabel="$r$", yscale="log")
+    left.set_yticks([0.5, 1, 2, 5, 10, 20], ["0.5", "1", "2", "5", "10", "20"])
     left.legend()
     found["least distance from the bound"] = (curve["a2"] - bound).min()
     report("Lotka-Volterra a2 at r = 2", diagram.transitions[0].value, 4.0649434932)

@@ -6,7 +6,9 @@ The transition is at mu = 1/2, and pushed fronts have the speed sqrt(2) (1/2 + m
 a1 = 2/3 and r = 2, the Lotka-Volterra model has its transition at a2 = 7/3.
 """
 
+import io
 import sys
+from contextlib import redirect_stdout
 from math import sqrt
 
 import pacopy_fronts as pf
@@ -23,6 +25,11 @@ class Done(Exception):
     """pacopy has no bounds: only an exception from the callback ends a run."""
 
 
+def quiet():
+    """pacopy prints its Newton steps even with verbose=False."""
+    return redirect_stdout(io.StringIO())
+
+
 def follow(problem, step, until):
     """The fronts that pseudo-arclength continuation finds, up to the first with until(front)."""
     fronts = []
@@ -32,9 +39,10 @@ def follow(problem, step, until):
         if until(fronts[-1]):
             raise Done
 
-    options = {"stepsize0": step, "stepsize_max": abs(step), "max_steps": 200, "verbose": False}
+    options = {"stepsize0": step, "stepsize_max": abs(step), "max_steps": 200}
     try:
-        pacopy.euler_newton(problem, problem.u0, problem.lmbda0, callback, **options)
+        with quiet():
+            pacopy.euler_newton(problem, problem.u0, problem.lmbda0, callback, **options)
     except Done:
         return fronts
     sys.exit("pacopy did not arrive within 200 steps.")
@@ -57,14 +65,13 @@ print(f"{len(pushed)} pushed fronts, largest error of the speed {error:.1e}")
 # The transition in a second parameter, by natural continuation, which can land on a value.
 start = pf.find_transition(LotkaVolterra(a1=2 / 3, r=1), "a2", (2, 10))
 problem, curve = pf.TransitionProblem(start, "r"), []
-pacopy.natural(
-    problem,
-    problem.u0,
-    problem.lmbda0,
-    lambda k, r, u: curve.append(problem.front(u, r).parameters),
-    milestones=[2.0],
-    max_steps=200,
-    verbose=False,
-)
+
+
+def record(k, r, u):
+    curve.append(problem.front(u, r).parameters)
+
+
+with quiet():
+    pacopy.natural(problem, problem.u0, problem.lmbda0, record, milestones=[2.0], max_steps=200)
 r, a2 = curve[-1]["r"], curve[-1]["a2"]
 print(f"Lotka-Volterra transition at r = {r:g}: a2 = {a2:.10f}, error {abs(a2 - 7 / 3):.1e}")

@@ -36,8 +36,13 @@ def profile(front: Front, ax: Axes) -> None:
     x = _window(front)
     values = front(x)
     labels, units = _scaled(front, values)
-    for k, text in enumerate(labels):
-        ax.plot(x, values[k] / units[k], linestyle=("-", "--", "-.", ":")[k % 4], label=text)
+    # The lines run on beyond the limits that they set, to meet a wider front in the same axes.
+    beyond = np.ptp(x) * np.geomspace(0.01, 30, 25)
+    wide = np.concatenate([x[0] - beyond[::-1], x, x[-1] + beyond])
+    for k, y in enumerate(front(wide) / units[:, None]):
+        look = ("-", "--", "-.", ":")[k % 4]
+        (line,) = ax.plot(x, values[k] / units[k], linestyle=look, label=labels[k])
+        line.set_data(wide, y)
     _frame(ax, labels)
     if len(labels) > 1:
         legend(ax)
@@ -71,7 +76,7 @@ def tail(front: Front, ax: Axes) -> None:
     x = np.linspace(-3, np.clip(front.x[-1] * rate / 2, 10, 30), 400) / rate
     intercept, slope = front._typed(state.chain[0])[k]
     sign = state.layout.tail.sign
-    (line,) = ax.plot(x, sign * front._deviation(x)[k] * np.exp(rate * x), label="front")
+    ax.plot(x, sign * front._deviation(x)[k] * np.exp(rate * x), label="front")
     text = rf"$\alpha x + \beta$, $\alpha = {number(_alpha(front), 3)}$"
     ax.plot(x[x > 0], sign * (slope * x[x > 0] + intercept), "--", color="black", label=text)
     ax.axhline(0, color=GREY, linewidth=0.5)

@@ -1,11 +1,13 @@
 """A front's spectrum in the complex plane."""
 
+from typing import Any
+
 import numpy as np
 
 from .._stability.result import Spectrum
 from .style import BLUE, DOT, GREEN, GREY, RED, Axes, legend, note
 
-_CURVES = {
+_CURVES: dict[str, dict[str, Any]] = {
     "wake": {"label": "wake", "color": GREEN},
     "ahead": {"label": "ahead", "color": GREY, "linestyle": "--", "linewidth": 1.0},
     "ahead_weighted": {"label": "ahead, weighted", "color": BLUE, "linewidth": 2.0},

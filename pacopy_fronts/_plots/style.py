@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._equations.names import key
 from .._types import Array
 
 Axes = Any
@@ -31,11 +32,12 @@ def _word(word: str) -> str:
             word = spelt if _GREEK.fullmatch(spelt) else word
     if _GREEK.fullmatch(word):
         return rf"{{\{word}}}"
-    return word if len(word) == 1 else r"\mathrm{" + word.replace("_", r"\_") + "}"
+    return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
 
 
 def tex(name: str) -> str:
     """A field's or a parameter's name in mathtext: mu as a letter, a2 and D_u with subscripts."""
+    name = key(name)
     parts = re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))?", name)
     if not parts:
         return r"\mathrm{" + re.sub(r"[^\w]", "", name).replace("_", r"\_") + "}"
