@@ -137,7 +137,9 @@ def extended_fisher_kpp(left, right):
         left.plot(transition.value, transition.front.speed, "ko", markerfacecolor="white")
     left.set(xlabel=r"$\mu$", ylabel="speed $c$")
     left.legend()
-    curve = pf.transition_curve(transition, "gamma", (1e-6, 0.083), at=np.linspace(0.07, 0.083, 14))
+    curve = pf.transition_curve(
+        transition, "gamma", (1e-6, 0.083), at=np.linspace(0.002, 0.082, 21)
+    )
     report("extended Fisher-KPP mu as gamma -> 0", curve["mu"][0], np.sqrt(5))
     right.plot(0, np.sqrt(5), "ko", markerfacecolor="white", zorder=3, label=r"$\mu = \sqrt{5}$")
     curve.plot(right)

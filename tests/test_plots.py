@@ -81,7 +81,7 @@ def test_profile_is_the_exact_front_and_fills_the_picture():
 
 def test_split_adds_up():
     ax = drawn(front(1.0), show="split")
-    whole, far, core = (line(ax, name).get_ydata() for name in ("$u$", "far", "core"))
+    whole, far, core = (each.get_ydata() for each in ax.lines[:3])
     assert far + core == approx(whole, abs=1e-12)
     assert np.abs(core).max() > 0.1 > 10 * np.abs(core[[0, -1]]).max()
 

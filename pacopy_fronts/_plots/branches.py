@@ -132,7 +132,7 @@ def _coefficients(ax: Axes, branch: Branch, selected: Sequence[bool]) -> None:
         for run, _, chosen in sorted(_runs(branch, selected), key=lambda run: not run[2]):
             _line(ax, x[run], y[run], colour, chosen, text)
     ax.axhline(0, color=GREY, linewidth=0.5)
-    if reach := 3 * (sizes / units).max():
+    if reach := 2 * (sizes / units).max():
         low, high = ax.get_ylim()
         if low < -reach or high > reach:
             ax.set_ylim(max(low, -reach), min(high, reach))

@@ -54,10 +54,12 @@ def split(front: Front, ax: Axes) -> None:
     labels, units = _scaled(front, values)
     for k, text in enumerate(labels):
         (line,) = ax.plot(x, values[k] / units[k], linewidth=2, label=text)
-        for part, style, name in ((far, "--", "far field"), (core, ":", "core")):
-            ax.plot(x, part[k] / units[k], style, color=line.get_color(), label=f"{name} of {text}")
+        for part, style in ((far, "--"), (core, ":")):
+            ax.plot(x, part[k] / units[k], style, color=line.get_color())
+    for style, name in (("--", "far field"), (":", "core")):
+        ax.plot([], [], style, color=GREY if len(labels) > 1 else line.get_color(), label=name)
     _frame(ax, labels)
-    legend(ax, ncols=1 if len(labels) < 3 else 2)
+    legend(ax)
 
 
 def _departure(front: Front, k: int) -> str:

@@ -45,4 +45,4 @@ def spectrum(result: Spectrum, ax: Axes) -> None:
     ax.set(xlabel=r"$\mathrm{Re}\,\lambda$", ylabel=r"$\mathrm{Im}\,\lambda$")
     if not result.stable:
         note(ax, f"Unstable: {result.reason}")
-    legend(ax)
+    legend(ax, edgecolor="0.6", framealpha=0.95)  # unframed, its dot would pass for an eigenvalue
