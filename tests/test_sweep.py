@@ -6,6 +6,7 @@ import pickle
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.thread import BrokenThreadPool
@@ -381,6 +382,19 @@ def test_a_model_of_the_calling_script_on_a_pool_and_on_dask(tmp_path, serial, c
         assert_same(pf.load(tmp_path / f"{name}.npz"), serial)
 
 
+def test_dask_runs_a_retry_instead_of_recalling_its_failure(cluster, monkeypatch):
+    errors, run_task = [KilledWorker()], crews.run_task
+
+    def once(task):
+        if errors:
+            raise errors.pop()
+        return run_task(task)
+
+    monkeypatch.setattr(crews, "run_task", once)
+    with executor_for(1, cluster.scheduler_address) as client:
+        assert pf.sweep(Nagumo(), {"mu": [4]}, client.get_executor()).speed == pytest.approx([4])
+
+
 def test_a_cluster_that_loses_all_its_workers_is_not_waited_for(cluster, monkeypatch):
     monkeypatch.setattr(crews, "DESERTED_SECONDS", 0.2)
     monkeypatch.setattr(crews, "_ASK_SECONDS", 0.0)
@@ -453,6 +467,37 @@ class KilledWorker(Exception):
     """Named as Dask's."""
 
 
+def test_a_task_that_dies_beside_a_killer_is_not_blamed():
+    class Shared(Executor):
+        """One worker, which runs all that it holds at once, a moment after the first arrives."""
+
+        held = ()
+
+        def submit(self, function, task):
+            with lock:
+                if not self.held:
+                    threading.Timer(0.02, self.run, [function]).start()
+                self.held += ((future := Future(), task),)
+            return future
+
+        def run(self, function):
+            with lock:
+                held, self.held = self.held, ()
+            fatal = any((0.3,) in task.points for _, task in held)
+            for future, task in held:
+                future.set_exception(KilledWorker()) if fatal else future.set_result(function(task))
+
+    lock = threading.Lock()
+    result = pf.sweep(Nagumo(), {"mu": [0.2, 0.3, 0.4]}, Shared(), tol=1e-6)
+    assert result.kind.tolist() == ["pushed", "failed", "pushed"]
+
+
+def test_workers_that_always_die_end_a_large_map_early():
+    with pytest.raises(pf.FrontError, match="in a row") as caught:
+        pf.sweep(Nagumo(), {"mu": np.linspace(1, 2, 5000)}, Failing(KilledWorker(), 0))
+    assert (caught.value.partial.kind == "pending").all()
+
+
 @pytest.mark.parametrize(
     ("error", "words"),
     [
@@ -467,7 +512,7 @@ def test_a_failing_executor_loses_no_finished_point(tmp_path, error, words):
     with pytest.raises(pf.FrontError, match=f"{words}.* of 26 points") as caught:
         pf.sweep(Nagumo(), {"mu": MU}, Failing(error, MU[12]), checkpoint=path)
     assert_exact(caught.value.partial, *nagumo(MU), where=slice(13))
-    assert caught.value.partial.kind[-1] == "pending"
+    assert (caught.value.partial.kind == "pending").sum() == (5 if "killed" in words else 13)
     assert_same(pf.load(path), caught.value.partial)
 
 

@@ -12,11 +12,12 @@ from concurrent.futures import (
 )
 from threading import Event
 from typing import Any
+from uuid import uuid4
 
 from .._equations.names import shorten
 from .._errors import FrontError, ModelError
 from .grid import Task
-from .march import run_task
+from .march import Outcome, run_task
 from .pools import one_blas_thread, process_pool, stop
 
 # How long a Dask cluster may be without any worker, and how often it is asked.
@@ -66,6 +67,11 @@ class Threads(Crew):
         self._closed.set()
 
 
+def sweep_task(task: Task, attempt: str) -> list[Outcome]:
+    """Without a unique `attempt`, Dask answers a retry with the failure that it remembers."""
+    return run_task(task)
+
+
 class Cluster(Crew):
     """Dask moves a dead worker's tasks to another, and waits for ever if there is none."""
 
@@ -73,6 +79,9 @@ class Cluster(Crew):
         super().__init__(executor)
         self._client = client
         self._asked = self._staffed = time.monotonic()
+
+    def submit(self, task: Task) -> Future:
+        return self.executor.submit(sweep_task, task, uuid4().hex)
 
     def watch(self) -> None:
         if (now := time.monotonic()) - self._asked < _ASK_SECONDS:
@@ -152,9 +161,7 @@ def crew_of(executor: Any) -> Crew:
         if isinstance(client, dask.Client):
             if client.asynchronous or client.status != "running":
                 raise ModelError("the Dask client must be open, and not asynchronous")
-            # A pure task would be answered with the remembered failure of an earlier one.
-            own = client.get_executor(pure=False) if client is executor else executor
-            return Cluster(own, client)
+            return Cluster(client.get_executor() if client is executor else executor, client)
     if not isinstance(executor, Executor):
         raise ModelError(
             "executor must be a concurrent.futures.Executor, such as ProcessPoolExecutor(4), or "

@@ -1,7 +1,7 @@
 """Hands tasks to workers, and makes up for the workers that die."""
 
 import logging
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Generator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
@@ -13,25 +13,36 @@ from .grid import Task
 from .march import Outcome
 
 _POLL_SECONDS = 0.25
-# A point is blamed once this many workers have died on it alone.
-_STRIKES = 2
-# With this many such points, the fault is likely to be the machine's.
-_MOST_KILLERS = 8
+# With this many points that kill their workers, the fault is likely to be the machine's. So it is
+# when, beyond two for each task, this many workers die with no result in between.
+_MOST_KILLERS, _MOST_DEATHS = 8, 48
 
 _log = logging.getLogger("pacopy_fronts")
 
 
 class Dispatch:
+    """A task on which a worker dies is halved, down to a single point, which is a suspect.
+
+    A worker may hold several tasks, so a suspect is blamed only if it kills with no other running.
+    """
+
     def __init__(self, crew: Crew, tasks: list[Task]) -> None:
         self._crew, self._waiting = crew, deque(tasks)
         self._running: dict[Future, tuple[Task, Crew]] = {}
         self._finished: SimpleQueue[Future] = SimpleQueue()
-        self._strikes: Counter[int] = Counter()
-        self._killers, self._begun, self._warned = 0, False, False
+        self._suspects: deque[Task] = deque()
+        self._on_trial: Task | None = None
+        self._killers = self._deaths = 0
+        self._most_deaths = _MOST_DEATHS + 2 * len(tasks)
+        self._begun = self._warned = False
 
     def batches(self) -> Generator[list[Outcome], None, None]:
         """Outcomes as they arrive, and empty batches while there is nothing new."""
-        while self._waiting or self._running:
+        while self._waiting or self._suspects or self._running:
+            if self._killers >= _MOST_KILLERS:
+                raise FrontError(f"{self._killers} points have each killed their workers")
+            if self._deaths >= self._most_deaths:
+                raise FrontError(f"{self._deaths} tasks in a row have killed their workers")
             self._fill()
             try:
                 future = self._finished.get(timeout=_POLL_SECONDS)
@@ -40,8 +51,6 @@ class Dispatch:
                 yield []
                 continue
             yield self._collect(future)
-            if self._killers >= _MOST_KILLERS and (self._waiting or self._running):
-                raise FrontError(f"{self._killers} points have each killed their workers")
 
     def close(self) -> list[Outcome]:
         """Withdraw the tasks that are left, and return what had arrived but was not yet taken."""
@@ -56,9 +65,13 @@ class Dispatch:
         return outcomes
 
     def _fill(self) -> None:
-        while self._waiting and len(self._running) < self._crew.room:
+        if not self._running:
+            self._on_trial = self._suspects[0] if self._suspects else None
+        alone = self._suspects or self._on_trial
+        queue = self._suspects if alone else self._waiting
+        while queue and len(self._running) < (1 if alone else self._crew.room):
             try:
-                future = self._crew.submit(self._waiting[0])
+                future = self._crew.submit(queue[0])
             except BrokenExecutor as error:
                 self._replace(error)
                 continue
@@ -67,7 +80,7 @@ class Dispatch:
             except Exception as error:
                 kind = FrontError if self._begun else ModelError
                 raise kind(f"the executor takes no work ({error})") from error
-            self._begun, self._running[future] = True, (self._waiting.popleft(), self._crew)
+            self._begun, self._running[future] = True, (queue.popleft(), self._crew)
             future.add_done_callback(self._finished.put)
 
     def _collect(self, future: Future) -> list[Outcome]:
@@ -75,6 +88,7 @@ class Dispatch:
         if future.cancelled():
             raise FrontError("the executor has cancelled its tasks")
         if (error := future.exception()) is None:
+            self._deaths = 0
             return future.result()
         if isinstance(error, KeyboardInterrupt):
             raise KeyboardInterrupt
@@ -94,19 +108,17 @@ class Dispatch:
         self._warn()
 
     def _narrow(self, task: Task) -> list[Outcome]:
-        """Halve a task on which a worker has died, down to the point that is the cause."""
+        self._deaths += 1
         self._warn()
         if half := len(task) // 2:
             self._waiting.extendleft([task[half:], task[:half]])
             return []
-        (number,) = task.numbers
-        self._strikes[number] += 1
-        if self._strikes[number] < _STRIKES:
-            self._waiting.appendleft(task)
+        if task is not self._on_trial:
+            self._suspects.append(task)
             return []
         self._killers += 1
         reason = "each worker that took this point died, perhaps for lack of memory"
-        return [Outcome(number, "failed", reason=reason)]
+        return [Outcome(task.numbers[0], "failed", reason=reason)]
 
     def _warn(self) -> None:
         if not self._warned:
