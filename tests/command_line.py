@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import shlex
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
@@ -23,7 +24,7 @@ class Reply(NamedTuple):
 
     @property
     def rows(self):
-        return [line.split() for line in self.out.splitlines() if line[0] in "-0123456789"]
+        return [line.split() for line in self.out.splitlines() if re.match(r"-?\d", line)]
 
 
 def command(line, *more, status=0):

@@ -131,6 +131,15 @@ def test_spectrum():
     assert data["gamma"] == approx(0.0666851669, abs=1e-8) and data["stable"] is False
 
 
+def test_the_spectrum_shows_why_a_front_is_not_selected():
+    # v rides on the exact pushed front, in a Poschl-Teller well of depth 8 u (1 - u).
+    equations = "u_t = u_xx + u*(1 - u)*(u + 1/4); v_t = v_xx + (8*u*(1 - u) - 1)*v"
+    assert command("speed --json", equations, status=1).json["failure"]["case"] == "unstable"
+    data = command("spectrum --json", equations).json
+    growth = ((sqrt(65) - 1) / 2) ** 2 / 8 - nagumo(0.25) ** 2 / 4 - 1
+    assert (data["kind"], data["eigenvalues"][0]["re"]) == ("pushed", approx(growth, abs=1e-8))
+
+
 def test_simulate():
     data = command("simulate nagumo mu=0.25 --tol 1e-3 --field u --json").json
     assert abs(data["speed"] - nagumo(0.25)) <= data["error"] < 2e-3
@@ -139,6 +148,17 @@ def test_simulate():
 def test_map_in_two_processes():
     data = command(f"map {ALLEE} B=2:32:3:log --jobs 2 --json").json
     assert data["speed"] == approx([2, 2.5, 4.25], abs=1e-9)
+
+
+def test_a_small_map_prints_its_points_and_survives_a_failure():
+    rows = command("map extended-fisher-kpp gamma=0.05,0.1 mu=1,2.6").rows
+    assert [(row[0], row[1], row[4]) for row in rows[:3]] == [
+        ("0.05", "1", "pulled"),
+        ("0.05", "2.6", "pushed"),
+        ("0.1", "1", "failed"),
+    ]
+    assert [float(row[2]) for row in rows[:2]] == approx([1.9425137541, 1.9514151143], abs=2e-9)
+    assert "oscillatory" in command("map extended-fisher-kpp gamma=0.1,0.2 mu=0", status=1).out
 
 
 def test_a_model_from_python_cannot_spoil_the_json(folder):

@@ -98,6 +98,11 @@ def test_any_code_page_serves_for_comments(file, comment, encoding):
     assert reply.json["speed"] == approx(2) and not reply.err
 
 
+def test_a_comment_in_another_encoding_spoils_no_equation(file):
+    reply = command("run --json", file(TEXT.encode() + "# café".encode("cp1252")))
+    assert reply.json["speed"] == approx(3) and not reply.err
+
+
 def test_the_command_line_overrides_the_file(file):
     path = file(
         'model = "nagumo"\n[parameters]\nmu = 4\n'
@@ -142,6 +147,7 @@ def test_the_command_line_overrides_the_file(file):
         ('model = "nagumo"\n[parameters]\nnu = 1', "no parameter 'nu'"),
         ("", "either"),
         pytest.param("a = " + "[" * 5000, "not valid TOML", id="nested"),
+        ('name = "表"'.encode("shift_jis"), "not UTF-8"),
         (TEXT.encode("utf-16")[:-1], "damaged"),
     ],
 )

@@ -93,11 +93,11 @@ def _model(data: dict[str, Any], stem: str) -> Model:
             "the file."
         )
     if "equations" in data:
-        return define(data["equations"], parameters, name=data.get("name", stem), **given)
+        return define(data["equations"], parameters, name=data.get("name") or stem, **given)
     if not isinstance(data["model"], str):
         raise ModelError("'model' must be the name of a built-in model, in quotes.")
     model = built_in(data["model"]).with_parameters(**parameters)
-    if "name" in data:
+    if data.get("name"):
         given["name"] = data["name"]
     return define(**{**model._definition(), **given})
 
@@ -140,10 +140,10 @@ def _option(key: str, value: Any) -> Any:
 
 
 def _choose(value: Any, key: str, choices: Sequence[Any]) -> Any:
-    if value in choices:
-        return choices[choices.index(value)]
-    names = list(map(str, choices))
-    close = get_close_matches(str(value)[:100].lower(), names, n=1)
+    names, typed = list(map(str, choices)), str(value).strip().lower()
+    if typed in names:
+        return choices[names.index(typed)]
+    close = get_close_matches(typed[:100], names, n=1) if value is not None else []
     fault = "is missing" if value is None else f"cannot be {shorten(value)}"
     hint = f" Did you mean {close[0]}?" if close else ""
     raise ModelError(f"'{key}' in [study] {fault}.{hint} It is one of: {', '.join(names)}.")

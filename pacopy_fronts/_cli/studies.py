@@ -12,7 +12,7 @@ from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .job import Job
 from .outcome import Outcome
 from .outputs import is_native
-from .tables import round_values, rows, title
+from .tables import points, round_values, rows, title
 
 Progress = Callable[[float], None] | None
 
@@ -58,11 +58,9 @@ def _unstable_front(job: Job, model: Model, error: FrontError) -> Any:
     for kind in ("pushed", "pulled"):
         with suppress(FrontError):
             fronts.append(pf.find_front(model, kind=kind, **_numerics(job)))
-    if len(fronts) == 2:
-        return fronts[fronts[1].alpha > 0]
     if not fronts:
         raise error
-    return fronts[0]
+    return min(fronts, key=lambda front: front.nu.real)  # the steeper tail
 
 
 def _simulate(job: Job, model: Model, progress: Progress) -> Outcome:
@@ -132,7 +130,7 @@ def _map(job: Job, model: Model, progress: Progress) -> Outcome:
         )
     if (grid.kind == "failed").all():
         return Outcome(grid, FrontError("no point of the map has a selected front"))
-    return Outcome(grid)
+    return Outcome(grid, text="\n".join([repr(grid), *points(grid)]))
 
 
 STUDIES = {

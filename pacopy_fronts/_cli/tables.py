@@ -1,14 +1,17 @@
-"""The printed form of a scan or a curve."""
+"""The printed form of a scan, a curve or a map."""
 
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
+from .._digits import rounded, table
 from .._equations.model import Model
 from .job import Job
 
 _ROWS = 12
+_MAP_ROWS = 60
 
 
 def round_values(low: float, high: float) -> tuple[float, ...]:
@@ -41,6 +44,18 @@ def rows(branch: Any, at: Collection[float]) -> list[str]:
         if front.parameters[branch.parameter] in asked or (k in ends and not branch.complete)
     )
     return [replace(branch, _fronts=fronts, _gaps=())._table(None)] if fronts else []
+
+
+def points(grid: Any) -> list[str]:
+    """A table of a map's points, if they are few."""
+    if grid.speed.size > _MAP_ROWS:
+        return []
+    columns = product(*grid.axes.values()), grid.speed.flat, grid.error.flat, grid.kind.flat
+    lines = [
+        [*(f"{value:.15g}" for value in place), rounded(speed, error), f"{error:.0e}", kind]
+        for place, speed, error, kind in zip(*columns, strict=True)
+    ]
+    return ["", table([*grid.axes, "speed", "error", "kind"], lines)]
 
 
 def title(study: str, model: Model, job: Job) -> str:

@@ -48,8 +48,9 @@ def read_toml(path: str) -> dict[str, Any]:
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise ModelError(_explain(str(error), text)) from None
-    if guessed and (doubtful := sorted(set(re.findall(r"[^\x00-\x7f]", repr(data))))):
+        advice = "\nThe file is not UTF-8, and may have been misread." if guessed else ""
+        raise ModelError(_explain(str(error), text) + advice) from None
+    if doubtful := sorted(c for c in set(guessed) & set(repr(data)) if not c.isascii()):
         remark(
             f"Note: {path} is not UTF-8, and was read as Windows-1252. If it should not hold "
             f"{' '.join(doubtful)}, save it as UTF-8."
@@ -57,17 +58,25 @@ def read_toml(path: str) -> dict[str, Any]:
     return data
 
 
-def _decode(raw: bytes) -> tuple[str, bool]:
-    """The text, and whether its code page is a guess."""
+def _decode(raw: bytes) -> tuple[str, str]:
+    """The text, and the part of it whose code page is a guess."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if not encoding and b"\0" in raw.rstrip(b"\0"):  # UTF-16 has a zero in each ASCII character
         encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
-    try:
-        return raw.decode(encoding or "utf-8"), False
-    except UnicodeDecodeError:
-        if encoding not in (None, "utf-8"):
+    if encoding not in (None, "utf-8"):
+        try:
+            return raw.decode(str(encoding)), ""
+        except UnicodeDecodeError:
             raise ModelError("it is damaged, or not a text file. Save it as UTF-8.") from None
-        return raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+    # Line by line, so that a comment added in another editor spoils no equation.
+    lines, guessed = [], []
+    for line in raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
+        try:
+            lines.append(line.decode())
+        except UnicodeDecodeError:
+            lines.append(line.decode("cp1252", "replace"))
+            guessed.append(lines[-1])
+    return "".join(lines), "".join(guessed)
 
 
 def _explain(message: str, text: str) -> str:
