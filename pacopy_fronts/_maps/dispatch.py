@@ -44,13 +44,12 @@ class Dispatch:
             if self._deaths >= self._most_deaths:
                 raise FrontError(f"{self._deaths} tasks in a row have killed their workers")
             self._fill()
-            try:
+            future = None
+            with suppress(Empty):
                 future = self._finished.get(timeout=_POLL_SECONDS)
-            except Empty:
+            if future is None:
                 self._crew.watch()
-                yield []
-                continue
-            yield self._collect(future)
+            yield [] if future is None else self._collect(future)
 
     def close(self) -> list[Outcome]:
         """Withdraw the tasks that are left, and return what had arrived but was not yet taken."""
