@@ -4,10 +4,10 @@ from math import floor, isfinite, log10
 
 
 def rounded(value: float, error: float) -> str:
-    """The value to the decimal place before its error's first digit, in at most 13 digits."""
+    """The value down to the last decimal place in which it errs by under two units."""
     if not (isfinite(value) and isfinite(error)) or not (value or error):
         return f"{value:.6g}"
-    place = floor(log10(max(error, 1e-13 * abs(value)))) + 1
+    place = floor(log10(max(error, 1e-13 * abs(value))) + 0.7)
     if abs(value) < 10.0**place:
         return f"{value:.1g}" if abs(value) > error else "0"
     return f"{value:#.{floor(log10(abs(value))) - place + 1}g}".replace(".e", "e").rstrip(".")

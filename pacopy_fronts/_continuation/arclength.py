@@ -76,10 +76,12 @@ class Tracer:
     def _solve(self, u: Array, lmbda: float, fixed: bool) -> tuple[Point, float]:
         last = self.point
         try:
-            *found, rate = self._corrector(self.problem, self.course, last, u, lmbda, fixed)
+            u, lmbda, drift, rate = self._corrector(
+                self.problem, self.course, last, u, lmbda, fixed
+            )
         except (np.linalg.LinAlgError, ArithmeticError) as error:
             raise StepFailed(f"Newton's method failed: {error}") from None
-        return self._oriented(found[0], found[1], found[2], last.du, last.dlmbda), rate
+        return self._oriented(u, lmbda, drift, last.du, last.dlmbda), rate
 
     def _land(self, h: float, lmbda: float, stop: float) -> tuple[Point, float]:
         """Solve at `stop`, given that the prediction at h has this lmbda."""
@@ -90,6 +92,7 @@ class Tracer:
         return self._solve(u, stop, True)
 
     def _attempt(self, h: float) -> tuple[Point, float]:
+        """The next point, and the factor by which the step after it may grow."""
         last, scale = self.point, self.course.scale(self.point.lmbda)
         u, lmbda = self._predict(h)
         # A stop just beyond the step is taken now, so that no sliver is left.
@@ -110,9 +113,12 @@ class Tracer:
             reach = min(abs(last.dlmbda), abs(point.dlmbda)) * h
             furthest = (max if last.dlmbda > 0 else min)(last.lmbda, point.lmbda)
             stop = self._stop_before(furthest + np.copysign(reach, last.dlmbda))
-            if stop is not None and h > 1e3 * self.course.least:
+            behind = (point.lmbda - last.lmbda) * last.dlmbda < 0
+            if (behind or stop is not None) and h > 1e3 * self.course.least:
                 raise StepFailed("the branch folds back")
-        return self._watched(point), rate
+        # The next step should contract Newton's method twentyfold, and turn by about 0.15.
+        bend = float(np.arccos(min(turn, 1.0)))
+        return self._watched(point), min((0.05 / (rate + 1e-9)) ** 0.4, 0.15 / (bend + 1e-9))
 
     def _watched(self, point: Point) -> Point:
         """The monitor's first zero up to this point, or else the point."""
@@ -167,14 +173,14 @@ class Tracer:
             if h < course.least:
                 break
             try:
-                point, rate = self._attempt(h)
+                point, growth = self._attempt(h)
                 result = accept(point)
             except FrontError as error:
                 reason = error if isinstance(reason, StepFailed) else reason
                 self.step = h / 3
                 continue
             taken = self._distance(last, point)
-            growth = min(1.0 if attempt else 2.5, max(0.6, (0.05 / (rate + 1e-9)) ** 0.4))
+            growth = min(1.0 if attempt else 2.5, max(0.6, growth))
             size = max(1.0, length(self.problem, point.u, 0.0, 1.0))
             self.step = min(max(taken * growth, min(h, h * growth)), size)
             if taken > 0.01 * h:

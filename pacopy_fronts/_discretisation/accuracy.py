@@ -56,6 +56,7 @@ class Solution:
     def resolved(self) -> bool:
         tail = self.state.layout.tail
         fits = (tail.fields if tail else None) == (self.survey.block if self.survey.tail else None)
+        fits = fits or (tail is None and self.survey.optional)
         return self.excess <= 1 and (fits or self.reference is not None)
 
 
@@ -100,22 +101,18 @@ def check(base: State, family: Family, tol: float) -> Solution:
 
     scalars = np.abs(steps[space.size :])
     noise = 4 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
-    near = space.gauss > -1e3
+    change = max(np.abs(space.values(steps[: space.size, 0])).max(), scalars[:, 0].max())
+    moved = np.abs(space.left_end(state) - space.left_end(start)) @ (1 / state.layout.amplitudes)
+    behind, near = max(local.size[0] / (30 * goal), moved / (_PROFILE * goal)), slice(None)
+    if behind > 1 and collocation_of(base).mesh[0] <= 0.99 * _leftmost(state, found):
+        # What the domain lacks shifts the origin, and with it alpha and beta, but not the speed.
+        behind, size = 0.0, size * 1e5 * behind
+        near = slice(int(np.searchsorted(space.mesh, -1e3)), None)
     # Polynomials that are still large, and the square of the step, cover what the step leaves out.
-    change = max(np.abs(space.values(steps[: space.size, 0])[near]).max(), scalars[:, 0].max())
-    hidden = 0.02 * local.last[space.mesh[1:] > -1e3].max() + 10 * (change / max(1, size)) ** 2
+    hidden = 0.02 * local.last[near].max() + 10 * (change / max(1, size)) ** 2
     units = np.maximum(1, np.abs(u[space.size :]))
     # The Jacobian knows nothing of how a jump in the equations moves, so its steps fall short.
     errors = (50 if state.system.has_jumps else 2) * scalars[:, 0] + noise + hidden * units
-    moved = np.abs(space.left_end(state) - space.left_end(start)) @ (1 / state.layout.amplitudes)
-    behind = max(local.size[0] / (30 * goal), moved / (_PROFILE * goal))
-    roughest = local.local.max()
-    if behind > 1 and collocation_of(base).mesh[0] <= 0.99 * _leftmost(state, found):
-        behind, size = (
-            0.0,
-            size * max(1, 1e4 * moved / goal),
-        )  # the origin, and so alpha and beta, are less sure
-        roughest = local.local[space.mesh[1:] > -1e3].max()
     allowed = goal * units
     for place, index in enumerate(problem.free):
         if index in (ALPHA, BETA):
@@ -124,7 +121,7 @@ def check(base: State, family: Family, tol: float) -> Solution:
             noise[place] = errors[place] = noise[place] + found.linear.error / problem.units[place]
         elif index != SPEED and index < 4:
             allowed[place] *= _PROFILE
-    profile = max(roughest / (10 * _PROFILE * goal), local.size[-1] / (30 * goal))
+    profile = max(local.local[near].max() / (10 * _PROFILE * goal), local.size[-1] / (30 * goal))
     excess = max((errors / allowed).max(), profile, behind)
     errors *= problem.units
     value_error = 0.0 if family.released is None else float(errors[-1])
@@ -161,24 +158,37 @@ def converge(state: State, family: Family, tol: float) -> State:
 
 def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solution:
     """The front near `guess`, on a mesh and domain that meet the tolerance."""
-    margin, best, stale = 1.0, np.inf, 0
+    margin, best, stale, bare = 1.0, np.inf, 0, False
+    state, solution = converge(guess, family, tol), None
     for attempt in range(rounds):
-        state = converge(guess, family, tol)
         local = indicators(state, collocation_of(state))
         crude = max(local.local.max(), local.size[0]) > 1e5 * min(tol, _CRUDEST)
-        if (crude and attempt < 2) or (local.size[-1] > 0.01 and attempt < 10):
-            guess = adapt(state, survey(state, family), tol)
-            continue
-        solution = check(state, family, tol)
-        if solution.resolved:
-            return solution
-        stale = 0 if solution.excess < best / 2 else stale + 1
-        best = min(best, solution.excess)
-        if stale > (1 if solution.noise > 1 else 6):
-            break
-        if attempt > 1 and (solution.excess < 1e3 or stale):
-            margin = min(1e4, margin * 4)
-        guess = adapt(solution.state, solution.survey, tol, margin, keep=margin > 1)
+        first = not attempt and not state.layout.tail
+        if first or (crude and attempt < 2) or (local.size[-1] > 0.01 and attempt < 10):
+            found = survey(state, family)
+        else:
+            solution = check(state, family, tol)
+            if solution.resolved:
+                return solution
+            stale = 0 if solution.excess < best / 2 else stale + 1
+            best = min(best, solution.excess)
+            if stale > (1 if solution.noise > 1 else 4):
+                break
+            if attempt > 1 and (solution.excess < 1e3 or stale):
+                margin = min(1e4, margin * 4)
+            state, found = solution.state, solution.survey
+        for _ in range(2):
+            found = replace(found, tail=False) if bare and found.optional else found
+            try:
+                state = converge(adapt(state, found, tol, margin, keep=margin > 1), family, tol)
+                break
+            except FrontError:
+                # Far from the transition a pushed front can do without a tail that fits badly.
+                if not (found.tail and found.optional):
+                    raise
+                bare = True
+    if solution is None:
+        raise Unresolved("the front does not decay to the invaded state")
     cause = (
         "round-off prevents it"
         if solution.noise > 0.3
@@ -192,12 +202,17 @@ def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solut
 
 def improve(solution: Solution, margin: float = 1.0) -> Solution:
     """The same front on a fresh mesh."""
-    guess = adapt(solution.state, solution.survey, solution.tol, margin)
-    return resolve(guess, solution.family, solution.tol)
+    found, family, tol = solution.survey, solution.family, solution.tol
+    if found.optional and not solution.state.layout.tail:
+        found = replace(found, tail=False)
+    return resolve(adapt(solution.state, found, tol, margin), family, tol, rounds=12)
 
 
-def as_family(state: State, found: Survey, family: Family) -> State:
-    """A guess at the front of `family` that lies nearest to a front of another."""
+def as_family(state: State, found: Survey, family: Family, share: float | None = None) -> State:
+    """A guess at the front of `family` that lies nearest to a front of another.
+
+    A pushed front's tail is taken to be shallower than nu_lin by `share` of it, if that is given.
+    """
     linear, nu = found.linear, found.linear.nu.real
     if family.double_root:
         target = replace(found, block=linear.block, nu=nu, partner=nu, tail=True)
@@ -208,5 +223,7 @@ def as_family(state: State, found: Survey, family: Family) -> State:
         return transfer(replace(state, c=linear.speed), target, nodes)
     # (alpha x + beta) e^(nu x) is beta e^((nu + alpha / beta) x) to first order.
     shift = float(np.clip(state.alpha / max(state.beta, 1e-300), 0.25 * nu, -0.15 * nu))
+    shift = shift if share is None else -share * nu
     speed = linear.speed - linear.diffusivity * shift**2 / (nu + shift)
-    return replace(state, c=speed, nu=nu + shift, alpha=0.0)
+    beta = state.beta if share is None else state.beta - 3 * state.alpha / nu
+    return replace(state, c=speed, nu=nu + shift, alpha=0.0, beta=beta)

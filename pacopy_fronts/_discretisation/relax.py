@@ -39,7 +39,7 @@ def _amplitudes(edge: Symbol, behind: Symbol, ahead: Array, wake: Wake) -> Array
     return np.where(np.isfinite(sizes), sizes, 1.0)
 
 
-def _bistable_scales(edge: Symbol, behind: Symbol) -> tuple[float, float]:
+def _bistable_scales(edge: Symbol, behind: Symbol, sense: int) -> tuple[float, float]:
     """A speed and a length, where no instability sets them."""
     rates = [s.temporal(np.zeros(1), 0.0)[0] for s in (edge, behind)]
     typical = [np.abs(r)[np.abs(r) > 1e-9 * np.abs(np.concatenate(rates)).max()] for r in rates]
@@ -53,7 +53,7 @@ def _bistable_scales(edge: Symbol, behind: Symbol) -> tuple[float, float]:
     drift = float(-(waves[waves.real.argmax()] / step).real) if len(waves) else 0.0
     roots = np.abs(symbol.roots(drift, rate))
     length = 1 / np.sqrt(roots[roots > 0].min() * np.median(roots))
-    return drift + 0.7 * length * rate, float(length)
+    return drift + 0.7 * sense * length * rate, float(length)
 
 
 def _shift(symbol: Symbol, c: float, rate: float, clean: Callable[[Array], bool]) -> float:
@@ -74,13 +74,14 @@ def step_data(
 ) -> State:
     """A smoothed step from the wake to the invaded state, in the frame of the linear invasion.
 
-    A `roomy` domain reaches as far ahead as the slowest field does.
+    A `roomy` domain reaches as far ahead as the slowest field does. It is for a second try, in
+    which a bistable front is taken to retreat: fields that do not diffuse need the right sense.
     """
     behind = Symbol(*system.symbol(wake.state, p))
     if linear.nu.real < 0:
         c, length = linear.speed, -1 / linear.nu.real
     else:
-        c, length = _bistable_scales(edge, behind)
+        c, length = _bistable_scales(edge, behind, -1 if roomy and linear.case == "stable" else 1)
     amplitudes, jump = _amplitudes(edge, behind, ahead, wake), wake.state - ahead
     merit = np.minimum(np.abs(jump) / amplitudes, 0.5) * (1 + edge.mass.any(axis=1))
     merit[list(linear.block)] *= 1.5
@@ -100,7 +101,9 @@ def step_data(
     space = Collocation(layout, graded(-np.clip(6 / slowest, 6, 200), room, 1.5 * width), POINTS)
     steepness = np.maximum(1 / width, -layout.rates)[:, None]
     xi = space.samples
-    logs = -np.logaddexp(0, steepness * xi)
+    # Symmetric data could rest on an unstable front, so on a second try the other fields lag.
+    lag = 2.0 * roomy * (np.arange(system.size) != setting.phase)[:, None]
+    logs = -np.logaddexp(0, steepness * xi + lag)
     pulse = np.where(np.abs(jump) < 0.5 * np.abs(wake.peak), wake.peak - jump / 2, 0.0)
     pulse[setting.phase] = 0
     values = jump[:, None] + 4 * pulse[:, None] * -np.expm1(logs)

@@ -20,7 +20,8 @@ class Survey:
     """`edge` and `behind` are the symbols of the invaded state and of the wake.
 
     `nu` is the root at which the leading `block` decays, and `partner` the root that it meets
-    at the transition. `tail` says whether to split off a far field. `slowest` holds the least
+    at the transition. `tail` says whether to split off a far field, and `optional` that the front
+    could do without. `slowest` holds the least
     rates, in x, at which the front approaches its wake and its far field.
     """
 
@@ -33,6 +34,10 @@ class Survey:
     partner: complex
     tail: bool
     slowest: tuple[float, float]
+
+    @property
+    def optional(self) -> bool:
+        return (self.partner - self.nu).real >= -0.5 * self.nu.real
 
 
 def no_steady_front(linear: Spreading) -> NoSteadyFrontError:
@@ -129,7 +134,14 @@ def survey(state: State, family: Family) -> Survey:
     steeper, nu, partner, _ = ends[block]
     others = [ends[fields][1].real for fields in ends if fields != block]
     right = min(nu.real - steeper.real, -max([nu.real, *others]))
+    if tail and not family.double_root and (lead := (nu - partner).real) > 0:
+        # Past the transition the core must decay faster than the steep mode that is excluded.
+        right -= lead
+        if right < -0.1 * nu.real and lead > -0.1 * nu.real:
+            raise FrontError("the shallow tail is resonant: its square excites the steep mode")
     wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner)
+    if (partner - nu).real >= -0.5 * nu.real and max(others, default=nu.real) > 0.3 * nu.real:
+        wanted = False  # a slow field bends the tail for many decay lengths
     return Survey(edge, behind, wake, linear, block, nu, partner, wanted, (left, right))
 
 

@@ -92,8 +92,13 @@ class Branch(Sequence[Front]):
         return plot(self, ax, show=show)
 
     def _table(self, limit: int | None) -> str:
-        values = [f"{value:.10g}" for value in self[self.parameter]]
-        if points := self.transitions:
+        shown = list(zip(self[self.parameter].tolist(), self, strict=True))
+        short = [(value, front) for value, front in shown if float(f"{value:.8g}") == value]
+        if limit and len(short) >= 6:
+            shown = [row for row in shown if row in short or row in (shown[0], shown[-1])]
+        values, fronts = [f"{value:.14g}" for value, _ in shown], [front for _, front in shown]
+        if self.transitions:
+            points = [Transition(front) for front in fronts]
             header = [self.parameter, points[0].parameter, "error", "speed"]
             rest = [
                 [rounded(t.value, t.error), f"{t.error:.0e}", rounded(t.front.speed, t.front.error)]
@@ -101,7 +106,7 @@ class Branch(Sequence[Front]):
             ]
         else:
             header = [self.parameter, "speed", "error", "kind"]
-            rest = [[rounded(f.speed, f.error), f"{f.error:.0e}", f.kind] for f in self]
+            rest = [[rounded(f.speed, f.error), f"{f.error:.0e}", f.kind] for f in fronts]
         return table(header, [[v, *row] for v, row in zip(values, rest, strict=True)], limit)
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ from .._discretisation.on_grid import grid_of
 from .._errors import FrontError, Interrupted, ModelError
 from .._problems.transition import Transition, require_transition
 from .branch import COMPLETE, Branch
-from .follow import Plan, follow, make_plan
+from .follow import Plan, follow, make_plan, with_round_values
 from .options import TOL, Progress
 
 # A curve is taken to run off to infinity once its own parameter has grown by this factor.
@@ -42,6 +42,7 @@ def transition_curve(
         raise ModelError(
             f"the transition is solved for {plan.parameter}; follow it in another parameter"
         )
+    plan = plan if at is not None else with_round_values(plan)
     start = start.reference or start
     if plan.tol < start.tol:
         start = resolve(start.base, start.family, plan.tol)

@@ -54,8 +54,8 @@ def _by_walking(plan: Plan) -> Solution:
     walk = Walk(plan, first_only=True)
     try:
         walk.run()
-    except Found:
-        return walk.transitions[0]
+    except Found as found:
+        return found.args[0]
     where = f"{plan.parameter} from {plan.course.low:g} to {plan.course.high:g}"
     fronts = sorted(item for piece in walk.pieces for item in piece.fronts.items())
     kinds = " or ".join(dict.fromkeys(Front(plan.model, solution).kind for _, solution in fronts))

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from math import floor, log10
 
 from .._continuation.arclength import Ended, Tracer
 from .._continuation.bounds import interval, targets
@@ -71,6 +72,18 @@ def make_plan(
         corrector = pacopy_corrector()
     report = progress or (lambda share: None)
     return Plan(model, parameter, course, tol, require_grid(grid), corrector, report)
+
+
+def with_round_values(plan: Plan) -> Plan:
+    """The plan, landing on about ten values that read well in a table."""
+    course, values = plan.course, set()
+    for k in range(1, 10):
+        value = course.at(k / 10)
+        unit = 10.0 ** floor(log10(course.scale(value) / 10))
+        unit *= max(m for m in (1, 2, 5) if m * unit <= 0.101 * course.scale(value))
+        values.add(float(f"{round(value / unit) * unit:.14g}"))
+    inside = sorted(value for value in values if course.low < value < course.high)
+    return replace(plan, course=replace(course, targets=tuple(inside)))
 
 
 def follow(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from .._continuation.arclength import Ended
 from .._discretisation.accuracy import Solution
@@ -14,13 +14,13 @@ from .._problems.front import Front
 from .._problems.selection import margin
 from .._problems.transition import Transition
 from .branch import COMPLETE, Branch, Diagram
-from .follow import Plan, follow, make_plan
+from .follow import Plan, follow, make_plan, with_round_values
 from .options import TOL, Progress
 from .walk import Piece, Walk, pushed_side
 
-# An unselected branch is given up once it needs steps this short, or this many.
+# An unselected branch is given up once it needs steps this short.
 _LEAST_STEP = 4e-3
-_MOST_STEPS = 60
+_MOST_SHORT_STEPS = 6
 
 
 def scan(
@@ -40,14 +40,14 @@ def scan(
     `diagram.selected.stop_reason` says why. Ctrl-C raises Interrupted, with the diagram so far.
     """
     plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
-    walk = Walk(plan)
+    walk = Walk(plan if at is not None else with_round_values(plan))
     unselected: dict[Family, list[Piece]] = {PULLED: [], PUSHED: []}
     try:
         walk.run()
-        for transition in walk.transitions:
+        for transition, corner in zip(walk.transitions, walk.corners, strict=True):
             side = pushed_side(plan, transition)
-            _extend(walk, replace(transition, family=PULLED), side, unselected[PULLED])
-            _extend(walk, replace(transition, family=PUSHED), -side, unselected[PUSHED])
+            _extend(walk, corner, side, unselected[PULLED])
+            _extend(walk, replace(corner, family=PUSHED), -side, unselected[PUSHED])
     except KeyboardInterrupt:
         raise Interrupted(_diagram(walk, unselected, "interrupted")) from None
     return _diagram(walk, unselected, stop_reason(walk))
@@ -56,7 +56,7 @@ def scan(
 def _extend(walk: Walk, start: Solution, direction: int, pieces: list[Piece]) -> None:
     """Follow a family from a transition onto its unselected side, up to what is known of it."""
     plan, here = walk.plan, walk.plan.value(start)
-    known = [*map(plan.value, walk.transitions), *(v for piece in pieces for v in piece.fronts)]
+    known = [*map(plan.value, walk.corners), *(v for piece in pieces for v in piece.fronts)]
     covered = any(len(piece.fronts) > 1 and here in piece.fronts for piece in pieces)
     ahead = [v for v in known if (v - here) * direction > 0]
     bound = plan.course.high if direction > 0 else plan.course.low
@@ -65,15 +65,18 @@ def _extend(walk: Walk, start: Solution, direction: int, pieces: list[Piece]) ->
     if covered or (bound - here) * direction <= 0:
         return
     course = replace(walk.course, least=_LEAST_STEP, targets=(*plan.course.targets, bound))
+    crawling = 0
     try:
-        steps = follow(plan, start, course, direction)
-        for solution, _ in islice(steps, _MOST_STEPS + len(course.targets)):
+        for solution, _ in follow(plan, start, course, direction):
             if margin(solution) > 1e-6:
                 raise Ended("its tail is monotone again")
             piece.fronts[plan.value(solution)] = solution
             if plan.value(solution) == bound:
                 return
-        raise Ended("it needs ever shorter steps")
+            step, here = abs(plan.value(solution) - here), plan.value(solution)
+            crawling += step < _LEAST_STEP * course.scale(here) and here not in course.targets
+            if crawling > _MOST_SHORT_STEPS:
+                raise Ended("it needs ever shorter steps")
     except FrontError as error:
         piece.reasons[direction] = str(error)
 
@@ -125,7 +128,7 @@ def _branch(
 
 def _runs(walk: Walk, family: Family) -> list[dict[float, Solution]]:
     """The selected fronts of a family. Each run includes the transitions that end it."""
-    corners = {walk.plan.value(t): replace(t, family=family) for t in walk.transitions}
+    corners = {walk.plan.value(t): replace(t, family=family) for t in walk.corners}
     runs: list[dict[float, Solution]] = []
     for piece in walk.pieces:
         runs.append({})

@@ -4,8 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, Unresolved, as_family, resolve
+from .._discretisation.accuracy import Solution, Unresolved, as_family, collocation_of, resolve
 from .._discretisation.bvp import PULLED, PUSHED, Family
+from .._discretisation.meshing import graded
 from .._discretisation.relax import relax, step_data
 from .._discretisation.state import State
 from .._discretisation.survey import (
@@ -15,6 +16,7 @@ from .._discretisation.survey import (
     require_steady,
     wake_of,
 )
+from .._discretisation.transfer import remesh
 from .._equations.system import System
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._linear.growth import growth_rate, require_well_posed
@@ -28,6 +30,13 @@ from .._problems.selection import AT_TRANSITION, margin, objection, outrun
 
 def switch(solution: Solution, family: Family, tol: float) -> Solution:
     """The front of the other family at the same parameters."""
+    if family.pure_tail and margin(solution) > 0.1:
+        # Far from the transition alpha / beta says little of the shallow tail's exponent.
+        state, space = solution.base, collocation_of(solution.base)
+        short = remesh(state, space, graded(space.mesh[0], 10, 1.0))
+        for shift in (0.1, 0.2, 0.3, 0.4):
+            with suppress(FrontError):
+                return resolve(as_family(short, solution.survey, family, shift), family, tol)
     return resolve(as_family(solution.base, solution.survey, family), family, tol)
 
 

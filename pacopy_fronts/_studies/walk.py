@@ -15,8 +15,8 @@ from .start import Start
 
 _MAX_PIECES = 12
 _MAX_TRANSITIONS = 200
-# The spectrum is computed for one front in this many, and for the others if that one is unstable.
-_VERIFY = 6
+# The spectrum is computed at this share of the range apart, and in between if it is unstable.
+_VERIFY = 0.15
 _CLOSE = 1e-7
 
 
@@ -52,13 +52,17 @@ def _require_lead(solution: Solution) -> None:
 
 
 class Walk:
-    """`run` fills `pieces` and `transitions`, which are sound at any moment."""
+    """`run` fills `pieces` and `transitions`, which are sound at any moment.
+
+    `corners` holds the pulled front at each transition, or at a target that all but is one.
+    """
 
     def __init__(self, plan: Plan, first_only: bool = False) -> None:
         self.plan, self.first_only = plan, first_only
         self.course = replace(plan.course, folds=False)
         self.pieces: list[Piece] = []
         self.transitions: list[Solution] = []
+        self.corners: list[Solution] = []
         self.failures: dict[float, FrontError] = {}
 
     def run(self) -> None:
@@ -118,30 +122,41 @@ class Walk:
                     return transition
         return None
 
+    def _corner(self, transition: Solution) -> Solution:
+        plan, course, value = self.plan, self.course, self.plan.value(transition)
+        stop = min((course.low, course.high, *course.targets), key=lambda v: abs(v - value))
+        if abs(stop - value) > max(transition.value_error, 1e-9 * course.scale(value)):
+            return replace(transition, family=PULLED)
+        state, p = transition.base, plan.moved(transition.base.p, stop)
+        state = replace(state, p=p, ahead=state.system.ahead(p, state.ahead))
+        return resolve(state, PULLED, plan.tol)
+
     def _record(self, transition: Solution) -> bool:
         value = self.plan.value(transition)
         for other in self.transitions:
             if abs(self.plan.value(other) - value) <= other.value_error + transition.value_error:
                 return False
-        self.transitions.append(transition)
         if self.first_only:
-            raise Found
+            raise Found(transition)
+        self.corners.append(self._corner(transition))
+        self.transitions.append(transition)
         return True
 
     def _walk(self, piece: Piece, solution: Solution, direction: int, bound: float) -> None:
         plan = self.plan
         for _ in range(_MAX_TRANSITIONS):
-            if (bound - plan.value(solution)) * direction <= 0:
-                return
             if solution.family.released is not None:
                 pushed = pushed_side(plan, solution) == direction
-                solution = replace(solution, family=PUSHED if pushed else PULLED)
+                corner = self._corner(solution)
+                solution = replace(corner, family=PUSHED if pushed else PULLED)
+            if (bound - plan.value(solution)) * direction <= 0:
+                return
             transition = self._leg(piece, solution, direction, bound)
             if transition is None:
                 return
             if not self._record(transition):
                 raise FrontError("the transition is degenerate: alpha does not change sign")
-            piece.fronts.setdefault(plan.value(transition), replace(transition, family=PULLED))
+            piece.fronts[plan.value(self.corners[-1])] = self.corners[-1]
             solution = transition
         raise FrontError(f"there are more than {_MAX_TRANSITIONS} transitions")
 
@@ -155,18 +170,19 @@ class Walk:
             for new, zero in follow(plan, last, course, direction, True, _require_lead):
                 value = plan.value(new)
                 if zero or margin(new) < -AT_TRANSITION:
-                    transition = self._between(last, new)
-                    if value in (bound, *course.targets) and margin(new) >= -AT_TRANSITION:
-                        pending.append(new)
-                    return transition
+                    return self._between(last, new)
                 pending.append(last := new)
                 plan.progress((value - course.low) / (course.high - course.low))
                 if value == bound:
                     self._at_transition(new)
                     break
-                if len(pending) == _VERIFY:
+                if abs(value - plan.value(pending[0])) > _VERIFY * course.scale(value):
                     batch, pending = pending, []
                     self._keep(piece, batch)
+        except FrontError as error:
+            batch, pending = pending, []
+            self._keep(piece, batch, error)
+            raise
         finally:
             self._keep(piece, pending)
         return None
@@ -180,11 +196,17 @@ class Walk:
             raise FrontError(f"a transition between {low:.6g} and {high:.6g} cannot be located")
         return transition
 
-    def _keep(self, piece: Piece, batch: list[Solution]) -> None:
+    def _keep(self, piece: Piece, batch: list[Solution], cause: FrontError | None = None) -> None:
+        """Add the fronts that are stable. `cause` is what ended the branch just after them."""
         doubtful = bool(batch) and objection(batch[-1]) is not None
         for solution in batch:
             if doubtful and (reason := objection(solution)):
+                value = self.plan.value(solution)
+                if cause and abs(self.plan.value(batch[-1]) - value) < 1e-3 * self.course.scale(
+                    value
+                ):
+                    return
                 ended = Ended(f"the front is no longer selected: {reason}")
-                ended.beyond = self.plan.value(solution)
+                ended.beyond = value
                 raise ended
             piece.fronts[self.plan.value(solution)] = solution

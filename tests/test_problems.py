@@ -1,0 +1,196 @@
+"""The problem classes: their five methods, and pacopy as their driver."""
+
+import sys
+
+import numpy as np
+import pytest
+
+import pacopy_fronts as pf
+from pacopy_fronts import models as m
+
+# Model, the parameter and range of its transition, and a second parameter.
+PAPER = {
+    "nagumo": (m.Nagumo(), "mu", (0.1, 1), None),
+    "burgers": (m.FisherBurgers(), "mu", (1, 3), None),
+    "efkpp": (m.ExtendedFisherKPP(gamma=0.05), "mu", (1, 3), "gamma"),
+    "autocatalytic": (m.Autocatalytic(sigma=2), "k", (1, 3), "sigma"),
+    "keller-segel": (m.KellerSegel(sigma=3.5), "chi", (1, 3), "sigma"),
+    "lotka-volterra": (m.LotkaVolterra(r=2), "a2", (2, 8), "r"),
+}
+GRID = pf.FiniteDifferences(order=4, dx=0.1, half_length=16)
+
+
+def problems(name, grid):
+    model, parameter, bounds, second = PAPER[name]
+    transition = pf.find_transition(model, parameter, bounds, grid=grid)
+    yield pf.PulledProblem(transition.front, parameter)
+    yield pf.switch_to_pushed(transition)
+    if second:
+        yield pf.TransitionProblem(transition, second)
+
+
+@pytest.mark.parametrize("grid", [None, GRID], ids=["adaptive", "differences"])
+@pytest.mark.parametrize("name", PAPER)
+def test_derivatives_agree_with_differences_of_f(name, grid):
+    rng = np.random.default_rng(1)
+    for problem in problems(name, grid):
+        u, lmbda, h = problem.u0, problem.lmbda0, 1e-5
+        assert problem.norm2_r(problem.f(u, lmbda)) < 1e-26
+        u *= 1 + 1e-3 * rng.standard_normal(len(u))
+        rhs = 1e-3 * rng.standard_normal(len(u)) * np.abs(problem.f(u, lmbda)).clip(0, 1)
+        v = problem.jacobian_solver(u, lmbda, rhs)
+        size = np.abs(v).max()
+        change = (problem.f(u + h * v / size, lmbda) - problem.f(u - h * v / size, lmbda)) / (2 * h)
+        assert np.abs(change * size - rhs).max() < 1e-6 * max(size, np.abs(rhs).max())
+        h *= lmbda
+        drift = (problem.f(u, lmbda + h) - problem.f(u, lmbda - h)) / (2 * h)
+        assert np.abs(problem.df_dlmbda(u, lmbda) - drift).max() < 1e-7 * np.abs(drift).max()
+
+
+def test_states_may_be_changed_in_place():
+    problem = pf.PulledProblem(pf.find_front(m.Nagumo()), "mu")
+    u = problem.u0
+    front, rhs = problem.front(u, 1.0), np.ones_like(u)
+    profile, before = front([0.5]), problem.jacobian_solver(u, 1.0, rhs)
+    u *= 1.1
+    assert (problem.u0 != u).any() and (front([0.5]) == profile).all()
+    assert not np.allclose(problem.jacobian_solver(u, 1.0, rhs), before)
+
+
+def test_a_state_that_is_no_solution_gives_no_front():
+    problem = pf.PulledProblem(pf.find_front(m.Nagumo()), "mu")
+    with pytest.raises(pf.FrontError, match="does not solve"):
+        problem.front(problem.u0, 0.5)
+    with pytest.raises(pf.ModelError, match="shape"):
+        problem.f(problem.u0[1:], 1.0)
+    assert problem.norm2_r(problem.f(-problem.u0, 1.0)) > 1
+
+
+def test_a_mesh_that_no_longer_suffices_is_reported_and_replaced():
+    start = pf.find_transition(m.LotkaVolterra(r=0.5), "a2", (2, 10))
+    problem = pf.TransitionProblem(start, "r")
+    assert problem.resolved(problem.u0, 0.5)
+    path = pf.continuation(problem, problem.u0, 0.5, (0.5, 1000))
+    u = path.u[-1]
+    assert path.lmbda[-1] == 1000 and not problem.resolved(u, 1000)
+    assert problem.front(u, 1000).parameters["a2"] == pytest.approx(2.6704627359, abs=1e-9)
+    fresh = problem.remeshed(u, 1000)
+    assert fresh.lmbda0 == 1000 and fresh.resolved(fresh.u0, 1000)
+
+
+@pytest.mark.parametrize(("name", "side"), [("nagumo", -1), ("burgers", 1), ("lotka-volterra", 1)])
+def test_switch_points_to_the_selected_side(name, side):
+    transition = pf.find_transition(*PAPER[name][:3])
+    problem = pf.switch_to_pushed(transition)
+    assert problem.direction == transition.direction == side
+    value = transition.value
+    for direction in (1, -1):
+        path = pf.continuation(
+            problem, problem.u0, problem.lmbda0, (0.9 * value, 1.1 * value), direction=direction
+        )
+        front = problem.front(path.u[-1], path.lmbda[-1])
+        assert front.kind == "pushed" and front.speed > front.linear_speed
+        assert front.selected == (direction == side)
+
+
+def test_a_problem_starts_from_a_front_of_the_other_family():
+    problem = pf.PushedProblem(pf.find_front(m.Nagumo(mu=0.6)), "mu")
+    assert problem.front(problem.u0, 0.6).speed == pytest.approx(1.1 * np.sqrt(2), abs=1e-9)
+    problem = pf.PulledProblem(pf.find_front(m.Nagumo(mu=0.3)), "mu")
+    assert problem.front(problem.u0, 0.3).alpha < 0
+
+
+def test_bad_arguments():
+    front = pf.find_front(m.Nagumo())
+    with pytest.raises(pf.ModelError, match="no parameter"):
+        pf.PulledProblem(front, "nu")
+    with pytest.raises(pf.ModelError, match="expected a Front"):
+        pf.PulledProblem(m.Nagumo(), "mu")
+    with pytest.raises(pf.ModelError, match="expected a Transition"):
+        pf.switch_to_pushed(front)
+    with pytest.raises(pf.ModelError, match="another parameter"):
+        pf.TransitionProblem(pf.find_transition(m.Nagumo(), "mu", (0.1, 1)), "mu")
+
+
+class Done(Exception):
+    pass
+
+
+def drive(driver, problem, end):
+    """The fronts that pacopy visits, with its default tolerances, until it passes `end`."""
+    pacopy = pytest.importorskip("pacopy")
+    fronts, direction, calls = [], np.sign(end - problem.lmbda0), [0]
+    residual = problem.f
+
+    def counted(u, lmbda):
+        calls[0] += 1
+        assert calls[0] < 5000, "pacopy is stuck"
+        return residual(u, lmbda)
+
+    def callback(k, lmbda, u):
+        fronts.append(problem.front(u, lmbda))
+        if (lmbda - end) * direction >= -1e-12:
+            raise Done
+
+    problem.f, step = counted, 0.05 * direction
+    with pytest.raises(Done):
+        if driver == "natural":
+            options = {"lambda_stepsize0": step, "lambda_stepsize_max": 2.0}
+            pacopy.natural(problem, problem.u0, problem.lmbda0, callback, verbose=False, **options)
+        else:
+            options = {"stepsize0": step, "stepsize_max": 2.0 if direction > 0 else 0.3}
+            pacopy.euler_newton(
+                problem, problem.u0, problem.lmbda0, callback, verbose=False, **options
+            )
+    return fronts
+
+
+@pytest.mark.parametrize("driver", ["natural", "euler_newton"])
+class TestPacopy:
+    @pytest.mark.parametrize("grid", [None, GRID], ids=["adaptive", "differences"])
+    def test_pulled(self, driver, grid):
+        problem = pf.PulledProblem(pf.find_front(m.Nagumo(mu=1), grid=grid), "mu")
+        for front in drive(driver, problem, 0.2):
+            mu = front.parameters["mu"]
+            assert front.speed == pytest.approx(2 * np.sqrt(mu), abs=1e-12)
+            assert abs(mu - 0.5) < 1e-4 or (front.alpha > 0) == (mu > 0.5) == front.selected
+
+    def test_pushed(self, driver):
+        problem = pf.switch_to_pushed(pf.find_transition(m.Nagumo(), "mu", (0.1, 1)))
+        for front in drive(driver, problem, 0.0):
+            exact = np.sqrt(2) * (0.5 + front.parameters["mu"])
+            assert abs(front.speed - exact) <= front.error < 1e-9
+
+    def test_transition(self, driver):
+        start = pf.find_transition(m.LotkaVolterra(r=1), "a2", (2, 10))
+        last = drive(driver, pf.TransitionProblem(start, "r"), 20)[-1]
+        r, a2 = last.parameters["r"], last.parameters["a2"]
+        assert 2.66 < a2 <= 2.8767762273 + 1e-9
+        assert pf.transition_curve(pf.Transition(last), "r", (20, r + 1))["a2"][0] == pytest.approx(
+            2.8767762273, abs=1e-9
+        )
+
+    def test_both_families_of_a_system(self, driver):
+        start = pf.find_transition(m.LotkaVolterra(r=2), "a2", (2, 10))
+        assert drive(driver, pf.PulledProblem(start.front, "a2"), 8)[-1].alpha < 0
+        last = drive(driver, pf.switch_to_pushed(start), 8)[-1]
+        assert last.selected and last.speed >= 1.4583090427 - 1e-9
+
+
+def test_studies_through_pacopy():
+    pytest.importorskip("pacopy")
+    diagram = pf.scan(m.Nagumo(), "mu", (0.1, 1), at=[0.25], engine="pacopy")
+    assert diagram.selected.complete and 0.25 in diagram.selected["mu"]
+    assert diagram.transitions[0].value == pytest.approx(0.5, abs=1e-10)
+    start = pf.find_transition(m.LotkaVolterra(r=2), "a2", (2, 10), engine="pacopy")
+    curve = pf.transition_curve(start, "r", (0.5, 20), engine="pacopy")
+    assert curve["a2"][[0, -1]] == pytest.approx([7.4170281573, 2.8767762273], abs=1e-9)
+
+
+@pytest.mark.parametrize("failure", ["ImportError()", "RuntimeError('a\\nb')", "SystemExit(1)"])
+def test_an_unusable_pacopy_gets_one_sentence(failure, tmp_path, monkeypatch):
+    (tmp_path / "pacopy.py").write_text(f"raise {failure}")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "pacopy", raising=False)
+    with pytest.raises(pf.FrontError, match=r"^engine='pacopy' needs [^.\n]*$"):
+        pf.scan(m.Nagumo(), "mu", (0.1, 1), engine="pacopy")
