@@ -1,6 +1,6 @@
 """Pseudo-arclength continuation, one step at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
@@ -21,7 +21,10 @@ class Ended(FrontError):
 
 
 class Tracer:
-    """Follows the solutions of a problem from (u, lmbda). `step` is signed like lmbda's change."""
+    """Follows the solutions of a problem from (u, lmbda). `step` is signed like lmbda's change.
+
+    Steps may pass over the values `passed`, but do not round a fold with one of them in reach.
+    """
 
     def __init__(
         self,
@@ -32,8 +35,10 @@ class Tracer:
         step: float,
         monitor: Monitor | None = None,
         corrector: Corrector = correct,
+        passed: Iterable[float] = (),
     ) -> None:
         self.problem, self.course, self.monitor = problem, course, monitor
+        self._passed = tuple(passed)
         self._corrector, self.step = corrector, abs(step)
         self.point = self._oriented(u, lmbda, slope(problem, u, lmbda), 0 * u, step)
         self._before: Point | None = None
@@ -66,10 +71,10 @@ class Tracer:
             b.lmbda + w[0] * (a.lmbda - b.lmbda) + w[1] * a.dlmbda + w[2] * b.dlmbda,
         )
 
-    def _stop_before(self, lmbda: float) -> float | None:
+    def _stop_before(self, lmbda: float, more: tuple[float, ...] = ()) -> float | None:
         """The first target or bound on the way from the current point to lmbda."""
         course, here = self.course, self.point.lmbda
-        stops = (course.low, course.high, *course.targets)
+        stops = (course.low, course.high, *course.targets, *more)
         passed = [s for s in stops if here < s <= lmbda or lmbda <= s < here]
         return min(passed, key=lambda s: abs(s - here), default=None)
 
@@ -102,8 +107,10 @@ class Tracer:
             point, rate = self._solve(u, lmbda, False)
             if (stop := self._stop_before(point.lmbda)) is not None:
                 point, rate = self._land(h, point.lmbda, stop)
-        turn = self.problem.inner(last.du, point.du) + last.dlmbda * point.dlmbda / scale**2
-        turn /= length(self.problem, point.du, point.dlmbda, scale)
+        new_scale = self.course.scale(point.lmbda)
+        turn = (
+            self.problem.inner(last.du, point.du) + last.dlmbda * point.dlmbda / scale / new_scale
+        )
         if turn < 0.85 or self._distance(last, point) > 2 * h:
             raise StepFailed("the branch bends too sharply")
         if last.dlmbda * point.dlmbda < 0:
@@ -112,13 +119,14 @@ class Tracer:
             # A stop between these points and the fold would be missed twice.
             reach = min(abs(last.dlmbda), abs(point.dlmbda)) * h
             furthest = (max if last.dlmbda > 0 else min)(last.lmbda, point.lmbda)
-            stop = self._stop_before(furthest + np.copysign(reach, last.dlmbda))
+            stop = self._stop_before(furthest + np.copysign(reach, last.dlmbda), self._passed)
             behind = (point.lmbda - last.lmbda) * last.dlmbda < 0
             if (behind or stop is not None) and h > 1e3 * self.course.least:
                 raise StepFailed("the branch folds back")
-        # The next step should contract Newton's method twentyfold, and turn by about 0.15.
-        bend = float(np.arccos(min(turn, 1.0)))
-        return self._watched(point), min((0.05 / (rate + 1e-9)) ** 0.4, 0.15 / (bend + 1e-9))
+        # The next step should contract Newton's method tenfold, and turn little, least near a fold.
+        angle = 0.4 if 0.7 < point.dlmbda / last.dlmbda * scale / new_scale < 1.4 else 0.2
+        growth = min((0.1 / (rate + 1e-9)) ** 0.4, angle / (np.arccos(min(turn, 1.0)) + 1e-9))
+        return self._watched(point), float(growth)
 
     def _watched(self, point: Point) -> Point:
         """The monitor's first zero up to this point, or else the point."""

@@ -6,6 +6,7 @@ own. Round-off is measured by pushing noise through the same factorisation.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,13 +16,13 @@ from .collocation import Collocation
 from .kinks import kinks, with_nodes
 from .meshing import Indicators, equidistribute, indicators, reach, tail_size
 from .newton import NotConverged, newton
-from .state import State
+from .state import Solver, State
 from .survey import NEUTRAL, Survey, survey
 from .transfer import enrich, transfer
 
 _EPS = float(np.finfo(float).eps)
 # Cruder meshes than this tolerance gives are outside the range where the estimate is reliable.
-_CRUDEST = 1e-6
+CRUDEST = 1e-6
 # Collocation is superconvergent: speeds are far more accurate than the profile between the nodes.
 _PROFILE = 100.0
 # A degenerate equilibrium is found only to the root of round-off, and so is its slowest mode.
@@ -38,19 +39,28 @@ class Solution:
 
     `excess` is the largest ratio of an error to what `tol` allows, and `noise` is round-off's
     part in it. `value_error` is that of the released parameter. A front on a fixed grid has the
-    adaptive front that it was checked against as `reference`.
+    adaptive front that it was checked against as `reference`. `inverse` applies the inverse
+    Jacobian at `state`, and gives steps in the scalars' own units.
     """
 
     state: State
     base: State
     family: Family
-    survey: Survey
+    surveyed: Survey | None
     tol: float
     speed_error: float
     value_error: float
     excess: float
     noise: float = 0.0
     reference: "Solution | None" = None
+    inverse: Solver | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "inverse": None}
+
+    @cached_property
+    def survey(self) -> Survey:
+        return self.surveyed or survey(self.state, self.family)
 
     @property
     def resolved(self) -> bool:
@@ -97,7 +107,7 @@ def check(base: State, family: Family, tol: float) -> Solution:
     state = problem.unpack(u - steps[:, 0])
     found = survey(state, family)
     local = _indicators(state, found)
-    goal, size = min(tol, _CRUDEST), tail_size(state)
+    goal, size = min(tol, CRUDEST), tail_size(state)
 
     scalars = np.abs(steps[space.size :])
     noise = 4 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
@@ -126,7 +136,9 @@ def check(base: State, family: Family, tol: float) -> Solution:
     errors *= problem.units
     value_error = 0.0 if family.released is None else float(errors[-1])
     share = float((noise / allowed).max())
-    return Solution(state, base, family, found, tol, float(errors[0]), value_error, excess, share)
+    sizes, solve = np.append(np.ones(space.size), problem.units)[:, None], linear.solve
+    measures = float(errors[0]), value_error, float(excess), share
+    return Solution(state, base, family, found, tol, *measures, None, lambda r: solve(r) * sizes)
 
 
 def adapt(
@@ -136,11 +148,13 @@ def adapt(
 
     `keep` forbids longer elements, whose errors the indicators cannot always foresee.
     """
-    local, goal = _indicators(state, found), min(tol, _CRUDEST) / margin
+    local, goal = _indicators(state, found), min(tol, CRUDEST) / margin
     slowest = found.slowest[0] / state.wavenumber, found.slowest[1] / state.wavenumber
     left, right = reach(local, max(0.05 * goal, 1e-15), slowest)
     if local.size[-1] > 0.01 and state.layout.tail:
         right = min(right, 2 * local.mesh[-1])  # the tail may yet grow by orders of magnitude
+    if margin >= 10:
+        left, right = 1.5 * left, 1.8 * right
     left = max(left, _leftmost(state, found))
     # The wake's level is ill determined on a domain that is short against its slow modes.
     slow = -found.behind.roots(state.c).real / state.wavenumber
@@ -153,7 +167,7 @@ def adapt(
 
 
 def converge(state: State, family: Family, tol: float) -> State:
-    return newton(state, family, 0.01 * min(tol, _CRUDEST))
+    return newton(state, family, 0.01 * min(tol, CRUDEST))
 
 
 def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solution:
@@ -162,7 +176,7 @@ def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solut
     state, solution = converge(guess, family, tol), None
     for attempt in range(rounds):
         local = indicators(state, collocation_of(state))
-        crude = max(local.local.max(), local.size[0]) > 1e5 * min(tol, _CRUDEST)
+        crude = max(local.local.max(), local.size[0]) > 1e5 * min(tol, CRUDEST)
         first = not attempt and not state.layout.tail
         if first or (crude and attempt < 2) or (local.size[-1] > 0.01 and attempt < 10):
             found = survey(state, family)
@@ -196,7 +210,7 @@ def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solut
     )
     raise Unresolved(
         f"tol={tol:g} cannot be met: {cause}. The best accuracy reached was about "
-        f"{best * min(tol, _CRUDEST):.0e}; try a larger tol"
+        f"{best * min(tol, CRUDEST):.0e}; try a larger tol"
     )
 
 

@@ -131,6 +131,18 @@ class BoundaryValueProblem:
     def residual(self, u: Array, lmbda: float | None = None) -> Array:
         return self._rows(u, self._far(u, lmbda))[0][0]
 
+    def residuals(self, u: Array, lmbdas: Array) -> Array:
+        """The residual for each column of u, at its own value of the continuation parameter."""
+        assert self.along is not None and self._sizes is None
+        start, count = self.start, len(lmbdas)
+        values = np.repeat(self._values[:, None], count, axis=1)
+        values[self.free], values[4 + self.along] = u[self._core :] * self.units[:, None], lmbdas
+        ahead = start.system.ahead_batch(values[4:], start.ahead)
+        p = [row[:, None] if i in self._stepped else row[0] for i, row in enumerate(values)][4:]
+        far = FarField(start.system, start.layout, p, ahead, values[:4])
+        rows = start.space.residual(u[: self._core], far)[0]
+        return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1).T
+
     @np.errstate(all="ignore")
     def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearisation:
         """`shift` subtracts that multiple of the mass, as an implicit time step does."""
@@ -167,7 +179,7 @@ def parameter_scale(state: State, index: int) -> float:
     jets = np.zeros((system.order + 1, system.size, 1), complex)
     sizes = np.outer(layout.length ** -np.arange(system.order + 1.0), layout.amplitudes)
     jets[..., 0] = sizes * (-0.41) ** np.arange(system.order + 1)[:, None]
-    jets[0] = state.ahead[:, None] + 0.83 * state.deviation(np.array([0.0]))
+    jets[0] = state.ahead[:, None] + 0.415 * state.space.left_end(state)[:, None]
     p: list[Any] = list(state.p)
     p[index] = complex(value, _STEP * (abs(value) or 1.0))
     effect = np.abs(system.forcing(jets, p, state.c).imag[:, 0]) / p[index].imag

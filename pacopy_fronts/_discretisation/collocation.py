@@ -70,21 +70,26 @@ class Collocation(Discretisation):
         return scale.reshape(len(scale), -1)
 
     def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
-        unknowns, scale = core.reshape(self.count, -1, 1), self._scale(far)
-        jets = (self._basis @ unknowns[:, None]).reshape(self.count * self.points, -1).T
+        """`core` is one for the whole batch, or a column for each member."""
+        unknowns, scale = core.reshape(self.count, self.element.size, -1), self._scale(far)
+        batch, cores = len(scale), unknowns.shape[2]
+        jets = self._basis.reshape(self.count, -1, self.element.size) @ unknowns
         chain = far.chain.copy()
         chain[..., 1] /= far.wavenumber
-        equations, deviation = far.equations(scale[..., None] * jets, chain @ self._far)
-        constraints = [
-            (self._end @ unknowns[:-1] + self._start @ unknowns[1:]).ravel(),
-            self._left @ unknowns[0, :, 0],
-            self._right @ unknowns[-1, :, 0],
-            [self._phase[0] @ unknowns[self.origin - 1, :, 0] + self._phase[1] @ unknowns[0, :, 0]],
-        ]
+        jets = scale[..., None] * jets.reshape(len(self.gauss), -1, cores).T
+        equations, deviation = far.equations(jets, chain @ self._far)
+        constraints = np.concatenate(
+            [
+                (self._end @ unknowns[:-1] + self._start @ unknowns[1:]).reshape(-1, cores),
+                self._left @ unknowns[0],
+                self._right @ unknowns[-1],
+                self._phase[:1] @ unknowns[self.origin - 1] + self._phase[1:] @ unknowns[0],
+            ]
+        )
         inner, width = self._rows.size, self.element.inherited
-        rows = np.empty((len(scale), inner + sum(map(len, constraints))), equations.dtype)
+        rows = np.empty((batch, inner + len(constraints)), equations.dtype)
         rows[:, :inner] = equations.transpose(0, 2, 1).reshape(-1, inner) * self._rows.ravel()
-        rows[:, inner:] = np.concatenate(constraints)
+        rows[:, inner:] = constraints.T
         jump = (chain[..., 0] / scale)[:, self.element.continuous] * self._links[self.origin - 1]
         rows[:, inner + (self.origin - 1) * width : inner + self.origin * width] -= jump
         return rows, deviation

@@ -124,3 +124,26 @@ def enrich(state: State, space: Collocation) -> State:
     if len(corners := kinks(state, space)):
         return remesh(rich, richer, with_nodes(richer.mesh, corners, 0.05), richer.points)
     return rich
+
+
+def impoverish(state: State, space: Collocation) -> State:
+    """A front in `space.richer`, cut down to `space` as a guess."""
+    width = space.element.inherited
+    rich = state.core.reshape(space.count + 2, -1)[1:-1]
+    own = rich[:, width:].reshape(space.count, -1, space.richer.points)[..., : space.points]
+    core = np.concatenate([rich[:, :width], own.reshape(space.count, -1)], axis=1)
+    return replace(state, space=space, core=core.ravel())
+
+
+def project(state: State, space: Collocation) -> State | None:
+    """The front in another's space, or None if their far fields are not of one form."""
+    forms = [
+        (layout.level, layout.tail and (layout.tail.fields, layout.tail.pivot, layout.tail.sign))
+        for layout in (state.layout, space.layout)
+    ]
+    if forms[0] != forms[1]:
+        return None
+    new = replace(state, space=space)
+    x, rates = space.samples / new.wavenumber, space.layout.rates * new.wavenumber
+    values = state.weighted(x, rates, far=False) / space.layout.amplitudes[:, None]
+    return replace(new, core=space.fit(values))

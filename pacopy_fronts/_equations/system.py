@@ -224,6 +224,12 @@ class System:
             )
         return state
 
+    def ahead_batch(self, p: Array, near: Array) -> Array:
+        """The invaded state for each column of parameters, as columns."""
+        if self._ahead_is_exact:
+            return self._ahead(np.zeros((0, 0, p.shape[1])), p)
+        return np.array([self.ahead(column, near) for column in p.T.tolist()]).T
+
     def ahead_stepped(self, p: Values, near: Array, count: int) -> Array:
         """The invaded state, of shape (size, count), for parameters that carry complex steps."""
         state = self._ahead(np.zeros((0, 0, count), complex), p)

@@ -94,8 +94,8 @@ def _one_way(
     assert index is not None
     size = parameter_scale(start.state, index)
     done = abs(plan.value(other[-1]) - here) if other else 0.0
-    course = replace(course, targets=(*course.targets, here))
-    for solution, _ in follow(plan, start, course, direction):
+    course = replace(course, stride=1 / 6)
+    for solution, _ in follow(plan, start, course, direction, stops=(here,)):
         side.append(solution)
         distance = abs(solution.state.p[index] - start.state.p[index])
         if plan.value(solution) == here and distance <= 1e-6 * size:

@@ -1,16 +1,19 @@
 """A family of fronts, followed in one parameter with the error under control."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from math import floor, log10
+
+import numpy as np
 
 from .._continuation.arclength import Ended, Tracer
 from .._continuation.bounds import interval, targets
 from .._continuation.corrector import correct
 from .._continuation.course import Corrector, Course, Point
 from .._discretisation.accuracy import Solution, check, improve
+from .._discretisation.between import between
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import on_grid, require_grid
 from .._discretisation.survey import require_steady
@@ -23,6 +26,9 @@ from .._problems.front import Front
 from .options import Progress, one_of, tolerance
 
 MAX_STEPS = 2000
+_BATCH = 64
+# A front is re-meshed once its error is this share of the tolerance, to leave room for `between`.
+_ROOM = 0.6
 
 
 @dataclass(frozen=True)
@@ -75,15 +81,18 @@ def make_plan(
 
 
 def with_round_values(plan: Plan) -> Plan:
-    """The plan, landing on about ten values that read well in a table."""
+    """The plan, landing on enough values for a plot, that read well in a table."""
     course, values = plan.course, set()
-    for k in range(1, 10):
-        value = course.at(k / 10)
-        unit = 10.0 ** floor(log10(course.scale(value) / 10))
-        unit *= max(m for m in (1, 2, 5) if m * unit <= 0.101 * course.scale(value))
+    for k in range(1, 30):
+        value = course.at(k / 30)
+        unit = 10.0 ** floor(log10(course.scale(value) / 30))
+        unit *= max(m for m in (1, 2, 5) if m * unit <= 0.034 * course.scale(value))
         values.add(float(f"{round(value / unit) * unit:.14g}"))
     inside = sorted(value for value in values if course.low < value < course.high)
     return replace(plan, course=replace(course, targets=tuple(inside)))
+
+
+Vet = Callable[[Solution], None]
 
 
 def follow(
@@ -92,18 +101,58 @@ def follow(
     course: Course,
     direction: int,
     watch: bool = False,
-    vet: Callable[[Solution], None] = lambda solution: None,
+    vet: Vet = lambda solution: None,
+    stops: tuple[float, ...] = (),
 ) -> Iterator[tuple[Solution, bool]]:
     """The fronts after `start`, each with whether it is a zero of alpha or of d_nu.
 
     Such zeros are sought if `watch` is set. A step is shortened where `vet` raises a FrontError.
+    Steps end on `stops`, but pass over the course's targets, which are then filled in together.
     Raises Ended if the branch does not reach a bound.
     """
+    if plan.corrector is not correct or start.state.system.has_kinks:
+        stops = (*stops, *course.targets)
+    last, targets = start, np.array(sorted(set(course.targets) - set(stops)))
+    steps = _steps(plan, start, replace(course, targets=stops), direction, watch, vet, targets)
+    for solution, zero, ahead in steps:
+        here, there = plan.value(last), plan.value(solution)
+        passed = targets[(targets > min(here, there)) & (targets < max(here, there))][::ahead]
+        for values in np.array_split(passed, len(passed) // _BATCH + 1) if len(passed) else ():
+            filled: Iterable[Solution] | None = between(last, solution, plan.along, values)
+            if filled is None:
+                short = replace(course, targets=tuple(values), stride=course.stride / 2)
+                filled = _landing(plan, last, short, ahead, values[-1])
+            yield from ((front, False) for front in filled)
+        yield solution, zero
+        last = solution
+
+
+def _landing(
+    plan: Plan, start: Solution, course: Course, direction: int, end: float
+) -> Iterator[Solution]:
+    """The fronts on the course's targets, one by one."""
+    for solution, _, _ in _steps(plan, start, course, direction, False, lambda _: None, ()):
+        if plan.value(solution) in course.targets:
+            yield solution
+        if plan.value(solution) == end:
+            return
+
+
+def _steps(
+    plan: Plan,
+    start: Solution,
+    course: Course,
+    direction: int,
+    watch: bool,
+    vet: Vet,
+    passed: Iterable[float],
+) -> Iterator[tuple[Solution, bool, int]]:
+    """Checked fronts, with a new mesh whenever one is needed, and the sense of each step."""
 
     def accept(problem: Equations, point: Point) -> tuple[Solution, bool]:
         solution = check(problem._bvp.unpack(point.u, point.lmbda), start.family, plan.tol)
-        if not solution.resolved:
-            solution = improve(solution, margin=10.0)
+        if not solution.resolved or (solution.excess > _ROOM and solution.noise < 0.2):
+            solution = improve(solution, margin=30.0)
         vet(solution)
         return solution, point.zero
 
@@ -113,14 +162,15 @@ def follow(
             problem = Equations(solution.base, start.family, plan.along)
             monitor = problem._bvp.criticality if watch and solution.base.layout.tail else None
             first = problem.u0, problem.lmbda0
-            tracer = Tracer(problem, course, *first, step, monitor, plan.corrector)
+            tracer = Tracer(problem, course, *first, step, monitor, plan.corrector, passed)
         if tracer.finished:
             return
+        here = tracer.point.lmbda
         try:
             solution, zero = tracer.advance(partial(accept, problem))
         except Ended as ended:
             raise _explained(plan, solution, ended) from None
-        yield solution, zero
+        yield solution, zero, 1 if tracer.point.lmbda > here else -1
         if solution.base.space is not problem._bvp.start.space:
             step = tracer.step if tracer.point.dlmbda > 0 else -tracer.step
             if tracer.finished:

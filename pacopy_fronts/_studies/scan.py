@@ -64,17 +64,18 @@ def _extend(walk: Walk, start: Solution, direction: int, pieces: list[Piece]) ->
     pieces.append(piece := Piece({here: start}))
     if covered or (bound - here) * direction <= 0:
         return
-    course = replace(walk.course, least=_LEAST_STEP, targets=(*plan.course.targets, bound))
+    course = replace(walk.course, least=_LEAST_STEP, stride=1 / 8)
     crawling = 0
     try:
-        for solution, _ in follow(plan, start, course, direction):
+        for solution, _ in follow(plan, start, course, direction, stops=(bound,)):
             if margin(solution) > 1e-6:
                 raise Ended("its tail is monotone again")
             piece.fronts[plan.value(solution)] = solution
             if plan.value(solution) == bound:
                 return
-            step, here = abs(plan.value(solution) - here), plan.value(solution)
-            crawling += step < _LEAST_STEP * course.scale(here) and here not in course.targets
+            if plan.value(solution) not in course.targets:
+                step, here = abs(plan.value(solution) - here), plan.value(solution)
+                crawling += step < _LEAST_STEP * course.scale(here)
             if crawling > _MOST_SHORT_STEPS:
                 raise Ended("it needs ever shorter steps")
     except FrontError as error:

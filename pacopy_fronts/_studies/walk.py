@@ -163,11 +163,9 @@ class Walk:
     def _leg(self, piece: Piece, last: Solution, direction: int, bound: float) -> Solution | None:
         """Follow one family to the bound, or to the transition that is returned."""
         plan, course = self.plan, self.course
-        if bound not in (course.low, course.high):
-            course = replace(course, targets=(*course.targets, bound))
         pending: list[Solution] = []
         try:
-            for new, zero in follow(plan, last, course, direction, True, _require_lead):
+            for new, zero in follow(plan, last, course, direction, True, _require_lead, (bound,)):
                 value = plan.value(new)
                 if zero or margin(new) < -AT_TRANSITION:
                     return self._between(last, new)

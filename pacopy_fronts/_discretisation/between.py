@@ -1,0 +1,82 @@
+"""Many fronts between two checked ones, solved in one batch.
+
+They are found in the richer space that checked their neighbours, with the neighbours' factors.
+There they are far more accurate than the neighbours' error bars, which they inherit.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from .._errors import FrontError
+from .._types import Array
+from .accuracy import CRUDEST, Solution, check, collocation_of, converge
+from .bvp import BoundaryValueProblem
+from .transfer import impoverish, project
+
+_MAX_ITERATIONS = 12
+# Errors may peak between the neighbours.
+_SAFETY = 1.5
+_NUDGE = 1e-6
+
+
+def _on_mesh_of(a: Solution, b: Solution) -> Solution | None:
+    if a.state.space is b.state.space and a.inverse:
+        return a
+    guess = a.base if a.base.space is b.base.space else project(a.base, collocation_of(b.base))
+    return guess and check(converge(guess, b.family, b.tol), b.family, b.tol)
+
+
+@np.errstate(all="ignore")
+def between(a: Solution, b: Solution, along: int, values: Array) -> list[Solution] | None:
+    """The fronts at these values of a parameter, or None if they must be solved one by one."""
+    if b.state.system.has_kinks or b.state.layout.level < 0.5:
+        return None
+    with suppress(FrontError, np.linalg.LinAlgError):
+        if (first := _on_mesh_of(a, b)) and first.resolved:
+            return _batch(first, b, along, values)
+    return None
+
+
+def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution] | None:
+    assert a.inverse and b.inverse
+    problem = BoundaryValueProblem(b.state, b.family, along)
+    units = np.append(np.ones(b.state.space.size), problem.units)[:, None]
+    ends = np.array([problem.pack(a.state), problem.pack(b.state)]).T
+    origin, span = a.state.p[along], b.state.p[along] - a.state.p[along]
+    t = (values - origin) / span
+
+    # Hermite's cubic makes the guess. At the two ends the residual is zero.
+    drift = problem.residuals(ends, origin + span * np.array([_NUDGE, 1 - _NUDGE])) / _NUDGE
+    slopes = np.hstack([-a.inverse(drift[:, :1]), b.inverse(drift[:, 1:])]) / units
+    cubics = [(1 + 2 * t) * (1 - t) ** 2, t * t * (3 - 2 * t), t * (1 - t) ** 2, t * t * (t - 1)]
+    u = np.hstack([ends, slopes]) @ cubics
+    goal, before = 0.1 * min(b.tol, CRUDEST), np.inf
+    heights = np.abs(ends).max(axis=1, keepdims=True).clip(1)
+    heights[: b.state.space.size] = 10 * heights.max()
+    for _ in range(_MAX_ITERATIONS):
+        # A blend of the two inverses errs only by the square of the span.
+        residuals = problem.residuals(u, values)
+        step = (a.inverse(residuals) * (1 - t) + b.inverse(residuals) * t) / units
+        u -= step
+        size = np.abs(step / heights).max()
+        left = size * (1.0 if before == np.inf else min(1.0, 4 * size / before))
+        if left <= goal:
+            break
+        if not size < 0.4 * before:
+            return None
+        before = size
+    else:
+        return None
+    slack = left * (heights * units)[b.state.space.size :, 0]
+    errors = (
+        _SAFETY * max(a.speed_error, b.speed_error) + slack[0],
+        _SAFETY * max(a.value_error, b.value_error) + slack[-1] * (b.family.released is not None),
+    )
+    states = [problem.unpack(column, value) for column, value in zip(u.T, values, strict=True)]
+    space, excess = collocation_of(b.base), max(a.excess, b.excess)
+    if _SAFETY * excess + left / min(b.tol, CRUDEST) > 1:
+        return None
+    return [
+        Solution(s, impoverish(s, space), b.family, None, b.tol, *errors, excess) for s in states
+    ]
