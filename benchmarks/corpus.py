@@ -20,7 +20,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Ahead of this folder, where `corpus` would be this very script.
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from corpus import FRONTS, TRANSITIONS, Case  # noqa: E402
+from corpus import FRONTS, TRANSITIONS, Case  # type: ignore[attr-defined]  # noqa: E402
 
 import pacopy_fronts as pf  # noqa: E402
 
@@ -102,6 +102,7 @@ def main() -> int:
     print(f"{'':{width}} {'error':>8} {'bar':>8} {'ratio':>6} {'time s':>6}", flush=True)
     outcomes, misses = {}, []
     for name in names:
+        fault: str | None
         try:
             outcome = outcomes[name] = cold(name)
         except multiprocessing.TimeoutError:

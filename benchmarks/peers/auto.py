@@ -64,8 +64,8 @@ def missing() -> str | None:
 
 def build(job: Job, folder: Path, clock: Clock) -> Path:
     program, source = folder / job.model, HERE / TUNINGS[job.model].source
-    command = ["gfortran", "-O2", "-fopenmp", source, *sorted(LIBRARY.glob("*.o")), "-o", program]
-    _call(command, folder, clock)
+    objects = sorted(LIBRARY.glob("*.o"))
+    _call(["gfortran", "-O2", "-fopenmp", source, *objects, "-o", program], folder, clock)
     return program
 
 

@@ -135,8 +135,8 @@ def keller_segel(s: float, delta: float) -> Problem:
 
 def mesh(nodes: int, length: float, centre: float, width: float) -> Array:
     """Nodes on [0, length], densest within `width` of `centre`."""
-    ends = np.arcsinh(np.array([-centre, length - centre]) / width)
-    return centre + width * np.sinh(np.linspace(*ends, nodes))
+    low, high = np.arcsinh(np.array([-centre, length - centre]) / width)
+    return centre + width * np.sinh(np.linspace(low, high, nodes))
 
 
 def tanh_front(x: Array, rate: float, delta: float) -> tuple[Array, Array]:
@@ -173,7 +173,10 @@ def follow(model: Callable[[float], Problem], grid: Array, x: Array, y: Array, p
             weights = [
                 np.prod([(t - b[0]) / (a[0] - b[0]) for b in last if b is not a]) for a in last
             ]
-            y, par = (sum(w * a[i] for w, a in zip(weights, last, strict=True)) for i in (1, 2))
+            y, par = (
+                np.asarray(sum(w * a[i] for w, a in zip(weights, last, strict=True)))
+                for i in (1, 2)
+            )
         done.append((t, *solve(model(value), x, y, par)))
     return {float(value): float(point[2][0]) for value, point in zip(grid, done, strict=True)}
 
