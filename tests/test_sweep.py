@@ -20,7 +20,7 @@ from hypothesis import strategies as st
 
 import pacopy_fronts as pf
 from pacopy_fronts._equations.model import define
-from pacopy_fronts._maps import crews, executor_for, grid, ledger, march, pools
+from pacopy_fronts._maps import crews, executor_for, grid, leaps, ledger, march, pools
 from pacopy_fronts.models import ExtendedFisherKPP, FisherBurgers, LotkaVolterra, Nagumo
 
 MU = np.linspace(0.05, 1.0, 26)
@@ -70,6 +70,20 @@ def starts(monkeypatch):
     return seen
 
 
+@pytest.fixture
+def batches(monkeypatch):
+    """The values of each batch that converges between two anchors."""
+    seen, between = [], leaps.between
+
+    def spy(a, b, along, values):
+        if filled := between(a, b, along, values):
+            seen.append(values.tolist())
+        return filled
+
+    monkeypatch.setattr(leaps, "between", spy)
+    return seen
+
+
 # Values
 
 
@@ -89,6 +103,44 @@ def test_a_pushed_island_among_pulled_points(like_a_large_map):
     model = define("u_t = u_xx + u*(1 - u)*(0.4 + (s - 300)^2 + u)", {"s": 0.0}, wake={"u": 1})
     s = 300 + np.linspace(-3, 3, 16)
     assert_exact(pf.sweep(model, {"s": s}), *nagumo(0.4 + (s - 300) ** 2))
+
+
+@pytest.mark.parametrize("tol", [1e-5, 1e-10])
+def test_most_points_of_a_smooth_map_are_filled_in_batches(like_a_large_map, batches, tol):
+    model = define("u_t = D*u_xx + u*(1 - u)*(mu + u)", {"D": 1, "mu": 1})
+    axes = {"mu": [-0.2, 0.1, 0.4], "D": np.geomspace(1, 3, 40)}
+    mu, d = np.meshgrid(*axes.values(), indexing="ij")
+    assert_exact(pf.sweep(model, axes, tol=tol), np.sqrt(d) * nagumo(mu)[0], nagumo(mu)[1])
+    assert sum(map(len, batches)) > mu.size / 2
+
+
+# A bump that only the middle one of these values feels.
+S, BUMP = 100 + np.arange(-12, 13) / 10, "exp(-(100*(s - 100))^2)"
+
+
+@pytest.mark.parametrize(
+    ("level", "height", "kind"),
+    [(0.48, 0.025, "pulled"), (0.2, 0.7, "pulled"), (0.01, -0.02, "bistable")],
+)
+def test_a_window_of_one_point_between_pushed_anchors(
+    like_a_large_map, batches, level, height, kind
+):
+    equation = f"u_t = u_xx + u*(1 - u)*({level} + ({height})*{BUMP} + u)"
+    result = pf.sweep(define(equation, {"s": 0.0}, wake={"u": 1}), {"s": S}, tol=1e-8)
+    assert result.kind.tolist() == ["pushed"] * 12 + [kind] + ["pushed"] * 12
+    assert_exact(result, *nagumo(level + height * (S == 100)))
+    # A low bump does not upset the batch, so it is the tests on each point that have found it.
+    assert abs(height) > 0.1 or any(100 in values for values in batches)
+
+
+def test_a_window_that_the_front_itself_does_not_feel(like_a_large_map, batches):
+    # v = 0 all along the front, but at s = 100 a trace of v spreads at speed 2 and outruns it.
+    equations = "u_t = u_xx + u*(1 - u)*(0.2 + u)", f"v_t = v_xx + (2*{BUMP} - 1 - 3*u - v)*v"
+    model = define(equations, {"s": 0.0}, wake={"u": 1, "v": 0})
+    result = pf.sweep(model, {"s": S}, tol=1e-8)
+    assert any(100 in values for values in batches)
+    assert_exact(result, *nagumo(np.full(len(S), 0.2)), where=S != 100)
+    assert result.kind[12] == "failed" or result.speed[12] == pytest.approx(2)
 
 
 def test_three_axes_unsorted_with_repeats_and_of_length_one(like_a_large_map):

@@ -17,7 +17,7 @@ MAX_POINTS = 1_000_000
 _MAX_AXES = 32
 # A task pays for two starts without a guess, which cost as much as some tens of points. Within
 # these sizes, a map is cut into about this many tasks.
-_TASKS, _SHORTEST, _LONGEST = 16, 12, 256
+_TASKS, _SHORTEST, _LONGEST = 8, 12, 256
 # A spectrum costs as much as a few points. A map takes at least this many, at most this far apart.
 _SAMPLES, _STRIDE = 100, 16
 

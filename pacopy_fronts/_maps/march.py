@@ -1,6 +1,6 @@
 """The selected front at each point of a task.
 
-A run starts as `find_front` does, with no guess, and goes on from neighbour to neighbour. That a
+A run starts as `find_front` does, with no guess, and goes on by steps and short leaps. That a
 front can be continued does not make it the selected one, so there are three levels of proof:
 
 - Every point has the right tail, linear speed, wake and mode counts.
@@ -21,6 +21,7 @@ from .._problems.front import Front
 from .._problems.selection import margin, objection
 from .._studies.start import Start
 from .grid import Task
+from .leaps import fronts
 from .neighbours import Trail, checked, signs
 
 # A front is in the sample if a parameter has changed by this share since the last one, or if it
@@ -81,32 +82,34 @@ def _continued(task: Task, begin: int, first: Solution) -> tuple[list[Outcome], 
     trail, sample, proven = Trail(first), first, 0
     start = Start(task.model._system, first.state.p)
     outcomes: list[Outcome] = []
-    for place in range(begin, len(task)):
+    for place, (solution, surprise) in enumerate(fronts(trail, task.points[begin:]), begin):
         try:
-            solution = trail.advance(task.points[place])
             if not start.leaves_wake(solution):
                 break
         except Exception:  # the start with no guess will say what is wrong
             break
-        due = len(outcomes) + 1 - proven >= task.stride or trail.surprise > _SURPRISE
+        due = len(outcomes) + 1 - proven >= task.stride or surprise > _SURPRISE
         if due or _differs(sample, solution):
-            if not _passes(task, trail):
+            if (passed := _passed(task, solution)) is None:
                 return outcomes, proven
-            sample, proven = trail.last, len(outcomes) + 1
-        outcomes.append(_outcome(task, place, trail.last))
+            if solution is trail.last:
+                trail.keep(passed)
+            sample = solution = passed
+            proven = len(outcomes) + 1
+        outcomes.append(_outcome(task, place, solution))
     return outcomes, len(outcomes)
 
 
-def _passes(task: Task, trail: Trail) -> bool:
-    """The full verdict on the newest front."""
+def _passed(task: Task, rough: Solution) -> Solution | None:
+    """The checked front, if it passes the full verdict."""
     try:
-        rough = trail.last
-        trail.keep(solution := checked(rough))
+        solution = checked(rough)
         # The signs of alpha since the last sample were read off the same mesh as this one.
         sure = margin(solution) > 0.8 * margin(rough)
-        return sure and objection(solution) is None and _same_wake(task, solution)
+        good = sure and objection(solution) is None and _same_wake(task, solution)
+        return solution if good else None
     except Exception:
-        return False
+        return None
 
 
 def _differs(a: Solution, b: Solution) -> bool:

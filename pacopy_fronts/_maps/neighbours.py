@@ -1,5 +1,6 @@
 """A front from those at the points before it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from math import prod
 
@@ -24,7 +25,9 @@ _GAIN = 100.0
 # A pulled front with this margin is pulled whatever its last digits, and has the linear speed.
 _CLEAR, _ROUGH = 0.05, 1e-5
 # A new mesh has this much accuracy to spare, so that it serves for many points.
-_SPARE = 10.0
+_SPARE = 100.0
+# It is made once the error is this share of the tolerance, to leave room for `between`.
+_ROOM = 0.7
 
 
 class Trail:
@@ -38,12 +41,12 @@ class Trail:
 
     def advance(self, p: tuple[float, ...]) -> Solution:
         """The front at p whose tail is that of a selected one. Raises a FrontError if in doubt."""
-        last, guess = self.last, self._guess(p)
-        if last.family.double_root and margin(last) > _CLEAR:
-            solution = _clearly_pulled(self._corrected(guess, _ROUGH), last.tol)
+        last = self.last
+        if clearly_pulled(last):
+            solution = _unchecked(self._corrected(self._guess(p), _ROUGH), last.tol)
             solution = solution if margin(solution) > _CLEAR else checked(solution)
         else:
-            solution = _resolved(self._corrected(guess, 0.01 * min(last.tol, 1e-6)), last)
+            solution = self.beyond(p)
         if margin(solution) < 0:
             solution = switch(solution, PUSHED if last.family.double_root else PULLED, last.tol)
         # So near a transition the kind is a matter of round-off, and find_front has the say.
@@ -53,6 +56,11 @@ class Trail:
             raise FrontError("a term has vanished or appeared, which may change the order")
         self.keep(solution)
         return solution
+
+    def beyond(self, p: tuple[float, ...]) -> Solution:
+        """The checked front of the same family at p, selected or not. It is not kept."""
+        last = self.last
+        return _resolved(self._corrected(self._guess(p), 0.01 * min(last.tol, 1e-6)), last)
 
     def keep(self, solution: Solution) -> None:
         base = solution.base
@@ -105,10 +113,20 @@ def _lagrange(nodes: list[float], x: float) -> Array:
 
 def _resolved(state: State, like: Solution) -> Solution:
     solution = check(state, like.family, like.tol)
-    return solution if solution.resolved else improve(solution, _SPARE)
+    if not solution.resolved:
+        return improve(solution, _SPARE)
+    if solution.excess > _ROOM and solution.noise < 0.2:
+        with suppress(FrontError):
+            return improve(solution, _SPARE)
+    return solution
 
 
-def _clearly_pulled(state: State, tol: float) -> Solution:
+def clearly_pulled(solution: Solution) -> bool:
+    """Whether the front is pulled whatever its last digits."""
+    return solution.family.double_root and margin(solution) > _CLEAR
+
+
+def _unchecked(state: State, tol: float) -> Solution:
     """The speed's error is that of the linear theory. The profile's is not estimated."""
     found = survey(state, PULLED)
     error = found.linear.error + 8 * _EPS * max(abs(state.c), state.layout.speed)
