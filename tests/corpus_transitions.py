@@ -185,7 +185,7 @@ TRANSITIONS = [
     _keller_segel(1.9869683046, CONFIRMED, sigma=0.1),
     _keller_segel(1.8710489310, CONFIRMED, sigma=1),
     _keller_segel(1.6039341048, CONFIRMED, c2=0.0226447, sigma=3.5),
-    _keller_segel(0.3633528703, COLLOCATION, sigma=100),
+    _keller_segel(0.36335287017, "AUTO-07p on two meshes and domains", sigma=100),
     _competition(7.4170281573, CONFIRMED, r=0.5),
     _competition(4.0649434932, CONFIRMED, r=2),
     _competition(2.8767762273, CONFIRMED, r=20),

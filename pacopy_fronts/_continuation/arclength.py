@@ -66,10 +66,12 @@ class Tracer:
             return b.u + h * b.du, b.lmbda + h * b.dlmbda
         t = h / gap
         w = t * t * (3 + 2 * t), gap * t * t * (1 + t), gap * t * (1 + t) ** 2
-        return (
-            b.u + w[0] * (a.u - b.u) + w[1] * a.du + w[2] * b.du,
-            b.lmbda + w[0] * (a.lmbda - b.lmbda) + w[1] * a.dlmbda + w[2] * b.dlmbda,
-        )
+        du = w[0] * (a.u - b.u) + w[1] * a.du + w[2] * b.du
+        dlmbda = w[0] * (a.lmbda - b.lmbda) + w[1] * a.dlmbda + w[2] * b.dlmbda
+        scale = self.course.scale(b.lmbda)
+        if length(self.problem, du - h * b.du, dlmbda - h * b.dlmbda, scale) > 0.5 * h:
+            du, dlmbda = h * b.du, h * b.dlmbda  # the cubic has run wild
+        return b.u + du, b.lmbda + dlmbda
 
     def _stop_before(self, lmbda: float, more: tuple[float, ...] = ()) -> float | None:
         """The first target or bound on the way from the current point to lmbda."""
@@ -111,7 +113,9 @@ class Tracer:
         turn = (
             self.problem.inner(last.du, point.du) + last.dlmbda * point.dlmbda / scale / new_scale
         )
-        if turn < 0.85 or self._distance(last, point) > 2 * h:
+        gain = self.problem.inner(last.du, point.u - last.u)
+        gain += last.dlmbda * (point.lmbda - last.lmbda) / scale**2
+        if turn < 0.85 or self._distance(last, point) > 2 * h or gain < -1e3 * self.course.tol:
             raise StepFailed("the branch bends too sharply")
         if last.dlmbda * point.dlmbda < 0:
             if not self.course.folds:

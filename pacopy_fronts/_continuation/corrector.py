@@ -7,7 +7,7 @@ from .course import Course, Point, Problem, StepFailed, length
 
 _MAX_ITERATIONS = 10
 # A factorisation is kept while each correction is this much smaller than the one before.
-_REUSE = 0.01
+_REUSE = 0.05
 
 
 def slope(problem: Problem, u: Array, lmbda: float) -> Array:

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .._errors import FrontError
+from .._types import Array
 from .bvp import ALPHA, BETA, SPEED, BoundaryValueProblem, Family
 from .collocation import Collocation
 from .kinks import kinks, with_nodes
@@ -25,6 +26,8 @@ _EPS = float(np.finfo(float).eps)
 CRUDEST = 1e-6
 # Collocation is superconvergent: speeds are far more accurate than the profile between the nodes.
 _PROFILE = 100.0
+ROOMY = 100.0
+"""The margin of a mesh that is to serve along a branch. Its domain is longer too."""
 # A degenerate equilibrium is found only to the root of round-off, and so is its slowest mode.
 _DEGENERATE = 1e-6
 
@@ -57,6 +60,10 @@ class Solution:
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "inverse": None}
+
+    def within(self, family: Family) -> "Solution":
+        """A front at a transition, as a member of one of the families that meet there."""
+        return replace(self, family=family, surveyed=self.survey, inverse=None)
 
     @cached_property
     def survey(self) -> Survey:
@@ -110,7 +117,7 @@ def check(base: State, family: Family, tol: float) -> Solution:
     goal, size = min(tol, CRUDEST), tail_size(state)
 
     scalars = np.abs(steps[space.size :])
-    noise = 4 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
+    noise = 6 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
     change = max(np.abs(space.values(steps[: space.size, 0])).max(), scalars[:, 0].max())
     moved = np.abs(space.left_end(state) - space.left_end(start)) @ (1 / state.layout.amplitudes)
     behind, near = max(local.size[0] / (30 * goal), moved / (_PROFILE * goal)), slice(None)
@@ -120,6 +127,8 @@ def check(base: State, family: Family, tol: float) -> Solution:
         near = slice(int(np.searchsorted(space.mesh, -1e3)), None)
     # Polynomials that are still large, and the square of the step, cover what the step leaves out.
     hidden = 0.02 * local.last[near].max() + 10 * (change / max(1, size)) ** 2
+    if state.layout.tail and (found.nu - found.partner).real > 0.1 * state.wavenumber:
+        hidden += 2 * local.size[-2:].max()  # one long element cannot resolve what is amplified
     units = np.maximum(1, np.abs(u[space.size :]))
     # The Jacobian knows nothing of how a jump in the equations moves, so its steps fall short.
     errors = (50 if state.system.has_jumps else 2) * scalars[:, 0] + noise + hidden * units
@@ -141,10 +150,10 @@ def check(base: State, family: Family, tol: float) -> Solution:
     return Solution(state, base, family, found, tol, *measures, None, lambda r: solve(r) * sizes)
 
 
-def adapt(
+def _mesh_for(
     state: State, found: Survey, tol: float, margin: float = 1.0, keep: bool = False
-) -> State:
-    """The front on the mesh and domain that its indicators call for, with `margin` to spare.
+) -> Array:
+    """The mesh and domain that a front's indicators call for, with `margin` to spare.
 
     `keep` forbids longer elements, whose errors the indicators cannot always foresee.
     """
@@ -153,7 +162,9 @@ def adapt(
     left, right = reach(local, max(0.05 * goal, 1e-15), slowest)
     if local.size[-1] > 0.01 and state.layout.tail:
         right = min(right, 2 * local.mesh[-1])  # the tail may yet grow by orders of magnitude
-    if margin >= 10:
+    if (found.nu - found.partner).real > 0.3 * state.wavenumber:
+        right = min(1.2 * right, 1.5 * local.mesh[-1])  # errors ahead are amplified, so go gently
+    elif margin == ROOMY:
         left, right = 1.5 * left, 1.8 * right
     left = max(left, _leftmost(state, found))
     # The wake's level is ill determined on a domain that is short against its slow modes.
@@ -162,17 +173,22 @@ def adapt(
     mesh = equidistribute(
         local, max(0.3 * _PROFILE * goal, 1e-14), max(goal, 1e-15), ends, 1.0 if keep else 2.0
     )
-    mesh = with_nodes(mesh, kinks(state, collocation_of(state)), 0.5)
-    return transfer(state, found, mesh / state.wavenumber)
+    return with_nodes(mesh, kinks(state, collocation_of(state)), 0.5)
+
+
+def adapt(state: State, found: Survey, tol: float, margin: float, keep: bool = False) -> State:
+    return transfer(state, found, _mesh_for(state, found, tol, margin, keep) / state.wavenumber)
 
 
 def converge(state: State, family: Family, tol: float) -> State:
     return newton(state, family, 0.01 * min(tol, CRUDEST))
 
 
-def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solution:
+def resolve(
+    guess: State, family: Family, tol: float, rounds: int = 30, margin: float = 1.0
+) -> Solution:
     """The front near `guess`, on a mesh and domain that meet the tolerance."""
-    margin, best, stale, bare = 1.0, np.inf, 0, False
+    best, stale, bare = np.inf, 0, False
     state, solution = converge(guess, family, tol), None
     for attempt in range(rounds):
         local = indicators(state, collocation_of(state))
@@ -188,13 +204,17 @@ def resolve(guess: State, family: Family, tol: float, rounds: int = 30) -> Solut
             best = min(best, solution.excess)
             if stale > (1 if solution.noise > 1 else 4):
                 break
-            if attempt > 1 and (solution.excess < 1e3 or stale):
-                margin = min(1e4, margin * 4)
+            if (attempt or margin > 1) and (solution.excess < 1e3 or stale):
+                margin = min(1e4, margin * min(30, 3 * solution.excess))
             state, found = solution.state, solution.survey
         for _ in range(2):
             found = replace(found, tail=False) if bare and found.optional else found
             try:
-                state = converge(adapt(state, found, tol, margin, keep=margin > 1), family, tol)
+                state = converge(
+                    adapt(state, found, tol, margin, keep=margin > 1 and solution is not None),
+                    family,
+                    tol,
+                )
                 break
             except FrontError:
                 # Far from the transition a pushed front can do without a tail that fits badly.
@@ -219,7 +239,7 @@ def improve(solution: Solution, margin: float = 1.0) -> Solution:
     found, family, tol = solution.survey, solution.family, solution.tol
     if found.optional and not solution.state.layout.tail:
         found = replace(found, tail=False)
-    return resolve(adapt(solution.state, found, tol, margin), family, tol, rounds=12)
+    return resolve(adapt(solution.state, found, tol, margin), family, tol, 12, margin)
 
 
 def as_family(state: State, found: Survey, family: Family, share: float | None = None) -> State:

@@ -1,8 +1,9 @@
 """The far-field/core boundary-value problem as a square system of equations."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from .._errors import FrontError
 from .._linear.symbol import Symbol
 from .._types import Array
 from .far_field import FarField
+from .layout import Layout
 from .state import Solver, State
 
 _STEP = 1e-30
 SPEED, NU, ALPHA, BETA = range(4)
+# By layout and parameter. They set only the order of magnitude of a unit.
+_SENSITIVITIES: WeakKeyDictionary[Layout, dict[int, float]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -97,8 +101,8 @@ class BoundaryValueProblem:
     def unpack(self, u: Array, lmbda: float | None = None) -> State:
         c, nu, alpha, beta, *p = self._unpacked(u, lmbda).tolist()
         ahead = self.start.system.ahead(p, self.start.ahead)
-        changes = {"c": c, "nu": nu, "alpha": alpha, "beta": beta, "ahead": ahead}
-        return replace(self.start, p=tuple(p), core=self._core_of(u), **changes)
+        system, space = self.start.system, self.start.space
+        return State(system, tuple(p), ahead, space, self._core_of(u), c, nu, alpha, beta)
 
     def criticality(self, u: Array, lmbda: float) -> float:
         """The equation that this family lacks to be a transition: alpha, or d_nu."""
@@ -175,6 +179,14 @@ def parameter_scale(state: State, index: int) -> float:
 
     Then it is a hundredth of the change that would alter the equations' terms by their own size.
     """
+    known = _SENSITIVITIES.setdefault(state.layout, {})
+    if index not in known:
+        known[index] = _sensitivity(state, index)
+    size, reach = abs(state.p[index]), known[index]
+    return 0.01 / reach if reach > 0 and size * reach < 1e-3 else size or 1.0
+
+
+def _sensitivity(state: State, index: int) -> float:
     system, value, layout = state.system, state.p[index], state.layout
     jets = np.zeros((system.order + 1, system.size, 1), complex)
     sizes = np.outer(layout.length ** -np.arange(system.order + 1.0), layout.amplitudes)
@@ -183,9 +195,4 @@ def parameter_scale(state: State, index: int) -> float:
     p: list[Any] = list(state.p)
     p[index] = complex(value, _STEP * (abs(value) or 1.0))
     effect = np.abs(system.forcing(jets, p, state.c).imag[:, 0]) / p[index].imag
-    reach = float((effect / layout.terms.sum(axis=0)).max())
-    return (
-        max(abs(value), 0.01 / reach)
-        if reach > 0 and abs(value) * reach < 1e-3
-        else abs(value) or 1.0
-    )
+    return float((effect / layout.terms.sum(axis=0)).max())

@@ -7,7 +7,6 @@ from functools import cached_property, lru_cache
 from math import comb
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from .._types import Array
 from .factor import factor
@@ -57,7 +56,7 @@ class Collocation(Discretisation):
         self._links = 1 / np.minimum(sharpness[1:], sharpness[:-1])[:, kept // n]
         self._end = jets[:-1, -1][:, kept] * self._links[..., None]
         self._start = jets[1:, 0][:, kept] * -self._links[..., None]
-        slopes = np.roll(layout.left, 1, axis=1)  # on u', so that the wake need not be known
+        slopes = layout.left[:, orders - 1]  # on u', so that the wake need not be known
         self._left = _unit_rows(slopes.reshape(-1, (top + 1) * n) @ jets[0, 0])
         self._right = _unit_rows(layout.right.reshape(-1, (top + 1) * n) @ jets[-1, -1])
         self._phase = np.array([jets[self.origin - 1, -1, layout.phase], jets[0, 0, layout.phase]])
@@ -152,7 +151,7 @@ class Collocation(Discretisation):
         slopes = np.abs(far.jacobian(jets, 0.0)) + np.abs(far.edge[0].real)
         levels = [
             ((slopes * self._scale(far)[0].real) @ sizes).ravel() * self._rows.ravel(),
-            (np.abs(self._end) @ unknowns[:-1]).ravel(),
+            (np.abs(self._end) @ unknowns[:-1] + np.abs(self._start) @ unknowns[1:]).ravel(),
             np.abs(self._left) @ unknowns[0, :, 0],
             np.abs(self._right) @ unknowns[-1, :, 0],
         ]
@@ -203,7 +202,7 @@ class Collocation(Discretisation):
         index = np.clip(np.searchsorted(self.mesh, xi, "right") - 1, 0, self.count - 1)
         low, high = self.mesh[index], self.mesh[index + 1]
         t = np.clip(2 * (xi - low) / (high - low) - 1, -1, 1)
-        return index, legendre.legvander(t, self.element.terms - 1)
+        return index, self.element.legendre(t)
 
     def core_at(self, state: State, x: Array) -> Array:
         xi = x * state.wavenumber

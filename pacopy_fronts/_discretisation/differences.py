@@ -151,7 +151,7 @@ class Differences(Discretisation):
         ]
         parts = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]
         rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
-        return factor(rows, columns, values, len(border))
+        return factor(rows, columns, values, len(border), pivoting=0.01)
 
     def _cut_off(self, state: State, x: Array, jump: Array) -> Array:
         """The smoothly cut far field less the sharply cut one, over the amplitudes."""

@@ -10,9 +10,10 @@ from .state import Solver
 _DENSE = 250
 
 
-def factor(rows: Array, columns: Array, values: Array, size: int) -> Solver:
+def factor(rows: Array, columns: Array, values: Array, size: int, pivoting: float = 1.0) -> Solver:
     """Factor the whole matrix: the core's own block has index -1, and is no good as a pivot.
 
+    A diagonal entry of `pivoting` times its column's largest is kept as the pivot.
     Repeated entries add up. Raises LinAlgError if the matrix is singular.
     """
     if not np.isfinite(values).all():
@@ -27,6 +28,6 @@ def factor(rows: Array, columns: Array, values: Array, size: int) -> Solver:
     from scipy.sparse.linalg import splu
 
     try:
-        return splu(csc_matrix((values, (rows, columns)), (size, size)), "NATURAL").solve
+        return splu(csc_matrix((values, (rows, columns)), (size, size)), "NATURAL", pivoting).solve
     except RuntimeError as error:
         raise np.linalg.LinAlgError("the Jacobian is singular") from error

@@ -28,39 +28,38 @@ class FarField:
         self.system, self.p, self.ahead = system, p, ahead[..., None]
         self.c, self.nu, alpha, beta = scalars[..., None]
         batch, n, top = len(self.c), system.size, system.order
-        rest = np.zeros((top + 1, n, batch, 1), scalars.dtype)
-        rest[0] = self.ahead
-        edge = system.jacobian(rest, p, self.c)[..., 0].transpose(3, 1, 0, 2)
-        edge = edge * layout.pattern.transpose(1, 0, 2)
-        self.edge = edge.reshape(batch, n, -1)
+        edge = system.edge(np.empty((0, 0, batch, 1), scalars.dtype), p, self.c, self.ahead)
+        edge = edge[..., 0].transpose(3, 0, 1, 2) * layout.pattern.transpose(1, 0, 2)
+        self.edge = self._coupling = edge.reshape(batch, n, -1)
         self.chain = np.zeros((batch, (top + 1) * n, 2), scalars.dtype)
         self.dispersion = np.zeros((batch, 2), scalars.dtype)
-        self._coupling = self.edge
-        self.wavenumber: Any = np.full((batch, 1), 1 / layout.length)
         if (tail := layout.tail) is None:
+            self.wavenumber: Any = np.full((batch, 1), 1 / layout.length)
             return
         self.wavenumber = -self.nu
-        orders, fields = np.arange(top + 1), list(tail.fields)
-        powers = self.nu**orders
-        slopes = orders * powers / self.nu
-        block = edge.take(fields, 1).take(fields, 3)
-        symbol = (block * powers[:, None, :, None]).sum(axis=2)
-        slope = (block * slopes[:, None, :, None]).sum(axis=2)
-        u0, u1 = self._jordan_chain(tail, symbol, slope)
+        # The jets of e^(nu x) at x = 0, and their derivatives by nu.
+        waves = np.empty((batch, top + 1, 2), scalars.dtype)
+        waves[..., 0] = powers = self.nu ** (orders := np.arange(top + 1))
+        waves[..., 1] = orders * powers / self.nu
+        chain, self._coupling = self.chain.reshape(batch, top + 1, n, 2), self.edge.copy()
+        if len(tail.fields) == 1:
+            (j,) = tail.fields
+            self.dispersion = (edge[:, j, None, :, j] @ waves)[:, 0] / -tail.border
+            chain[:, :, j, 0] = tail.sign * (beta * powers + alpha * waves[..., 1])
+            chain[:, :, j, 1] = tail.sign * alpha * powers
+            self._coupling[:, j] = 0
+        else:
+            fields = list(tail.fields)
+            block = edge.take(fields, 1).take(fields, 3).transpose(0, 1, 3, 2) @ waves[:, None]
+            u0, u1 = self._jordan_chain(tail, block[..., 0], block[..., 1])
+            constant, linear = (alpha * u1 + beta * u0)[:, None], (alpha * u0)[:, None]
+            chain[:, :, fields, 0] = waves[..., :1] * constant + waves[..., 1:] * linear
+            chain[:, :, fields, 1] = waves[..., :1] * linear
+            self._coupling[:, fields] = 0
         self.dispersion[:, 1] /= layout.length
-        constant, linear = (alpha * u1 + beta * u0)[:, None], (alpha * u0)[:, None]
-        chain = self.chain.reshape(batch, top + 1, n, 2)
-        chain[:, :, fields, 0] = powers[..., None] * constant + slopes[..., None] * linear
-        chain[:, :, fields, 1] = powers[..., None] * linear
-        self._coupling = self.edge.copy()
-        self._coupling[:, fields] = 0
 
     def _jordan_chain(self, tail: Tail, symbol: Array, slope: Array) -> tuple[Array, Array]:
         """Solve A u0 + g b = 0 and its nu-derivative. The scalar g vanishes just where d does."""
-        if len(tail.fields) == 1:
-            self.dispersion[:, :1] = symbol[:, 0] / -tail.border
-            self.dispersion[:, 1:] = slope[:, 0] / -tail.border
-            return np.full((1, 1), tail.sign), np.zeros((1, 1))
         column = symbol[:, :, tail.pivot, None].copy()
         symbol[:, :, tail.pivot] = tail.border
         inverse = -np.linalg.inv(symbol / np.abs(symbol.real).max(axis=2, keepdims=True))

@@ -15,6 +15,7 @@ POINTS = 8
 MAX_ELEMENTS = 3000
 # Element lengths grow by at most this much per unit of distance.
 _GRADING = 0.9
+_BEYOND = np.geomspace(1e-3, 1, 30)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,15 +52,18 @@ def indicators(state: State, space: Collocation, growth: float = 0.0) -> Indicat
     weighted = np.outer(right, state.layout.rates < 0)
     scale = tail_size(state) if state.layout.tail else max(1.0, (size * weighted).max())
     weight = np.where(weighted, 1 / scale, 1.0) / space.envelope(state.core)
+    size = (size * weight).max(axis=1)
     if growth > 0:
-        weight = weight * np.exp(np.clip(growth * space.mesh[:-1, None], 0, 300))
+        size *= np.exp(np.clip(growth * space.mesh[:-1], 0, 300))
+        middles = np.append((space.mesh[:-2] + space.mesh[1:-1]) / 2, space.mesh[-2])
+        weight = weight * np.exp(np.clip(growth * middles[:, None], 0, 300))
     last = (modes[..., -2:].sum(axis=2) * weight).max(axis=1)
     if space.points > POINTS:
         local = (modes[..., POINTS:].sum(axis=2) * weight).max(axis=1)
     else:
         before = (modes[..., -4:-2].sum(axis=2) * weight).max(axis=1)
         local = last * np.minimum(1, last / (before + 1e-300))
-    return Indicators(space.mesh, local, last, (size * weight).max(axis=1))
+    return Indicators(space.mesh, local, last, size)
 
 
 def _reach(distances: Array, size: Array, target: float, slowest: float) -> float:
@@ -110,7 +114,7 @@ def equidistribute(
     sides = []
     for end, old in zip(ends, (mesh[0], mesh[-1]), strict=True):
         x = np.sort(np.abs(inside[(inside / end >= 0) & (inside / end < 1)]))
-        beyond = x[-1] + (abs(end) - x[-1]) * np.geomspace(1e-3, 1, 30 if end / old > 1 else 2)
+        beyond = x[-1] + (abs(end) - x[-1]) * (_BEYOND if end / old > 1 else _BEYOND[::29])
         x = np.concatenate([x, beyond])
         distance = np.abs(np.sign(end) * x[:, None] - middles) - np.maximum(widths - wanted, 0) / 2
         density = 1 / (wanted + _GRADING * np.maximum(distance, 0)).min(axis=1)

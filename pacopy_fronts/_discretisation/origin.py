@@ -5,10 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from .._types import Array
+from .meshing import tail_size
 from .state import State
 
 # How many times larger than the front its tail may be when it is continued back to the origin.
-_HEAVY = 2e3
+# A pulled front may have ten times that, since its speed does not suffer from the cancellation.
+_HEAVY = 200.0
 
 
 def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[float, float]:
@@ -18,6 +20,8 @@ def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[
     field would then dwarf the front, so the origin moves to where the tail begins.
     """
     layout = state.layout
+    if layout.level == 0.5 and layout.tail and tail_size(state) < 0.2 * _HEAVY:
+        return 0.0, 0.5
     x = np.interp(np.arange(8 * len(nodes) - 7) / 8, np.arange(len(nodes)), nodes)
     shares = state.deviation(x)[layout.phase] / state.space.left_end(state)[layout.phase]
     half = 0.0 if layout.level == 0.5 else float(x[np.argmax(shares <= 0.5)])
@@ -30,7 +34,8 @@ def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[
     logs = np.log(weighted[known] + 1e-300) + own[field] * x[known].clip(0)
     distance = -rate * (x[known] - half)
     logs += distance - np.log1p(-rate * x[known].clip(0))
-    if logs.max() < np.log(_HEAVY if layout.level == 0.5 else _HEAVY / 10):
+    limit = _HEAVY * (10 if state.alpha or not layout.tail else 1)
+    if logs.max() < np.log(limit if layout.level == 0.5 else limit / 4):
         return half, 0.5
     start = np.flatnonzero(known)[np.argmax(logs >= logs.max() - 3)]
     if layout.level < 0.5 and abs(x[start] * rate) < 2 or not 0 < shares[start] < 0.5:

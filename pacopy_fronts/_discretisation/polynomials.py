@@ -48,11 +48,20 @@ class Element:
             for k in range(top + 1):
                 self.series[k, j, : len(series)][:, columns] = series
                 series = legendre.legder(series)
+        self._angles = np.arange(self.terms)
+        nodes = np.arccos(self.samples)
+        self._from_cosines = np.linalg.solve(
+            np.cos(np.outer(nodes, self._angles)), legendre.legvander(self.samples, self.terms - 1)
+        )
         self.fit = fit.reshape(self.size, -1)
         where = legendre.legvander([-1, *self.gauss, 1], self.terms - 1)
         self.jets = (where @ self.series).transpose(2, 0, 1, 3).reshape(points + 2, -1, self.size)
         # The jets that are continuous from one element to the next.
         self.continuous = np.flatnonzero(np.arange(top + 1)[:, None] < np.array(orders))
+
+    def legendre(self, t: Array) -> Array:
+        """The Legendre polynomials at t, by way of Chebyshev's, which need no recurrence."""
+        return np.cos(np.arccos(t)[:, None] * self._angles) @ self._from_cosines
 
 
 element = lru_cache(maxsize=64)(Element)

@@ -1,5 +1,6 @@
 """The linear theory at both ends of a front, and the hypotheses that it must satisfy."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,13 +68,15 @@ def require_steady(linear: Spreading) -> None:
         )
 
 
-def require_fredholm(edge: Symbol, behind: Symbol, c: float, length: float, wake: str) -> float:
+def require_fredholm(
+    edge: Symbol, behind: Symbol, c: float, length: float, wake: Callable[[], str]
+) -> float:
     """Check the wake's mode count, and return the slowest rate at which a front can leave it."""
     roots = behind.roots(c).real
     found, needed = int((roots * length < -NEUTRAL).sum()), edge.from_left(c)
     if found != needed:
         raise ModelError(
-            f"the wake ({wake}) breaks the Fredholm hypothesis: at speed {c:.6g} it has {found} "
+            f"the wake ({wake()}) breaks the Fredholm hypothesis: at speed {c:.6g} it has {found} "
             f"decaying spatial modes, and an isolated front needs {needed}. It is unstable, so "
             "the invasion probably goes on in a second front; choose the wake of a single stage"
         )
@@ -90,6 +93,7 @@ def wake_of(state: State) -> Array:
     wake = system.settle(guess, state.p, amplitudes)
     if wake is None or (np.abs(wake - end) > 0.25 * amplitudes).any():
         raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
+    wake[np.abs(wake) <= 1e-12 * amplitudes] = 0.0
     if (np.abs(wake - state.ahead) <= 1e-6 * amplitudes).all():
         raise FrontError("the wake has merged with the invaded state")
     return wake
@@ -106,7 +110,7 @@ def survey(state: State, family: Family) -> Survey:
             raise FrontError("another double root now sets the linear spreading speed")
     wake = wake_of(state)
     behind = Symbol(*system.symbol(wake, state.p))
-    left = require_fredholm(edge, behind, c, length, system.describe(wake))
+    left = require_fredholm(edge, behind, c, length, lambda: system.describe(wake))
 
     tail, block = state.layout.tail, linear.block
     if tail and not family.double_root:
@@ -118,6 +122,8 @@ def survey(state: State, family: Family) -> Survey:
         if tail and fields == block:
             own = min(roots, key=lambda root: abs(root - state.nu))
             roots.remove(own)
+            # Of two close roots only the sum is well conditioned, and nu is known.
+            roots = [r + own - state.nu if abs(r - own) * length < 1e-3 else r for r in roots]
             roots.insert(count - 1, state.nu)
         roots = [-np.inf, -np.inf, *roots, np.inf, np.inf]
         ends[fields] = steeper, last, first, later = roots[count : count + 4]
@@ -136,9 +142,10 @@ def survey(state: State, family: Family) -> Survey:
     right = min(nu.real - steeper.real, -max([nu.real, *others]))
     if tail and not family.double_root and (lead := (nu - partner).real) > 0:
         # Past the transition the core must decay faster than the steep mode that is excluded.
+        # Errors ahead grow by e^(lead x), and close to that resonance they defeat their estimate.
+        if lead > max(0.71 * right, -0.1 * nu.real):
+            raise FrontError("the shallow tail is nearly resonant with the steep one")
         right -= lead
-        if right < -0.1 * nu.real and lead > -0.1 * nu.real:
-            raise FrontError("the shallow tail is resonant: its square excites the steep mode")
     wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner)
     if (partner - nu).real >= -0.5 * nu.real and max(others, default=nu.real) > 0.3 * nu.real:
         wanted = False  # a slow field bends the tail for many decay lengths

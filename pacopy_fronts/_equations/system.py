@@ -101,6 +101,14 @@ class System:
         return Expansion(rest)
 
     @cached_property
+    def edge(self) -> Callable[..., Array]:
+        """(template, p, c, ahead) -> the Jacobian at the invaded state, at [i, k, j, ...]."""
+        slopes = self._slopes.items()
+        entries: dict[tuple[int, ...], sympy.Expr]
+        entries = {(i, k, j): self._expand(slope).constant for (k, i, j), slope in slopes}
+        return generate(entries, (self.size, self.order + 1, self.size), self._sources)
+
+    @cached_property
     def _remainder(self) -> Callable[..., Array]:
         return self._vector([self._expand(equation).remainder for equation in self._wave])
 

@@ -238,7 +238,10 @@ def _end_of(kinetics: Kinetics, orbit: Orbit) -> Wake | None:
 
 def _at_rest(kinetics: Kinetics, state: Array) -> bool:
     """Whether the kinetics have all but ceased, as they have not on a slow escape."""
-    forcing = abs(kinetics.forcing(np.outer(state - kinetics.ahead, np.linspace(0, 1, 17))))
+    system = kinetics.system
+    forcing = abs(
+        system.forcing(system.at_rest(np.linspace(kinetics.ahead, state, 17).T), kinetics.p)
+    )
     return bool((forcing[:, -1] <= 1e-3 * forcing.max(axis=1)).all())
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .._continuation.arclength import Ended
-from .._discretisation.accuracy import Solution, resolve
+from .._discretisation.accuracy import ROOMY, Solution, improve, resolve
 from .._discretisation.bvp import parameter_scale
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import grid_of
@@ -55,6 +55,8 @@ def transition_curve(
 
     try:
         start = _enter(plan, start)
+        if start.excess > 0.03 and start.noise < 0.01:
+            start = improve(start, ROOMY)
         for direction, side in sides.items():
             try:
                 _one_way(plan, start, direction, side, sides[-direction])

@@ -12,7 +12,7 @@ from .._continuation.arclength import Ended, Tracer
 from .._continuation.bounds import interval, targets
 from .._continuation.corrector import correct
 from .._continuation.course import Corrector, Course, Point
-from .._discretisation.accuracy import Solution, check, improve
+from .._discretisation.accuracy import ROOMY, Solution, check, improve
 from .._discretisation.between import between
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import on_grid, require_grid
@@ -28,7 +28,7 @@ from .options import Progress, one_of, tolerance
 MAX_STEPS = 2000
 _BATCH = 64
 # A front is re-meshed once its error is this share of the tolerance, to leave room for `between`.
-_ROOM = 0.6
+_ROOM = 0.7
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def follow(
                 short = replace(course, targets=tuple(values), stride=course.stride / 2)
                 filled = _landing(plan, last, short, ahead, values[-1])
             yield from ((front, False) for front in filled)
-        yield solution, zero
+        yield replace(solution, inverse=None), zero
         last = solution
 
 
@@ -133,7 +133,7 @@ def _landing(
     """The fronts on the course's targets, one by one."""
     for solution, _, _ in _steps(plan, start, course, direction, False, lambda _: None, ()):
         if plan.value(solution) in course.targets:
-            yield solution
+            yield replace(solution, inverse=None)
         if plan.value(solution) == end:
             return
 
@@ -152,10 +152,12 @@ def _steps(
     def accept(problem: Equations, point: Point) -> tuple[Solution, bool]:
         solution = check(problem._bvp.unpack(point.u, point.lmbda), start.family, plan.tol)
         if not solution.resolved or (solution.excess > _ROOM and solution.noise < 0.2):
-            solution = improve(solution, margin=30.0)
+            solution = improve(solution, ROOMY)
         vet(solution)
         return solution, point.zero
 
+    if plan.value(start) == (course.high if direction > 0 else course.low):
+        return
     solution, step, tracer = start, direction * course.stride, None
     for _ in range(MAX_STEPS + len(course.targets)):
         if tracer is None:

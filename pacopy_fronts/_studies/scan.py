@@ -47,7 +47,7 @@ def scan(
         for transition, corner in zip(walk.transitions, walk.corners, strict=True):
             side = pushed_side(plan, transition)
             _extend(walk, corner, side, unselected[PULLED])
-            _extend(walk, replace(corner, family=PUSHED), -side, unselected[PUSHED])
+            _extend(walk, corner.within(PUSHED), -side, unselected[PUSHED])
     except KeyboardInterrupt:
         raise Interrupted(_diagram(walk, unselected, "interrupted")) from None
     return _diagram(walk, unselected, stop_reason(walk))
@@ -129,7 +129,7 @@ def _branch(
 
 def _runs(walk: Walk, family: Family) -> list[dict[float, Solution]]:
     """The selected fronts of a family. Each run includes the transitions that end it."""
-    corners = {walk.plan.value(t): replace(t, family=family) for t in walk.corners}
+    corners = {walk.plan.value(t): t.within(family) for t in walk.corners}
     runs: list[dict[float, Solution]] = []
     for piece in walk.pieces:
         runs.append({})

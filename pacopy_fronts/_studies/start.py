@@ -66,14 +66,14 @@ class Start:
         state = step_data(
             self.system, self.p, self.ahead, self.edge, self.linear, self.wake, patience > 1
         )
-        return relax(state, self.edge.mass.any(axis=0), patience) if patience else state
+        return relax(state, np.asarray(self.edge.mass.any(axis=0)), patience) if patience else state
 
     def pulled_guess(self, relaxed: State) -> State:
         linear, nu, wake = self.linear, self.linear.nu.real, wake_of(relaxed)
         require_steady(linear)
         behind = Symbol(*self.system.symbol(wake, self.p))
         left = require_fredholm(
-            self.edge, behind, linear.speed, -1 / nu, self.system.describe(wake)
+            self.edge, behind, linear.speed, -1 / nu, lambda: self.system.describe(wake)
         )
         found = Survey(self.edge, behind, wake, linear, linear.block, nu, nu, True, (left, -nu))
         return as_family(relaxed, found, PULLED)
@@ -159,7 +159,9 @@ class Start:
         wake = self.system.describe(self.wake.state)
         if linear.case == "steady":
             try:
-                require_fredholm(self.edge, self.behind, linear.speed, -1 / linear.nu.real, wake)
+                require_fredholm(
+                    self.edge, self.behind, linear.speed, -1 / linear.nu.real, lambda: wake
+                )
             except ModelError as cause:
                 return cause
         rates = [growth_rate(self.edge.restrict(block)) for block in self.edge.blocks]

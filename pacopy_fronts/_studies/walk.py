@@ -75,8 +75,21 @@ class Walk:
         if not self.pieces:
             raise self.failures.get(own) or next(iter(self.failures.values()))
         for value in course.targets:
-            if len(self.pieces) < _MAX_PIECES and not self._hopeless(value):
-                self._seed(value)
+            around = [p for p in self.pieces if min(p.fronts) <= value <= max(p.fronts)]
+            if not around:
+                if len(self.pieces) < _MAX_PIECES and not self._hopeless(value):
+                    self._seed(value)
+            elif value not in around[0].fronts and (solution := self._afresh(value)):
+                around[0].fronts[value] = solution
+
+    def _afresh(self, value: float) -> Solution | None:
+        plan = self.plan
+        try:
+            start = Start(plan.model._system, plan.moved(plan.model._values, value))
+            return start.selected(plan.tol)
+        except FrontError as error:
+            self.failures[value] = error
+            return None
 
     def _hopeless(self, value: float) -> bool:
         """Whether the nearest points tried on both sides have no selected front."""
@@ -87,14 +100,10 @@ class Walk:
 
     def _seed(self, value: float) -> list[float]:
         """Walk both ways from a fresh start, and return the values at which to start next."""
-        plan, spans = self.plan, [(min(p.fronts), max(p.fronts)) for p in self.pieces]
+        spans = [(min(p.fronts), max(p.fronts)) for p in self.pieces]
         if value in self.failures or any(low <= value <= high for low, high in spans):
             return []
-        try:
-            start = Start(plan.model._system, plan.moved(plan.model._values, value))
-            solution = start.selected(plan.tol)
-        except FrontError as error:
-            self.failures[value] = error
+        if (solution := self._afresh(value)) is None:
             return []
         low = max([self.course.low, *(end for _, end in spans if end < value)])
         high = min([self.course.high, *(end for end, _ in spans if end > value)])
@@ -126,7 +135,7 @@ class Walk:
         plan, course, value = self.plan, self.course, self.plan.value(transition)
         stop = min((course.low, course.high, *course.targets), key=lambda v: abs(v - value))
         if abs(stop - value) > max(transition.value_error, 1e-9 * course.scale(value)):
-            return replace(transition, family=PULLED)
+            return transition.within(PULLED)
         state, p = transition.base, plan.moved(transition.base.p, stop)
         state = replace(state, p=p, ahead=state.system.ahead(p, state.ahead))
         return resolve(state, PULLED, plan.tol)
@@ -148,7 +157,7 @@ class Walk:
             if solution.family.released is not None:
                 pushed = pushed_side(plan, solution) == direction
                 corner = self._corner(solution)
-                solution = replace(corner, family=PUSHED if pushed else PULLED)
+                solution = corner.within(PUSHED if pushed else PULLED)
             if (bound - plan.value(solution)) * direction <= 0:
                 return
             transition = self._leg(piece, solution, direction, bound)
@@ -168,6 +177,8 @@ class Walk:
             for new, zero in follow(plan, last, course, direction, True, _require_lead, (bound,)):
                 value = plan.value(new)
                 if zero or margin(new) < -AT_TRANSITION:
+                    if any(abs(value - plan.value(t)) < self._blur(value) for t in self.corners):
+                        continue
                     return self._between(last, new)
                 pending.append(last := new)
                 plan.progress((value - course.low) / (course.high - course.low))
@@ -185,11 +196,15 @@ class Walk:
             self._keep(piece, pending)
         return None
 
+    def _blur(self, value: float) -> float:
+        """How far from a transition the mesh of a branch may put it."""
+        return (1e-6 + 1e5 * self.course.tol) * self.course.scale(value)
+
     def _between(self, a: Solution, b: Solution) -> Solution:
         plan = self.plan
         transition = solve_transition(plan, min(a, b, key=lambda s: abs(margin(s))))
         low, high = sorted(map(plan.value, (a, b)))
-        slack = 1e-6 * self.course.scale(low)
+        slack = self._blur(low)
         if not low - slack <= plan.value(transition) <= high + slack:
             raise FrontError(f"a transition between {low:.6g} and {high:.6g} cannot be located")
         return transition
