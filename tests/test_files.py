@@ -281,7 +281,7 @@ def test_the_documented_formulas_give_the_profile(name, tmp_path):
     u = np.c_[f["ahead"]] + np.c_[f["amplitudes"]] * z
     if tail:
         u += cut * (np.c_[tail["constant"]] + np.outer(tail["slope"], x)) * np.exp(tail["nu"] * x)
-    assert (f["basis"] or np.eye(len(u))) @ u == pytest.approx(front(x), abs=1e-12)
+    assert (f["basis"] or np.eye(len(u))) @ u == pytest.approx(front(x - front._origin), abs=1e-12)
 
 
 # Faulty files

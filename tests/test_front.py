@@ -69,6 +69,15 @@ def test_hard_scalar_fronts(equations, speed):
     assert abs(front.speed - speed) <= front.error + 1e-15 * speed and front.error < 1e-10 * speed
 
 
+def test_a_wide_front_has_its_origin_half_way_too():
+    """Exactly, x = sqrt(2) (log(2 - 2 u) - delta log(u / (1 - u)))."""
+    front = pf.find_front(define("u_t = ((0.02 + u)*u_x)_x + u*(1 - u)"))
+    u = np.geomspace(1e-30, 0.999, 200)
+    x = sqrt(2) * (np.log(2 - 2 * u) - 0.02 * np.log(u / (1 - u)))
+    assert front(x)[0] == pytest.approx(u, rel=1e-6, abs=0)
+    assert front.beta == pytest.approx(2.0**50, rel=1e-6) and np.abs(front.core(x)).max() < 30
+
+
 def test_a_slow_autocatalyst():
     front = pf.find_front(m.Autocatalytic(sigma=0.05, k=1))
     assert front.kind == "pulled" and front.speed == pytest.approx(2 * sqrt(0.05), abs=1e-14)

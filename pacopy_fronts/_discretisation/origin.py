@@ -43,6 +43,19 @@ def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[
     return float(x[start]), float(shares[start])
 
 
+def half_way(state: State) -> float:
+    """The last x before the origin at which the phase field has half of its jump to go."""
+    layout = state.layout
+    if layout.level == 0.5:
+        return 0.0
+    nodes, half = state.space.nodes(state), state.space.left_end(state)[layout.phase] / 2
+    x = np.append(nodes[nodes < 0], 0.0)
+    for _ in range(10):
+        k = np.flatnonzero(state.deviation(x[:-1])[layout.phase] / half >= 1).max(initial=0)
+        x = np.linspace(x[k], x[k + 1], 33)
+    return float(x[0])
+
+
 def moved(nodes: Array, origin: float, length: float) -> Array:
     """The nodes as seen from a new origin, which is one of them, with as much room ahead."""
     if not origin:

@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from .._continuation.path import Path
+from .._problems.selection import margin
 from .._problems.transition import Transition
 from .._studies.branch import Branch, Diagram
 from .._types import Array
@@ -71,10 +72,10 @@ def branch_speed(branch: Branch, ax: Axes) -> None:
 
 def _verdicts(diagram: Diagram, family: Branch) -> list[bool]:
     """Which of a family's fronts the scan has selected, which spares each its spectrum."""
-    name, corners = diagram.parameter, {t.value for t in diagram.transitions}
+    name = diagram.parameter
     chosen = set(zip(diagram.selected[name], diagram.selected.kind, strict=True))
-    points = zip(family[name], family.kind, strict=True)
-    return [point in chosen or point[0] in corners for point in points]
+    points = zip(family[name], family, strict=True)
+    return [(x, f.kind) in chosen or abs(margin(f._solution)) < 1e-6 for x, f in points]
 
 
 def diagram_speed(diagram: Diagram, ax: Axes) -> None:

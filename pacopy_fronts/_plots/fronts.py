@@ -71,7 +71,7 @@ def _departure(front: Front, k: int) -> str:
 def tail(front: Front, ax: Axes) -> None:
     """With e^(nu x) divided out, the leading field tends to a line whose slope is alpha."""
     state = front._solution.state
-    if not state.layout.tail:
+    if not state.layout.tail or front._origin or state.system.basis is not None:
         _decay(front, ax)
         return
     rate, k = state.wavenumber, state.layout.tail.fields[state.layout.tail.pivot]
@@ -94,7 +94,7 @@ def _alpha(front: Front) -> float:
 
 
 def _decay(front: Front, ax: Axes) -> None:
-    """Where no single real exponential leads, each field on a logarithmic scale."""
+    """Where no field shows one real exponential near the origin, each field on a logarithmic scale."""
     rate = -front.nu.real
     x = np.linspace(0, front.x[-1], 1000)
     sizes = np.abs(front._deviation(x))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._digits import with_error
 from .._discretisation.accuracy import Solution
+from .._discretisation.origin import half_way
 from .._equations.model import Model
 from .._errors import ModelError
 from .._types import Array
@@ -21,8 +22,7 @@ class Front:
     """A travelling wave u(x - speed t), from `wake` on the left to `ahead` on the right.
 
     Its leading edge is ahead + [alpha (u0 x + u1) + beta u0] e^(nu x). The origin is where the
-    leading field is half way between the two states, or further ahead if the front is so much
-    wider than its tail that beta would be huge.
+    leading field is half way between the two states.
     """
 
     _template: Model
@@ -86,15 +86,31 @@ class Front:
         nu = complex(self._solution.survey.nu)
         return complex(nu.real, abs(nu.imag)) if nu.imag else nu.real
 
+    @cached_property
+    def _origin(self) -> float:
+        """Where the front is half way, in the frame in which it was computed."""
+        return half_way(self._solution.state)
+
+    def _recentred(self, constant: Any, slope: Any) -> tuple[Any, Any]:
+        """(constant + slope x) e^(nu x), with x measured from the front's own origin."""
+        if not self._origin:
+            return constant, slope
+        with np.errstate(all="ignore"):
+            factor = np.exp(self._solution.state.nu * self._origin)
+            return (constant + slope * self._origin) * factor, np.where(slope, slope * factor, 0.0)
+
     @property
     def alpha(self) -> float:
         """Positive for a monotone tail, and zero for pushed fronts and at the transition."""
-        return float(self._solution.state.alpha)
+        if self._solution.family.pure_tail:
+            return 0.0
+        return float(self._recentred(0.0, self._solution.state.alpha)[1])
 
     @property
     def beta(self) -> float:
         """nan where no single real exponential leads, and the whole front is core."""
-        return float(self._solution.state.beta) if self._solution.state.layout.tail else np.nan
+        state = self._solution.state
+        return float(self._recentred(state.beta, state.alpha)[0]) if state.layout.tail else np.nan
 
     def _by_field(self, state: Array) -> Mapping[str, float]:
         return dict(zip(self.fields, self._typed(state).tolist(), strict=True))
@@ -118,7 +134,7 @@ class Front:
         nodes = state.space.nodes(state)
         split = -(-400 // len(nodes))
         steps = np.arange((len(nodes) - 1) * split + 1) / split
-        return np.interp(steps, np.arange(len(nodes)), nodes)
+        return np.interp(steps, np.arange(len(nodes)), nodes) - self._origin
 
     def __call__(self, x: ArrayLike) -> Array:
         """The profile, of shape (fields, len(x))."""
@@ -126,7 +142,7 @@ class Front:
 
     def _deviation(self, x: Array) -> Array:
         """front - ahead, with relative accuracy in the tail."""
-        state = self._solution.state
+        state, x = self._solution.state, x + self._origin
         left, right = state.space.nodes(state)[[0, -1]]
         values = state.deviation(np.clip(x, left, 1e4 * right))
         behind = np.exp(np.minimum(x - left, 0) * min(self._solution.survey.slowest[0], 1e300))
@@ -135,7 +151,10 @@ class Front:
         )
 
     def far_field(self, x: ArrayLike) -> Array:
-        """(1 - chi) wake + chi (ahead + tail), with the cut-off chi = 1 / (1 + e^(10 nu x))."""
+        """(1 - chi) wake + chi (ahead + tail), with the cut-off chi = 1 / (1 + e^(10 nu x)).
+
+        For a front that is far wider than its tail, the cut-off sits where the tail begins.
+        """
         return self._typed(self._solution.state.ahead)[:, None] + self._far(_points(x))
 
     def core(self, x: ArrayLike) -> Array:
@@ -145,7 +164,7 @@ class Front:
 
     def _far(self, x: Array) -> Array:
         state = self._solution.state
-        xi = np.clip(x * state.wavenumber, -1e4, 1e4)
+        xi = np.clip((x + self._origin) * state.wavenumber, -1e4, 1e4)
         values = np.outer(
             self._solution.survey.wake - state.ahead, np.exp(-np.logaddexp(0, 10 * xi))
         )

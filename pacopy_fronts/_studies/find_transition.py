@@ -57,7 +57,7 @@ def _by_walking(plan: Plan) -> Solution:
     except Found as found:
         return found.args[0]
     where = f"{plan.parameter} from {plan.course.low:g} to {plan.course.high:g}"
-    fronts = sorted(item for piece in walk.pieces for item in piece.fronts.items())
+    fronts = sorted({v: s for piece in walk.pieces for v, s in piece.fronts.items()}.items())
     kinds = " or ".join(dict.fromkeys(Front(plan.model, solution).kind for _, solution in fronts))
     if (reason := stop_reason(walk)) == COMPLETE:
         raise FrontError(
