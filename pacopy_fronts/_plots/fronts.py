@@ -94,7 +94,7 @@ def _alpha(front: Front) -> float:
 
 
 def _decay(front: Front, ax: Axes) -> None:
-    """Where no field shows one real exponential near the origin, each field on a logarithmic scale."""
+    """Where no one real exponential leads from the origin on, each field on a log scale."""
     rate = -front.nu.real
     x = np.linspace(0, front.x[-1], 1000)
     sizes = np.abs(front._deviation(x))
