@@ -135,7 +135,7 @@ def test_a_window_of_one_point_between_pushed_anchors(
 
 def test_a_window_that_the_front_itself_does_not_feel(like_a_large_map, batches):
     # v = 0 all along the front, but at s = 100 a trace of v spreads at speed 2 and outruns it.
-    equations = "u_t = u_xx + u*(1 - u)*(0.2 + u)", f"v_t = v_xx + (2*{BUMP} - 1 - 3*u - v)*v"
+    equations = "u_t = u_xx + u*(1 - u)*(0.2 + u)", f"v_t = v_xx + (0.01 + 0.99*{BUMP} - 3*u - v)*v"
     model = define(equations, {"s": 0.0}, wake={"u": 1, "v": 0})
     result = pf.sweep(model, {"s": S}, tol=1e-8)
     assert any(100 in values for values in batches)

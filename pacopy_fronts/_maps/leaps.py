@@ -31,9 +31,11 @@ _BULGE = 0.01
 def fronts(trail: Trail, points: Sequence[Values]) -> Iterator[tuple[Solution, float]]:
     """The front at each point, and its `surprise`. Ends before the first that is in doubt."""
     place, span, before = 0, 1, trail.last
+    # Some fronts never allow a batch, so each leap in a row that fails doubles a wait.
+    wait, resume = 1, 0
     while place < len(points):
         last = trail.last
-        count = _reach(before, last, points[place : place + span])
+        count = _reach(before, last, points[place : place + span]) if place >= resume else 1
         try:
             if count > 1:
                 found = _leap(trail, points[place : place + count])
@@ -44,8 +46,10 @@ def fronts(trail: Trail, points: Sequence[Values]) -> Iterator[tuple[Solution, f
                 return
             found = []
         if not found:
-            span = count // 2
+            span, resume, wait = count // 2, place + wait // 4, 2 * wait
             continue
+        if count > 1:
+            wait = 1
         yield from ((front, 0.0) for front in found[:-1])
         yield found[-1], trail.surprise
         before = [last, *found][-2]
