@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pacopy_fronts as pf
-from pacopy_fronts._discretisation.accuracy import resolve
+from pacopy_fronts._discretisation.adaptation import resolve
 from pacopy_fronts._equations.model import define
 from pacopy_fronts._stability.verdict import instability, wake_instability
 from pacopy_fronts.models import (

@@ -10,7 +10,8 @@ import numpy as np
 
 from .._errors import FrontError
 from .._types import Array
-from .accuracy import CRUDEST, Solution, check, collocation_of, converge
+from .accuracy import CRUDEST, Solution, check, collocation_of
+from .adaptation import converge
 from .bvp import BoundaryValueProblem
 from .transfer import impoverish, project
 

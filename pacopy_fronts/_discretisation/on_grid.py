@@ -5,7 +5,8 @@ from dataclasses import replace
 from .._errors import FrontError, ModelError
 from .._linear.spreading import spreading
 from .._linear.symbol import Symbol
-from .accuracy import Solution, resolve
+from .accuracy import Solution
+from .adaptation import resolve
 from .bvp import Family, parameter_scale
 from .differences import Differences, FiniteDifferences
 from .meshing import graded

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._types import Array
+from .bvp import Family
 from .collocation import Collocation
 from .design import Setting, design, make_tail
 from .kinks import kinks, with_nodes
@@ -147,3 +148,24 @@ def project(state: State, space: Collocation) -> State | None:
     x, rates = space.samples / new.wavenumber, space.layout.rates * new.wavenumber
     values = state.weighted(x, rates, far=False) / space.layout.amplitudes[:, None]
     return replace(new, core=space.fit(values))
+
+
+def as_family(state: State, found: Survey, family: Family, share: float | None = None) -> State:
+    """A guess at the front of `family` that lies nearest to a front of another.
+
+    A pushed front's tail is taken to be shallower than nu_lin by `share` of it, if that is given.
+    """
+    linear, nu = found.linear, found.linear.nu.real
+    if family.double_root:
+        target = replace(found, block=linear.block, nu=nu, partner=nu, tail=True)
+        nodes = state.space.nodes(state)
+        if state.layout.tail and abs(state.nu - nu) < 0.2 * -nu:
+            alpha = state.alpha + state.beta * (state.nu - nu)
+            return replace(state, c=linear.speed, nu=nu, alpha=alpha)
+        return transfer(replace(state, c=linear.speed), target, nodes)
+    # (alpha x + beta) e^(nu x) is beta e^((nu + alpha / beta) x) to first order.
+    shift = float(np.clip(state.alpha / max(state.beta, 1e-300), 0.25 * nu, -0.15 * nu))
+    shift = shift if share is None else -share * nu
+    speed = linear.speed - linear.diffusivity * shift**2 / (nu + shift)
+    beta = state.beta if share is None else state.beta - 3 * state.alpha / nu
+    return replace(state, c=speed, nu=nu + shift, alpha=0.0, beta=beta)

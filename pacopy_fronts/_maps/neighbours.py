@@ -6,7 +6,8 @@ from math import prod
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, check, converge, improve
+from .._discretisation.accuracy import Solution, check
+from .._discretisation.adaptation import converge, improve
 from .._discretisation.bvp import PULLED, PUSHED, BoundaryValueProblem
 from .._discretisation.newton import newton
 from .._discretisation.state import State

@@ -5,14 +5,15 @@ from typing import Self
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, as_family, check, collocation_of, resolve
+from .._discretisation.accuracy import Solution, check, collocation_of
+from .._discretisation.adaptation import resolve
 from .._discretisation.bvp import PULLED, PUSHED, Family
 from .._discretisation.collocation import Collocation
 from .._discretisation.meshing import generous
 from .._discretisation.newton import newton
 from .._discretisation.on_grid import check_on_grid
 from .._discretisation.state import State
-from .._discretisation.transfer import remesh
+from .._discretisation.transfer import as_family, remesh
 from .._equations.model import require_parameter
 from .._errors import FrontError, ModelError
 from .._types import Array

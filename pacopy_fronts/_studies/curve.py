@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .._continuation.arclength import Ended
-from .._discretisation.accuracy import ROOMY, Solution, improve, resolve
+from .._discretisation.accuracy import Solution
+from .._discretisation.adaptation import ROOMY, improve, resolve
 from .._discretisation.bvp import parameter_scale
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import grid_of
@@ -42,7 +43,7 @@ def transition_curve(
         raise ModelError(
             f"the transition is solved for {plan.parameter}; follow it in another parameter"
         )
-    plan = plan if at is not None else with_round_values(plan)
+    plan = with_round_values(plan)
     start = start.reference or start
     if plan.tol < start.tol:
         start = resolve(start.base, start.family, plan.tol)

@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from .._discretisation.accuracy import Solution, resolve
+from .._discretisation.accuracy import Solution
+from .._discretisation.adaptation import ROOMY, resolve
 from .._discretisation.bvp import PULLED, transition_in
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.newton import newton
@@ -43,7 +44,7 @@ def _direct(plan: Plan) -> Solution | None:
         start = Start(plan.model._system, plan.moved(plan.model._values, plan.course.at(0.5)))
         family = transition_in(plan.along)
         pulled = newton(start.pulled_guess(start.relaxed()), PULLED, 1e-2, steps=8)
-        solution = resolve(newton(pulled, family, 1e-4, steps=10), family, plan.tol)
+        solution = resolve(newton(pulled, family, 1e-4, steps=10), family, plan.tol, margin=ROOMY)
         # alpha also vanishes where a front that is long unselected gains a further node.
         if within(plan, solution) and nodeless(solution) and start.leaves_wake(solution):
             return solution

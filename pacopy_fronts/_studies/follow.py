@@ -12,7 +12,8 @@ from .._continuation.arclength import Ended, Tracer
 from .._continuation.bounds import interval, targets
 from .._continuation.corrector import correct
 from .._continuation.course import Corrector, Course, Point
-from .._discretisation.accuracy import ROOMY, Solution, check, improve
+from .._discretisation.accuracy import Solution, check
+from .._discretisation.adaptation import ROOMY, improve
 from .._discretisation.between import between
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import on_grid, require_grid
@@ -83,12 +84,16 @@ def make_plan(
 def with_round_values(plan: Plan) -> Plan:
     """The plan, landing on enough values for a plot, that read well in a table."""
     course, values = plan.course, set()
+    if len(course.targets) >= 25:
+        return plan
     for k in range(1, 30):
         value = course.at(k / 30)
         unit = 10.0 ** floor(log10(course.scale(value) / 30))
         unit *= max(m for m in (1, 2, 5) if m * unit <= 0.034 * course.scale(value))
         values.add(float(f"{round(value / unit) * unit:.14g}"))
-    inside = sorted(value for value in values if course.low < value < course.high)
+    stops = np.array([course.low, course.high, *course.targets])
+    values = {v for v in values if v and np.abs(stops - v).min() > 0.005 * course.scale(v)}
+    inside = sorted({*course.targets, *(v for v in values if course.low < v < course.high)})
     return replace(plan, course=replace(course, targets=tuple(inside)))
 
 

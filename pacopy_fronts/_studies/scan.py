@@ -40,7 +40,7 @@ def scan(
     `diagram.selected.stop_reason` says why. Ctrl-C raises Interrupted, with the diagram so far.
     """
     plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
-    walk = Walk(plan if at is not None else with_round_values(plan))
+    walk = Walk(with_round_values(plan))
     unselected: dict[Family, list[Piece]] = {PULLED: [], PUSHED: []}
     try:
         walk.run()

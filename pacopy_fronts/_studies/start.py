@@ -4,7 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, Unresolved, as_family, collocation_of, resolve
+from .._discretisation.accuracy import Solution, collocation_of
+from .._discretisation.adaptation import Unresolved, resolve
 from .._discretisation.bvp import PULLED, PUSHED, Family
 from .._discretisation.meshing import graded
 from .._discretisation.relax import relax, step_data
@@ -16,7 +17,7 @@ from .._discretisation.survey import (
     require_steady,
     wake_of,
 )
-from .._discretisation.transfer import remesh
+from .._discretisation.transfer import as_family, remesh
 from .._equations.system import System
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._linear.growth import growth_rate, require_well_posed

@@ -4,8 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from .._continuation.arclength import Ended
-from .._discretisation.accuracy import Solution, as_family, resolve
+from .._discretisation.accuracy import Solution
+from .._discretisation.adaptation import resolve
 from .._discretisation.bvp import PULLED, PUSHED, transition_in
+from .._discretisation.transfer import as_family
 from .._errors import FrontError
 from .._problems.front import Front
 from .._problems.selection import AT_TRANSITION, margin, objection, outrun
