@@ -126,7 +126,8 @@ class _Contents:
 
     def linear_speed(self, record: Record) -> LinearSpeed:
         speed, frequency, error = map(record.real, ("speed", "frequency", "error"))
-        return LinearSpeed(speed, record.number("nu"), frequency, error, record.text("kind"))
+        nu, model = record.number("nu"), getattr(self, "model", None)
+        return LinearSpeed(speed, nu, frequency, error, record.text("kind"), model)
 
     def front(self, record: Record) -> Front:
         return self.fronts[record.index("front", len(self.fronts))]

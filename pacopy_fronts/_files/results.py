@@ -27,6 +27,8 @@ def type_of(result: object) -> str:
 
 
 def model_of(result: object) -> Model | None:
+    if isinstance(result, LinearSpeed):
+        return result._model
     return getattr(result.front if isinstance(result, Transition) else result, "model", None)
 
 
