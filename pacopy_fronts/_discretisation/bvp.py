@@ -80,18 +80,24 @@ class BoundaryValueProblem:
         self.units = self._units[self.free]
         self._core = state.space.size
         self._sizes = state.space.units(state.core)
+        self._free = np.array(self.free)
+        self._fixed = state.ahead[:, None] if state.system.ahead_is_fixed else None
 
     def pack(self, state: State) -> Array:
         values = np.array([*state.scalars, *state.p])
         core = state.core if self._sizes is None else state.core / self._sizes
-        return np.concatenate([core, values[self.free] / self.units])
+        return np.concatenate([core, values[self._free] / self.units])
 
     def _core_of(self, u: Array) -> Array:
-        return u[: self._core] * (1.0 if self._sizes is None else self._sizes)
+        return u[: self._core].copy() if self._sizes is None else u[: self._core] * self._sizes
+
+    def _ahead(self, p: list[float]) -> Array:
+        start = self.start
+        return start.system.ahead(p, start.ahead) if self._fixed is None else start.ahead
 
     def _unpacked(self, u: Array, lmbda: float | None) -> Array:
         values = self._values.copy()
-        values[self.free] = u[self._core :] * self.units
+        values[self._free] = u[self._core :] * self.units
         if self.along is not None and lmbda is not None:
             values[4 + self.along] = lmbda
         if values[NU] >= 0:
@@ -100,8 +106,7 @@ class BoundaryValueProblem:
 
     def unpack(self, u: Array, lmbda: float | None = None) -> State:
         c, nu, alpha, beta, *p = self._unpacked(u, lmbda).tolist()
-        ahead = self.start.system.ahead(p, self.start.ahead)
-        system, space = self.start.system, self.start.space
+        system, space, ahead = self.start.system, self.start.space, self._ahead(p)
         return State(system, tuple(p), ahead, space, self._core_of(u), c, nu, alpha, beta)
 
     def criticality(self, u: Array, lmbda: float) -> float:
@@ -128,8 +133,7 @@ class BoundaryValueProblem:
     def _far(self, u: Array, lmbda: float | None) -> FarField:
         values, start = self._unpacked(u, lmbda), self.start
         p = values[4:].tolist()
-        ahead = start.system.ahead(p, start.ahead)[:, None]
-        return FarField(start.system, start.layout, p, ahead, values[:4, None])
+        return FarField(start.system, start.layout, p, self._ahead(p)[:, None], values[:4, None])
 
     @np.errstate(all="ignore")
     def residual(self, u: Array, lmbda: float | None = None) -> Array:
@@ -139,9 +143,10 @@ class BoundaryValueProblem:
         """The residual for each column of u, at its own value of the continuation parameter."""
         assert self.along is not None and self._sizes is None
         start, count = self.start, len(lmbdas)
-        values = np.repeat(self._values[:, None], count, axis=1)
-        values[self.free], values[4 + self.along] = u[self._core :] * self.units[:, None], lmbdas
-        ahead = start.system.ahead_batch(values[4:], start.ahead)
+        values = self._values[:, None].repeat(count, axis=1)
+        values[self._free], values[4 + self.along] = u[self._core :] * self.units[:, None], lmbdas
+        if (ahead := self._fixed) is None:
+            ahead = start.system.ahead_batch(values[4:], start.ahead)
         p = [row[:, None] if i in self._stepped else row[0] for i, row in enumerate(values)][4:]
         far = FarField(start.system, start.layout, p, ahead, values[:4])
         rows = start.space.residual(u[: self._core], far)[0]
@@ -153,12 +158,13 @@ class BoundaryValueProblem:
         values, start, count = self._unpacked(u, lmbda), self.start, len(self._stepped)
         batch = np.empty((len(values), count), complex)
         batch[:] = values[:, None]
-        batch.imag[self._stepped, range(count)] = _STEP * self._units[self._stepped]
         p: list[Any] = values[4:].tolist()
-        for index in self._stepped:
+        for column, index in enumerate(self._stepped):
+            batch[index, column] += _STEP * 1j * self._units.item(index)
             if index >= 4:
                 p[index - 4] = batch[index]
-        ahead = start.system.ahead_stepped(p, start.ahead, count)
+        if (ahead := self._fixed) is None:
+            ahead = start.system.ahead_stepped(p, start.ahead, count)
         p = [value[:, None] if isinstance(value, np.ndarray) else value for value in p]
         far = FarField(start.system, start.layout, p, ahead, batch[:4])
         rows, jets = self._rows(u, far)

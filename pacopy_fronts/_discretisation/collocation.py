@@ -9,7 +9,7 @@ from math import comb
 import numpy as np
 
 from .._types import Array
-from .factor import factor
+from .condensation import Constraints
 from .far_field import FarField
 from .layout import Layout
 from .polynomials import element
@@ -31,112 +31,69 @@ class Collocation(Discretisation):
         self.origin = int(np.searchsorted(mesh, 0.0))
         half = (mesh[1:] - mesh[:-1]) / 2
         self._orders = orders = np.arange(top + 1)
-        rates = np.outer(mesh[:-1] >= 0, layout.rates)
+        width = (top + 1) * n
 
         # Leibniz: the k-th derivative of e^(r xi) z is e^(r xi) sum_d C(k, d) r^(k-d) z^(d).
-        binomials, gaps = _leibniz(top)
-        mixing = binomials * rates[..., None, None] ** gaps * half[:, None, None, None] ** -orders
-        self._mixing = np.zeros((count, top + 1, n, top + 1, n))
-        np.einsum("ekjdj->ejkd", self._mixing)[...] = mixing
-        self._mixing = self._mixing.reshape(count, (top + 1) * n, -1)
-        jets = self._mixing[:, None] @ reference.jets
+        binomials, gaps, derivative, field = _leibniz(top, n)
+        stretch = (1 / half[:, None]) ** orders
+        self._mixing = np.empty((count, width, width))
+        self._mixing[: self.origin] = binomials * (gaps == 0)
+        self._mixing[self.origin :] = binomials * layout.rates[field] ** gaps
+        self._mixing *= stretch[:, None, derivative]
+        jets = self._mixing.reshape(-1, width) @ reference.by_jet
+        jets = jets.reshape(count, width, points + 2, -1)
 
         xi = mesh[:-1, None] + half[:, None] * (1 + reference.gauss)
         self.gauss = xi.ravel()
-        depth = np.clip(xi, 0, _DEEPEST / max(1.0, -layout.rates.min()))
+        depth = np.minimum(np.maximum(xi, 0), _DEEPEST / max(1.0, -layout.rates.min()))
         weights = np.exp(depth[..., None] * layout.rates)
-        self._basis = jets[:, 1:-1] * np.tile(weights, top + 1)[..., None]
+        self._basis = np.empty((count, points, width, reference.size))
+        np.multiply(jets[:, :, 1:-1].swapaxes(1, 2), weights[..., field, None], out=self._basis)
         decay = (np.exp(-depth) * (xi > 0)).ravel()
-        self._far = np.array([decay, decay * xi.ravel()])
-        sharpness = np.maximum(1, 1 / half)[:, None] ** orders
+        self._far = np.array([decay, decay * self.gauss])
+        sharpness = np.maximum(1, stretch)
         self._rows = 1 / (weights * (sharpness @ layout.terms)[:, None])
+        self._rows_by_field = self._rows.reshape(-1, n).T.copy()
 
-        # Continuity of the jets, then the conditions at the two ends, and the phase condition.
-        kept = reference.continuous
-        self._links = 1 / np.minimum(sharpness[1:], sharpness[:-1])[:, kept // n]
-        self._end = jets[:-1, -1][:, kept] * self._links[..., None]
-        self._start = jets[1:, 0][:, kept] * -self._links[..., None]
+        kept, starts, ends = reference.continuous, jets[:, :, 0], jets[:, :, -1]
+        links = 1 / np.minimum(sharpness[1:], sharpness[:-1])[:, kept // n, None]
+        self._jump = links[self.origin - 1, :, 0]
         slopes = layout.left[:, orders - 1]  # on u', so that the wake need not be known
-        self._left = _unit_rows(slopes.reshape(-1, (top + 1) * n) @ jets[0, 0])
-        self._right = _unit_rows(layout.right.reshape(-1, (top + 1) * n) @ jets[-1, -1])
-        self._phase = np.array([jets[self.origin - 1, -1, layout.phase], jets[0, 0, layout.phase]])
-        self._phase[1] *= -layout.level
-        self._phase /= 2 * layout.level
-
-    def _scale(self, far: FarField) -> Array:
-        """From jets in xi over the amplitudes to jets in x."""
-        scale = (far.wavenumber**self._orders)[..., None] * self.layout.amplitudes
-        return scale.reshape(len(scale), -1)
+        phase = ends[self.origin - 1, layout.phase], -layout.level * starts[0, layout.phase]
+        self._constraints = Constraints(
+            ends[:-1, kept] * links,
+            starts[1:, kept] * -links,
+            _unit_rows(slopes.reshape(-1, width) @ starts[0]),
+            _unit_rows(layout.right.reshape(-1, width) @ ends[-1]),
+            np.array(phase) / (2 * layout.level),
+            self.origin,
+        )
 
     def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
         """`core` is one for the whole batch, or a column for each member."""
-        unknowns, scale = core.reshape(self.count, self.element.size, -1), self._scale(far)
-        batch, cores = len(scale), unknowns.shape[2]
-        jets = self._basis.reshape(self.count, -1, self.element.size) @ unknowns
-        chain = far.chain.copy()
-        chain[..., 1] /= far.wavenumber
-        jets = scale[..., None] * jets.reshape(len(self.gauss), -1, cores).T
-        equations, deviation = far.equations(jets, chain @ self._far)
-        constraints = np.concatenate(
-            [
-                (self._end @ unknowns[:-1] + self._start @ unknowns[1:]).reshape(-1, cores),
-                self._left @ unknowns[0],
-                self._right @ unknowns[-1],
-                self._phase[:1] @ unknowns[self.origin - 1] + self._phase[1:] @ unknowns[0],
-            ]
-        )
-        inner, width = self._rows.size, self.element.inherited
+        count, size, (n, points) = self.count, self.element.size, self._rows_by_field.shape
+        unknowns = core.reshape(count, size, -1)
+        (batch, width), cores = far.scale.shape, unknowns.shape[2]
+        shapes = np.empty((cores, width + 2, points))
+        jets = self._basis.reshape(count, -1, size) @ unknowns
+        shapes[:, :width], shapes[:, width:] = jets.reshape(points, width, cores).T, self._far
+        equations, deviation = far.equations_in_xi(shapes)
+        constraints, inner = self._constraints(unknowns), n * points
         rows = np.empty((batch, inner + len(constraints)), equations.dtype)
-        rows[:, :inner] = equations.transpose(0, 2, 1).reshape(-1, inner) * self._rows.ravel()
+        by_field = rows[:, :inner].reshape(batch, points, n).swapaxes(1, 2)
+        np.multiply(equations, self._rows_by_field, out=by_field)
         rows[:, inner:] = constraints.T
-        jump = (chain[..., 0] / scale)[:, self.element.continuous] * self._links[self.origin - 1]
-        rows[:, inner + (self.origin - 1) * width : inner + self.origin * width] -= jump
+        if self.layout.tail:
+            jump = (far.chain[..., 0] / far.scale).take(self.element.continuous, 1) * self._jump
+            end = inner + self.origin * self.element.inherited
+            rows[:, end - self.element.inherited : end] -= jump
         return rows, deviation
 
     def factor(self, far: FarField, jets: Array, border: Array, shift: float) -> Solver:
-        """Eliminate each element's own unknowns, and factor what couples the elements."""
-        count, width, inner = self.count, self.element.inherited, self._rows.size
-        slopes = far.jacobian(jets, shift) * self._scale(far)[0].real
+        slopes = far.jacobian(jets, shift) * far.scale[0].real
         slopes = slopes.reshape(*self._rows.shape, -1) * self._rows[..., None]
-        local = (slopes @ self._basis).reshape(count, -1, self.element.size)
-        extra = border.shape[1]
-        inverse = np.linalg.inv(local[..., width:])
-        # An element's unknowns in terms of those that it inherits and of the border's.
-        spread = np.zeros((count, self.element.size, width + extra))
-        spread[:, :width, :width] = np.eye(width)
-        others = np.concatenate([local[..., :width], border[:inner].reshape(count, -1, extra)], 2)
-        spread[:, width:] = -(inverse @ others)
-        blocks = [
-            self._end @ spread[:-1],
-            self._start @ spread[1:],
-            self._left @ spread[0],
-            self._right @ spread[-1],
-            self._phase[0] @ spread[self.origin - 1],
-            self._phase[1] @ spread[0],
-            border[inner:],
-        ]
-        size = count * width + extra
-        indices = _pattern(count, width, extra, len(self._left), len(self._right), self.origin)
-        reduced = factor(*indices, np.concatenate([b.ravel() for b in blocks]), size)
-
-        def solve(rhs: Array) -> Array:
-            own = inverse @ rhs[:inner].reshape(count, -1, rhs.shape[1])
-            pushed = [
-                (self._end[..., width:] @ own[:-1]).reshape(-1, rhs.shape[1]),
-                self._left[:, width:] @ own[0],
-                self._right[:, width:] @ own[-1],
-                self._phase[:1, width:] @ own[self.origin - 1],
-            ]
-            rest, push = rhs[inner:].copy(), np.concatenate(pushed)
-            rest[: len(push)] -= push
-            shared = reduced(rest)
-            scalars = shared[count * width :]
-            core = spread[..., :width] @ shared[: count * width].reshape(count, width, -1)
-            core += spread[..., width:] @ scalars
-            core[:, width:] += own
-            return np.concatenate([core.reshape(self.size, -1), scalars])
-
-        return solve
+        local = (slopes @ self._basis).reshape(self.count, -1, self.element.size)
+        return self._constraints.factor(local, border)
 
     @cached_property
     def richer(self) -> "Collocation":
@@ -147,13 +104,12 @@ class Collocation(Discretisation):
     def noise(self, core: Array, far: FarField, jets: Array, rows: int) -> Array:
         """Samples of the round-off in the residual, as columns: the size of each row's terms."""
         unknowns = np.abs(core).reshape(self.count, -1, 1)
-        sizes = (np.abs(self._basis) @ unknowns[:, None]).reshape(self.count * self.points, -1, 1)
+        sizes = np.abs(self._basis).reshape(self.count, -1, self.element.size) @ unknowns
+        sizes = sizes.reshape(len(self.gauss), -1) * far.scale[0].real
         slopes = np.abs(far.jacobian(jets, 0.0)) + np.abs(far.edge[0].real)
         levels = [
-            ((slopes * self._scale(far)[0].real) @ sizes).ravel() * self._rows.ravel(),
-            (np.abs(self._end) @ unknowns[:-1] + np.abs(self._start) @ unknowns[1:]).ravel(),
-            np.abs(self._left) @ unknowns[0, :, 0],
-            np.abs(self._right) @ unknowns[-1, :, 0],
+            np.einsum("pij,pj->pi", slopes, sizes).ravel() * self._rows.ravel(),
+            self._constraints.sizes(unknowns)[:-1, 0],
         ]
         levels.append(np.ones(rows - sum(map(len, levels))))
         signs = _signs(1 << rows.bit_length())[:rows]
@@ -199,9 +155,9 @@ class Collocation(Discretisation):
 
     def _locate(self, xi: Array) -> tuple[Array, Array]:
         """The element of each point, and the Legendre polynomials there."""
-        index = np.clip(np.searchsorted(self.mesh, xi, "right") - 1, 0, self.count - 1)
+        index = self.mesh[1:-1].searchsorted(xi, "right")
         low, high = self.mesh[index], self.mesh[index + 1]
-        t = np.clip(2 * (xi - low) / (high - low) - 1, -1, 1)
+        t = np.minimum(np.maximum(2 * (xi - low) / (high - low) - 1, -1), 1)
         return index, self.element.legendre(t)
 
     def core_at(self, state: State, x: Array) -> Array:
@@ -229,7 +185,7 @@ class Collocation(Discretisation):
     @property
     def samples(self) -> Array:
         """The points, in xi, at which `fit` takes the weighted core."""
-        half = np.diff(self.mesh)[:, None] / 2
+        half = (self.mesh[1:] - self.mesh[:-1])[:, None] / 2
         return (self.mesh[:-1, None] + half * (1 + self.element.samples)).ravel()
 
     def fit(self, values: Array) -> Array:
@@ -248,30 +204,9 @@ def _signs(count: int) -> Array:
 
 
 @lru_cache(maxsize=16)
-def _leibniz(top: int) -> tuple[Array, Array]:
-    orders = np.arange(top + 1)
-    binomials = np.array([[comb(k, d) for d in range(top + 1)] for k in range(top + 1)])
-    return binomials, np.maximum(orders[:, None] - orders, 0)
-
-
-@lru_cache(maxsize=32)
-def _pattern(
-    count: int, width: int, extra: int, left: int, right: int, origin: int
-) -> tuple[Array, Array]:
-    """The rows and columns of the blocks that `Collocation.factor` lists."""
-    size, links = count * width + extra, (count - 1) * width
-    scalars = np.arange(count * width, size)
-    columns = np.hstack([np.arange(count * width).reshape(count, -1), np.tile(scalars, (count, 1))])
-    between, phase = np.arange(links).reshape(-1, width, 1), np.array([links + left + right])
-    blocks = [
-        (between, columns[:-1, None]),
-        (between, columns[1:, None]),
-        (links + np.arange(left)[:, None], columns[0]),
-        (links + left + np.arange(right)[:, None], columns[-1]),
-        (phase, columns[origin - 1]),
-        (phase, columns[0]),
-        (np.arange(size)[:, None], scalars),
-    ]
-    pairs = [np.reshape(np.broadcast_arrays(*block), (2, -1)) for block in blocks]
-    rows, columns = np.concatenate(pairs, axis=1)
-    return rows, columns
+def _leibniz(top: int, n: int) -> tuple[Array, Array, Array, Array]:
+    """C(k, d) and k - d between the jets of each field, and each jet's derivative and field."""
+    derivative, field = np.divmod(np.arange((top + 1) * n), n)
+    binomials = np.array([[comb(k, d) for d in derivative] for k in derivative])
+    gaps = np.maximum(derivative[:, None] - derivative, 0)
+    return binomials * (field[:, None] == field), gaps, derivative, field

@@ -56,6 +56,7 @@ class Element:
         self.fit = fit.reshape(self.size, -1)
         where = legendre.legvander([-1, *self.gauss, 1], self.terms - 1)
         self.jets = (where @ self.series).transpose(2, 0, 1, 3).reshape(points + 2, -1, self.size)
+        self.by_jet = self.jets.swapaxes(0, 1).reshape((top + 1) * n, -1)
         # The jets that are continuous from one element to the next.
         self.continuous = np.flatnonzero(np.arange(top + 1)[:, None] < np.array(orders))
 

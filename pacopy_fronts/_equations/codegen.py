@@ -16,6 +16,15 @@ from .._types import Array
 from .elementary import NAMESPACE
 
 
+def _negated(term: sympy.Expr) -> bool:
+    return bool(term.is_Mul and term.args[0] is sympy.S.NegativeOne)
+
+
+def _bare(term: sympy.Expr) -> sympy.Expr:
+    """A negated term without its sign. Its factors stay as they are."""
+    return sympy.Mul(*term.args[1:], evaluate=False)
+
+
 class _Writer:
     """Names each distinct subexpression once."""
 
@@ -34,6 +43,11 @@ class _Writer:
             self.lines.append(f"{self._names[expression]} = {code}")
         return self._names[expression]
 
+    def _cost(self, expression: sympy.Expr) -> int:
+        """Numbers are combined first, then parameters, and the long arrays of the fields last."""
+        sources = (self._sources[symbol] for symbol in expression.free_symbols)
+        return max((2 if source.startswith("u") else 1 for source in sources), default=0)
+
     def _code(self, expression: sympy.Expr) -> str:
         if expression.is_Symbol:
             return self._sources[expression]
@@ -43,9 +57,17 @@ class _Writer:
                 return f"divide(1.0, {self.name(sympy.Pow(base, -exponent))})"
             half = self.name(sympy.Pow(base, exponent // 2))
             return f"{half} * {half}" + (f" * {self.name(base)}" if exponent % 2 else "")
+        if expression.is_Mul:
+            return " * ".join(map(self.name, sorted(expression.args, key=self._cost)))
+        if expression.is_Add:
+            terms = sorted(expression.args, key=lambda term: (self._cost(term), _negated(term)))
+            code = self.name(terms[0])
+            for term in terms[1:]:
+                code += (
+                    f" - {self.name(_bare(term))}" if _negated(term) else f" + {self.name(term)}"
+                )
+            return code
         args = [self.name(argument) for argument in expression.args]
-        if expression.is_Add or expression.is_Mul:
-            return (" + " if expression.is_Add else " * ").join(args)
         function = "Power" if expression.is_Pow else type(expression).__name__
         if function not in NAMESPACE:
             raise ModelError(f"the function {function} is not supported in equations")

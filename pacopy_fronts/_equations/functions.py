@@ -146,6 +146,11 @@ class Functions:
         return bool(self._switches)
 
     @cached_property
+    def ahead_is_fixed(self) -> bool:
+        """Whether the invaded state is the same for all values of the parameters."""
+        return self._ahead_is_exact and not any(sympy.S(v).free_symbols for v in self.pde.ahead)
+
+    @cached_property
     def _ahead_is_exact(self) -> bool:
         rest = {s: sympy.S.Zero if k else self.pde.ahead[j] for s, (k, j) in self._jets.items()}
         return all(sympy.S(f).xreplace(rest) == 0 for f in self.pde.forcing)
