@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from math import sqrt
 from typing import TypeVar
 
 import numpy as np
 
+from .._discretisation.power_law import chart, chart_slope, exponent, unchart
 from .._errors import FrontError
 from .._types import Array
 from .corrector import correct, slope
@@ -42,6 +44,7 @@ class Tracer:
         self._corrector, self.step = corrector, abs(step)
         self.point = self._oriented(u, lmbda, slope(problem, u, lmbda), 0 * u, step)
         self._before: Point | None = None
+        self._wary = False
 
     @property
     def finished(self) -> bool:
@@ -55,23 +58,47 @@ class Tracer:
         unit = float(np.copysign(1 / length(self.problem, drift, 1.0, scale), agreement))
         return Point(u, float(lmbda), -unit * drift, unit)
 
+    def refine(self, drift: Array) -> None:
+        """Take a more accurate -du/dlmbda at the current point, unless a fold is too near."""
+        old = self.point
+        with np.errstate(all="ignore"):
+            new = self._oriented(old.u, old.lmbda, drift, old.du, old.dlmbda)
+        if 0.7 * old.dlmbda**2 < new.dlmbda * old.dlmbda < 1.4 * old.dlmbda**2:
+            self.point = replace(new, zero=old.zero)
+
     def _distance(self, a: Point, b: Point) -> float:
         scale = self.course.scale((a.lmbda + b.lmbda) / 2)
         return length(self.problem, b.u - a.u, b.lmbda - a.lmbda, scale)
 
-    def _predict(self, h: float) -> tuple[Array, float]:
-        """By the cubic through the last two points and their tangents."""
-        a, b = self._before, self.point
-        if a is None or h > 4 * (gap := self._distance(a, b)):
-            return b.u + h * b.du, b.lmbda + h * b.dlmbda
-        t = h / gap
-        w = t * t * (3 + 2 * t), gap * t * t * (1 + t), gap * t * (1 + t) ** 2
-        du = w[0] * (a.u - b.u) + w[1] * a.du + w[2] * b.du
-        dlmbda = w[0] * (a.lmbda - b.lmbda) + w[1] * a.dlmbda + w[2] * b.dlmbda
-        scale = self.course.scale(b.lmbda)
-        if length(self.problem, du - h * b.du, dlmbda - h * b.dlmbda, scale) > 0.5 * h:
-            du, dlmbda = h * b.du, h * b.dlmbda  # the cubic has run wild
-        return b.u + du, b.lmbda + dlmbda
+    def _predictor(self) -> Callable[[float], tuple[Array, float]]:
+        """From a step to u and lmbda, by the cubic through the last two points and tangents."""
+        a, b, problem = self._before, self.point, self.problem
+        if a is None:
+            return lambda h: (b.u + h * b.du, b.lmbda + h * b.dlmbda)
+        scale, power = self.course.scale(b.lmbda), 1.0
+        squares = problem.inner(a.du, a.du), problem.inner(b.du, b.du)
+        if a.dlmbda * b.dlmbda > 0 and self.course.scale(a.lmbda) != scale:
+            slopes = sqrt(squares[0]) / abs(a.dlmbda), sqrt(squares[1]) / abs(b.dlmbda)
+            power = exponent(a.lmbda, b.lmbda, slopes, 0.0)
+        chord, back = a.u - b.u, chart(a.lmbda, b.lmbda, power)
+        pace = a.dlmbda * chart_slope(a.lmbda, b.lmbda, power)
+        unit = 1 / sqrt(squares[0] + (pace / scale) ** 2)
+        # An arc that turns by theta is longer than its chord by theta^2 / 24.
+        turn = unit * (problem.inner(a.du, b.du) + pace * b.dlmbda / scale**2)
+        gap = length(problem, chord, back, scale) * (1 + (1 - turn) / 12)
+
+        def predict(h: float) -> tuple[Array, float]:
+            du, dlmbda = h * b.du, h * b.dlmbda
+            if h <= 4 * gap:
+                t = h / gap
+                w = t * t * (3 + 2 * t), unit * gap * t * t * (1 + t), gap * t * t * (2 + t)
+                bend = w[0] * chord + w[1] * a.du + w[2] * b.du
+                shift = w[0] * back + w[1] * pace + w[2] * b.dlmbda
+                if length(problem, bend, shift, scale) <= 0.5 * h:  # else the cubic has run wild
+                    du, dlmbda = du + bend, dlmbda + shift
+            return b.u + du, unchart(dlmbda, b.lmbda, power)
+
+        return predict
 
     def _stop_before(self, lmbda: float, more: tuple[float, ...] = ()) -> float | None:
         """The first target or bound on the way from the current point to lmbda."""
@@ -92,16 +119,18 @@ class Tracer:
 
     def _land(self, h: float, lmbda: float, stop: float) -> tuple[Point, float]:
         """Solve at `stop`, given that the prediction at h has this lmbda."""
-        here = self.point.lmbda
-        for _ in range(3):
-            h *= (stop - here) / (lmbda - here) if lmbda != here else 1.0
-            u, lmbda = self._predict(h)
+        predict, earlier, longest = self._predictor(), (0.0, self.point.lmbda), h
+        for _ in range(4):
+            pace = (lmbda - earlier[1]) / (h - earlier[0]) if h != earlier[0] else 0.0
+            earlier = h, lmbda
+            h = min(max(h + (stop - lmbda) / pace, 0.0), 2 * longest) if pace else h
+            u, lmbda = predict(h)
         return self._solve(u, stop, True)
 
     def _attempt(self, h: float) -> tuple[Point, float]:
         """The next point, and the factor by which the step after it may grow."""
         last, scale = self.point, self.course.scale(self.point.lmbda)
-        u, lmbda = self._predict(h)
+        u, lmbda = self._predictor()(h)
         # A stop just beyond the step is taken now, so that no sliver is left.
         if (stop := self._stop_before(lmbda + 0.3 * (lmbda - last.lmbda))) is not None:
             point, rate = self._land(h, lmbda, stop)
@@ -172,6 +201,16 @@ class Tracer:
             b, fb = new, value
         raise StepFailed("the monitor's zero cannot be located")
 
+    @np.errstate(all="ignore")
+    def _require_finite(self, point: Point) -> None:
+        """Where a branch ends, Newton's last correction may leave the equations' domain."""
+        try:
+            finite = self.problem.norm2_r(self.problem.f(point.u, point.lmbda)) < 1e90
+        except ArithmeticError:
+            finite = False
+        if not finite:
+            raise StepFailed("the equations are not finite")
+
     def advance(self, accept: Callable[[Point], T]) -> T:
         """Take one step, and return what `accept` makes of it. Raises Ended if there is none.
 
@@ -186,10 +225,12 @@ class Tracer:
                 break
             try:
                 point, growth = self._attempt(h)
+                if self._wary:
+                    self._require_finite(point)
                 result = accept(point)
             except FrontError as error:
                 reason = error if isinstance(reason, StepFailed) else reason
-                self.step = h / 3
+                self.step, self._wary = h / 3, True
                 continue
             taken = self._distance(last, point)
             growth = min(1.0 if attempt else 2.5, max(0.6, growth))

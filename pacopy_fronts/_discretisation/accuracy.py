@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._types import Array
 from .bvp import ALPHA, BETA, SPEED, BoundaryValueProblem, Family
 from .collocation import Collocation
 from .meshing import Indicators, indicators, tail_size
@@ -28,13 +29,26 @@ _DEGENERATE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
+class Inverse:
+    """A front's factored Jacobian. The scalars that `solve` returns are multiples of `units`.
+
+    `drift` is minus the front's derivative by the parameter `along`, in those units too.
+    """
+
+    solve: Solver
+    units: Array
+    along: int | None
+    drift: Array | None
+
+
+@dataclass(frozen=True, eq=False)
 class Solution:
     """A checked front. `state` is the result, and `base` is the front to continue from.
 
     `excess` is the largest ratio of an error to what `tol` allows, and `noise` is round-off's
     part in it. `value_error` is that of the released parameter. A front on a fixed grid has the
-    adaptive front that it was checked against as `reference`. `inverse` applies the inverse
-    Jacobian at `state`, and gives steps in the scalars' own units.
+    adaptive front that it was checked against as `reference`. `inverse` is that of the
+    Jacobian at `state`.
     """
 
     state: State
@@ -47,7 +61,7 @@ class Solution:
     excess: float
     noise: float = 0.0
     reference: "Solution | None" = None
-    inverse: Solver | None = None
+    inverse: Inverse | None = None
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "inverse": None}
@@ -89,17 +103,18 @@ def leftmost(state: State, found: Survey) -> float:
 
 
 @np.errstate(all="ignore")
-def check(base: State, family: Family, tol: float) -> Solution:
-    """Estimate the errors of a converged front."""
+def check(base: State, family: Family, tol: float, along: int | None = None) -> Solution:
+    """Estimate the errors of a converged front. `along` asks for a derivative as well."""
     start = enrich(base, collocation_of(base))
-    space, problem = collocation_of(start), BoundaryValueProblem(start, family)
+    space, problem = collocation_of(start), BoundaryValueProblem(start, family, along)
     u = problem.pack(start)
     try:
         linear = problem.linearise(u)
     except np.linalg.LinAlgError as error:
         raise NotConverged(f"the error cannot be estimated: {error}") from None
     samples = space.noise(start.core, linear.far, linear.jets, len(u))
-    steps = linear.solve(np.column_stack([linear.residual, samples]))
+    steps = linear.solve(np.column_stack([linear.residual, samples, linear.drift]))
+    steps, drift = steps[:, :-1], None if along is None else steps[:, -1]
     if not np.isfinite(steps).all():
         raise NotConverged("the equations are not finite along the front")
     state = problem.unpack(u - steps[:, 0])
@@ -136,6 +151,6 @@ def check(base: State, family: Family, tol: float) -> Solution:
     errors *= problem.units
     value_error = 0.0 if family.released is None else float(errors[-1])
     share = float((noise / allowed).max())
-    sizes, solve = np.append(np.ones(space.size), problem.units)[:, None], linear.solve
+    inverse = Inverse(linear.solve, problem.units, along, drift)
     measures = float(errors[0]), value_error, float(excess), share
-    return Solution(state, base, family, found, tol, *measures, None, lambda r: solve(r) * sizes)
+    return Solution(state, base, family, found, tol, *measures, None, inverse)

@@ -13,19 +13,20 @@ from .._types import Array
 from .accuracy import CRUDEST, Solution, check, collocation_of
 from .adaptation import converge
 from .bvp import BoundaryValueProblem
+from .power_law import LOGARITHM, chart, chart_slope, exponent
 from .transfer import impoverish, project
 
 _MAX_ITERATIONS = 12
 # Errors may peak between the neighbours.
 _SAFETY = 1.3
-_NUDGED = np.array([1e-5, 1 - 1e-5])
+_NUDGE = 1e-5
 
 
-def _on_mesh_of(a: Solution, b: Solution) -> Solution | None:
+def _on_mesh_of(a: Solution, b: Solution, along: int) -> Solution | None:
     if a.state.space is b.state.space and a.inverse:
         return a
     guess = a.base if a.base.space is b.base.space else project(a.base, collocation_of(b.base))
-    return check(converge(guess, b.family, b.tol), b.family, b.tol) if guess else None
+    return check(converge(guess, b.family, b.tol), b.family, b.tol, along) if guess else None
 
 
 @np.errstate(all="ignore")
@@ -36,46 +37,76 @@ def between(a: Solution, b: Solution, along: int, values: Array) -> list[Solutio
     if shallow or b.state.system.has_kinks or b.state.layout.level < 0.5:
         return None
     with suppress(FrontError, np.linalg.LinAlgError):
-        if (first := _on_mesh_of(a, b)) and first.resolved:
+        if (first := _on_mesh_of(a, b, along)) and first.resolved:
             return _batch(first, b, along, values)
     return None
+
+
+def _nudge(value: float, other: float) -> float:
+    return _NUDGE * float(value * np.log(other / value) if value * other > 0 else other - value)
+
+
+def _secant(step: Array, last: Array) -> Array:
+    """Anderson's weight for each column: it makes step - weight * (step - last) least."""
+    change = step - last
+    return np.einsum("ij,ij->j", step, change) / (np.einsum("ij,ij->j", change, change) + 1e-300)
 
 
 def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution] | None:
     assert a.inverse and b.inverse
     problem = BoundaryValueProblem(b.state, b.family, along)
-    units = np.append(np.ones(b.state.space.size), problem.units)[:, None]
+    core, inverses = b.state.space.size, (a.inverse, b.inverse)
+    ratios = [(inverse.units / problem.units)[:, None] for inverse in inverses]
     ends = np.array([problem.pack(a.state), problem.pack(b.state)]).T
     first, last = a.state.p[along], b.state.p[along]
-    if first * last > 0:
-        # Fronts tend to vary with powers of a parameter, so its logarithm interpolates better.
-        t, nudged = np.log(values / first) / np.log(last / first), first * (last / first) ** _NUDGED
-    else:
-        t, nudged = (values - first) / (last - first), first + (last - first) * _NUDGED
+    drifts = [inverse.drift if inverse.along == along else None for inverse in inverses]
+    slopes = np.empty_like(ends)
+    if any(drift is None for drift in drifts):
+        # At the two ends the residual is zero, and the nudges point inwards.
+        nudges = np.array([_nudge(first, last), _nudge(last, first)])
+        forces = problem.residuals(ends, nudges + [first, last]) / nudges
+    for k, drift in enumerate(drifts):
+        slopes[:, k] = inverses[k].solve(forces[:, k, None])[:, 0] if drift is None else drift
+        slopes[core:, k] *= ratios[k][:, 0]
 
-    # Hermite's cubic makes the guess. At the two ends the residual is zero.
-    drift = problem.residuals(ends, nudged) / _NUDGED[0]
-    slopes = np.hstack([-a.inverse(drift[:, :1]), b.inverse(drift[:, 1:])]) / units
+    # Hermite's cubic makes the guess.
+    power = exponent(first, last, tuple(np.abs(slopes).max(axis=0)), -1.0)
+    span = chart(last, first, power)
+    t = chart(values, first, power) / span
+    slopes *= [-span, -span / chart_slope(last, first, power)]
+    # Inverses tend to vary like a negative power of the parameter.
+    bent = min(power, LOGARITHM) if first * last > 0 else 1.0
+    blend = chart(values, first, bent) / chart(last, first, bent)
     cubics = [(1 + 2 * t) * (1 - t) ** 2, t * t * (3 - 2 * t), t * (1 - t) ** 2, t * t * (t - 1)]
     u = np.hstack([ends, slopes]) @ cubics
     goal, before = 0.08 * min(b.tol, CRUDEST), np.inf
     heights = np.abs(ends).max(axis=1, keepdims=True).clip(1)
-    heights[: b.state.space.size] = 10 * heights.max()
-    for _ in range(_MAX_ITERATIONS):
+    heights[:core] = 10 * heights.max()
+    rate, last_step, last_u = 0.0, u, u
+    for iteration in range(_MAX_ITERATIONS):
         # A blend of the two inverses errs only by the square of the span.
         residuals = problem.residuals(u, values)
-        step = (a.inverse(residuals) * (1 - t) + b.inverse(residuals) * t) / units
-        u -= step
-        size = np.abs(step / heights).max()
-        left = size * (1.0 if before == np.inf else min(1.0, 6 * size / before))
+        step, other = a.inverse.solve(residuals), b.inverse.solve(residuals)
+        step[core:] *= ratios[0]
+        other[core:] *= ratios[1]
+        step += (other - step) * blend
+        u = u - step
+        step /= heights
+        size = np.abs(step).max()
+        # What a step leaves is judged by the slowest contraction so far, not an accelerated one.
+        rate = max(rate, size / before)
+        left = size * (min(1.0, 6 * rate) if iteration else 1.0)
         if left <= goal:
             break
         if not size < 0.4 * before:
             return None
-        before = size
+        plain = u
+        if iteration:
+            u = u - _secant(step, last_step) * (u - last_u)
+        before, last_step, last_u = size, step, plain
     else:
         return None
-    slack = left * (heights * units)[b.state.space.size :, 0]
+    slack = left * heights[core:, 0] * problem.units
     slack[0] *= b.family.pure_tail  # a pulled front reports the linear speed
     errors = (
         _SAFETY * max(a.speed_error, b.speed_error) + slack[0],

@@ -97,7 +97,7 @@ def _one_way(
     assert index is not None
     size = parameter_scale(start.state, index)
     done = abs(plan.value(other[-1]) - here) if other else 0.0
-    course = replace(course, stride=1 / 6)
+    course = replace(course, stride=1 / 4)
     for solution, _ in follow(plan, start, course, direction, stops=(here,)):
         side.append(solution)
         distance = abs(solution.state.p[index] - start.state.p[index])

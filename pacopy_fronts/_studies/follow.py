@@ -12,18 +12,20 @@ from .._continuation.arclength import Ended, Tracer
 from .._continuation.bounds import interval, targets
 from .._continuation.corrector import correct
 from .._continuation.course import Corrector, Course, Point
-from .._discretisation.accuracy import Solution, check
+from .._discretisation.accuracy import Solution, check, collocation_of
 from .._discretisation.adaptation import ROOMY, improve
 from .._discretisation.between import between
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import on_grid, require_grid
 from .._discretisation.survey import require_steady
+from .._discretisation.transfer import impoverish
 from .._equations.model import Model, require_model, require_parameter
 from .._errors import FrontError
 from .._linear.spreading import spreading
 from .._linear.symbol import Symbol
 from .._problems.equations import Equations
 from .._problems.front import Front
+from .._types import Array
 from .options import Progress, one_of, tolerance
 
 MAX_STEPS = 2000
@@ -155,7 +157,8 @@ def _steps(
     """Checked fronts, with a new mesh whenever one is needed, and the sense of each step."""
 
     def accept(problem: Equations, point: Point) -> tuple[Solution, bool]:
-        solution = check(problem._bvp.unpack(point.u, point.lmbda), start.family, plan.tol)
+        state = problem._bvp.unpack(point.u, point.lmbda)
+        solution = check(state, start.family, plan.tol, plan.along)
         if not solution.resolved or (solution.excess > _ROOM and solution.noise < 0.2):
             solution = improve(solution, ROOMY)
         vet(solution)
@@ -183,7 +186,21 @@ def _steps(
             if tracer.finished:
                 return
             tracer = None
+        elif (drift := _drift(problem, solution)) is not None:
+            tracer.refine(drift)
     raise Ended(f"the branch took {MAX_STEPS} steps")
+
+
+def _drift(problem: Equations, solution: Solution) -> Array | None:
+    """-du/dlmbda from the check, whose Jacobian is at the front and not at a guess."""
+    rich, space, inverse = solution.state, collocation_of(solution.base), solution.inverse
+    if not inverse or inverse.drift is None:
+        return None
+    if rich.space is not space.richer or rich.layout.level < 0.5:
+        return None
+    core, scalars = inverse.drift[: rich.space.size], inverse.drift[rich.space.size :]
+    core = impoverish(replace(rich, core=core), space).core
+    return np.concatenate([core, scalars * inverse.units / problem._bvp.units])
 
 
 def _explained(plan: Plan, last: Solution, ended: Ended) -> Ended:
