@@ -101,6 +101,11 @@ def pole(ladder: Ladder) -> float | None:
         if gamma is None:
             return None
         if level > 1 and abs(gamma - before) < _AGREEMENT * max(abs(gamma), size):
+            if level == 2 and gamma < -_BLURRED * unit:
+                # A resonance amplifies round-off, and shorter elements make less of it.
+                finer = _solve(ladder[3], gamma, unit, 0.2 * size)
+                if finer is not None and abs(finer - gamma) < _AGREEMENT * max(-gamma, size):
+                    gamma = finer
             # This near the transition the first-order formula has the smaller error of the two.
             first = predicted(solution)
             linear_range = max(abs(gamma), abs(first / root_rate)) < _LINEAR * unit
