@@ -78,6 +78,11 @@ def test_a_wide_front_has_its_origin_half_way_too():
     assert front.beta == pytest.approx(2.0**50, rel=1e-6) and np.abs(front.core(x)).max() < 30
 
 
+def test_a_system_whose_wake_is_degenerate():
+    front = pf.find_front(m.LotkaVolterra(a2=1))
+    assert front.kind == "pulled" and front.speed == pytest.approx(sqrt(2), abs=1e-14)
+
+
 def test_a_slow_autocatalyst():
     front = pf.find_front(m.Autocatalytic(sigma=0.05, k=1))
     assert front.kind == "pulled" and front.speed == pytest.approx(2 * sqrt(0.05), abs=1e-14)

@@ -202,3 +202,49 @@ def test_ctrl_c_keeps_the_branch_so_far(study):
 def test_bad_arguments(options, message):
     with pytest.raises(pf.ModelError, match=message):
         pf.scan(**{"model": m.Nagumo(), "parameter": "mu", "bounds": (0.1, 1), **options})
+
+
+EPIDEMIC = "S_t = -3*S*I*(1 + B^2*I); I_t = I_xx + 3*S*I*(1 + B^2*I) - I"
+
+
+def test_a_parameter_that_acts_only_within_the_front_keeps_its_tolerance():
+    """B is felt at neither rest state. The model is even in B, and so are its transitions."""
+    model = define(EPIDEMIC, {"B": 0}, ahead={"S": 1})
+    diagram = pf.scan(model, "B", (-2, 2))
+    low, high = diagram.transitions
+    assert (
+        diagram.selected.complete and abs(low.value + high.value) <= low.error + high.error < 3e-10
+    )
+    assert (
+        (diagram.selected.kind == "pushed") == (abs(diagram.selected["B"]) > high.value + 1e-9)
+    ).all()
+    with pytest.raises(pf.FrontError, match="pulled throughout"):
+        pf.find_transition(model, "B", (0, 0.9 * high.value))
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+def test_a_transition_at_zero(unit):
+    model = define(f"u_t = u_xx + u*(1 - u)*(1 + (2 + s/{unit})*u)", {"s": 0})
+    found = pf.find_transition(model, "s", (-unit, 1.3 * unit))
+    assert abs(found.value) <= found.error < 1e-10 * unit
+
+
+def test_a_degenerate_transition_is_not_passed_over():
+    diagram = pf.scan(define("u_t = u_xx + u*(1 - u)*(1 + (2 + s^3)*u)", {"s": 0}), "s", (-1, 1))
+    assert not diagram.transitions and "transition" in diagram.selected.stop_reason
+
+
+def test_a_jump_of_the_selected_front_is_reported():
+    """For e < 0 the invasion stops at a lower rest state."""
+    model = define("u_t = u_xx + 20*u*(1 - u)*((u - 0.1)^2 + e)", {"e": 0})
+    diagram = pf.scan(model, "e", (-0.008, 0.005))
+    assert "changes abruptly" in repr(diagram)
+    assert [f.wake["u"] > 0.5 for f in diagram.selected] == list(diagram.selected["e"] > 0)
+
+
+def test_an_epidemic_is_followed_down_to_its_threshold():
+    model = define("S_t = -b*S*I; I_t = I_xx + b*S*I - I", {"b": 3}, ahead={"S": 1})
+    branch = pf.scan(model, "b", (0.5, 3)).selected
+    b, left = branch["b"], np.array([front.wake["S"] for front in branch])
+    assert 1 < b[0] < 1.01 and not branch.complete
+    assert left - np.log(left) / b == pytest.approx(1, abs=1e-8)

@@ -17,9 +17,11 @@ T = TypeVar("T")
 
 
 class Ended(FrontError):
-    """The branch cannot be followed further. `beyond` is where the last step was aimed."""
+    """The branch cannot be followed further. `beyond` is a value just past its end."""
 
-    beyond: float = np.nan
+    def __init__(self, reason: str, beyond: float = np.nan) -> None:
+        super().__init__(reason)
+        self.beyond = beyond
 
 
 class Tracer:
@@ -240,6 +242,4 @@ class Tracer:
                 self._before = last
             self.point = point
             return result
-        ended = Ended(str(reason))
-        ended.beyond = last.lmbda + np.copysign(1e-3, last.dlmbda) * course.scale(last.lmbda)
-        raise ended from reason
+        raise Ended(str(reason), course.past(last.lmbda, last.dlmbda)) from reason

@@ -45,6 +45,10 @@ class Course:
             return self.low + share * (self.high - self.low)
         return float(self.low * (self.high / self.low) ** share)
 
+    def past(self, lmbda: float, direction: float) -> float:
+        """A value a little further on."""
+        return lmbda + (2e-3 if direction > 0 else -2e-3) * self.scale(lmbda)
+
     def scale(self, lmbda: float) -> float:
         """The range's length. One that spans a factor of five or more is measured in logarithms."""
         ratio = self.high / self.low if self.low else 0.0

@@ -79,7 +79,15 @@ class Solution:
         tail = self.state.layout.tail
         fits = (tail.fields if tail else None) == (self.survey.block if self.survey.tail else None)
         fits = fits or (tail is None and self.survey.optional)
-        return self.excess <= 1 and (fits or self.reference is not None)
+        return self.excess <= 1 and (self.reference is not None or (fits and self._in_scale()))
+
+    def _in_scale(self) -> bool:
+        """Whether the layout's units, against which errors count, are still the front's."""
+        state, nu = self.state, self.survey.nu.real
+        if -np.inf < nu < 0 and not 0.25 < -nu * state.layout.length < 4:
+            return False
+        heights = np.abs(collocation_of(state).values(state.core)).max(axis=0)
+        return not ((heights > 1e-5) & (heights < 0.05)).any()
 
 
 def collocation_of(state: State) -> Collocation:

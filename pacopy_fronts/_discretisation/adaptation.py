@@ -57,7 +57,7 @@ def resolve(
     guess: State, family: Family, tol: float, rounds: int = 30, margin: float = 1.0
 ) -> Solution:
     """The front near `guess`, on a mesh and domain that meet the tolerance."""
-    best, stale, bare = np.inf, 0, False
+    best, stale, bare, left = np.inf, 0, False, -np.inf
     state, solution = converge(guess, family, tol), None
     for attempt in range(rounds):
         local = indicators(state, collocation_of(state))
@@ -69,7 +69,8 @@ def resolve(
             solution = check(state, family, tol)
             if solution.resolved:
                 return solution
-            stale = 0 if solution.excess < best / 2 else stale + 1
+            before, left = left, collocation_of(state).mesh[0]
+            stale = 0 if solution.excess < best / 2 or left < 1.6 * before else stale + 1
             best = min(best, solution.excess)
             if stale > (1 if solution.noise > 1 else 4):
                 break

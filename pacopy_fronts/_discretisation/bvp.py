@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,13 +10,11 @@ from .._errors import FrontError
 from .._linear.symbol import Symbol
 from .._types import Array
 from .far_field import FarField
-from .layout import Layout
+from .scale import parameter_scale
 from .state import Solver, State
 
 _STEP = 1e-30
 SPEED, NU, ALPHA, BETA = range(4)
-# By layout and parameter. They set only the order of magnitude of a unit.
-_SENSITIVITIES: WeakKeyDictionary[Layout, dict[int, float]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -70,7 +67,7 @@ class BoundaryValueProblem:
         if family.released is not None:
             self.free.append(4 + family.released)
         self._stepped = self.free if along is None else [*self.free, 4 + along]
-        self._values = np.array([*state.scalars, *state.p])
+        self._values = _values_of(state)
         if family.pure_tail:
             self._values[ALPHA] = 0.0
         self._units = np.abs(self._values) + (self._values == 0)
@@ -84,7 +81,7 @@ class BoundaryValueProblem:
         self._fixed = state.ahead[:, None] if state.system.ahead_is_fixed else None
 
     def pack(self, state: State) -> Array:
-        values = np.array([*state.scalars, *state.p])
+        values = _values_of(state)
         core = state.core if self._sizes is None else state.core / self._sizes
         return np.concatenate([core, values[self._free] / self.units])
 
@@ -176,29 +173,9 @@ class BoundaryValueProblem:
         return Linearisation(rows[0].real, drift, solve, far, jets)
 
 
+def _values_of(state: State) -> Array:
+    return np.array([state.c, state.nu, state.alpha, state.beta, *state.p], float)
+
+
 def _rescaled(solve: Solver, sizes: Array, rhs: Array) -> Array:
     return solve(rhs) / sizes[:, None]
-
-
-def parameter_scale(state: State, index: int) -> float:
-    """A parameter's natural size: its own, unless it is close to zero by accident.
-
-    Then it is a hundredth of the change that would alter the equations' terms by their own size.
-    """
-    known = _SENSITIVITIES.setdefault(state.layout, {})
-    if index not in known:
-        known[index] = _sensitivity(state, index)
-    size, reach = abs(state.p[index]), known[index]
-    return 0.01 / reach if reach > 0 and size * reach < 1e-3 else size or 1.0
-
-
-def _sensitivity(state: State, index: int) -> float:
-    system, value, layout = state.system, state.p[index], state.layout
-    jets = np.zeros((system.order + 1, system.size, 1), complex)
-    sizes = np.outer(layout.length ** -np.arange(system.order + 1.0), layout.amplitudes)
-    jets[..., 0] = sizes * (-0.41) ** np.arange(system.order + 1)[:, None]
-    jets[0] = state.ahead[:, None] + 0.415 * state.space.left_end(state)[:, None]
-    p: list[Any] = list(state.p)
-    p[index] = complex(value, _STEP * (abs(value) or 1.0))
-    effect = np.abs(system.forcing(jets, p, state.c).imag[:, 0]) / p[index].imag
-    return float((effect / layout.terms.sum(axis=0)).max())

@@ -43,25 +43,26 @@ def tail_size(state: State) -> float:
 
 def indicators(state: State, space: Collocation, growth: float = 0.0) -> Indicators:
     """`growth` is the rate, in xi, at which errors ahead gain weight with distance."""
-    element, right = space.element, space.mesh[:-1] >= 0
-    modes = state.core.reshape(space.count, -1)[:, element.inherited :]
-    modes = np.abs(modes.reshape(space.count, -1, space.points)) * element.heights
-    series = np.abs(space.series(state.core)[..., :3])
-    series[~right, :, 0] = 0
-    size = series.sum(axis=2)
-    weighted = np.outer(right, state.layout.rates < 0)
-    scale = tail_size(state) if state.layout.tail else max(1.0, (size * weighted).max())
-    weight = np.where(weighted, 1 / scale, 1.0) / space.envelope(state.core)
+    element, origin, layout = space.element, space.origin, state.layout
+    modes = np.abs(state.core.reshape(space.count, -1)[:, element.inherited :])
+    modes = modes.reshape(space.count, -1, space.points) * element.heights
+    series = np.abs(space.series(state.core))
+    size = series[..., 1] + series[..., 2]
+    size[origin:] += series[origin:, :, 0]
+    weighted, weight = layout.rates < 0, 1 / space.envelope(state.core)
+    scale = tail_size(state) if layout.tail else max(1.0, (size[origin:] * weighted).max())
+    weight[origin:] /= np.where(weighted, scale, 1.0)
     size = (size * weight).max(axis=1)
     if growth > 0:
-        size *= np.exp(np.clip(growth * space.mesh[:-1], 0, 300))
-        middles = np.append((space.mesh[:-2] + space.mesh[1:-1]) / 2, space.mesh[-2])
-        weight = weight * np.exp(np.clip(growth * middles[:, None], 0, 300))
-    last = (modes[..., -2:].sum(axis=2) * weight).max(axis=1)
+        size *= np.exp(np.minimum(growth * np.maximum(space.mesh[:-1], 0), 300))
+        middles = (space.mesh[:-1] + space.mesh[1:]) / 2
+        middles[-1] = space.mesh[-2]
+        weight = weight * np.exp(np.minimum(growth * np.maximum(middles[:, None], 0), 300))
+    last = ((modes[..., -2] + modes[..., -1]) * weight).max(axis=1)
     if space.points > POINTS:
         local = (modes[..., POINTS:].sum(axis=2) * weight).max(axis=1)
     else:
-        before = (modes[..., -4:-2].sum(axis=2) * weight).max(axis=1)
+        before = ((modes[..., -4] + modes[..., -3]) * weight).max(axis=1)
         local = last * np.minimum(1, last / (before + 1e-300))
     return Indicators(space.mesh, local, last, size)
 
@@ -83,7 +84,7 @@ def _reach(distances: Array, size: Array, target: float, slowest: float) -> floa
     needed = min(distances[e] + fall / max(seen, 1e-300), 3 * distances[-1])
     if 0 < slowest < np.inf:
         expected = distances[e] + fall / slowest
-        if seen * distances[e] < 1:
+        if seen * distances[e] < 0.3:
             needed = 1.5 * distances[-1]
         needed = max(needed, min(expected, 30 * distances[-1])) if seen < 1.5 * slowest else needed
     return float(max(needed, 1.05 * distances[e]))

@@ -7,10 +7,11 @@ from .._linear.spreading import spreading
 from .._linear.symbol import Symbol
 from .accuracy import Solution
 from .adaptation import resolve
-from .bvp import Family, parameter_scale
+from .bvp import Family
 from .differences import Differences, FiniteDifferences
 from .meshing import graded
 from .newton import NotConverged, newton
+from .scale import parameter_scale
 from .state import State
 from .survey import survey, wake_of
 from .transfer import transfer

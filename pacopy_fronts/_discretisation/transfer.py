@@ -14,8 +14,8 @@ from .origin import choose_origin, moved
 from .state import State
 from .survey import Survey
 
-# A new far field is fitted at this xi, where the nonlinearity has faded and the tail is still good.
-_MATCH = 6.0
+# A new far field is fitted at this xi, or later if the front has not yet faded to this share.
+_MATCH, _FADED = 6.0, 0.01
 
 
 def transfer(state: State, found: Survey, nodes: Array) -> State:
@@ -78,7 +78,13 @@ def _split(
     assert layout.tail
     fields, rates = list(layout.tail.fields), layout.rates / layout.length
     inner = space.mesh[space.origin + 1 : -1] * layout.length
-    match = inner[np.abs(inner - _MATCH * layout.length).argmin()]
+    leader, reach = fields[layout.tail.pivot], old.space.nodes(old)[-1] - origin
+    faded = (
+        np.abs(old.deviation(inner + origin)[leader])
+        < _FADED * layout.level * layout.amplitudes[leader]
+    )
+    wanted = min(max(_MATCH * layout.length, inner[faded.argmax()]), max(0.8 * reach, inner[0]))
+    match = inner[np.abs(inner - wanted).argmin()]
     near, far = _weighted(old, match * np.array([0.8, 1]), rates, origin)[fields[layout.tail.pivot]]
     tail = replace(layout.tail, sign=float(np.copysign(1, near)))
     alpha = tail.sign * (far - near) / (0.2 * match) if double else 0.0

@@ -86,6 +86,7 @@ class System(Functions):
         """The wake as the model gives it, with nan where it is left out."""
         return self._wake(np.zeros((0, 0)), p)
 
+    @np.errstate(all="ignore")
     def ahead(self, p: Values, near: Array | None = None) -> Array:
         """The invaded state, refined. `near` is its value at nearby parameters, if known."""
         given = self._ahead(np.zeros((0, 0)), p)

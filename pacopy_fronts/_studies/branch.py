@@ -147,6 +147,12 @@ class Diagram:
             f"pushed {'above' if t.direction > 0 else 'below'}"
             for t in self.transitions
         ] or ["no transition"]
+        values = self.selected[self.parameter]
+        lines += [
+            f"the front changes abruptly, or is missing, between {self.parameter} = "
+            f"{values[k - 1]:.6g} and {values[k]:.6g}"
+            for k in self.selected._gaps
+        ]
         if not self.selected.complete:
             lines.append(f"incomplete: {self.selected.stop_reason}")
         return lines

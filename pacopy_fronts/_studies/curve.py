@@ -6,9 +6,9 @@ from dataclasses import replace
 from .._continuation.arclength import Ended
 from .._discretisation.accuracy import Solution
 from .._discretisation.adaptation import ROOMY, improve, resolve
-from .._discretisation.bvp import parameter_scale
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import grid_of
+from .._discretisation.scale import parameter_scale
 from .._errors import FrontError, Interrupted, ModelError
 from .._problems.transition import Transition, require_transition
 from .branch import COMPLETE, Branch

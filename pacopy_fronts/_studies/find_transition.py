@@ -60,7 +60,10 @@ def _by_walking(plan: Plan) -> Solution:
     where = f"{plan.parameter} from {plan.course.low:g} to {plan.course.high:g}"
     fronts = sorted({v: s for piece in walk.pieces for v, s in piece.fronts.items()}.items())
     kinds = " or ".join(dict.fromkeys(Front(plan.model, solution).kind for _, solution in fronts))
-    if (reason := stop_reason(walk)) == COMPLETE:
+    if (reason := stop_reason(walk)) == COMPLETE and len(walk.pieces) > 1:
+        place = min(max(piece.fronts) for piece in walk.pieces)
+        reason = f"it changes abruptly near {plan.parameter} = {place:.6g}"
+    if reason == COMPLETE:
         raise FrontError(
             f"there is no transition for {where}: the selected front is {kinds} throughout; "
             "try a wider range"

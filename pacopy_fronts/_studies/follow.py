@@ -179,7 +179,7 @@ def _steps(
         try:
             solution, zero = tracer.advance(partial(accept, problem))
         except Ended as ended:
-            raise _explained(plan, solution, ended) from None
+            raise explained(plan, solution, ended) from None
         yield solution, zero, 1 if tracer.point.lmbda > here else -1
         if solution.base.space is not problem._bvp.start.space:
             step = tracer.step if tracer.point.dlmbda > 0 else -tracer.step
@@ -203,7 +203,7 @@ def _drift(problem: Equations, solution: Solution) -> Array | None:
     return np.concatenate([core, scalars * inverse.units / problem._bvp.units])
 
 
-def _explained(plan: Plan, last: Solution, ended: Ended) -> Ended:
+def explained(plan: Plan, last: Solution, ended: Ended) -> Ended:
     """A branch of pulled fronts ends where the linear theory changes, whatever failed first."""
     if last.family.double_root:
         system, p, linear = last.state.system, plan.moved(last.state.p, ended.beyond), None

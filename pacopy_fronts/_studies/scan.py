@@ -14,7 +14,7 @@ from .._problems.front import Front
 from .._problems.selection import margin
 from .._problems.transition import Transition
 from .branch import COMPLETE, Branch, Diagram
-from .follow import Plan, follow, make_plan, with_round_values
+from .follow import Plan, follow, make_plan
 from .options import TOL, Progress
 from .walk import Piece, Walk, pushed_side
 
@@ -40,7 +40,7 @@ def scan(
     `diagram.selected.stop_reason` says why. Ctrl-C raises Interrupted, with the diagram so far.
     """
     plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
-    walk = Walk(with_round_values(plan))
+    walk = Walk(plan)
     unselected: dict[Family, list[Piece]] = {PULLED: [], PUSHED: []}
     try:
         walk.run()
@@ -95,12 +95,12 @@ def stop_reason(walk: Walk) -> str:
         for direction in piece.reasons:
             end = (max if direction > 0 else min)(piece.fronts)
             others = [v for other in walk.pieces if other is not piece for v in other.fronts]
-            if not any(0 <= (v - end) * direction <= 2e-3 * course.scale(end) for v in others):
+            if not any(0 <= (v - end) * direction <= 5e-3 * course.scale(end) for v in others):
                 reasons.append(_ending(plan, piece, direction))
     have = {v for piece in walk.pieces for v in piece.fronts}
-    for value in () if reasons else sorted(set(course.targets) - have):
+    for value in () if reasons else sorted(set(walk.asked) - have):
         reasons.append(f"at {plan.parameter} = {value:.6g}, {walk.failures.get(value, 'no front')}")
-    return "; ".join(reasons[:3]) or COMPLETE
+    return "; ".join(reasons[:3] or walk.unlocated[:1]) or COMPLETE
 
 
 def _branch(

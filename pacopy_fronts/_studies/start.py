@@ -20,6 +20,7 @@ from .._discretisation.survey import (
 from .._discretisation.transfer import as_family, remesh
 from .._equations.system import System
 from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .._linear.factors import factorise
 from .._linear.growth import growth_rate, require_well_posed
 from .._linear.modes import field_orders
 from .._linear.spreading import spreading
@@ -182,8 +183,16 @@ class Start:
                 linear.speed,
                 linear.frequency,
             )
-        return (
-            error if isinstance(error, ModelError) else FrontError(f"no front was found: {error}")
+        if isinstance(error, ModelError):
+            return error
+        if len(factorise(self.edge).factors) > len(self.edge.blocks):
+            return FrontError(
+                f"no front was found ({error}). The leading edge is triangular in other "
+                "variables: type the equations in those, or mix them with plain fractions"
+            )
+        return FrontError(
+            f"no front was found: {error}. There may be none, or its scales may be too far apart; "
+            "`simulate` shows what happens"
         )
 
     def of_family(self, family: Family, tol: float) -> Solution:

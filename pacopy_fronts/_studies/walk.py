@@ -1,5 +1,6 @@
 """The selected front across a range: through transitions, and past points where it jumps."""
 
+from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -12,7 +13,7 @@ from .._errors import FrontError
 from .._problems.front import Front
 from .._problems.selection import AT_TRANSITION, margin, objection, outrun
 from .._problems.transition import Transition
-from .follow import Plan, follow
+from .follow import Plan, explained, follow, with_round_values
 from .start import Start
 
 _MAX_PIECES = 12
@@ -20,6 +21,8 @@ _MAX_TRANSITIONS = 200
 # The spectrum is computed at this share of the range apart, and in between if it is unstable.
 _VERIFY = 0.15
 _CLOSE = 1e-7
+# A walk that gets nowhere in this many steps is closing in on a singularity.
+_CRAWL = 16
 
 
 class Found(Exception):
@@ -39,8 +42,12 @@ def solve_transition(plan: Plan, near: Solution) -> Solution:
     return resolve(guess, transition_in(plan.along), plan.tol)
 
 
+def _slack(plan: Plan, transition: Solution) -> float:
+    return min(transition.value_error, 1e-6 * plan.course.scale(plan.value(transition)))
+
+
 def within(plan: Plan, transition: Solution) -> bool:
-    slack = transition.value_error
+    slack = _slack(plan, transition)
     return plan.course.low - slack <= plan.value(transition) <= plan.course.high + slack
 
 
@@ -60,11 +67,13 @@ class Walk:
     """
 
     def __init__(self, plan: Plan, first_only: bool = False) -> None:
-        self.plan, self.first_only = plan, first_only
+        self.asked, self.first_only = plan.course.targets, first_only
+        self.plan = plan = plan if first_only else with_round_values(plan)
         self.course = replace(plan.course, folds=False)
         self.pieces: list[Piece] = []
         self.transitions: list[Solution] = []
         self.corners: list[Solution] = []
+        self.unlocated: list[str] = []
         self.failures: dict[float, FrontError] = {}
 
     def run(self) -> None:
@@ -76,7 +85,7 @@ class Walk:
             seeds += self._seed(seeds.pop())
         if not self.pieces:
             raise self.failures.get(own) or next(iter(self.failures.values()))
-        for value in course.targets:
+        for value in self.asked:
             around = [p for p in self.pieces if min(p.fronts) <= value <= max(p.fronts)]
             if not around:
                 if len(self.pieces) < _MAX_PIECES and not self._hopeless(value):
@@ -118,7 +127,9 @@ class Walk:
             except FrontError as error:
                 piece.reasons[direction] = str(error)
                 end = (max if direction > 0 else min)(piece.fronts)
-                beyond = getattr(error, "beyond", end)
+                beyond = (
+                    error.beyond if isinstance(error, Ended) else self.course.past(end, direction)
+                )
                 # A piece that went nowhere is not followed by another just like it.
                 if low <= beyond <= high and len(piece.fronts) > 2:
                     seeds.append(beyond)
@@ -136,7 +147,7 @@ class Walk:
     def _corner(self, transition: Solution) -> Solution:
         plan, course, value = self.plan, self.course, self.plan.value(transition)
         stop = min((course.low, course.high, *course.targets), key=lambda v: abs(v - value))
-        if abs(stop - value) > max(transition.value_error, 1e-9 * course.scale(value)):
+        if abs(stop - value) > max(_slack(plan, transition), 1e-9 * course.scale(value)):
             return transition.within(PULLED)
         state, p = transition.base, plan.moved(transition.base.p, stop)
         state = replace(state, p=p, ahead=state.system.ahead(p, state.ahead))
@@ -145,7 +156,9 @@ class Walk:
     def _record(self, transition: Solution) -> bool:
         value = self.plan.value(transition)
         for other in self.transitions:
-            if abs(self.plan.value(other) - value) <= other.value_error + transition.value_error:
+            if abs(self.plan.value(other) - value) <= _slack(self.plan, other) + _slack(
+                self.plan, transition
+            ):
                 return False
         if self.first_only:
             raise Found(transition)
@@ -166,7 +179,8 @@ class Walk:
             if transition is None:
                 return
             if not self._record(transition):
-                raise FrontError("the transition is degenerate: alpha does not change sign")
+                self.unlocated.append("a transition is degenerate: alpha does not change sign")
+                raise FrontError(self.unlocated[-1])
             piece.fronts[plan.value(self.corners[-1])] = self.corners[-1]
             solution = transition
         raise FrontError(f"there are more than {_MAX_TRANSITIONS} transitions")
@@ -175,6 +189,7 @@ class Walk:
         """Follow one family to the bound, or to the transition that is returned."""
         plan, course = self.plan, self.course
         pending: list[Solution] = []
+        recent: deque[float] = deque(maxlen=_CRAWL)
         try:
             for new, zero in follow(plan, last, course, direction, True, _require_lead, (bound,)):
                 value = plan.value(new)
@@ -184,6 +199,14 @@ class Walk:
                     return self._between(last, new)
                 pending.append(last := new)
                 plan.progress((value - course.low) / (course.high - course.low))
+                if value not in course.targets:
+                    recent.append(value)
+                    room = min(course.scale(value), abs(value) + 1e-6 * course.scale(value))
+                    if len(recent) == _CRAWL and abs(value - recent[0]) < 2e-3 * room:
+                        ended = Ended(
+                            "the front changes ever faster", course.past(value, direction)
+                        )
+                        raise explained(plan, new, ended)
                 if value == bound:
                     self._at_transition(new)
                     break
@@ -204,12 +227,16 @@ class Walk:
 
     def _between(self, a: Solution, b: Solution) -> Solution:
         plan = self.plan
-        transition = solve_transition(plan, min(a, b, key=lambda s: abs(margin(s))))
         low, high = sorted(map(plan.value, (a, b)))
-        slack = self._blur(low)
-        if not low - slack <= plan.value(transition) <= high + slack:
-            raise FrontError(f"a transition between {low:.6g} and {high:.6g} cannot be located")
-        return transition
+        try:
+            transition = solve_transition(plan, min(a, b, key=lambda s: abs(margin(s))))
+            if low - self._blur(low) <= plan.value(transition) <= high + self._blur(low):
+                return transition
+            cause = "Newton's method leaves that interval"
+        except FrontError as error:
+            cause = str(error)
+        self.unlocated.append(f"a transition near {plan.value(b):.4g} cannot be located: {cause}")
+        raise FrontError(self.unlocated[-1])
 
     def _keep(self, piece: Piece, batch: list[Solution], cause: FrontError | None = None) -> None:
         """Add the fronts that are stable. `cause` is what ended the branch just after them."""
@@ -221,7 +248,6 @@ class Walk:
                     value
                 ):
                     return
-                ended = Ended(f"the front is no longer selected: {reason}")
-                ended.beyond = value
-                raise ended
-            piece.fronts[self.plan.value(solution)] = solution
+                raise Ended(f"the front is no longer selected: {reason}", value)
+            if not any(self.plan.value(solution) in other.fronts for other in self.pieces):
+                piece.fronts[self.plan.value(solution)] = solution
