@@ -5,6 +5,7 @@ There they are far more accurate than the neighbours' error bars, which they inh
 """
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .accuracy import CRUDEST, Solution, check, collocation_of
 from .adaptation import converge
 from .bvp import BoundaryValueProblem
 from .power_law import LOGARITHM, chart, chart_slope, exponent
+from .state import State
 from .transfer import impoverish, project
 
 _MAX_ITERATIONS = 12
@@ -112,10 +114,13 @@ def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution
         _SAFETY * max(a.speed_error, b.speed_error) + slack[0],
         _SAFETY * max(a.value_error, b.value_error) + slack[-1] * (b.family.released is not None),
     )
-    states = [problem.unpack(column, value) for column, value in zip(u.T, values, strict=True)]
     space, excess = collocation_of(b.base), max(a.excess, b.excess)
     if _SAFETY * excess + left / min(b.tol, CRUDEST) > 1:
         return None
-    return [
-        Solution(s, impoverish(s, space), b.family, None, b.tol, *errors, excess) for s in states
-    ]
+    kept = impoverish(replace(b.state, core=np.arange(core)), space).core
+    solutions = []
+    for column, value in zip(u.T, values, strict=True):
+        s = problem.unpack(column, value)
+        base = State(s.system, s.p, s.ahead, space, s.core[kept], s.c, s.nu, s.alpha, s.beta)
+        solutions.append(Solution(s, base, b.family, None, b.tol, *errors, excess))
+    return solutions

@@ -15,7 +15,7 @@ class _Tables:
 
     def __init__(self, layout: Layout) -> None:
         (count, n), tail = layout.terms.shape, layout.tail
-        self.pattern = layout.pattern.transpose(1, 0, 2).reshape(n, -1).astype(float)
+        self.pattern = layout.pattern.transpose(1, 0, 2).ravel().astype(float)
         self.derivative, field = np.divmod(np.arange(count * n), n)
         self.amplitudes = layout.amplitudes[field]
         self.outside = np.ones((n, 1))  # the equations that the far field does not solve
@@ -59,8 +59,8 @@ class FarField:
         # Arithmetic on numbers is far quicker than on arrays of one number.
         self._ahead = ahead[:, 0] if ahead.shape[1] == 1 else ahead[..., None]
         edge = system.edge(np.empty((0, 0, batch, 1), dtype), p, self.c, self._ahead)
-        self.edge = edge.reshape(n, -1, batch).transpose(2, 0, 1).copy()
-        self.edge *= tables.pattern
+        self.edge = np.multiply(edge.reshape(-1, batch).T, tables.pattern, order="C")
+        self.edge = self.edge.reshape(batch, n, -1)
         self.chain = np.zeros((batch, len(tables.derivative), 2), dtype)
         self._jacobian: tuple[Array | None, float, Any] = None, 0.0, None
         tail = layout.tail
@@ -103,7 +103,7 @@ class FarField:
         The far field solves its own block's linear equations, so those terms are left out.
         """
         linear = self.edge @ core + (self.edge * self._tables.outside) @ far
-        return self._completed(linear, core + far)
+        return self._completed(linear.swapaxes(0, 1), (core + far).swapaxes(0, 1))
 
     def equations_in_xi(self, shapes: Array) -> tuple[Array, Array]:
         """`equations`, from the core's jets in xi over the amplitudes, e^-xi and xi e^-xi.
@@ -117,14 +117,15 @@ class FarField:
         weights[:, :width, -1] = self.chain[..., 1] / self.wavenumber
         weights[:, width:] = self.edge @ weights[:, :width]
         weights[:, width:, width:] *= self._tables.outside
-        both = weights @ shapes
-        return self._completed(both[:, width:], both[:, :width])
+        both = np.empty((width + n, batch, shapes.shape[2]), weights.dtype)
+        np.matmul(weights, shapes, out=both.swapaxes(0, 1))
+        return self._completed(both[width:], both[:width])
 
     def _completed(self, linear: Array, deviation: Array) -> tuple[Array, Array]:
-        batch, n, points = linear.shape
-        jets = deviation.reshape(batch, -1, n, points).transpose(1, 2, 0, 3)
-        remainder = self.system.remainder(jets, self._ahead, self.p, self.c)
-        return linear + remainder.swapaxes(0, 1), jets[:, :, 0].real
+        """The batch is the middle axis of both, so that each jet is in one piece."""
+        jets = deviation.reshape(-1, *linear.shape)
+        linear += self.system.remainder(jets, self._ahead, self.p, self.c)
+        return linear.swapaxes(0, 1), jets[:, :, 0].real
 
     def jacobian(self, deviation: Array, shift: float) -> Array:
         """The derivative of the equations by the jets, less shift * mass: (points, n, jets)."""
