@@ -248,3 +248,29 @@ def test_an_epidemic_is_followed_down_to_its_threshold():
     b, left = branch["b"], np.array([front.wake["S"] for front in branch])
     assert 1 < b[0] < 1.01 and not branch.complete
     assert left - np.log(left) / b == pytest.approx(1, abs=1e-8)
+
+
+SUBCRITICAL = "S_t = -S*I*(1 + k*I)/2; I_t = 2*I_xx + S*I*(1 + k*I)/2 - g*I"
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-10])
+def test_a_step_that_merely_stands_still_is_no_front(tol):
+    with pytest.raises(pf.FrontError, match="not unstable"):
+        pf.find_front(define(SUBCRITICAL, {"k": 8, "g": 0.55}, ahead={"S": 1}), tol=tol)
+
+
+def test_a_scan_says_when_it_disagrees_with_step_data():
+    model = define(SUBCRITICAL, {"k": 12, "g": 0.48}, ahead={"S": 1})
+    assert pf.find_front(model).speed == pytest.approx(0.4, abs=1e-12)
+    selected = pf.scan(model, "g", (0.3, 0.48)).selected
+    assert selected.speed[-1] > 2 and "coexist" in selected.stop_reason
+
+
+def test_a_printed_scan_shows_the_values_that_were_asked_for():
+    rows = repr(pf.scan(m.Nagumo(), "mu", (0.6, 1), at=[0.64, 0.81])).splitlines()[3:]
+    assert [row.split()[0] for row in rows] == ["0.6", "0.64", "0.81", "1"]
+
+
+def test_a_parameter_that_the_equations_lack_is_refused():
+    with pytest.raises(pf.ModelError, match="does not occur"):
+        pf.scan(define("u_t = u_xx + u*(1 - u)", {"B": 1}), "B", (0, 4))

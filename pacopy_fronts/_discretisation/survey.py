@@ -108,6 +108,8 @@ def survey(state: State, family: Family) -> Survey:
         slack = 1e-6 * max(abs(c), state.layout.speed)
         if abs(c - linear.speed) > slack or abs(state.nu - linear.nu) * length > 1e-4:
             raise FrontError("another double root now sets the linear spreading speed")
+    if abs(c) < 1e-7 * state.layout.speed and len(edge.roots(0.0)) < sum(state.layout.orders):
+        raise FrontError("nothing invades: a field that does not diffuse merely stays as it is")
     wake = wake_of(state)
     behind = Symbol(*system.symbol(wake, state.p))
     left = require_fredholm(edge, behind, c, length, lambda: system.describe(wake))
@@ -138,6 +140,8 @@ def survey(state: State, family: Family) -> Survey:
             )
     block = block or max(ends, key=lambda fields: ends[fields][1].real)
     steeper, nu, partner, _ = ends[block]
+    if nu.real == -np.inf:
+        raise FrontError("no mode decays to the invaded state, so no smooth front leads there")
     others = [ends[fields][1].real for fields in ends if fields != block]
     right = min(nu.real - steeper.real, -max([nu.real, *others]))
     if tail and not family.double_root and (lead := (nu - partner).real) > 0:

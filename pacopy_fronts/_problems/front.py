@@ -180,7 +180,10 @@ class Front:
         return plot(self, ax, show=show)
 
     def __repr__(self) -> str:
-        wake = ", ".join(f"{name} = {value:.10g}" for name, value in self.wake.items())
+        wake, ahead = (
+            ", ".join(f"{name} = {value:.10g}" for name, value in state.items())
+            for state in (self.wake, self.ahead)
+        )
         verdict = "selected" if self.selected else f"not selected: {self._objection}"
         lines = [
             f"{self.kind.capitalize()} front of {self.model!r}, {verdict}",
@@ -188,10 +191,11 @@ class Front:
         ]
         if self.kind == "pushed":
             lines.append(f"  linear speed  {self.linear_speed:.10g}")
-        tail = f"nu = {self.nu:.6g}"
+        tail = f"  tail          e^(nu x): nu = {self.nu:.6g}"
         if self._solution.state.layout.tail:
+            tail = tail.replace("e^", "(alpha x + beta) e^")
             tail += f", alpha = {self.alpha:.6g}, beta = {self.beta:.6g}"
-        return "\n".join([*lines, f"  tail          {tail}", f"  wake          {wake}"])
+        return "\n".join([*lines, f"  wake          {wake}", f"  ahead         {ahead}", tail])
 
 
 def _points(x: ArrayLike) -> Array:

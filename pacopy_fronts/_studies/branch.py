@@ -20,7 +20,8 @@ class Branch(Sequence[Front]):
     """A sequence of fronts, by rising `parameter` unless it folds.
 
     `branch["mu"]` is the array of that parameter's values. `stop_reason` says why the branch ends
-    where it does. `_gaps` lists the fronts that do not continue the one before them.
+    where it does. `_gaps` lists the fronts that do not continue the one before them, and
+    `_asked` the values that a printed table prefers.
     """
 
     model: Model
@@ -28,6 +29,7 @@ class Branch(Sequence[Front]):
     _fronts: tuple[Front, ...]
     stop_reason: str
     _gaps: tuple[int, ...] = ()
+    _asked: tuple[float, ...] = ()
 
     def __len__(self) -> int:
         return len(self._fronts)
@@ -94,7 +96,8 @@ class Branch(Sequence[Front]):
     def _table(self, limit: int | None) -> str:
         shown = list(zip(self[self.parameter].tolist(), self, strict=True))
         short = [(value, front) for value, front in shown if float(f"{value:.8g}") == value]
-        if limit and len(short) >= 6:
+        short = [row for row in shown if row[0] in self._asked] or short
+        if limit and (self._asked or len(short) >= 6):
             shown = [row for row in shown if row in short or row in (shown[0], shown[-1])]
         values, fronts = [f"{value:.14g}" for value, _ in shown], [front for _, front in shown]
         if self.transitions:
@@ -158,5 +161,7 @@ class Diagram:
         return lines
 
     def __repr__(self) -> str:
+        fixed = [f"{k} = {v:.10g}" for k, v in self.model.parameters.items() if k != self.parameter]
         title = f"Scan of {type(self.model).__name__} in {self.parameter}"
+        title += f", at {', '.join(fixed)}" if fixed else ""
         return "\n".join([title, *self._summary(), self.selected._table(12)])

@@ -43,7 +43,7 @@ def transition_curve(
         raise ModelError(
             f"the transition is solved for {plan.parameter}; follow it in another parameter"
         )
-    plan = with_round_values(plan)
+    asked, plan = plan.course.targets, with_round_values(plan)
     start = start.reference or start
     if plan.tol < start.tol:
         start = resolve(start.base, start.family, plan.tol)
@@ -52,7 +52,7 @@ def transition_curve(
 
     def branch(reason: str) -> Branch:
         fronts = tuple(map(plan.front, [*sides[-1][::-1], start, *sides[1]]))
-        return Branch(model, plan.parameter, fronts, reason)
+        return Branch(model, plan.parameter, fronts, reason, (), asked)
 
     try:
         start = _enter(plan, start)

@@ -7,6 +7,7 @@ from functools import partial
 from math import floor, log10
 
 import numpy as np
+from sympy import Tuple
 
 from .._continuation.arclength import Ended, Tracer
 from .._continuation.bounds import interval, targets
@@ -20,7 +21,7 @@ from .._discretisation.on_grid import on_grid, require_grid
 from .._discretisation.survey import require_steady
 from .._discretisation.transfer import impoverish
 from .._equations.model import Model, require_model, require_parameter
-from .._errors import FrontError
+from .._errors import FrontError, ModelError
 from .._linear.spreading import spreading
 from .._linear.symbol import Symbol
 from .._problems.equations import Equations
@@ -71,6 +72,10 @@ def make_plan(
     progress: Progress | None,
 ) -> Plan:
     parameter = require_parameter(require_model(model), parameter)
+    pde = model._pde
+    terms = [*pde.forcing, *pde.ahead, *(m for row in pde.mass for m in row)]
+    if not Tuple(*terms).has(pde.symbols[pde.parameters.index(parameter)]):
+        raise ModelError(f"the parameter {parameter} does not occur in the equations")
     (low, high), tol = interval(bounds), tolerance(tol)
     course = Course(low, high, targets(at, low, high), 0.01 * min(tol, 1e-6), least=1e-5)
     one_of(engine, "engine", ("builtin", "pacopy"))

@@ -100,11 +100,14 @@ def stop_reason(walk: Walk) -> str:
     have = {v for piece in walk.pieces for v in piece.fronts}
     for value in () if reasons else sorted(set(walk.asked) - have):
         reasons.append(f"at {plan.parameter} = {value:.6g}, {walk.failures.get(value, 'no front')}")
-    return "; ".join(reasons[:3] or walk.unlocated[:1]) or COMPLETE
+    return (
+        "; ".join([*reasons[:3], *(d for d in walk.doubts[:1] if d not in "".join(reasons))])
+        or COMPLETE
+    )
 
 
 def _branch(
-    plan: Plan, runs: list[dict[float, Solution]], reason: str, made: dict[int, Front]
+    walk: Walk, runs: list[dict[float, Solution]], reason: str, made: dict[int, Front]
 ) -> Branch:
     merged = {value: solution for run in runs for value, solution in run.items()}
     spans, values = [(min(run), max(run)) for run in runs if run], sorted(merged)
@@ -113,7 +116,7 @@ def _branch(
         for k, (a, b) in enumerate(pairwise(values), 1)
         if not any(low <= a and b <= high for low, high in spans)
     )
-    fronts = []
+    plan, fronts = walk.plan, []
     for solution in map(merged.__getitem__, values):
         if id(solution) not in made:
             try:
@@ -124,7 +127,7 @@ def _branch(
                 reason = str(error)  # a fixed grid may not hold all of an unselected branch
                 continue
         fronts.append(made[id(solution)])
-    return Branch(plan.model, plan.parameter, tuple(fronts), reason, gaps)
+    return Branch(plan.model, plan.parameter, tuple(fronts), reason, gaps, walk.asked)
 
 
 def _runs(walk: Walk, family: Family) -> list[dict[float, Solution]]:
@@ -152,7 +155,7 @@ def _diagram(walk: Walk, unselected: dict[Family, list[Piece]], reason: str) -> 
         why = "; ".join(ends) or reason
         if why == COMPLETE and not {plan.course.low, plan.course.high} <= values:
             why = "no transition leads onto the rest of this family"
-        families.append(_branch(plan, own, why, made))
-    selected = _branch(plan, [piece.fronts for piece in walk.pieces], reason, made)
+        families.append(_branch(walk, own, why, made))
+    selected = _branch(walk, [piece.fronts for piece in walk.pieces], reason, made)
     transitions = [Transition(plan.front(t)) for t in sorted(walk.transitions, key=plan.value)]
     return Diagram(selected, families[0], families[1], transitions)

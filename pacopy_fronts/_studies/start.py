@@ -57,11 +57,20 @@ class Start:
         except NoWakeError:
             if self.unsteady:
                 raise no_steady_front(linear) from None
+            if linear.case != "steady":
+                raise NoWakeError(f"No wake was found. {self._inert()}") from None
             raise
         self.wake = Wake(system.from_typed(wake.state), system.from_typed(wake.peak), wake.given)
         self.behind = Symbol(*system.symbol(self.wake.state, p))
         require_well_posed(self.behind, "the wake")
         field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
+
+    def _inert(self) -> str:
+        return (
+            f"The invaded state ({self.system.describe(self.ahead)}) is not unstable: check "
+            "`ahead`. If only a large disturbance invades it, give `wake`, or scan towards these "
+            "parameters from some at which it is unstable"
+        )
 
     def relaxed(self, patience: float = 1.0) -> State:
         """With no patience at all, the step data are left to Newton's method as they are."""
@@ -158,6 +167,8 @@ class Start:
             return error
         if self.unsteady:
             return no_steady_front(linear)
+        if linear.case != "steady" and not self.wake.given and not self.system.has_jumps:
+            return FrontError(f"no front was found ({error}). {self._inert()}")
         wake = self.system.describe(self.wake.state)
         if linear.case == "steady":
             try:
@@ -190,9 +201,10 @@ class Start:
                 f"no front was found ({error}). The leading edge is triangular in other "
                 "variables: type the equations in those, or mix them with plain fractions"
             )
+        speed = f" The linear speed is {linear.speed:.10g}." if linear.case == "steady" else ""
         return FrontError(
-            f"no front was found: {error}. There may be none, or its scales may be too far apart; "
-            "`simulate` shows what happens"
+            f"no front was found: {error}. There may be none, or its scales may be too far apart."
+            f"{speed} `simulate` shows what happens"
         )
 
     def of_family(self, family: Family, tol: float) -> Solution:

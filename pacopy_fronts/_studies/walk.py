@@ -11,7 +11,7 @@ from .._discretisation.bvp import PULLED, PUSHED, transition_in
 from .._discretisation.transfer import as_family
 from .._errors import FrontError
 from .._problems.front import Front
-from .._problems.selection import AT_TRANSITION, margin, objection, outrun
+from .._problems.selection import AT_TRANSITION, margin, obeys_sturm, objection, outrun
 from .._problems.transition import Transition
 from .follow import Plan, explained, follow, with_round_values
 from .start import Start
@@ -73,7 +73,7 @@ class Walk:
         self.pieces: list[Piece] = []
         self.transitions: list[Solution] = []
         self.corners: list[Solution] = []
-        self.unlocated: list[str] = []
+        self.doubts: list[str] = []
         self.failures: dict[float, FrontError] = {}
 
     def run(self) -> None:
@@ -85,6 +85,8 @@ class Walk:
             seeds += self._seed(seeds.pop())
         if not self.pieces:
             raise self.failures.get(own) or next(iter(self.failures.values()))
+        for piece in self.pieces:
+            self._audit(piece)
         for value in self.asked:
             around = [p for p in self.pieces if min(p.fronts) <= value <= max(p.fronts)]
             if not around:
@@ -92,6 +94,23 @@ class Walk:
                     self._seed(value)
             elif value not in around[0].fronts and (solution := self._afresh(value)):
                 around[0].fronts[value] = solution
+
+    def _audit(self, piece: Piece) -> None:
+        """In systems stable fronts can coexist, and continuation may have kept to the wrong one."""
+        for value in {min(piece.fronts), max(piece.fronts)} - {next(iter(piece.fronts))}:
+            own, plan = piece.fronts[value], self.plan
+            if obeys_sturm(own) or piece.reasons.get(1 if value == max(piece.fronts) else -1):
+                continue
+            with suppress(FrontError):
+                start = Start(plan.model._system, plan.moved(plan.model._values, value))
+                other = start.selected(max(plan.tol, 1e-6))
+                if abs(other.state.c - own.state.c) > 1e-4 * (
+                    abs(own.state.c) + own.state.layout.speed
+                ):
+                    self.doubts.append(
+                        f"stable fronts coexist: at {plan.parameter} = {value:.6g} step data reach "
+                        f"one with speed {other.state.c:.6g}, and this branch has {own.state.c:.6g}"
+                    )
 
     def _afresh(self, value: float) -> Solution | None:
         plan = self.plan
@@ -179,8 +198,8 @@ class Walk:
             if transition is None:
                 return
             if not self._record(transition):
-                self.unlocated.append("a transition is degenerate: alpha does not change sign")
-                raise FrontError(self.unlocated[-1])
+                self.doubts.append("a transition is degenerate: alpha does not change sign")
+                raise FrontError(self.doubts[-1])
             piece.fronts[plan.value(self.corners[-1])] = self.corners[-1]
             solution = transition
         raise FrontError(f"there are more than {_MAX_TRANSITIONS} transitions")
@@ -235,8 +254,8 @@ class Walk:
             cause = "Newton's method leaves that interval"
         except FrontError as error:
             cause = str(error)
-        self.unlocated.append(f"a transition near {plan.value(b):.4g} cannot be located: {cause}")
-        raise FrontError(self.unlocated[-1])
+        self.doubts.append(f"a transition near {plan.value(b):.4g} cannot be located: {cause}")
+        raise FrontError(self.doubts[-1])
 
     def _keep(self, piece: Piece, batch: list[Solution], cause: FrontError | None = None) -> None:
         """Add the fronts that are stable. `cause` is what ended the branch just after them."""
