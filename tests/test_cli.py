@@ -413,3 +413,21 @@ def test_spaced_values_are_those_that_one_would_type():
 def test_states_keep_their_expressions_whole():
     state = values.state(["u=max(a, b), v = 1 - a", "w=2 z=3"], "--wake")
     assert state == {"u": "max(a, b)", "v": "1 - a", "w": 2, "z": 3}
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("speed 'S_t = -S*I; I_t = I_xx + S*I - r*I' r=0.5 S=1", "--ahead S=1;"),
+        ("speed nagumo u=0.5", "--ahead u=0.5;"),
+    ],
+)
+def test_a_value_for_a_field_suggests_ahead(line, advice):
+    message = command(line, status=2).err
+    assert advice in message and "Rename" not in message
+
+
+def test_advice_on_initial_data_says_that_it_needs_python():
+    fading = "S_t = -S*I*(1 + 8*I); I_t = I_xx + S*I*(1 + 8*I) - 1.1*I"
+    message = command(f"simulate '{fading}' --ahead S=1 --tol 1e-2", status=1).err
+    assert "`initial`" in message and "Only Python" in message

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import sympy
 
-from pacopy_fronts import Model, ModelError, models
+from pacopy_fronts import Model, ModelError, find_transition, models, simulate
 from pacopy_fronts._equations.model import define, require_model, require_parameter
 
 FISHER = "u_t = D*u_xx + r*u*(1 - u)"
@@ -171,6 +171,14 @@ def test_a_faulty_class_fails_when_instantiated(attributes, cause):
     faulty = type("Faulty", (Fisher,), attributes)
     with pytest.raises(ModelError, match=cause):
         faulty()
+
+
+def test_a_result_in_place_of_a_model_suggests_its_model():
+    transition = find_transition(models.Nagumo(), "mu", (0.3, 0.7), tol=1e-6)
+    with pytest.raises(ModelError, match=r"not a Front. Pass its `\.model`"):
+        simulate(transition.front)
+    with pytest.raises(ModelError, match=r"`\.front\.model`"):
+        require_model(transition)
 
 
 def test_requirements():

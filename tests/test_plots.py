@@ -23,9 +23,9 @@ from pacopy_fronts.models import ExtendedFisherKPP, Nagumo
 
 
 class Cubic(pf.Model):
-    """Pushed for 0 < mu < b/2, at the speed sqrt(2 b) (1/2 + mu/b)."""
+    """Pushed for 0 < mu < b/2, whatever idle is. At idle = 0, c = sqrt(2 b) (1/2 + mu/b)."""
 
-    equations = "u_t = u_xx + u*(1 - u)*(mu + b*u) + 0*idle"
+    equations = "u_t = (1 + idle)*u_xx + u*(1 - u)*(mu + b*u)"
     parameters = {"mu": 1.0, "b": 1.0, "idle": 0.0}
     wake = {"u": 1}
 
@@ -261,9 +261,30 @@ def test_map_of_two_parameters_has_the_computed_curve():
     assert not exactly(ax, "pulled and pushed cells meet") and ax.get_yscale() == "log"
     shown = ax.collections[0].get_array().filled(np.nan)
     assert shown == approx(result.speed[::-1].T, nan_ok=True)
-    assert line(ax, "failed").get_xydata()[0] == approx([1.1, result.axes["b"][1]])
+    assert line(ax, "failed").get_xydata()[0] == approx([1.1 - 0.24 / 4, result.axes["b"][1]])
     for kind, side in (("pulled", 1), ("pushed", -1)):
         assert side * (words(ax)[kind][0] - words(ax)[kind][1] / 2) > 0
+
+
+@pytest.mark.parametrize("layout", ["constrained", None])
+def test_a_maps_legend_is_in_the_figure_and_covers_nothing(layout):
+    result = failing(exact_map(mu=np.array([-0.1, 0.2]), b=np.array([1.0, 2.0])), (0, 0))
+    ax = result.plot(Figure(layout=layout).add_subplot())
+    ax.figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    assert box.y0 >= 0 and box.y1 < ax.xaxis.label.get_window_extent().y0
+    assert line(ax, "failed").get_xydata()[0] == approx([-0.025, 1.25])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_colour_and_parabola_respect_the_end_of_the_linear_speed(sign):
+    nagumo = model(f"u_t = u_xx + u*(1 - u)*({sign}*m + u)", parameters={"m": 0}, wake={"u": 1})
+    ax = drawn(pf.scan(nagumo, "m", sorted((-0.23 * sign, 0.6 * sign)), tol=1e-6))
+    (pushed,), (bistable,) = exactly(ax, "pushed"), exactly(ax, "bistable")
+    assert min(sign * pushed.get_xdata()) == approx(0, abs=1e-9)
+    assert max(sign * bistable.get_xdata()) == approx(0, abs=1e-9)
+    m, c = line(ax, "$c_").get_data()
+    assert c == approx(sqrt(2) * (0.5 + sign * m), abs=0.04) and min(sign * m) > 0.1
 
 
 def test_map_falls_back_on_its_cells_where_no_transition_is_found():

@@ -164,6 +164,8 @@ def test_the_selected_fronts_of_the_corpus_are_marginally_stable(case):
 def test_the_standing_kink_has_its_two_exact_eigenvalues(equations, wake):
     found = pf.spectrum(pf.find_front(define(equations, {"mu": -0.5}, None, wake)))
     assert found.eigenvalues == pytest.approx([0, -3 / 8], abs=1e-10)
+    assert "eigenvalues: 0 (translation, " in repr(found) and "), -0.375" in repr(found)
+    assert "translation" not in repr(replace(found, eigenvalues=found.eigenvalues[1:]))
 
 
 @cache
@@ -334,7 +336,7 @@ def test_a_front_on_a_grid_has_the_spectrum_of_the_exact_one():
 def test_a_crude_front_does_not_turn_its_eigenvalue_zero_into_an_instability():
     found = pf.spectrum(pf.find_front(LotkaVolterra(r=2, a2=8), tol=1e-3))
     assert found.stable
-    assert found.eigenvalues == pytest.approx([0], abs=1e-5)
+    assert found.eigenvalues == pytest.approx([0], abs=1e-5) and "translation" in repr(found)
 
 
 def test_a_spectrum_is_a_frozen_value_that_prints():

@@ -1,5 +1,6 @@
 """From the MODEL argument to a model."""
 
+import re
 import runpy
 import sys
 import traceback
@@ -33,7 +34,18 @@ def load_model(job: Job, known: Model | None = None) -> Model:
         model = built_in(source)
     if job.ahead or job.wake:
         model = define(**{**model._definition(), **_states(job, model.fields)})
+    for name in job.values:
+        if name in model.fields:
+            raise _field_as_parameter(job, name)
     return model.with_parameters(**job.values)
+
+
+def _field_as_parameter(job: Job, name: str) -> ModelError:
+    value = f"{job.values[name]:.12g}" if name in job.values else "VALUE"
+    return ModelError(
+        f"'{name}' is a field, not a parameter. To set its invaded state, write "
+        f"--ahead {name}={value}; for the state behind the front, use --wake."
+    )
 
 
 def _states(job: Job, fields: tuple[str, ...]) -> dict[str, Any]:
@@ -57,6 +69,8 @@ def _typed(job: Job) -> Model:
         fields = define(job.model, parameters).fields if unnamed else ()
         model = define(job.model, parameters, **_states(job, fields))
     except ModelError as error:
+        if clash := re.search(r"'(\S+)' is declared as a parameter, but is diff", str(error)):
+            raise _field_as_parameter(job, clash[1]) from None
         if "`parameters`" in str(error):
             error.add_note("On the command line, parameters follow the equations, as name=value.")
         raise

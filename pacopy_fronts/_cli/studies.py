@@ -64,7 +64,15 @@ def _unstable_front(job: Job, model: Model, error: FrontError) -> Any:
 
 
 def _simulate(job: Job, model: Model, progress: Progress) -> Outcome:
-    run = pf.simulate(model, progress=progress, **job.given("tol", "duration", "field"))
+    try:
+        run = pf.simulate(model, progress=progress, **job.given("tol", "duration", "field"))
+    except FrontError as error:
+        if "`initial`" in str(error):
+            error.add_note(
+                "The command line always starts from a step. Only Python takes `initial` data: "
+                "pacopy_fronts.simulate(model, initial=...)."
+            )
+        raise
     if job.duration is None and not math.isfinite(run.error):
         return Outcome(run, FrontError(f"no speed was measured: {run.stop_reason}"))
     return Outcome(run)

@@ -191,6 +191,9 @@ def require_model(obj: object) -> Model:
     if isinstance(obj, type) and issubclass(obj, Model):
         name = obj.__name__
         raise ModelError(f"Expected a model, but {name} is a class. Pass an instance: {name}().")
+    for holder, path in ((obj, ".model"), (getattr(obj, "front", None), ".front.model")):
+        if isinstance(getattr(holder, "model", None), Model):
+            raise ModelError(f"Expected a model, not a {type(obj).__name__}. Pass its `{path}`.")
     raise ModelError(
         f"Expected a model, not {shorten(obj)}. Subclass Model with your equations, or take one "
         "from pacopy_fronts.models, and pass an instance."

@@ -14,13 +14,15 @@ from . import style
 from .style import BLUE, DOT, GREEN, GREY, KINDS, SPEED, Axes, label, legend, number, setting
 
 # The parabola is drawn until it is this share of the picture's height from the pushed branch.
-_STRAY = 0.12
+_STRAY = 0.03
 
 
-def _runs(branch: Branch, selected: Sequence[bool]) -> list[tuple[slice, str, bool]]:
+def _runs(
+    kinds: Sequence[str], gaps: Sequence[int], selected: Sequence[bool]
+) -> list[tuple[slice, str, bool]]:
     """Unbroken stretches of one kind and one verdict. Neighbours share their end points."""
-    kinds, runs = list(branch.kind), []
-    edges = [0, *(gap for gap in branch._gaps if 0 < gap < len(branch)), len(branch)]
+    runs = []
+    edges = [0, *(gap for gap in gaps if 0 < gap < len(kinds)), len(kinds)]
 
     def step(k: int) -> tuple[str, bool]:
         # A transition counts as pulled and as selected, so its neighbour decides.
@@ -42,9 +44,32 @@ def _line(ax: Axes, x: Array, y: Array, colour: str, selected: bool, text: str) 
     ax.plot(x, y, color=colour, marker="." if len(x) == 1 else "", label=text, **look)
 
 
+def _onset(branch: Branch, k: int) -> float:
+    """Where bistability sets in between the fronts k - 1 and k, as a fractional index."""
+    x, squares = branch[branch.parameter], branch.linear_speed**2
+    last, step = (k - 1, 1) if branch[k].kind == "bistable" else (k, -1)
+    before = last - step
+    if 0 <= before < len(branch) and max(before, last) not in branch._gaps:
+        # c_lin^2 vanishes linearly with the growth rate, unless there is a drift.
+        fall = (squares[before] - squares[last]) * (x[last + step] - x[last])
+        share = squares[last] * (x[last] - x[before]) / fall if fall else np.nan
+        if 0 <= share <= 1.05:
+            return last + step * min(float(share), 1.0)
+    return k - 0.5
+
+
 def _speeds(ax: Axes, branch: Branch, selected: Sequence[bool], wanted: set[bool]) -> None:
-    x, y = branch[branch.parameter], branch.speed
-    for run, kind, chosen in _runs(branch, selected):
+    if not branch:
+        return
+    kinds, index = branch.kind, np.arange(len(branch), dtype=float)
+    changes = np.flatnonzero(np.diff(kinds == "bistable")) + 1
+    at = [int(k) for k in changes if k not in branch._gaps]
+    # A point of no kind, on the step in which the colour changes.
+    places = np.insert(index, at, [_onset(branch, k) for k in at])
+    x, y = (np.interp(places, index, values) for values in (branch[branch.parameter], branch.speed))
+    gaps = [gap + sum(k < gap for k in at) for gap in branch._gaps]
+    verdicts = np.insert(selected, at, True).tolist()
+    for run, kind, chosen in _runs(np.insert(kinds, at, "").tolist(), gaps, verdicts):
         if chosen in wanted:
             _line(ax, x[run], y[run], KINDS[kind], chosen, kind)
 
@@ -111,8 +136,11 @@ def _parabola(ax: Axes, diagram: Diagram, transition: Transition, height: float)
     last = min(gap for gap in (*pushed._gaps, len(x)) if gap > here)
     x, linear, speed = x[first:last], pushed.linear_speed[first:last], pushed.speed[first:last]
     fine = np.interp(np.arange(16 * len(x) - 15) / 16, np.arange(len(x)), x)
-    y = np.interp(fine, x, linear) + c2 * (fine - centre) ** 2
+    # Joined by chords as the branch is, since chords of c_lin alone would show as kinks.
+    y = np.interp(fine, x, linear + c2 * (x - centre) ** 2)
     stray = fine[~(np.abs(y - np.interp(fine, x, speed)) <= _STRAY * height)]
+    # c_lin ends in a square root, which no expansion about the transition follows.
+    stray = np.append(stray, (x[np.isnan(linear)] + centre) / 2)
     low, high = stray[stray < centre].max(initial=-np.inf), stray[stray > centre]
     near = (low < fine) & (fine < high.min(initial=np.inf))
     name = style.tex(diagram.parameter)
@@ -129,8 +157,9 @@ def _coefficients(ax: Axes, branch: Branch, selected: Sequence[bool]) -> None:
     known = np.nan_to_num(np.abs(values))
     sizes = known[:, list(selected) if sum(selected) > 1 else slice(None)].max(axis=1, initial=0.0)
     labels, units = style.common_scale([r"\alpha", r"\beta"], sizes)
+    runs = _runs(list(branch.kind), branch._gaps, selected)
     for y, text, colour in zip(values / units[:, None], labels, (BLUE, GREEN), strict=True):
-        for run, _, chosen in sorted(_runs(branch, selected), key=lambda run: not run[2]):
+        for run, _, chosen in sorted(runs, key=lambda run: not run[2]):
             _line(ax, x[run], y[run], colour, chosen, text)
     ax.axhline(0, color=GREY, linewidth=0.5)
     if reach := 2 * (sizes / units).max():

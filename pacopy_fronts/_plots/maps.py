@@ -96,6 +96,12 @@ def _edges(values: Array, logarithmic: bool) -> Array:
     return np.concatenate([values[:1], middles, values[-1:]])
 
 
+def _inset(values: Array, logarithmic: bool) -> Array:
+    """The points, with the outer two moved off the frame to the middles of their cells."""
+    middles = _edges(_edges(values, logarithmic), logarithmic)
+    return np.concatenate([middles[1:2], values[1:-1], middles[-2:-1]])
+
+
 def _borders(ax: Axes, edges: list[Array], steps: list[frontier.Crossing], **look: Any) -> None:
     """The sides of the cells that these steps cross."""
     x, y = [], []
@@ -134,11 +140,12 @@ def _plane(result: Map, ax: Axes) -> None:
         _borders(ax, edges, steps, color="black", label="edge of the bistable cells")
     if len(failed := np.argwhere(result.kind == "failed")):
         size = float(np.clip(120 / max(result.kind.shape), 2, 6))
-        ax.plot(axes[0][failed[:, 0]], axes[1][failed[:, 1]], ms=size, clip_on=False, **_FAILED)
+        x, y = (_inset(a, scale == "log") for a, scale in zip(axes, scales, strict=True))
+        ax.plot(x[failed[:, 0]], y[failed[:, 1]], ms=size, **_FAILED)
     for kind in KINDS:
         if (place := _heart(ax, result, kind)) is not None:
             ax.text(*place, kind, ha="center", va="center", color=KINDS[kind], bbox=_BOX)
-    legend(ax, framealpha=0.9)
+    style.legend_below(ax)
 
 
 def _heart(ax: Axes, result: Map, kind: str) -> Array | None:

@@ -131,6 +131,20 @@ def legend(ax: Axes, **options: Any) -> None:
         ax.legend(entries.values(), entries.keys(), **options)
 
 
+def legend_below(ax: Axes) -> None:
+    """Under the axis label, for a picture that leaves no room inside."""
+    box, figure = ax.get_position(), ax.figure
+    columns, drop = (2 if box.width * figure.bbox.width > 3 * figure.dpi else 1), 4.0
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": drop}
+    legend(ax, ncols=columns, columnspacing=1.0, borderpad=0, **place)
+    if (key := ax.get_legend()) and figure.get_layout_engine() is None:
+        # Nothing else will make room, so the axes give it up, as they do for a colour bar.
+        rows, size = -(-len(key.texts) // columns), key.texts[0].get_fontsize()
+        room = min((1.6 * rows + 1) * size * figure.dpi / 72 / figure.bbox.height, box.height / 2)
+        ax.set_position([box.x0, box.y0 + room, box.width, box.height - room])
+        ax.set_in_layout(True)
+
+
 def finish(ax: Axes) -> None:
     """Powers of ten as they are printed."""
     from matplotlib.ticker import ScalarFormatter

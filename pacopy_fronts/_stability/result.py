@@ -8,6 +8,8 @@ from .._equations.model import Model
 from .._types import Array
 
 _SHOWN = 6
+# Zero as the crudest front gives it, relative to the growth rates of the rest states.
+_ZERO = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +43,12 @@ class Spectrum:
 
     def __repr__(self) -> str:
         values = [f"{z:.8g}" if z.imag else f"{z.real:.8g}" for z in self.eigenvalues[:_SHOWN]]
+        if self.kind != "pulled" and values:
+            # A pulled front's derivative decays too slowly to be an eigenfunction.
+            rate = max(abs(c.real.max()) if c.size else 0.0 for c in self.essential.values())
+            k = int(abs(self.eigenvalues).argmin())
+            if k < _SHOWN and (size := abs(self.eigenvalues[k])) <= _ZERO * rate:
+                values[k] = f"0 (translation, computed to {size:.0e})"
         if len(self.eigenvalues) > _SHOWN:
             values.append(f"and {len(self.eigenvalues) - _SHOWN} more")
         lines = [
