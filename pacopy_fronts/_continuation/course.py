@@ -1,6 +1,6 @@
 """What a continuation is given, and the points that it produces."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import log, sqrt
 from typing import Protocol
@@ -33,7 +33,7 @@ class Course:
 
     low: float
     high: float
-    targets: Sequence[float] = ()
+    targets: tuple[float, ...] = ()
     tol: float = 1e-11
     stride: float = 1 / 24
     least: float = 1e-7
