@@ -83,6 +83,12 @@ def test_a_system_whose_wake_is_degenerate():
     assert front.kind == "pulled" and front.speed == pytest.approx(sqrt(2), abs=1e-14)
 
 
+@pytest.mark.parametrize(("sigma", "chi"), [(1, 100), (44.6, 15.6)])
+def test_a_steep_front_in_a_slowly_decaying_field_has_its_zero_eigenvalue(sigma, chi):
+    found = pf.spectrum(pf.find_front(m.KellerSegel(sigma=sigma, chi=chi)))
+    assert found.kind == "pushed" and found.stable and abs(found.eigenvalues[0]) < 1e-8
+
+
 def test_a_slow_autocatalyst():
     front = pf.find_front(m.Autocatalytic(sigma=0.05, k=1))
     assert front.kind == "pulled" and front.speed == pytest.approx(2 * sqrt(0.05), abs=1e-14)

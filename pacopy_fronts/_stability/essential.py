@@ -66,7 +66,7 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
     """The rates eta of the weights e^(eta x) ahead, by field, and what they fail to stabilise.
 
     The leading block's lies midway between its steep and its shallow modes, so it is -nu for a
-    pulled front. The others follow it as far as their own modes allow.
+    pulled front, or nearer the shallow ones. The others follow it as far as their own modes allow.
     """
     state, edge, c = solution.state, solution.survey.edge, solution.state.c
     allowed = NEUTRAL * natural_rate(solution)
@@ -75,6 +75,10 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
     gaps = {block: _gap(part, c, state.wavenumber) for block, part in parts.items()}
     leader = next(block for block in blocks if solution.survey.block[0] in block)
     critical = -state.nu if solution.family.double_root else max(0.0, sum(gaps[leader]) / 2)
+    if state.layout.tail is None and len(blocks) > 1:
+        # Such a front is accurate only against the shallow mode. A much heavier weight would
+        # amplify its error where it couples the blocks.
+        critical = min(critical, max(0.0, gaps[leader][0]) + 25 / state.space.nodes(state)[-1])
 
     weights, reason = np.zeros(state.system.size), None
     for block, (low, high) in gaps.items():
