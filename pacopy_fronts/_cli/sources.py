@@ -74,11 +74,8 @@ def _typed(job: Job) -> Model:
         if "`parameters`" in str(error):
             error.add_note("On the command line, parameters follow the equations, as name=value.")
         raise
-    pde = model._pde
-    terms = [*pde.forcing, *(m for row in pde.mass for m in row), *pde.ahead, *(pde.wake or ())]
-    used = set().union(*(term.free_symbols for term in terms if term is not None))
-    for name, symbol in zip(pde.parameters, pde.symbols, strict=True):
-        if symbol not in used:
+    for name in model.parameters:
+        if not model._pde.depends_on(name, with_wake=True):
             raise ModelError(f"'{name}' is given a value, but the equations do not depend on it.")
     return model
 

@@ -81,6 +81,12 @@ class Solution:
         fits = fits or (tail is None and self.survey.optional)
         return self.excess <= 1 and (self.reference is not None or (fits and self._in_scale()))
 
+    @property
+    def chooses_wake(self) -> bool:
+        """Whether the wake lies on a line of equilibria, where the front picks its own."""
+        slowest = np.abs(self.survey.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf)
+        return bool(slowest <= 1e-8 * self.state.layout.speed * self.state.wavenumber)
+
     def _in_scale(self) -> bool:
         """Whether the layout's units, against which errors count, are still the front's."""
         state, nu = self.state, self.survey.nu.real

@@ -5,7 +5,6 @@ There they are far more accurate than the neighbours' error bars, which they inh
 """
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -117,7 +116,7 @@ def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution
     space, excess = collocation_of(b.base), max(a.excess, b.excess)
     if _SAFETY * excess + left / min(b.tol, CRUDEST) > 1:
         return None
-    kept = impoverish(replace(b.state, core=np.arange(core)), space).core
+    kept = impoverish(np.arange(core), space)
     solutions = []
     for column, value in zip(u.T, values, strict=True):
         s = problem.unpack(column, value)

@@ -135,8 +135,12 @@ def graded(left: float, right: float, width: float) -> Array:
     return np.concatenate([sides[0][:0:-1], sides[1]])
 
 
+def subdivided(nodes: Array, parts: int) -> Array:
+    """The nodes, with each interval cut into equal parts."""
+    return np.interp(np.arange((len(nodes) - 1) * parts + 1) / parts, np.arange(len(nodes)), nodes)
+
+
 def generous(mesh: Array) -> Array:
     """A mesh with every element cut in three, on a domain more than twice as long."""
-    thirds = np.interp(np.arange(3 * len(mesh) - 2) / 3, np.arange(len(mesh)), mesh)
     beyond = 1.12 ** np.arange(1, 8)
-    return np.concatenate([mesh[0] * beyond[::-1], thirds, mesh[-1] * beyond])
+    return np.concatenate([mesh[0] * beyond[::-1], subdivided(mesh, 3), mesh[-1] * beyond])

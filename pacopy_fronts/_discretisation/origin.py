@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._types import Array
-from .meshing import tail_size
+from .meshing import subdivided, tail_size
 from .state import State
 
 # How many times larger than the front its tail may be when it is continued back to the origin.
@@ -22,7 +22,7 @@ def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[
     layout = state.layout
     if layout.level == 0.5 and layout.tail and tail_size(state) < 0.2 * _HEAVY:
         return 0.0, 0.5
-    x = np.interp(np.arange(8 * len(nodes) - 7) / 8, np.arange(len(nodes)), nodes)
+    x = subdivided(nodes, 8)
     shares = state.deviation(x)[layout.phase] / state.space.left_end(state)[layout.phase]
     half = 0.0 if layout.level == 0.5 else float(x[np.argmax(shares <= 0.5)])
     # Only what stands clear of the error of the weighted core tells of the tail.

@@ -133,13 +133,12 @@ def enrich(state: State, space: Collocation) -> State:
     return rich
 
 
-def impoverish(state: State, space: Collocation) -> State:
-    """A front in `space.richer`, cut down to `space` as a guess."""
+def impoverish(core: Array, space: Collocation) -> Array:
+    """A core in `space.richer`, cut down to `space` as a guess."""
     width = space.element.inherited
-    rich = state.core.reshape(space.count + 2, -1)[1:-1]
+    rich = core.reshape(space.count + 2, -1)[1:-1]
     own = rich[:, width:].reshape(space.count, -1, space.richer.points)[..., : space.points]
-    core = np.concatenate([rich[:, :width], own.reshape(space.count, -1)], axis=1)
-    return replace(state, space=space, core=core.ravel())
+    return np.concatenate([rich[:, :width], own.reshape(space.count, -1)], axis=1).ravel()
 
 
 def project(state: State, space: Collocation) -> State | None:

@@ -1,8 +1,17 @@
 """The same equations in linear combinations of the fields."""
 
+from fractions import Fraction
+from math import floor, log10
+
 import sympy
 
 from .pde import PDE
+
+
+def simple_fraction(value: float, denominator: int) -> Fraction:
+    """The nearest power of ten times a fraction with at most this denominator."""
+    power = Fraction(10) ** floor(log10(abs(value) or 1))
+    return (Fraction(value) / power).limit_denominator(denominator) * power
 
 
 def change_basis(pde: PDE, equations: sympy.Matrix, fields: sympy.Matrix) -> PDE:

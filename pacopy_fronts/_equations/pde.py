@@ -28,3 +28,10 @@ class PDE:
     mass: tuple[tuple[sympy.Expr, ...], ...]
     ahead: tuple[sympy.Expr, ...]
     wake: tuple[sympy.Expr | None, ...] | None
+
+    def depends_on(self, parameter: str, with_wake: bool = False) -> bool:
+        """Whether the parameter occurs in the equations or the invaded state, or else the wake."""
+        terms = [*self.forcing, *(m for row in self.mass for m in row), *self.ahead]
+        if with_wake:
+            terms += [term for term in self.wake or () if term is not None]
+        return bool(sympy.Tuple(*terms).has(self.symbols[self.parameters.index(parameter)]))

@@ -4,9 +4,7 @@ No other module of this package knows those classes. When they change, this one 
 and the description stays as docs/files.md gives it.
 """
 
-import math
 from dataclasses import replace
-from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
@@ -21,7 +19,7 @@ from .._discretisation.layout import Layout, Tail
 from .._discretisation.state import Discretisation, State
 from .._discretisation.survey import survey
 from .._discretisation.transfer import remesh
-from .._equations.basis import change_basis
+from .._equations.basis import change_basis, simple_fraction
 from .._equations.model import Model
 from .._equations.system import System
 from .._linear.spreading import spreading
@@ -142,12 +140,9 @@ def _in_basis(typed: System, rows: tuple[tuple[float, ...], ...]) -> System:
 
 def _exact(matrix: Array) -> sympy.Matrix:
     """The simple fractions that these numbers stand for, so that terms cancel as they did."""
-
-    def fraction(value: float) -> Fraction:
-        power = Fraction(10) ** math.floor(math.log10(abs(value) or 1))
-        return (Fraction(value) / power).limit_denominator(10**7) * power
-
-    return sympy.Matrix([[fraction(value) for value in row] for row in matrix.tolist()])
+    return sympy.Matrix(
+        [[simple_fraction(value, 10**7) for value in row] for row in matrix.tolist()]
+    )
 
 
 def _solution(

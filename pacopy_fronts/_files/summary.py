@@ -17,9 +17,8 @@ from .._stability.result import Spectrum
 from .._studies.branch import Branch, Diagram
 from .._studies.linear_speed import LinearSpeed
 from .._studies.map import Map
+from .archive import Json
 from .results import model_of, take, type_of
-
-Json = dict[str, Any]
 
 
 def as_json(result: Any, *, bulky: bool = True) -> Json:

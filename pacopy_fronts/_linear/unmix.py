@@ -4,14 +4,13 @@ Only the block that owns the double root may carry the far field. If the typed v
 with slower modes of another block, no weight suits them.
 """
 
-from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
 import sympy
 
-from .._equations.basis import change_basis
+from .._equations.basis import change_basis, simple_fraction
 from .._equations.system import System
 from .._errors import FrontError
 from .._types import Array
@@ -79,6 +78,5 @@ def _echelon(rows: Array) -> Array:
 def _rational(value: float) -> sympy.Rational | None:
     if abs(value) < 1e-13:
         return sympy.S.Zero
-    power = Fraction(10) ** int(np.floor(np.log10(abs(value))))
-    simple = (Fraction(value) / power).limit_denominator(10_000) * power
+    simple = simple_fraction(value, 10_000)
     return sympy.Rational(simple) if abs(simple - value) <= 1e-12 * abs(value) else None

@@ -126,9 +126,7 @@ def _same_wake(task: Task, solution: Solution) -> bool:
     wake = Start(task.model._system, state.p).wake.state
     if (np.abs(wake - found.wake) <= 1e-3 * state.layout.amplitudes).all():
         return True
-    # On a line of equilibria the front chooses its own wake.
-    slowest = np.abs(found.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf)
-    return bool(slowest <= 1e-8 * state.layout.speed * state.wavenumber)
+    return solution.chooses_wake
 
 
 def _audited(task: Task, begin: int, outcomes: list[Outcome], proven: int) -> list[Outcome]:

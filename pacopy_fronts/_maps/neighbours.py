@@ -6,7 +6,7 @@ from math import prod
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, check
+from .._discretisation.accuracy import CRUDEST, Solution, check
 from .._discretisation.adaptation import converge, improve
 from .._discretisation.bvp import PULLED, PUSHED, BoundaryValueProblem
 from .._discretisation.newton import newton
@@ -51,7 +51,7 @@ class Trail:
         if margin(solution) < 0:
             solution = switch(solution, PUSHED if last.family.double_root else PULLED, last.tol)
         # So near a transition the kind is a matter of round-off, and find_front has the say.
-        if not margin(solution) > 100 * min(last.tol, 1e-6) + 1e-7 or outrun(solution):
+        if not margin(solution) > 100 * min(last.tol, CRUDEST) + 1e-7 or outrun(solution):
             raise FrontError("the front may not be selected")
         if ((signs(solution.survey) == 0) != (signs(last.survey) == 0)).any():
             raise FrontError("a term has vanished or appeared, which may change the order")
@@ -61,7 +61,7 @@ class Trail:
     def beyond(self, p: tuple[float, ...]) -> Solution:
         """The checked front of the same family at p, selected or not. It is not kept."""
         last = self.last
-        return _resolved(self._corrected(self._guess(p), 0.01 * min(last.tol, 1e-6)), last)
+        return _resolved(self._corrected(self._guess(p), 0.01 * min(last.tol, CRUDEST)), last)
 
     def keep(self, solution: Solution) -> None:
         base = solution.base

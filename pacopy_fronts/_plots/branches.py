@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from .._continuation.path import Path
+from .._discretisation.meshing import subdivided
 from .._problems.selection import margin
 from .._problems.transition import Transition
 from .._studies.branch import Branch, Diagram
@@ -135,7 +136,7 @@ def _parabola(ax: Axes, diagram: Diagram, transition: Transition, height: float)
     first = max(gap for gap in (0, *pushed._gaps) if gap <= here)
     last = min(gap for gap in (*pushed._gaps, len(x)) if gap > here)
     x, linear, speed = x[first:last], pushed.linear_speed[first:last], pushed.speed[first:last]
-    fine = np.interp(np.arange(16 * len(x) - 15) / 16, np.arange(len(x)), x)
+    fine = subdivided(x, 16)
     # Joined by chords as the branch is, since chords of c_lin alone would show as kinks.
     y = np.interp(fine, x, linear + c2 * (x - centre) ** 2)
     stray = fine[~(np.abs(y - np.interp(fine, x, speed)) <= _STRAY * height)]

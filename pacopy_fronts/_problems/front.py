@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._digits import with_error
-from .._discretisation.accuracy import Solution
+from .._discretisation.accuracy import CRUDEST, Solution
+from .._discretisation.meshing import subdivided
 from .._discretisation.origin import half_way
 from .._equations.model import Model
 from .._errors import ModelError
@@ -71,7 +72,7 @@ class Front:
     def error(self) -> float:
         """A bound on the error of `speed`, from truncation, discretisation and round-off."""
         solution = self._solution
-        doubt = 100 * min(solution.tol, 1e-6)
+        doubt = 100 * min(solution.tol, CRUDEST)
         if self.kind == "pulled" and abs(margin(solution)) < doubt:
             # The sign of alpha is in doubt, so the selected front may be a pushed one.
             linear = solution.survey.linear
@@ -132,9 +133,7 @@ class Front:
         """Points that resolve the front, across the domain on which it was computed."""
         state = self._solution.state
         nodes = state.space.nodes(state)
-        split = -(-400 // len(nodes))
-        steps = np.arange((len(nodes) - 1) * split + 1) / split
-        return np.interp(steps, np.arange(len(nodes)), nodes) - self._origin
+        return subdivided(nodes, -(-400 // len(nodes))) - self._origin
 
     def __call__(self, x: ArrayLike) -> Array:
         """The profile, of shape (fields, len(x))."""

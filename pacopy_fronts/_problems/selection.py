@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, collocation_of
+from .._discretisation.accuracy import CRUDEST, Solution, collocation_of
 from .._discretisation.survey import no_steady_front
 from .._linear.growth import growth_rate
 
@@ -61,7 +61,7 @@ def _monotone(solution: Solution) -> bool:
     state = solution.state
     space, height = collocation_of(state), (solution.survey.wake - state.ahead)[0]
     deviation, slope = space.jets_at(state, space.samples / state.wavenumber)[:2, 0]
-    noise = 1e3 * min(solution.tol, 1e-6) * np.abs(deviation) * state.wavenumber
+    noise = 1e3 * min(solution.tol, CRUDEST) * np.abs(deviation) * state.wavenumber
     return bool((slope * np.sign(height) <= noise)[np.abs(deviation) > 1e-200].all())
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
+from .._discretisation.meshing import subdivided
 from .._types import Array
 from .ends import Modes
 from .gauss import Elements
@@ -141,4 +142,4 @@ class Ladder:
         if level > 1:
             mesh = np.concatenate([1.3 * mesh[:1], mesh, 1.3 * mesh[-1:]])
         parts = 2 ** (level - 1)
-        return np.interp(np.arange((len(mesh) - 1) * parts + 1) / parts, np.arange(len(mesh)), mesh)
+        return subdivided(mesh, parts)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, collocation_of
+from .._discretisation.accuracy import CRUDEST, Solution, collocation_of
 from .._errors import FrontError
 from .._types import Array
 from .ends import End, frozen_roots
@@ -40,7 +40,7 @@ class Linearisation:
         )
         self.ends = self.behind + self.ahead
         self.leader = next(end for end in self.ahead if found.block[0] in end.block)
-        self.accuracy = min(solution.tol, 1e-6)
+        self.accuracy = min(solution.tol, CRUDEST)
         self.origin = max(1e-6, 100 * self.accuracy)
 
     @cached_property

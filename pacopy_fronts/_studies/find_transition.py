@@ -16,7 +16,6 @@ from .branch import COMPLETE
 from .follow import Plan, make_plan
 from .options import TOL
 from .scan import stop_reason
-from .start import Start
 from .walk import Found, Walk, within
 
 
@@ -41,7 +40,7 @@ def find_transition(
 def _direct(plan: Plan) -> Solution | None:
     """Newton's method from the middle of the range, which mostly spares the walk."""
     with suppress(FrontError):
-        start = Start(plan.model._system, plan.moved(plan.model._values, plan.course.at(0.5)))
+        start = plan.start_at(plan.course.at(0.5))
         family = transition_in(plan.along)
         pulled = newton(start.pulled_guess(start.relaxed()), PULLED, 1e-2, steps=8)
         solution = resolve(newton(pulled, family, 1e-4, steps=10), family, plan.tol, margin=ROOMY)

@@ -7,13 +7,12 @@ from functools import partial
 from math import floor, log10
 
 import numpy as np
-from sympy import Tuple
 
 from .._continuation.arclength import Ended, Tracer
 from .._continuation.bounds import interval, targets
 from .._continuation.corrector import correct
 from .._continuation.course import Corrector, Course, Point
-from .._discretisation.accuracy import Solution, check, collocation_of
+from .._discretisation.accuracy import CRUDEST, Solution, check, collocation_of
 from .._discretisation.adaptation import ROOMY, improve
 from .._discretisation.between import between
 from .._discretisation.differences import FiniteDifferences
@@ -28,6 +27,7 @@ from .._problems.equations import Equations
 from .._problems.front import Front
 from .._types import Array
 from .options import Progress, one_of, tolerance
+from .start import Start
 
 MAX_STEPS = 2000
 _BATCH = 64
@@ -57,6 +57,9 @@ class Plan:
     def moved(self, p: tuple[float, ...], value: float) -> tuple[float, ...]:
         return (*p[: self.along], float(value), *p[self.along + 1 :])
 
+    def start_at(self, value: float) -> Start:
+        return Start(self.model._system, self.moved(self.model._values, value))
+
     def front(self, solution: Solution) -> Front:
         return Front(self.model, on_grid(solution, self.grid))
 
@@ -72,12 +75,10 @@ def make_plan(
     progress: Progress | None,
 ) -> Plan:
     parameter = require_parameter(require_model(model), parameter)
-    pde = model._pde
-    terms = [*pde.forcing, *pde.ahead, *(m for row in pde.mass for m in row)]
-    if not Tuple(*terms).has(pde.symbols[pde.parameters.index(parameter)]):
+    if not model._pde.depends_on(parameter):
         raise ModelError(f"the parameter {parameter} does not occur in the equations")
     (low, high), tol = interval(bounds), tolerance(tol)
-    course = Course(low, high, targets(at, low, high), 0.01 * min(tol, 1e-6), least=1e-5)
+    course = Course(low, high, targets(at, low, high), 0.01 * min(tol, CRUDEST), least=1e-5)
     one_of(engine, "engine", ("builtin", "pacopy"))
     corrector: Corrector = correct
     if engine == "pacopy":
@@ -204,8 +205,7 @@ def _drift(problem: Equations, solution: Solution) -> Array | None:
     if rich.space is not space.richer or rich.layout.level < 0.5:
         return None
     core, scalars = inverse.drift[: rich.space.size], inverse.drift[rich.space.size :]
-    core = impoverish(replace(rich, core=core), space).core
-    return np.concatenate([core, scalars * inverse.units / problem._bvp.units])
+    return np.concatenate([impoverish(core, space), scalars * inverse.units / problem._bvp.units])
 
 
 def explained(plan: Plan, last: Solution, ended: Ended) -> Ended:

@@ -83,7 +83,7 @@ def _extend(walk: Walk, start: Solution, direction: int, pieces: list[Piece]) ->
 
 
 def _ending(plan: Plan, piece: Piece, direction: int) -> str:
-    end = (max if direction > 0 else min)(piece.fronts)
+    end = piece.end(direction)
     side = "above" if direction > 0 else "below"
     return f"{side} {plan.parameter} = {end:.6g}, {piece.reasons[direction]}"
 
@@ -93,7 +93,7 @@ def stop_reason(walk: Walk) -> str:
     plan, course, reasons = walk.plan, walk.course, []
     for piece in walk.pieces:
         for direction in piece.reasons:
-            end = (max if direction > 0 else min)(piece.fronts)
+            end = piece.end(direction)
             others = [v for other in walk.pieces if other is not piece for v in other.fronts]
             if not any(0 <= (v - end) * direction <= 5e-3 * course.scale(end) for v in others):
                 reasons.append(_ending(plan, piece, direction))

@@ -144,9 +144,7 @@ class Start:
             return True
         if (np.abs(self.system.from_typed(wake - given)) <= 1e-6 * state.layout.amplitudes).all():
             return True
-        # On a line of equilibria the front chooses its own wake.
-        slowest = np.abs(found.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf)
-        return bool(slowest <= 1e-8 * state.layout.speed * state.wavenumber)
+        return solution.chooses_wake
 
     def _unstable(self, solution: Solution, reason: str) -> FrontError:
         if self.unsteady and outrun(solution):

@@ -14,7 +14,6 @@ from .._problems.front import Front
 from .._problems.selection import AT_TRANSITION, margin, obeys_sturm, objection, outrun
 from .._problems.transition import Transition
 from .follow import Plan, explained, follow, with_round_values
-from .start import Start
 
 _MAX_PIECES = 12
 _MAX_TRANSITIONS = 200
@@ -35,6 +34,9 @@ class Piece:
 
     fronts: dict[float, Solution] = field(default_factory=dict)
     reasons: dict[int, str] = field(default_factory=dict)
+
+    def end(self, direction: int) -> float:
+        return max(self.fronts) if direction > 0 else min(self.fronts)
 
 
 def solve_transition(plan: Plan, near: Solution) -> Solution:
@@ -102,8 +104,7 @@ class Walk:
             if obeys_sturm(own) or piece.reasons.get(1 if value == max(piece.fronts) else -1):
                 continue
             with suppress(FrontError):
-                start = Start(plan.model._system, plan.moved(plan.model._values, value))
-                other = start.selected(max(plan.tol, 1e-6))
+                other = plan.start_at(value).selected(max(plan.tol, 1e-6))
                 if abs(other.state.c - own.state.c) > 1e-4 * (
                     abs(own.state.c) + own.state.layout.speed
                 ):
@@ -113,10 +114,8 @@ class Walk:
                     )
 
     def _afresh(self, value: float) -> Solution | None:
-        plan = self.plan
         try:
-            start = Start(plan.model._system, plan.moved(plan.model._values, value))
-            return start.selected(plan.tol)
+            return self.plan.start_at(value).selected(self.plan.tol)
         except FrontError as error:
             self.failures[value] = error
             return None
@@ -145,7 +144,7 @@ class Walk:
                 self._walk(piece, solution, direction, bound)
             except FrontError as error:
                 piece.reasons[direction] = str(error)
-                end = (max if direction > 0 else min)(piece.fronts)
+                end = piece.end(direction)
                 beyond = (
                     error.beyond if isinstance(error, Ended) else self.course.past(end, direction)
                 )
@@ -164,6 +163,8 @@ class Walk:
         return None
 
     def _corner(self, transition: Solution) -> Solution:
+        if transition in self.transitions:
+            return self.corners[self.transitions.index(transition)]
         plan, course, value = self.plan, self.course, self.plan.value(transition)
         stop = min((course.low, course.high, *course.targets), key=lambda v: abs(v - value))
         if abs(stop - value) > max(_slack(plan, transition), 1e-9 * course.scale(value)):
