@@ -7,11 +7,15 @@ import pacopy_fronts
 
 LAYERS = [
     "_equations",
-    "_linear",
+    "_dispersion",
+    "_rest_states",
     "_discretisation",
     "_stability",
     "_simulation",
     "_problems",
+    "_start",
+    "_results",
+    "_selection",
     "_continuation",
     "_studies",
     "_files",

@@ -9,11 +9,11 @@ from scipy.optimize import minimize_scalar
 from test_linear_symbol import mixed, scalar, system
 
 import pacopy_fronts as pf
+from pacopy_fronts._dispersion.growth import peaks
+from pacopy_fronts._dispersion.saddle import search
+from pacopy_fronts._dispersion.spreading import spreading
+from pacopy_fronts._dispersion.symbol import Symbol
 from pacopy_fronts._equations.model import define
-from pacopy_fronts._linear.growth import peaks
-from pacopy_fronts._linear.saddle import search
-from pacopy_fronts._linear.spreading import spreading
-from pacopy_fronts._linear.symbol import Symbol
 
 
 def check(symbol, case, speed):

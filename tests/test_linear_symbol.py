@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from pacopy_fronts._dispersion.growth import growth_rate, require_well_posed
+from pacopy_fronts._dispersion.symbol import Symbol
+from pacopy_fronts._dispersion.triangular import triangularise
 from pacopy_fronts._errors import ModelError
-from pacopy_fronts._linear.growth import growth_rate, require_well_posed
-from pacopy_fronts._linear.symbol import Symbol
-from pacopy_fronts._linear.triangular import triangularise
 
 
 def scalar(*coefficients, mass=1.0):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pacopy_fronts import ModelError, models
 from pacopy_fronts._equations.model import define
-from pacopy_fronts._linear.wake import find_wake
+from pacopy_fronts._rest_states.wake import find_wake
 
 EPIDEMIC = ("S_t = -S*I", "I_t = I_xx + S*I - I/2")
 NAGUMO = "u_t = u_xx + u*(u + mu)*(1 - u)"

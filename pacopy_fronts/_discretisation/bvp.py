@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._dispersion.symbol import Symbol
 from .._errors import FrontError
-from .._linear.symbol import Symbol
 from .._types import Array
 from .far_field import FarField
 from .scale import parameter_scale

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._dispersion.modes import annihilator, field_orders, travelling
+from .._dispersion.symbol import Symbol
 from .._equations.system import System
 from .._errors import FrontError
-from .._linear.modes import annihilator, field_orders, travelling
-from .._linear.symbol import Symbol
 from .._types import Array
 from .layout import Layout, Tail
 from .survey import NEUTRAL

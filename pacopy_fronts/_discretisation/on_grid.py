@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError
-from .._linear.spreading import spreading
-from .._linear.symbol import Symbol
 from .accuracy import Solution
 from .adaptation import resolve
 from .bvp import Family

@@ -9,11 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._dispersion.spreading import Spreading
+from .._dispersion.symbol import Symbol
 from .._equations.system import System
 from .._errors import FrontError
-from .._linear.spreading import Spreading
-from .._linear.symbol import Symbol
-from .._linear.wake import Wake
+from .._rest_states.wake import Wake
 from .._types import Array
 from .accuracy import collocation_of
 from .bvp import PUSHED, BoundaryValueProblem

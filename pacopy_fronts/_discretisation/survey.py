@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._dispersion.spreading import Spreading, spreading
+from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError, NoSteadyFrontError
-from .._linear.spreading import Spreading, spreading
-from .._linear.symbol import Symbol
 from .._types import Array
 from .bvp import Family
 from .state import State

@@ -22,6 +22,7 @@ class System(Functions):
     """The equations with their rest states.
 
     A system in changed variables has the original as `typed`, whose fields are `basis` @ its own.
+    So has one that leaves some fields out.
     """
 
     def __init__(self, pde: PDE) -> None:
@@ -39,7 +40,19 @@ class System(Functions):
         return values if self.basis is None else self.basis @ values
 
     def from_typed(self, values: Array) -> Array:
-        return values if self.basis is None else np.linalg.solve(self.basis, values)
+        if self.basis is None:
+            return values
+        return self.basis.T @ values if self.is_part else np.linalg.solve(self.basis, values)
+
+    @property
+    def is_part(self) -> bool:
+        """Whether some of the typed fields are left out."""
+        return self.size < self.typed.size
+
+    @property
+    def present(self) -> tuple[int, ...]:
+        """The typed fields that are not left out."""
+        return tuple(np.flatnonzero(np.abs(self.to_typed(np.eye(self.size))).sum(axis=1)).tolist())
 
     def describe(self, state: Array) -> str:
         pairs = zip(self.typed.fields, self.to_typed(state), strict=True)

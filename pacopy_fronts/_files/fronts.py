@@ -19,12 +19,12 @@ from .._discretisation.layout import Layout, Tail
 from .._discretisation.state import Discretisation, State
 from .._discretisation.survey import survey
 from .._discretisation.transfer import remesh
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
+from .._dispersion.unmix import working_system
 from .._equations.basis import change_basis, simple_fraction
 from .._equations.model import Model
 from .._equations.system import System
-from .._linear.spreading import spreading
-from .._linear.symbol import Symbol
-from .._linear.unmix import working_system
 from .._problems.front import Front
 from .._problems.transition import Transition
 from .._types import Array

@@ -19,7 +19,7 @@ from .._discretisation.accuracy import Solution
 from .._errors import FrontError
 from .._problems.front import Front
 from .._problems.selection import margin, objection
-from .._studies.start import Start
+from .._start.start import Start
 from .grid import Task
 from .leaps import fronts
 from .neighbours import Trail, checked, signs

@@ -14,7 +14,7 @@ from .._discretisation.state import State
 from .._discretisation.survey import Survey, survey
 from .._errors import FrontError
 from .._problems.selection import margin, outrun
-from .._studies.start import switch
+from .._start.start import switch
 from .._types import Array
 
 _EPS = float(np.finfo(float).eps)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._linear.growth import peaks
-from .._linear.symbol import Symbol
+from .._dispersion.growth import peaks
+from .._dispersion.symbol import Symbol
 from .._studies.linear_speed import LinearSpeed
 from .style import DOT, Axes, label, legend, note, number
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._caveats import Caveat, lines
 from .._digits import with_error
 from .._discretisation.accuracy import CRUDEST, Solution
 from .._discretisation.meshing import subdivided
@@ -28,6 +29,7 @@ class Front:
 
     _template: Model
     _solution: Solution
+    caveats: tuple[Caveat, ...] = ()
 
     @cached_property
     def model(self) -> Model:
@@ -184,17 +186,18 @@ class Front:
             for state in (self.wake, self.ahead)
         )
         verdict = "selected" if self.selected else f"not selected: {self._objection}"
-        lines = [
+        rows = [
             f"{self.kind.capitalize()} front of {self.model!r}, {verdict}",
             f"  speed         {with_error(self.speed, self.error)}",
         ]
         if self.kind == "pushed":
-            lines.append(f"  linear speed  {self.linear_speed:.10g}")
+            rows.append(f"  linear speed  {self.linear_speed:.10g}")
         tail = f"  tail          e^(nu x): nu = {self.nu:.6g}"
         if self._solution.state.layout.tail:
             tail = tail.replace("e^", "(alpha x + beta) e^")
             tail += f", alpha = {self.alpha:.6g}, beta = {self.beta:.6g}"
-        return "\n".join([*lines, f"  wake          {wake}", f"  ahead         {ahead}", tail])
+        rows += [f"  wake          {wake}", f"  ahead         {ahead}", tail]
+        return "\n".join([*rows, *lines(self.caveats)])
 
 
 def _points(x: ArrayLike) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._discretisation.accuracy import CRUDEST, Solution, collocation_of
 from .._discretisation.survey import no_steady_front
-from .._linear.growth import growth_rate
+from .._dispersion.growth import growth_rate
 
 AT_TRANSITION = 1e-9
 """Fronts whose margin is within this of zero are at the transition, and count as selected."""

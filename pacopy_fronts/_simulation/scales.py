@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._dispersion.growth import growth_rate
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
 from .._equations.system import System, Values
 from .._errors import ModelError
-from .._linear.growth import growth_rate
-from .._linear.spreading import spreading
-from .._linear.symbol import Symbol
 from .._types import Array
 
 

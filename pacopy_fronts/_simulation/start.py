@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._dispersion.growth import require_well_posed
+from .._dispersion.symbol import Symbol
 from .._equations.model import Model
 from .._errors import ModelError
-from .._linear.growth import require_well_posed
-from .._linear.symbol import Symbol
-from .._linear.wake import NoWakeError, Wake, find_wake
+from .._rest_states.wake import NoWakeError, Wake, find_wake
 from .._types import Array
 from . import initial as data
 from .initial import Initial, Profile

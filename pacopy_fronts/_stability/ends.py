@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._linear.modes import travelling
-from .._linear.symbol import Symbol
+from .._dispersion.modes import travelling
+from .._dispersion.symbol import Symbol
 from .._types import Array
 from .essential import Block
 

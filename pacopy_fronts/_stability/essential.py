@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._discretisation.accuracy import Solution
-from .._linear.growth import growth_rate, peaks
-from .._linear.symbol import Scalar, Symbol
+from .._dispersion.growth import growth_rate, peaks
+from .._dispersion.symbol import Scalar, Symbol
 from .._types import Array
 
 Block = tuple[int, ...]

@@ -5,8 +5,8 @@ from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import on_grid, require_grid
 from .._equations.model import Model, require_model
 from .._problems.front import Front
+from .._start.start import Start
 from .options import TOL, one_of, tolerance
-from .start import Start
 
 
 def find_front(

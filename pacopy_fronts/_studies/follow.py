@@ -19,15 +19,15 @@ from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import on_grid, require_grid
 from .._discretisation.survey import require_steady
 from .._discretisation.transfer import impoverish
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
 from .._equations.model import Model, require_model, require_parameter
 from .._errors import FrontError, ModelError
-from .._linear.spreading import spreading
-from .._linear.symbol import Symbol
 from .._problems.equations import Equations
 from .._problems.front import Front
+from .._start.start import Start
 from .._types import Array
 from .options import Progress, one_of, tolerance
-from .start import Start
 
 MAX_STEPS = 2000
 _BATCH = 64

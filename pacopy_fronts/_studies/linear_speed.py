@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from math import floor, log10
 from typing import Any
 
+from .._dispersion.growth import growth_rate
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
 from .._equations.model import Model, require_model
 from .._errors import FrontError
-from .._linear.growth import growth_rate
-from .._linear.spreading import spreading
-from .._linear.symbol import Symbol
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,16 +18,16 @@ from .._discretisation.survey import (
     wake_of,
 )
 from .._discretisation.transfer import as_family, remesh
+from .._dispersion.factors import factorise
+from .._dispersion.growth import growth_rate, require_well_posed
+from .._dispersion.modes import field_orders
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
+from .._dispersion.unmix import working_system
 from .._equations.system import System
 from .._errors import FrontError, ModelError, NoSteadyFrontError
-from .._linear.factors import factorise
-from .._linear.growth import growth_rate, require_well_posed
-from .._linear.modes import field_orders
-from .._linear.spreading import spreading
-from .._linear.symbol import Symbol
-from .._linear.unmix import working_system
-from .._linear.wake import NoWakeError, Wake, find_wake
 from .._problems.selection import AT_TRANSITION, margin, objection, outrun
+from .._rest_states.wake import NoWakeError, Wake, find_wake
 
 
 def switch(solution: Solution, family: Family, tol: float) -> Solution:

@@ -1,0 +1,106 @@
+"""What becomes of a little of the invader."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .._caveats import Caveat, lines
+from .._digits import with_error
+from .._equations.model import Model
+from .._problems.front import Front
+from .._types import Array
+
+_EVIDENCE = {
+    "front": "a travelling front, checked for stability",
+    "linear": "the modes of the invaded state, confirmed by a simulation",
+    "simulation": "a simulation",
+}
+_BEHIND = {
+    "state": "a uniform state",
+    "stages": "a slower front follows",
+    "pulse": "the state ahead returns",
+    "pattern": "a pattern, or an unsteady state",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A simulated solution at one time: `u[i]` is field i on `x`, with the front near x = 0."""
+
+    x: Array
+    u: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Invasion:
+    """The speed and the form in which a small, localised disturbance spreads to the right.
+
+    speed, error
+        Of the foremost edge. `error` bounds the absolute error, whatever the evidence.
+    kind
+        "pulled", "pushed", or "bistable" if the invaded state is stable.
+    edge
+        "exponential" or "oscillating".
+    behind, leaves
+        "state", "stages", "pulse" or "pattern"; and the uniform state just behind the foremost
+        front, by field, or None.
+    frequency, wavenumber
+        In the moving frame, and of the pattern left behind. Zero for a steady front, nan if
+        unknown.
+    evidence, front
+        "front", "linear" or "simulation"; and the Front, if that is the evidence.
+    stages, alternatives
+        The invasions that follow, fastest first; and other stable invasions of the same state.
+    caveats
+        What the user must know. Each has a `code`, and prints as a sentence.
+    """
+
+    model: Model
+    speed: float
+    error: float
+    kind: str
+    edge: str
+    behind: str
+    leaves: Mapping[str, float] | None
+    frequency: float
+    wavenumber: float
+    evidence: str
+    front: Front | None = None
+    stages: tuple["Invasion", ...] = ()
+    alternatives: tuple["Invasion", ...] = ()
+    caveats: tuple[Caveat, ...] = ()
+    _snapshot: Snapshot | None = None
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return dict(self.model.parameters)
+
+    def plot(self, ax: Any = None, show: str = "profile") -> Any:
+        """Draw the "profile". With a front, also its "split" or its "tail"."""
+        from .._plots import plot
+
+        return plot(self, ax, show=show)
+
+    def _brief(self) -> str:
+        leaves = f", leaves {_state(self.leaves)}" if self.leaves else ""
+        return f"{self.kind}, speed {with_error(self.speed, self.error)}{leaves}"
+
+    def __repr__(self) -> str:
+        rows = [("speed", with_error(self.speed, self.error))]
+        if self.front and self.kind == "pushed":
+            rows.append(("linear speed", f"{self.front.linear_speed:.10g}"))
+        if self.frequency > 0:
+            rows.append(("frequency", f"{self.frequency:.10g}"))
+        rows += [("evidence", _EVIDENCE[self.evidence]), ("edge", self.edge)]
+        if self.leaves:
+            rows.append(("leaves", _state(self.leaves)))
+        rows.append(("behind", _BEHIND[self.behind]))
+        rows += [("stage", stage._brief()) for stage in self.stages]
+        rows += [("alternative", other._brief()) for other in self.alternatives]
+        title = f"{self.kind.capitalize()} invasion of {self.model!r}"
+        table = [f"  {name:14}{text}" for name, text in rows]
+        return "\n".join([title, *table, *lines(self.caveats)])
+
+
+def _state(state: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.10g}" for name, value in state.items())

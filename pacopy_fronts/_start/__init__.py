@@ -1,0 +1,1 @@
+"""Ways to a first front, with no guess from the user."""
