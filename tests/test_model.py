@@ -11,8 +11,11 @@ import numpy as np
 import pytest
 import sympy
 
-from pacopy_fronts import Model, ModelError, find_transition, models, simulate
+import pacopy_fronts as pf
+from pacopy_fronts import FrontWarning, Model, ModelError, find_transition, models, simulate
 from pacopy_fronts._equations.model import define, require_model, require_parameter
+
+pytestmark = pytest.mark.filterwarnings("error::pacopy_fronts.FrontWarning")
 
 FISHER = "u_t = D*u_xx + r*u*(1 - u)"
 DEFAULTS = {"D": 1, "r": 2}
@@ -22,6 +25,14 @@ class Fisher(Model):
     equations = FISHER
     parameters = DEFAULTS
     wake = {"u": 1}
+
+
+class Weak(models.Nagumo):
+    mu = 0.2
+
+
+def child(*parents, **attributes):
+    return type("Child", parents, attributes)
 
 
 def test_attributes():
@@ -88,6 +99,115 @@ def test_subclasses_override_what_they_set():
     assert (Reversed()._pde.ahead, Reversed()._pde.wake) == ((1,), None)
     assert Other().parameters == {"k": 3}
     assert Fisher().parameters == DEFAULTS
+
+
+def test_an_attribute_sets_a_default(tmp_path):
+    assert Weak() == models.Nagumo(mu=0.2) and models.Nagumo().parameters == {"mu": 1}
+    pf.save(tmp_path / "front.npz", pf.find_front(Weak()))
+    front = pf.load(tmp_path / "front.npz")
+    assert front.model == Weak() and front.speed == pytest.approx(0.7 * 2**0.5, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "parent, spelling, name",
+    [
+        (models.Nagumo, "μ", "mu"),
+        (models.LotkaVolterra, "a_1", "a1"),
+        (type(define("u_t = u_xx + λ*u", {"λ": 1})), "lambda", "λ"),
+    ],
+)
+def test_an_attribute_may_have_any_spelling(parent, spelling, name):
+    model = child(parent, **{spelling: Fraction(1, 4)})()
+    assert model == parent(**{name: 0.25}) and getattr(model, spelling) == 0.25
+
+
+def test_an_attribute_follows_the_value():
+    changed = Weak().with_parameters(μ=0.4)
+    restored = pickle.loads(pickle.dumps(changed))
+    assert (Weak.mu, Weak().mu, Weak(mu=0.3).mu, changed.mu) == (0.2, 0.2, 0.3, 0.4)
+    assert (type(restored), restored.mu, restored.with_parameters(mu=5).mu) == (Weak, 0.4, 5)
+
+
+def test_the_nearest_class_gives_the_default():
+    listed = child(Weak, parameters={"mu": 0.5})
+    mixin = child(mu=0.7)
+    for cls, mu in [
+        (listed, 0.5),
+        (child(listed, μ=0.6), 0.6),
+        (child(Weak, equations="u_t = u_xx + mu*u*(1 - u)"), 0.2),
+        (child(Weak, child(models.Nagumo, parameters={"mu": 3})), 0.2),
+        (child(child(models.Nagumo, parameters={"mu": 3}), Weak), 3),
+        (child(mixin, models.Nagumo), 0.7),
+        (child(models.Nagumo, mixin), 1),
+        (child(child(models.Nagumo, mu=None), mu=4), 4),
+    ]:
+        assert cls().parameters == {"mu": mu} and cls().mu == mu
+    other = child(Weak, equations="u_t = u_xx + Mu*u*(1 - u)", parameters={"Mu": 3})
+    assert other().parameters == {"Mu": 3}
+
+
+@pytest.mark.parametrize(
+    "attributes, advice",
+    [
+        ({"Sigma": 2}, "`Sigma`.*parameter 'sigma'"),
+        ({"sigam": 2}, "parameter 'sigma'"),
+        ({"sigm": np.float32(2)}, "parameter 'sigma'"),
+        ({"signa": 2}, "parameter 'sigma'"),
+        ({"Σ": 2}, "parameter 'sigma'"),
+        ({"R": 2}, "parameter 'r'"),
+        ({"rr": 2}, "parameter 'r'"),
+        ({"A_1": 2}, "parameter 'a1'"),
+        ({"sigam": 2, "parameters": {"sigma": 1}}, "parameter 'sigma'"),
+        ({"parameters": {"sigam": 2}}, "adds the parameter 'sigam'.*'sigma'"),
+        ({"parameters": {"σ": 2}}, "nothing depends.*'sigma'"),
+        ({"v": 2}, 'a field.*"v": 2'),
+        ({"wakes": 1}, "`wake`"),
+        ({"Wake": None}, "`wake`"),
+        ({"ahaed": np.ones(2)}, "`ahead`"),
+        ({"paramters": {"r": 2}, "parameters": {"a1": 0.5}}, "`parameters`"),
+    ],
+    ids=str,
+)
+def test_what_looks_misspelt_gets_a_warning(attributes, advice):
+    for cls in (faulty := child(models.LotkaVolterra, **attributes)), child(faulty):
+        with pytest.warns(FrontWarning, match=advice) as caught:
+            model = cls()
+        assert [warning.filename for warning in caught] == [__file__]
+        assert model._values[:4] == models.LotkaVolterra()._values
+        assert pickle.loads(pickle.dumps(model.with_parameters(r=1))) == model
+
+
+def test_a_slip_in_a_mixin_gets_a_warning():
+    for mixin in child(muu=0.2), child(wakes={"u": 1}):
+        with pytest.warns(FrontWarning, match="Did you mean"):
+            child(models.Nagumo, mixin)()
+
+
+def test_unrelated_attributes_and_methods_pass():
+    class Built(Model):
+        D, RATE, k, u = 2, 1.5, 3, 4
+        K = [9, 16]
+        equation = "u_t = D*u_xx + rate*u*(1 - u/K)"
+        equations = [equation + " - phi*u^3"]
+        parameters = {"D": D, "rate": 2 * RATE, "K": k**2, "phi": 0}
+        wake = {"u": u}
+        parameter = "rate"
+
+    class Annotated(Built):
+        rate0, rate_c, psi, dt, L, lake, head, weak = 0.1, 0.2, 0.3, 0.4, 50, 6, 7, True
+        rates, units, _rate = [1, 2], {"D": "m^2/s"}, 8
+        parameters = {"spare": 1}
+
+        @property
+        def rate(self):
+            return 10 * self.parameters["rate"]
+
+        def phi(self):
+            return "a method"
+
+    assert Built().parameters == {"D": 2, "rate": 3, "K": 9, "phi": 0}
+    model = Annotated(D=5)
+    assert (model.D, model.K, model.rate, model.phi()) == (5, [9, 16], 30, "a method")
 
 
 def test_states_are_exact_and_may_be_partial():
@@ -165,6 +285,13 @@ def test_values_must_be_finite_numbers(value):
         ({"ahead": {"u": "1 - u"}}, "only on parameters"),
         ({"Ahead": {"u": 1}}, "Did you mean `ahead`"),
         ({"params": {"r": 1}}, "Did you mean `parameters`"),
+        ({"wakes": {"u": 1}}, "Did you mean `wake`"),
+        ({"r": "0.2"}, "'r' must be a finite real number"),
+        ({"r": np.nan}, "'r' must be a finite real number"),
+        ({"r": [1, 2]}, "'r' must be a finite real number"),
+        ({"r": 3, "parameters": {"r": 4}}, "two defaults: 4 in `parameters`, and `r = 3`"),
+        ({"mu": 3, "μ": 4, "parameters": {"mu": 3}}, "two defaults: 3 as `mu`, and `μ = 4`"),
+        ({"equations": "u_t = u_xx + k*u", "k": 1}, "unknown name 'k'"),
     ],
 )
 def test_a_faulty_class_fails_when_instantiated(attributes, cause):

@@ -1,20 +1,21 @@
 """A model: equations as text, with values for their parameters."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
 from importlib import import_module
 from types import MappingProxyType
 from typing import Any, NoReturn, Self
 
+from .._caveats import FrontWarning
 from .._errors import ModelError
 from .assemble import assemble
+from .defaults import aliases, read_defaults
 from .definition import Definition, finite_number, read_definition
 from .names import Names, shorten, suggest
 from .pde import PDE
+from .slips import require_members_spelt, slips
 from .system import System, compile_system
-
-_ATTRIBUTES = ("equations", "parameters", "ahead", "wake")
 
 
 class Model:
@@ -23,7 +24,8 @@ class Model:
     equations
         One string or several. `;` or a new line also separates equations.
     parameters
-        The default value of each parameter. Keywords override them: `MyModel(mu=2)`.
+        The default value of each parameter. Keywords override them: `MyModel(mu=2)`. In a
+        subclass, an attribute with a parameter's name sets its default too: `mu = 0.2`.
     ahead
         The invaded state, at x = +∞, by field. Entries are numbers, or text in the parameters.
         Fields that are left out are zero.
@@ -43,6 +45,7 @@ class Model:
     _text: Definition
     _pde: PDE
     _values: tuple[float, ...]
+    _aliases: Mapping[str, str]
 
     def __init__(self, /, *unnamed: NoReturn, **values: float) -> None:
         if unnamed:
@@ -56,11 +59,15 @@ class Model:
             fields=pde.fields,
             _text=text,
             _pde=pde,
+            _aliases=aliases(type(self), text.parameters),
         )
         self._set_values(_checked(self, {**defaults, **_checked(self, values)}))
+        for slip in slips(type(self), pde):
+            warnings.warn(slip, FrontWarning, stacklevel=2)
 
     def _set_values(self, values: dict[str, float]) -> None:
         vars(self).update(parameters=MappingProxyType(values), _values=tuple(values.values()))
+        vars(self).update({alias: values[name] for alias, name in self._aliases.items()})
 
     def with_parameters(self, /, **values: float) -> Self:
         """A copy of the model with some parameters changed."""
@@ -118,28 +125,10 @@ class Model:
 
 
 def _read_class(cls: type[Model]) -> tuple[Definition, Mapping[str, float]]:
-    """A class's text and defaults. One that keeps its parent's equations keeps its defaults too."""
-    _check_spelling(cls)
-    defaults: Any = {}
-    for parent in reversed(cls.__mro__):
-        if (own := vars(parent).get("parameters")) is not None:
-            both = isinstance(own, Mapping) and isinstance(defaults, Mapping)
-            defaults = {**defaults, **own} if both and "equations" not in vars(parent) else own
+    """A class's text and defaults."""
+    require_members_spelt(cls.__mro__[: cls.__mro__.index(Model)])
+    defaults = read_defaults(cls)
     return read_definition(cls.equations, defaults, cls.ahead, cls.wake), defaults
-
-
-def _check_spelling(cls: type[Model]) -> None:
-    """A misspelt `ahead` would otherwise be passed over, and another front computed."""
-    for parent in cls.__mro__[: cls.__mro__.index(Model)]:
-        missing = [name for name in _ATTRIBUTES if name not in vars(parent)]
-        for name, value in vars(parent).items():
-            if name[0] == "_" or name in _ATTRIBUTES or not isinstance(value, Mapping | Sequence):
-                continue
-            if close := get_close_matches(name.lower(), missing, n=1, cutoff=0.75):
-                raise ModelError(
-                    f"{parent.__name__} sets `{name}`, which a model does not read. Did you mean "
-                    f"`{close[0]}`? If not, begin its name with an underscore."
-                )
 
 
 def _checked(model: Model, values: Mapping[str, Any]) -> dict[str, float]:
@@ -166,7 +155,8 @@ def _restore(module: str, qualified_name: str, definition: dict[str, Any]) -> Mo
     except Exception:  # importing a user's module can raise anything
         return model
     restored: Model = object.__new__(cls)
-    vars(restored).update(vars(model))
+    vars(restored).update(vars(model), _aliases=aliases(cls, model._text.parameters))
+    restored._set_values(dict(model.parameters))
     return restored
 
 
