@@ -26,6 +26,7 @@ class Ledger:
         self._speed, self._error = np.full((2, grid.size), np.nan)
         self._kind = np.full(grid.size, "pending", object)
         self._reason = np.full(grid.size, "", object)
+        self._caveats = np.full(grid.size, "", object)
         self._unsaved, self._due, self._path = False, 0.0, _path(checkpoint)
         if self._path and os.path.lexists(self._path):
             self._resume(self._path)
@@ -36,10 +37,11 @@ class Ledger:
         return self._kind == "pending"
 
     def record(self, outcomes: Iterable[Outcome]) -> None:
-        for k, kind, speed, error, reason in outcomes:
+        for k, kind, speed, error, reason, caveats in outcomes:
             # In this order, a point that Ctrl-C cuts in two is still pending.
             self._unsaved = True
             self._speed[k], self._error[k], self._reason[k] = speed, error, reason
+            self._caveats[k] = caveats
             self._kind[k] = kind
             self.done += 1
         if time.monotonic() >= self._due:
@@ -48,7 +50,8 @@ class Ledger:
     def result(self) -> Map:
         pending = self.pending
         speed, error = np.where(pending, np.nan, [self._speed, self._error])
-        arrays = speed, error, self._kind, np.where(pending, "", self._reason)
+        reason, caveats = (np.where(pending, "", words) for words in (self._reason, self._caveats))
+        arrays = speed, error, self._kind, reason, caveats
         grid = self.grid
         return Map(grid.model, grid.axes, self.tol, *(array[grid.numbers] for array in arrays))
 
@@ -73,6 +76,7 @@ class Ledger:
         numbers = self.grid.numbers
         self._speed[numbers], self._error[numbers] = old.speed, old.error
         self._kind[numbers], self._reason[numbers] = old.kind, old.reason
+        self._caveats[numbers] = old.caveats
 
     def _difference(self, old: object) -> str | None:
         model, axes = self.grid.model, self.grid.axes

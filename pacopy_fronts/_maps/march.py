@@ -35,6 +35,7 @@ class Outcome(NamedTuple):
     speed: float = np.nan
     error: float = np.nan
     reason: str = ""
+    caveats: str = ""
 
 
 def run_task(task: Task, withdrawn: Callable[[], bool] = lambda: False) -> list[Outcome]:

@@ -33,7 +33,7 @@ def _slice(result: Map) -> tuple[Map, dict[str, float]]:
     shape = [len(values) for values in axes.values()]
     arrays = {
         name: getattr(result, name)[np.ix_(*index)].reshape(shape)
-        for name in ("speed", "error", "kind", "reason")
+        for name in ("speed", "error", "kind", "reason", "caveats")
     }
     return replace(result, model=result.model.with_parameters(**fixed), axes=axes, **arrays), fixed
 

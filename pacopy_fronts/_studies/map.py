@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
@@ -35,6 +35,7 @@ class Map:
 
     `kind` is "pulled", "pushed", "bistable", "failed", or "pending" in an interrupted map. Where
     there is no front, `speed` and `error` are nan, and `reason` says why if the point failed.
+    `caveats` holds the codes of each point's caveats, with spaces between them, or "".
     """
 
     model: Model
@@ -44,19 +45,23 @@ class Map:
     error: Array
     kind: Array
     reason: Array
+    caveats: Array = field(default_factory=lambda: np.array(""))
 
     def __post_init__(self) -> None:
         axes = {name: _frozen(values, float) for name, values in self.axes.items()}
+        # A copy with other axes, as `dataclasses.replace` makes, need not pass on empty caveats.
+        caveats = self.caveats if (np.asarray(self.caveats) != "").any() else ""
         vars(self).update(
             axes=MappingProxyType(axes),
             speed=_frozen(self.speed, float),
             error=_frozen(self.error, float),
             kind=_words(self.kind),
             reason=_words(self.reason),
+            caveats=_words(np.broadcast_to(caveats, np.shape(self.speed))),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        arrays = self.speed, self.error, self.kind, self.reason
+        arrays = self.speed, self.error, self.kind, self.reason, self.caveats
         return Map, (self.model, dict(self.axes), self.tol, *arrays)
 
     def plot(self, ax: Any = None) -> Any:
@@ -77,6 +82,12 @@ class Map:
             figures = [_span(speed), f"{error.max():.0e}"] if np.isfinite(speed).all() else ["", ""]
             rows.append([kind, str(counts[kind]), *figures])
         lines.append(table(["kind", "points", "speed", "largest error"], rows))
+        entries = self.caveats[self.caveats != ""].tolist()
+        codes = Counter(code for entry in entries for code in set(entry.split()))
+        lines += [
+            f'Caveat: "{code}" at {count} of {self.speed.size} points'
+            for code, count in sorted(codes.items())
+        ]
         if counts["failed"]:
             first = tuple(np.argwhere(self.kind == "failed")[0])
             pairs = zip(self.axes.items(), first, strict=True)
