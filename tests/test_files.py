@@ -298,8 +298,8 @@ def test_missing_foreign_and_newer_files(tmp_path):
     for arrays in {"u": X}, {"format": "csr", "version": 1}:
         np.savez(path, **arrays)
         refused(path, "did not write it")
-    np.savez(path, format="pacopy-fronts", version=2, anything=np.array([{}]))
-    refused(path, "newer.*version 2")
+    np.savez(path, format="pacopy-fronts", version=3, anything=np.array([{}]))
+    refused(path, "newer.*version 3")
     with pytest.raises(pf.ModelError, match="name of a file"):
         pf.load(3)
 
@@ -407,7 +407,7 @@ def test_only_results_are_saved(tmp_path):
     [(OSError(28, "No space left"), pf.FrontError), (KeyboardInterrupt(), KeyboardInterrupt)],
 )
 def test_a_failed_write_keeps_the_old_file(fault, raised, tmp_path, monkeypatch):
-    def write_half(path, header):
+    def write_half(path, header, version):
         path.write_bytes(b"PK")
         raise fault
 

@@ -35,6 +35,7 @@ class Survey:
     partner: complex
     tail: bool
     slowest: tuple[float, float]
+    approach: Array | None = None
 
     @property
     def optional(self) -> bool:

@@ -15,7 +15,7 @@ from .._errors import ModelError
 from .._types import Array
 
 FORMAT = "pacopy-fronts"
-VERSION = 1
+VERSION = 2  # the latest that can be read
 
 # We write without compression. A file that was packed again may grow this much, and no more.
 _GROWTH, _ALLOWANCE = 20, 1 << 26
@@ -23,7 +23,7 @@ _GROWTH, _ALLOWANCE = 20, 1 << 26
 Json = dict[str, Any]
 
 
-def write(path: Path, header: Json) -> None:
+def write(path: Path, header: Json, version: int) -> None:
     """Each array in `header` becomes a member of the file, and is replaced by that one's name."""
     arrays: dict[str, Any] = {}
 
@@ -43,7 +43,7 @@ def write(path: Path, header: Json) -> None:
 
     text = json.dumps(plain(header), allow_nan=False, separators=(",", ":")).encode("ascii")
     with zipfile.ZipFile(path, "w") as archive:
-        for name, value in {"format": FORMAT, "version": VERSION, "header": text, **arrays}.items():
+        for name, value in {"format": FORMAT, "version": version, "header": text, **arrays}.items():
             buffer = io.BytesIO()
             npy.write_array(buffer, np.asarray(value, order="C"), (1, 0), allow_pickle=False)
             archive.writestr(zipfile.ZipInfo(f"{name}.npy"), buffer.getbuffer())

@@ -24,11 +24,13 @@ from .._dispersion.symbol import Symbol
 from .._dispersion.unmix import working_system
 from .._equations.basis import change_basis, simple_fraction
 from .._equations.model import Model
+from .._equations.subsystem import subsystem
 from .._equations.system import System
 from .._problems.front import Front
 from .._problems.transition import Transition
 from .._types import Array
 from .archive import Json, Record
+from .caveats import keep_caveats, rebuild_caveats
 
 _FAMILIES = {"pulled": PULLED, "pushed": PUSHED}
 _MOST_POINTS = 32
@@ -48,10 +50,19 @@ def describe_front(front: Front) -> Json:
         "selected": front.selected if judged else None,
         "objection": front._objection if judged else None,
         "tol": solution.tol,
-        "basis": None if system.basis is None else system.basis.tolist(),
+        **_describe_variables(system),
         **_describe_solution(solution),
         "reference": solution.reference and _describe_solution(solution.reference),
+        **keep_caveats(front.caveats),
     }
+
+
+def _describe_variables(system: System) -> Json:
+    if system.basis is None or not system.is_part:
+        return {"basis": None if system.basis is None else system.basis.tolist()}
+    square = system.basis[list(system.present)]
+    changed = not np.array_equal(square, np.eye(system.size))
+    return {"present": system.present, "basis": square.tolist() if changed else None}
 
 
 def _describe_solution(solution: Solution) -> Json:
@@ -71,6 +82,8 @@ def _describe_solution(solution: Solution) -> Json:
         "length": None if tail else layout.length,
         "tail": None,
     }
+    if solution.survey.approach is not None:
+        data["approach"] = solution.survey.approach.tolist()
     if tail:
         data["tail"] = {
             "nu": state.nu,
@@ -108,10 +121,7 @@ def _by_field(orders: tuple[int, ...], points: int) -> Array:
 
 
 def rebuild_front(model: Model, record: Record) -> Front:
-    system = model._system
-    if record.has("basis"):
-        rows = (tuple(record.part("basis").vector(i, system.size)) for i in range(system.size))
-        system = _in_basis(system, tuple(rows))
+    system = _variables(model._system, record)
     family = _FAMILIES[record.text("family", tuple(_FAMILIES))]
     if record.has("transition_in"):
         name = record.text("transition_in", system.parameters)
@@ -119,22 +129,35 @@ def rebuild_front(model: Model, record: Record) -> Front:
     tol, reference = record.finite("tol", _TINY), None
     if record.has("grid"):
         reference = _solution(system, record.part("reference"), family, tol, None)
-    front = Front(model, _solution(system, record, family, tol, reference))
+    front = Front(model, _solution(system, record, family, tol, reference), rebuild_caveats(record))
     if record.has("selected"):
         verdict = None if record.get("selected", bool) else record.text("objection")
         vars(front)["_objection"] = verdict
     return front
 
 
+def _variables(system: System, record: Record) -> System:
+    if record.has("present"):
+        present = record.indices("present", system.size)
+        if not present or list(present) != sorted(set(present)):
+            raise ValueError("'present' is out of range")
+        system = subsystem(system, present)
+    if record.has("basis"):
+        rows = (tuple(record.part("basis").vector(i, system.size)) for i in range(system.size))
+        system = _in_basis(system, tuple(rows))
+    return system
+
+
 @lru_cache(maxsize=16)
-def _in_basis(typed: System, rows: tuple[tuple[float, ...], ...]) -> System:
+def _in_basis(plain: System, rows: tuple[tuple[float, ...], ...]) -> System:
     """The equations in the file's variables, which another machine or release may not choose."""
-    own, basis = working_system(typed), np.array(rows)
-    if own.basis is not None and np.array_equal(own.basis, basis):
+    own, basis = plain if plain.is_part else working_system(plain), np.array(rows)
+    current = np.eye(own.size) if own is plain else own.to_typed(np.eye(own.size))
+    if np.array_equal(current, basis):
         return own
-    change = _exact(basis).inv() * _exact(own.to_typed(np.eye(own.size)))
+    change = _exact(basis).inv() * _exact(current)
     system = System(change_basis(own.pde, change, change))
-    system.typed, system.basis = typed, basis
+    system.typed, system.basis = plain.typed, plain.to_typed(basis)
     return system
 
 
@@ -151,7 +174,10 @@ def _solution(
     n, values = system.size, record.part("parameters")
     p = tuple(values.finite(name) for name in system.parameters)
     ahead, wake, c = record.vector("ahead", n), record.vector("wake", n), record.finite("speed")
-    edge, behind = (Symbol(*system.symbol(rest, p)) for rest in (ahead, wake))
+    # Where the equations are singular at the wake, they are linearised at a point beside it.
+    approach = record.vector("approach", n) if record.has("approach") else None
+    ends = ahead, wake if approach is None else approach
+    edge, behind = (Symbol(*system.symbol(rest, p)) for rest in ends)
     scalars: list[float] = []
     if record.has("tail"):
         scalars = [record.part("tail").finite(name) for name in ("nu", "alpha", "beta")]
@@ -175,6 +201,8 @@ def _solution(
     # What was reported stays as it was, whatever the round-off of this machine.
     linear = replace(found.linear, speed=record.real("linear_speed"))
     found = replace(found, wake=wake, linear=linear)
+    if approach is not None:
+        found = replace(found, behind=behind, approach=approach)
     errors = record.finite("error", 0), record.finite("value_error", 0)
     excess = errors[0] / (tol * max(abs(c), layout.speed)) if reference else 1.0
     return Solution(state, base, family, found, tol, *errors, excess, reference=reference)

@@ -10,10 +10,12 @@ import numpy as np
 from .._errors import FrontError, ModelError
 from .._problems.front import Front
 from .._problems.transition import Transition
+from .._results.invasion import Invasion
 from .._simulation.result import Simulation
 from .._studies.branch import Branch, Diagram
 from .._studies.map import Map
 from .._types import Array
+from .results import profile_of
 
 # meshio's other formats drop or round point data, lack lines or quadrilaterals, or take a field
 # called z for a coordinate.
@@ -25,7 +27,7 @@ FORMATS = {
     ".msh": "gmsh",
     ".med": "med",
 }
-_TYPES = "Front", "Transition", "Branch", "Diagram", "Simulation", "Map"
+_TYPES = "Invasion", "Front", "Transition", "Branch", "Diagram", "Simulation", "Map"
 _KINDS = "pulled", "pushed", "bistable", "failed", "pending"
 _COLUMNS = 801
 _CELLS: dict[int, tuple[str, list[tuple[int, ...]]]] = {
@@ -74,9 +76,9 @@ def _grid(result: Any) -> Grid:
             return _grid(result.front)
         case Diagram():
             return _grid(result.selected)
-        case Front():
-            x = result.x
-            return [x], dict(zip(result.fields, result(x), strict=True)), ()
+        case Front() | Invasion():
+            x, u = profile_of(result)
+            return [x], dict(zip(result.model.fields, u, strict=True)), ()
         case Branch():
             if not result:
                 raise ModelError(f"a branch without fronts has no mesh: {result.stop_reason}")

@@ -12,6 +12,7 @@ from .._equations.model import Model, define
 from .._errors import ModelError
 from .._problems.front import Front
 from .._problems.transition import Transition
+from .._results.invasion import Invasion
 from .._simulation.result import Simulation
 from .._stability.result import Spectrum
 from .._studies.branch import Branch, Diagram
@@ -21,11 +22,15 @@ from .._types import Array
 from . import archive
 from .archive import Json, Record
 from .fronts import describe_front, describe_transition, rebuild_front, rebuild_transition
+from .invasions import describe_invasion, rebuild_invasion
+from .leading import invasion_of, is_only_a_front, leading_front
 from .paths import PathLike, as_path, atomic, require_target
 from .results import BRANCHES, model_of, take, type_of
 
 SUFFIX = ".npz"
 _MOST_CHARACTERS = 1 << 30  # in an array of text, whose entries are all as wide as the longest
+# A reader of version 1 would pass over these keys of a result or a front, and lose what they say.
+_KEYS_OF_VERSION_2 = {"approach", "caveats", "invasion", "model", "present"}
 
 
 def save(path: PathLike, result: Any) -> None:
@@ -38,10 +43,24 @@ def save(path: PathLike, result: Any) -> None:
         "release": __version__,
         "model": model and model._definition(),
         "result": body,
-        "fronts": [describe_front(front) for front in fronts],
+        "fronts": [describe_front(front) | _own_model(front, model) for front in fronts],
     }
     with atomic(target) as draft:
-        archive.write(draft, header)
+        archive.write(draft, header, _version(header))
+
+
+def _own_model(front: Front, shared: Model | None) -> Json:
+    """The front of a stage invades another state than the file's model does."""
+    same = shared is not None and front._template._text == shared._text
+    return {} if same else {"model": front.model._definition()}
+
+
+def _version(header: Json) -> int:
+    """The oldest that holds everything, so that as many releases as possible open the file."""
+    fronts = header["fronts"]
+    records = header["result"], *fronts, *(front["reference"] or {} for front in fronts)
+    newer = header["type"] == "Invasion" or any(_KEYS_OF_VERSION_2 & r.keys() for r in records)
+    return 2 if newer else 1
 
 
 def load(path: PathLike) -> Any:
@@ -70,7 +89,11 @@ def load(path: PathLike) -> Any:
 def _describe(result: Any, fronts: dict[Front, int]) -> Json:
     """`fronts` numbers the fronts, so that one that lies on two branches is stored once."""
     match result:
+        case Invasion():
+            return describe_invasion(result, lambda front: fronts.setdefault(front, len(fronts)))
         case Front():
+            if (invasion := invasion_of(result)) and not is_only_a_front(invasion):
+                return {"invasion": _describe(invasion, fronts)}
             return {"front": fronts.setdefault(result, len(fronts))}
         case Transition():
             return _describe(result.front, fronts) | describe_transition(result)
@@ -89,7 +112,8 @@ def _describe(result: Any, fronts: dict[Front, int]) -> Json:
             axes = [
                 {"parameter": k, "values": np.asarray(v, float)} for k, v in result.axes.items()
             ]
-            words = {name: _coded(getattr(result, name)) for name in ("kind", "reason")}
+            names = "kind reason caveats" if (result.caveats != "").any() else "kind reason"
+            words = {name: _coded(texts) for name, texts in take(result, names).items()}
             return {"axes": axes} | take(result, "tol speed error") | words
         case Path():
             return take(result, "lmbda u zeros stop_reason")
@@ -112,6 +136,11 @@ def _decoded(record: Record, shape: list[int]) -> Array:
     return np.array(texts, str)[codes]
 
 
+def _model(record: Record) -> Model:
+    text = record.get("model", dict)
+    return define(*(text[key] for key in ("equations", "parameters", "ahead", "wake", "name")))
+
+
 class _Contents:
     """The model and the fronts of a file, from which its result is put together."""
 
@@ -119,17 +148,29 @@ class _Contents:
 
     def __init__(self, header: Record) -> None:
         if header.has("model"):
-            text = header.get("model", dict)
-            keys = "equations", "parameters", "ahead", "wake", "name"
-            self.model = define(*(text[key] for key in keys))
-        self.fronts = [rebuild_front(self.model, record) for record in header.parts("fronts")]
+            self.model = _model(header)
+        self.fronts = [
+            rebuild_front(_model(record) if record.has("model") else self.model, record)
+            for record in header.parts("fronts")
+        ]
 
     def linear_speed(self, record: Record) -> LinearSpeed:
         speed, frequency, error = map(record.real, ("speed", "frequency", "error"))
         nu, model = record.number("nu"), getattr(self, "model", None)
         return LinearSpeed(speed, nu, frequency, error, record.text("kind"), model)
 
+    def invasion(self, record: Record) -> Invasion:
+        front = (
+            self.fronts[record.index("front", len(self.fronts))] if record.has("front") else None
+        )
+        stages, alternatives = (
+            tuple(map(self.invasion, record.parts(name))) for name in ("stages", "alternatives")
+        )
+        return rebuild_invasion(_model(record), record, front, stages, alternatives)
+
     def front(self, record: Record) -> Front:
+        if record.has("invasion"):
+            return leading_front(self.invasion(record.part("invasion")))
         return self.fronts[record.index("front", len(self.fronts))]
 
     def transition(self, record: Record) -> Transition:
@@ -187,6 +228,9 @@ class _Contents:
             error=record.array("error", *shape),
             kind=_decoded(record.part("kind"), shape),
             reason=_decoded(record.part("reason"), shape),
+            caveats=_decoded(record.part("caveats"), shape)
+            if record.has("caveats")
+            else np.array(""),
         )
 
     def path(self, record: Record) -> Path:
@@ -198,6 +242,7 @@ class _Contents:
 
 _READERS: dict[str, Callable[[_Contents, Record], Any]] = {
     "LinearSpeed": _Contents.linear_speed,
+    "Invasion": _Contents.invasion,
     "Front": _Contents.front,
     "Transition": _Contents.transition,
     "Branch": _Contents.branch,

@@ -1,19 +1,22 @@
-"""The kinds of result that can be written."""
+"""The kinds of result that can be written, and the parts that they share."""
 
 from typing import Any
 
+from .._caveats import Caveat
 from .._continuation.path import Path
 from .._equations.model import Model
 from .._errors import ModelError
 from .._problems.front import Front
 from .._problems.transition import Transition
+from .._results.invasion import Invasion
 from .._simulation.result import Simulation
 from .._stability.result import Spectrum
 from .._studies.branch import Branch, Diagram
 from .._studies.linear_speed import LinearSpeed
 from .._studies.map import Map
+from .._types import Array
 
-_TYPES = LinearSpeed, Front, Transition, Branch, Diagram, Spectrum, Simulation, Map, Path
+_TYPES = LinearSpeed, Invasion, Front, Transition, Branch, Diagram, Spectrum, Simulation, Map, Path
 BRANCHES = "selected", "pulled", "pushed"
 
 
@@ -30,6 +33,38 @@ def model_of(result: object) -> Model | None:
     if isinstance(result, LinearSpeed):
         return result._model
     return getattr(result.front if isinstance(result, Transition) else result, "model", None)
+
+
+def caveats_of(result: object) -> list[Caveat]:
+    """Those of a result and of its fronts, with repeats. A map keeps only their codes."""
+    match result:
+        case Front():
+            return list(result.caveats)
+        case Invasion():
+            return [*result.caveats, *caveats_of(result.front)]
+        case Transition():
+            return caveats_of(result.front)
+        case Branch():
+            return [caveat for front in result for caveat in front.caveats]
+        case Diagram():
+            parts = *(getattr(result, name) for name in BRANCHES), *result.transitions
+            return [caveat for part in parts for caveat in caveats_of(part)]
+    return []
+
+
+def profile_of(result: Front | Invasion) -> tuple[Array, Array]:
+    """Points, and the fields on them. An invasion without a front gives its snapshot."""
+    if isinstance(result, Front):
+        x = result.x
+        return x, result(x)
+    if result.front is not None:
+        return profile_of(result.front)
+    if result._snapshot is None:
+        raise ModelError(
+            "this invasion has no profile: it has neither a front nor a simulated solution. Its "
+            "numbers can be written as .json or .npz"
+        )
+    return result._snapshot.x, result._snapshot.u
 
 
 def take(result: object, names: str) -> dict[str, Any]:

@@ -5,20 +5,31 @@ The model's own names, of parameters and fields, are only ever keys of objects o
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from .._caveats import distinct
 from .._continuation.path import Path
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
+from .._equations.model import Model
+from .._errors import FrontError
 from .._problems.front import Front
 from .._problems.transition import Transition
+from .._results.invasion import Invasion
 from .._simulation.result import Simulation
 from .._stability.result import Spectrum
 from .._studies.branch import Branch, Diagram
 from .._studies.linear_speed import LinearSpeed
 from .._studies.map import Map
 from .archive import Json
-from .results import model_of, take, type_of
+from .caveats import describe_caveats
+from .leading import invasion_of
+from .results import caveats_of, model_of, profile_of, take, type_of
+
+_FRONT = "parameters speed error kind selected linear_speed nu alpha beta wake ahead"
 
 
 def as_json(result: Any, *, bulky: bool = True) -> Json:
@@ -30,7 +41,9 @@ def as_json(result: Any, *, bulky: bool = True) -> Json:
     head: Json = {"type": name}
     if model := model_of(result):
         head["model"] = model._definition()
-    return dict(_plain({**head, **_WRITERS[name](result, bulky)}))
+    invasion = invasion_of(result)
+    body = _invasion(invasion, bulky) if invasion else _WRITERS[name](result, bulky)
+    return dict(_plain({**head, **body}))
 
 
 def _plain(value: Any) -> Any:
@@ -51,12 +64,43 @@ def _linear_speed(linear: LinearSpeed, bulky: bool) -> Json:
     return take(linear, "speed error kind nu frequency")
 
 
+def _caveats(result: object) -> Json:
+    return {"caveats": describe_caveats(distinct(caveats_of(result)))}
+
+
+def _profile(result: Front | Invasion) -> Json:
+    x, u = profile_of(result)
+    return {"x": x, "profile": dict(zip(result.model.fields, u, strict=True))}
+
+
 def _front(front: Front, bulky: bool) -> Json:
-    data = take(front, "parameters speed error kind selected linear_speed nu alpha beta")
-    data |= take(front, "wake ahead")
+    return take(front, _FRONT) | _caveats(front) | (_profile(front) if bulky else {})
+
+
+def _invasion(invasion: Invasion, bulky: bool) -> Json:
+    """It has every key that a front has, so that one program can read both."""
+    if invasion.front:
+        data = take(invasion.front, _FRONT)
+    else:
+        data = dict.fromkeys(_FRONT.split()) | _invaded(invasion.model) | {"wake": invasion.leaves}
+    data |= take(invasion, "parameters speed error kind edge behind leaves")
+    data |= take(invasion, "frequency wavenumber evidence") | _caveats(invasion)
+    for name, others in take(invasion, "stages alternatives").items():
+        data[name] = [as_json(other, bulky=bulky) for other in others]
     if bulky:
-        x = front.x
-        data |= {"x": x, "profile": dict(zip(front.fields, front(x), strict=True))}
+        has_profile = invasion.front or invasion._snapshot
+        data |= _profile(invasion) if has_profile else {"x": None, "profile": None}
+    return data
+
+
+def _invaded(model: Model) -> Json:
+    """The invaded state and its linear speed, which need no front, as far as they exist."""
+    data: Json = {}
+    system, p = model._system, model._values
+    with suppress(FrontError):
+        ahead = system.ahead(p)
+        data["ahead"] = dict(zip(model.fields, ahead, strict=True))
+        data["linear_speed"] = spreading(Symbol(*system.symbol(ahead, p))).speed
     return data
 
 
@@ -67,12 +111,13 @@ def _point(transition: Transition) -> Json:
 
 
 def _transition(transition: Transition, bulky: bool) -> Json:
-    return _point(transition) | {"front": _front(transition.front, bulky)}
+    return _point(transition) | _caveats(transition) | {"front": _front(transition.front, bulky)}
 
 
 def _branch(branch: Branch, bulky: bool) -> Json:
     return take(branch, "parameter complete stop_reason") | {
         "gaps": branch._gaps,
+        **_caveats(branch),
         "transitions": [_point(transition) for transition in branch.transitions],
         "fronts": [_front(front, bulky) for front in branch],
     }
@@ -84,6 +129,7 @@ def _diagram(diagram: Diagram, bulky: bool) -> Json:
         "parameter": diagram.parameter,
         "transitions": [_transition(transition, bulky) for transition in diagram.transitions],
         **take(diagram.selected, "complete stop_reason"),
+        **_caveats(diagram),
         **{name: _branch(branch, bulky) for name, branch in branches.items()},
     }
 
@@ -105,7 +151,7 @@ def _simulation(simulation: Simulation, bulky: bool) -> Json:
 
 def _map(grid: Map, bulky: bool) -> Json:
     axes = [{"parameter": name, "values": values} for name, values in grid.axes.items()]
-    return {"axes": axes} | take(grid, "tol speed error kind reason")
+    return {"axes": axes} | take(grid, "tol speed error kind reason caveats")
 
 
 def _path(path: Path, bulky: bool) -> Json:

@@ -10,11 +10,12 @@ import numpy as np
 from .._continuation.path import Path
 from .._problems.front import Front
 from .._problems.transition import Transition
+from .._results.invasion import Invasion
 from .._simulation.result import Simulation
 from .._stability.result import Spectrum
 from .._studies.branch import Branch, Diagram
 from .._studies.map import Map
-from .results import BRANCHES, take
+from .results import BRANCHES, profile_of, take
 
 Table = tuple[list[str], Iterable[Sequence[Any]]]
 
@@ -32,9 +33,9 @@ def write_csv(path: FilePath, result: Any) -> None:
 
 def _table(result: Any) -> Table:
     match result:
-        case Front():
-            x = result.x
-            return ["x", *result.fields], np.column_stack([x, result(x).T]).tolist()
+        case Front() | Invasion():
+            x, u = profile_of(result)
+            return ["x", *result.model.fields], np.column_stack([x, u.T]).tolist()
         case Transition():
             names = _parameters(result.front.parameters, result.parameter)
             return _points(names, f"{_FRONT} {_TRANSITION}", [_point(result)])

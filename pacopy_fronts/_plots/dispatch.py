@@ -8,15 +8,17 @@ from typing import Any
 
 from .._continuation.path import Path
 from .._errors import ModelError
+from .._files.leading import invasion_of
 from .._problems.front import Front
 from .._problems.transition import Transition
+from .._results.invasion import Invasion
 from .._simulation.result import Simulation
 from .._stability.result import Spectrum
 from .._studies.branch import Branch, Diagram
 from .._studies.linear_speed import LinearSpeed
 from .._studies.map import Map
 from .._studies.options import one_of
-from . import branches, curves, envelopes, fronts, maps, simulations, spectra
+from . import branches, curves, envelopes, fronts, invasions, maps, simulations, spectra
 from .style import Axes, finish
 
 Painter = Callable[[Any, Axes], None]
@@ -26,6 +28,7 @@ _DPI = 200
 
 # The first picture of each result is its default.
 _PICTURES: dict[type, dict[str, Painter]] = {
+    Invasion: {"profile": invasions.profile, "split": invasions.split, "tail": invasions.tail},
     Front: {"profile": fronts.profile, "split": fronts.split, "tail": fronts.tail},
     Branch: {"speed": branches.branch_speed, "tail": branches.branch_tail},
     Diagram: {"speed": branches.diagram_speed, "tail": branches.diagram_tail},
@@ -40,12 +43,15 @@ _PICTURES: dict[type, dict[str, Painter]] = {
 def _painter(result: object, show: str | None) -> Callable[[Axes], None]:
     if isinstance(result, Transition):
         result = result.front
+    result = invasion_of(result) or result
     pictures = next((found for cls, found in _PICTURES.items() if isinstance(result, cls)), None)
     if pictures is None:
         raise ModelError(f"expected a result to plot, such as a Front, not {type(result).__name__}")
     if isinstance(result, Branch) and result.transitions:
         pictures = {"curve": curves.curve, **pictures}
     one_of(show, f"show for this {type(result).__name__}", (None, *pictures))
+    if isinstance(result, Invasion):
+        invasions.require_view(result, show)
     paint = pictures[show or next(iter(pictures))]
 
     def painter(ax: Axes) -> None:

@@ -1,13 +1,15 @@
-"""A front's profile, its split into core and far field, and its tail."""
+"""A front's profile, its split into core and far field, and its tail; a simulated profile."""
 
 import numpy as np
 
 from .._problems.front import Front
+from .._results.invasion import Snapshot
 from .._types import Array
 from .style import GREY, Axes, common_scale, legend, number, tex
 
 # The picture ends where each field is within this share of its height from its rest state.
 _VISIBLE = 5e-3
+_LOOKS = "-", "--", "-.", ":"
 
 
 def _window(front: Front) -> Array:
@@ -40,9 +42,25 @@ def profile(front: Front, ax: Axes) -> None:
     beyond = np.ptp(x) * np.geomspace(0.01, 30, 25)
     wide = np.concatenate([x[0] - beyond[::-1], x, x[-1] + beyond])
     for k, y in enumerate(front(wide) / units[:, None]):
-        look = ("-", "--", "-.", ":")[k % 4]
-        (line,) = ax.plot(x, values[k] / units[k], linestyle=look, label=labels[k])
+        (line,) = ax.plot(x, values[k] / units[k], linestyle=_LOOKS[k % 4], label=labels[k])
         line.set_data(wide, y)
+    _frame(ax, labels)
+    if len(labels) > 1:
+        legend(ax)
+
+
+def snapshot(solution: Snapshot, fields: tuple[str, ...], ax: Axes) -> None:
+    """The part that the eye can tell from the two ends, with all of a pattern behind."""
+    x, u = solution.x, solution.u
+    least = _VISIBLE * np.ptp(u, axis=1, keepdims=True)
+    left = x[(np.abs(u - u[:, :1]) > least).any(axis=0)].min(initial=0.0)
+    right = x[(np.abs(u - u[:, -1:]) > least).any(axis=0)].max(initial=0.0)
+    # One more point on each side, so that a coarse grid loses no step.
+    first, last = np.searchsorted(x, [left - 0.15 * (right - left), right + 0.15 * (right - left)])
+    shown = slice(max(first - 1, 0), last + 1)
+    labels, units = common_scale([tex(name) for name in fields], np.abs(u).max(axis=1))
+    for k, text in enumerate(labels):
+        ax.plot(x[shown], u[k, shown] / units[k], linestyle=_LOOKS[k % 4], label=text)
     _frame(ax, labels)
     if len(labels) > 1:
         legend(ax)
@@ -71,10 +89,13 @@ def _departure(front: Front, k: int) -> str:
 def tail(front: Front, ax: Axes) -> None:
     """With e^(nu x) divided out, the leading field tends to a line whose slope is alpha."""
     state = front._solution.state
-    if not state.layout.tail or front._origin or state.system.basis is not None:
+    system = state.system
+    unmixed = np.eye(len(front.fields))[:, system.present]
+    mixed = system.basis is not None and not np.array_equal(system.basis, unmixed)
+    if not state.layout.tail or front._origin or mixed:
         _decay(front, ax)
         return
-    rate, k = state.wavenumber, state.layout.tail.fields[state.layout.tail.pivot]
+    rate, k = state.wavenumber, system.present[state.layout.tail.fields[state.layout.tail.pivot]]
     x = np.linspace(-3, np.clip(front.x[-1] * rate / 2, 10, 30), 400) / rate
     intercept, slope = front._typed(state.chain[0])[k]
     sign = state.layout.tail.sign

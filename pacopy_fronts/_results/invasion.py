@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._caveats import Caveat, lines
+from .._caveats import Caveat, distinct, lines
 from .._digits import with_error
 from .._equations.model import Model
 from .._problems.front import Front
@@ -86,20 +86,28 @@ class Invasion:
         return f"{self.kind}, speed {with_error(self.speed, self.error)}{leaves}"
 
     def __repr__(self) -> str:
+        return self._text("invasion")
+
+    def _text(self, noun: str) -> str:
+        front, caveats = self.front, self.caveats
+        title = f"{self.kind.capitalize()} {noun} of {self.model!r}"
         rows = [("speed", with_error(self.speed, self.error))]
-        if self.front and self.kind == "pushed":
-            rows.append(("linear speed", f"{self.front.linear_speed:.10g}"))
-        if self.frequency > 0:
-            rows.append(("frequency", f"{self.frequency:.10g}"))
+        if front:
+            title += ", selected" if front.selected else f", not selected: {front._objection}"
+            # Its linear speed, wake, invaded state and tail, as it prints them itself.
+            own = (row for row in repr(front).splitlines() if row.startswith("  "))
+            rows += [(row[:16].strip(), row[16:]) for row in own if row.split()[0] != "speed"]
+            caveats += front.caveats
+        waves = ("frequency", self.frequency), ("wavenumber", self.wavenumber)
+        rows += [(name, f"{value:.10g}") for name, value in waves if value > 0]
         rows += [("evidence", _EVIDENCE[self.evidence]), ("edge", self.edge)]
-        if self.leaves:
+        if self.leaves and not (front and front.wake == self.leaves):
             rows.append(("leaves", _state(self.leaves)))
         rows.append(("behind", _BEHIND[self.behind]))
         rows += [("stage", stage._brief()) for stage in self.stages]
         rows += [("alternative", other._brief()) for other in self.alternatives]
-        title = f"{self.kind.capitalize()} invasion of {self.model!r}"
         table = [f"  {name:14}{text}" for name, text in rows]
-        return "\n".join([title, *table, *lines(self.caveats)])
+        return "\n".join([title, *table, *lines(distinct(caveats))])
 
 
 def _state(state: Mapping[str, float]) -> str:

@@ -1,0 +1,63 @@
+"""An invasion: its front, or else its simulated profile, under a title that sums it up."""
+
+from math import isfinite, log10
+
+from .._errors import ModelError
+from .._results.invasion import Invasion
+from . import fronts
+from .style import Axes, number
+
+_EVIDENCE = {"front": "travelling front", "linear": "linear theory", "simulation": "simulation"}
+_MOST_DIGITS = 6  # more would not be read off a picture
+
+
+def require_view(invasion: Invasion, show: str | None) -> None:
+    if invasion.front is not None:
+        return
+    if invasion._snapshot is None:
+        raise ModelError(
+            "there is nothing to draw: this invasion has neither a front nor a simulated profile. "
+            "`simulate` can follow it in time"
+        )
+    if show not in (None, "profile"):
+        raise ModelError(
+            f"this invasion has no steady front, so it has no {show!r} to draw; show its 'profile'"
+        )
+
+
+def profile(invasion: Invasion, ax: Axes) -> None:
+    if invasion.front is not None:
+        fronts.profile(invasion.front, ax)
+    else:
+        assert invasion._snapshot is not None
+        fronts.snapshot(invasion._snapshot, invasion.model.fields, ax)
+    _title(invasion, ax)
+
+
+def split(invasion: Invasion, ax: Axes) -> None:
+    assert invasion.front is not None
+    fronts.split(invasion.front, ax)
+    _title(invasion, ax)
+
+
+def tail(invasion: Invasion, ax: Axes) -> None:
+    assert invasion.front is not None
+    fronts.tail(invasion.front, ax)
+    _title(invasion, ax)
+
+
+def _title(invasion: Invasion, ax: Axes) -> None:
+    text = f"{invasion.kind.capitalize()} invasion, $c = {_speed(invasion)}$"
+    text += f"\nevidence: {_EVIDENCE[invasion.evidence]}"
+    if invasion.front is None and invasion.evidence != "simulation":
+        text += "; the profile is simulated"
+    ax.set_title(text, fontsize="medium")
+
+
+def _speed(invasion: Invasion) -> str:
+    """With its error, unless all the digits that are shown hold."""
+    speed, error = invasion.speed, invasion.error
+    if not isfinite(error) or error <= 10.0**-_MOST_DIGITS * abs(speed):
+        return number(speed, _MOST_DIGITS)
+    digits = int(log10(max(abs(speed) / error, 1))) + 2
+    return rf"{number(speed, min(digits, _MOST_DIGITS))} \pm {number(error, 2)}"
