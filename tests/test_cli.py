@@ -98,8 +98,8 @@ def test_the_papers_grid_has_the_order_asked_for():
         ("'u_t = u_xx/2 + 2*u*(1 - u) + v; v_t = v_xx + v*(1 - v)'", "anomalous", 3 / sqrt(2)),
     ],
 )
-def test_speed_without_a_steady_front(line, case, speed):
-    reply = command(f"speed {line} --json", status=1)
+def test_a_fixed_grid_needs_a_steady_front(line, case, speed):
+    reply = command(f"speed {line} --dx 0.1 --json", status=1)
     failure = reply.json["failure"]
     assert (failure["case"], failure["linear_speed"]) == (case, approx(speed, abs=1e-9))
     assert "speed" not in reply.json and case in reply.err and f"{speed:.10g}" in reply.err
@@ -134,7 +134,8 @@ def test_spectrum():
 def test_the_spectrum_shows_why_a_front_is_not_selected():
     # v rides on the exact pushed front, in a Poschl-Teller well of depth 8 u (1 - u).
     equations = "u_t = u_xx + u*(1 - u)*(u + 1/4); v_t = v_xx + (8*u*(1 - u) - 1)*v"
-    assert command("speed --json", equations, status=1).json["failure"]["case"] == "unstable"
+    refusal = command("speed --dx 0.1 --json", equations, status=1)
+    assert refusal.json["failure"]["case"] == "unstable"
     data = command("spectrum --json", equations).json
     growth = ((sqrt(65) - 1) / 2) ** 2 / 8 - nagumo(0.25) ** 2 / 4 - 1
     assert (data["kind"], data["eigenvalues"][0]["re"]) == ("pushed", approx(growth, abs=1e-8))
@@ -298,7 +299,7 @@ def test_a_file_that_fails_late_costs_nothing_else(monkeypatch, folder):
 
 
 def test_an_unexpected_exception_is_a_message(monkeypatch):
-    monkeypatch.setattr(pf, "find_front", lambda model: 1 / 0)
+    monkeypatch.setattr(pf, "find_invasion", lambda model: 1 / 0)
     assert (
         "ZeroDivisionError" in command("speed nagumo --json", status=1).json["failure"]["message"]
     )

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 
+from .caveats import listening, relay
 from .commands import cli
 from .outcome import Outcome, attempt, emit
 
@@ -17,7 +18,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         arguments = sys.argv[1:]
         _tune_process()
     words = [_shielded(word) for word in arguments]
-    return emit(attempt(lambda: _dispatch(words or ["--help"])), "--json" in words)
+    with listening(relay):
+        return emit(attempt(lambda: _dispatch(words or ["--help"])), "--json" in words)
 
 
 def _tune_process() -> None:

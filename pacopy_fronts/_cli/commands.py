@@ -17,7 +17,8 @@ file, or file.py:Class. Parameters follow it as name=value."""
 _STUDIES = {
     "speed": (
         "[NAME=VALUE]...",
-        "The selected front: its speed, kind and tail.",
+        "How fast a little of the invader spreads, and in what form.\n\nWith --kind or a fixed "
+        "grid, it gives a steady front alone.",
         "pacopy-fronts speed keller-segel sigma=3.5 chi=3\n"
         'pacopy-fronts speed "N_t = D*N_xx + r*N*(1 - N/K)" D=2e-9 r=1e-4 K=1e12',
     ),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from .._equations.model import Model, require_parameter
 from .._errors import ModelError
+from .caveats import add_caveats, listening
 from .job import Job
 from .outcome import Outcome, attempt
 from .outputs import check_outputs, write_outputs
@@ -19,8 +20,10 @@ def execute(job: Job, source: Model | None = None) -> Outcome:
     check_outputs(job)
     model = load_model(job, source)
     job = _with_declared_names(job, model)
-    with progress_bar(job.command) as progress:
+    heard: list[str] = []
+    with progress_bar(job.command) as progress, listening(heard.append):
         outcome = attempt(lambda: STUDIES[job.command](job, model, progress))
+    add_caveats(outcome, heard)
     if outcome.result is not None:
         write_outputs(job, outcome)
     return outcome

@@ -7,11 +7,12 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, TextIO
 
 import click
 
+from .._caveats import Caveat, lines
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 
 
@@ -19,7 +20,8 @@ from .._errors import FrontError, ModelError, NoSteadyFrontError
 class Outcome:
     """A command's result, as far as there is one, and its failure, if there is one.
 
-    `text` and `data` stand in for the result's own text and JSON.
+    `text` and `data` stand in for the result's own text and JSON. `caveats` are shown with the
+    result, unless it shows them itself.
     """
 
     result: Any = None
@@ -27,6 +29,7 @@ class Outcome:
     text: str | None = None
     data: dict[str, Any] | None = None
     written: list[str] = field(default_factory=list)
+    caveats: list[Caveat] = field(default_factory=list)
 
 
 class Answer(Exception):
@@ -70,9 +73,10 @@ def remark(text: str) -> None:
 
 
 def _text(outcome: Outcome) -> str | None:
-    if outcome.text is None and outcome.result is not None:
-        return repr(outcome.result)
-    return outcome.text
+    if outcome.result is None:
+        return outcome.text
+    text = repr(outcome.result) if outcome.text is None else outcome.text
+    return "\n".join([text, *(line for line in lines(outcome.caveats) if line not in text)])
 
 
 def _document(outcome: Outcome) -> str:
@@ -81,6 +85,8 @@ def _document(outcome: Outcome) -> str:
         from .._files import as_json
 
         document = dict(as_json(outcome.result, bulky=False))
+        if outcome.caveats:
+            document["caveats"] = [asdict(caveat) for caveat in outcome.caveats]
     if outcome.written:
         document["written"] = outcome.written
     if failure := outcome.failure:

@@ -11,7 +11,7 @@ from .job import VIEWS, Job
 from .outcome import Outcome, attempt, complain
 
 _RESULTS = {
-    "speed": "Front",
+    "speed": "Invasion",
     "scan": "Diagram",
     "curve": "Branch",
     "spectrum": "Spectrum",

@@ -9,6 +9,7 @@ import pacopy_fronts as pf
 
 from .._equations.model import Model
 from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .caveats import listening
 from .job import Job
 from .outcome import Outcome
 from .outputs import is_native
@@ -39,7 +40,14 @@ def _course(job: Job) -> tuple[tuple[float, float], tuple[float, ...]]:
 
 
 def _speed(job: Job, model: Model, progress: Progress) -> Outcome:
-    return Outcome(pf.find_front(model, **_numerics(job)))
+    from .._files.leading import leading_front
+
+    options = _numerics(job)
+    if "kind" in options or "grid" in options:
+        return Outcome(pf.find_front(model, **options))
+    invasion = pf.find_invasion(model, **options)
+    # Programs read this command's output as a front's, wherever there is one.
+    return Outcome(leading_front(invasion) if invasion.front else invasion)
 
 
 def _spectrum(job: Job, model: Model, progress: Progress) -> Outcome:
@@ -49,14 +57,14 @@ def _spectrum(job: Job, model: Model, progress: Progress) -> Outcome:
         if error.case != "unstable" or job.kind:
             raise
         front = _unstable_front(job, model, error)
-    return Outcome(pf.spectrum(front))
+    return Outcome(pf.spectrum(front), caveats=list(front.caveats))
 
 
 def _unstable_front(job: Job, model: Model, error: FrontError) -> Any:
     """The front that would be selected were it stable: its spectrum shows why it is not."""
     fronts = []
     for kind in ("pushed", "pulled"):
-        with suppress(FrontError):
+        with suppress(FrontError), listening():
             fronts.append(pf.find_front(model, kind=kind, **_numerics(job)))
     if not fronts:
         raise error
@@ -115,7 +123,8 @@ def _first_transition(job: Job, model: Model, low: float, high: float) -> Any:
     for value in dict.fromkeys(starts):
         try:
             moved = model.with_parameters(**{span.name: value})
-            return pf.find_transition(moved, bracket.name, bracket.ends, **_numerics(job))
+            with listening():  # the curve has its own caveats
+                return pf.find_transition(moved, bracket.name, bracket.ends, **_numerics(job))
         except FrontError as error:
             failures[value] = error
     computed = [value for value, error in failures.items() if not isinstance(error, ModelError)]

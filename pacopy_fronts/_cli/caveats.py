@@ -1,0 +1,49 @@
+"""The library's warnings, which a command shows once and in its own words."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .._caveats import Caveat, FrontWarning, distinct
+from .outcome import Outcome, remark
+
+
+@contextmanager
+def listening(hear: Callable[[str], None] = lambda message: None) -> Iterator[None]:
+    """Hand each FrontWarning's message to `hear`, once. Other warnings go their usual way."""
+    heard: set[str] = set()
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, FrontWarning):
+            usual(message, category, *place, **more)
+        elif (text := str(message)) not in heard:
+            heard.add(text)
+            hear(text)
+
+    with warnings.catch_warnings(action="always", category=FrontWarning):
+        warnings.showwarning = show
+        yield
+
+
+def relay(message: str) -> None:
+    """For a warning that belongs to no result, such as one about the model's class."""
+    remark(f"Warning: {message}")
+
+
+def add_caveats(outcome: Outcome, heard: list[str]) -> None:
+    """Give the outcome its result's caveats, and the warnings that the result does not hold."""
+    from .._files.results import caveats_of
+    from .._studies.map import Map
+
+    result = outcome.result
+    held = [*outcome.caveats, *caveats_of(result)]
+    others = [text for text in heard if not any(caveat.message in text for caveat in held)]
+    if isinstance(result, Map) and (result.caveats != "").any():
+        return  # it counts them by their codes
+    if result is None or isinstance(result, Map):
+        for text in others:
+            relay(text)
+    else:
+        outcome.caveats = [*distinct(held), *(Caveat("other", text) for text in others)]
