@@ -4,6 +4,13 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+NEGATIVE = "negative"
+COEXISTING = "coexisting"
+ANOMALOUS = "anomalous"
+UNSTABLE_WAKE = "unstable_wake"
+MEASURED = "measured"
+UNCONFIRMED = "unconfirmed"
+
 
 class FrontWarning(UserWarning):
     """A result has a caveat."""

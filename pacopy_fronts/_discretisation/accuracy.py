@@ -13,6 +13,7 @@ import numpy as np
 from .._types import Array
 from .bvp import ALPHA, BETA, SPEED, BoundaryValueProblem, Family
 from .collocation import Collocation
+from .defect import missed_nodes
 from .meshing import Indicators, indicators, tail_size
 from .newton import NotConverged
 from .state import Solver, State
@@ -26,6 +27,8 @@ CRUDEST = 1e-6
 PROFILE = 100.0
 # A degenerate equilibrium is found only to the root of round-off, and so is its slowest mode.
 _DEGENERATE = 1e-6
+# The excess of a front whose mesh steps over a part of the equations: its error could be anything.
+_BLIND = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,6 +165,8 @@ def check(base: State, family: Family, tol: float, along: int | None = None) -> 
             allowed[place] *= PROFILE
     profile = max(local.local[near].max() / (10 * PROFILE * goal), local.size[-1] / (30 * goal))
     excess = max((errors / allowed).max(), profile, behind)
+    if len(missed_nodes(state, space, local.last, 0.1 * goal)):
+        excess = max(excess, _BLIND)
     errors *= problem.units
     value_error = 0.0 if family.released is None else float(errors[-1])
     share = float((noise / allowed).max())

@@ -36,12 +36,28 @@ class Setting:
         )
 
 
+def field_sizes(edge: Symbol, behind: Symbol, ahead: Array, heights: Array) -> Array:
+    """Each field's size. One that does not move gets the size at which it would matter."""
+    sizes = np.abs(heights)
+    couplings = np.abs(edge.coefficients[0]) + np.abs(behind.coefficients[0])
+    terms = couplings @ sizes
+    for j in np.flatnonzero(sizes == 0):
+        driven = (couplings[:, j] > 0) & (terms > 0)
+        sizes[j] = abs(ahead[j]) or (terms[driven] / couplings[driven, j]).min(initial=np.inf)
+    return np.where(np.isfinite(sizes), sizes, 1.0)
+
+
+def term_sizes(setting: Setting, shifts: tuple[float, float] = (0, 0)) -> Array:
+    """`Layout.terms`."""
+    scaled = setting.scaled(setting.behind, shifts[0]), setting.scaled(setting.edge, shifts[1])
+    return np.maximum(*(np.abs(coefficients).sum(axis=2) for coefficients in scaled))
+
+
 def design(setting: Setting, tail: Tail | None, shifts: tuple[float, float] = (0, 0)) -> Layout:
     """With a tail, nu is -1 / length. `shifts` are the lambdas of the modes behind and ahead."""
     edge, behind, c, length = setting.edge, setting.behind, setting.c, setting.length
     orders = field_orders(edge, behind, c)
     scaled = setting.scaled(behind, shifts[0]), setting.scaled(edge, shifts[1])
-    terms = np.maximum(*(np.abs(coefficients).sum(axis=2) for coefficients in scaled))
 
     def rows(coefficients: Array, block: tuple[int, ...], roots: Array, keep: Array) -> Array:
         own = coefficients.take(block, 1).take(block, 2)
@@ -82,7 +98,7 @@ def design(setting: Setting, tail: Tail | None, shifts: tuple[float, float] = (0
         setting.phase,
         np.concatenate(left),
         np.concatenate(right),
-        terms,
+        term_sizes(setting, shifts),
         setting.system.edge_pattern(setting.ahead, setting.p),
         setting.level,
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._types import Array
 from .collocation import Collocation
+from .defect import resolving_points
 from .state import State
 
 _MOST = 40
@@ -19,7 +20,7 @@ def kinks(state: State, space: Collocation) -> Array:
         jets[0] += state.ahead[:, None]
         return state.system.switches(jets, state.p, state.c)
 
-    xi = space.samples
+    xi = np.union1d(space.samples, resolving_points(state, space))
     values = switches(xi)
     # Changes of sign in the noise at the two ends do not count.
     clear = np.abs(values) > 1e-9 * np.abs(values).max(axis=1, keepdims=True)

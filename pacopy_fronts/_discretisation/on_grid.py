@@ -64,6 +64,6 @@ def _measured(state: State, reference: Solution) -> Solution:
         value_error = abs(state.p[index] - reference.state.p[index]) + reference.value_error
         excess = max(excess, value_error / parameter_scale(state, index))
         linear = spreading(Symbol(*state.system.symbol(state.ahead, state.p)))
-        found = replace(found, linear=linear, wake=wake_of(state))
+        found = replace(found, linear=linear, wake=wake_of(state)[0])
     errors = speed_error, value_error, excess / reference.tol
     return Solution(state, state, family, found, reference.tol, *errors, reference=reference)

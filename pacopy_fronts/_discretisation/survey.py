@@ -8,6 +8,7 @@ import numpy as np
 from .._dispersion.spreading import Spreading, spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .._rest_states.singular import extinction
 from .._types import Array
 from .bvp import Family
 from .state import State
@@ -23,7 +24,8 @@ class Survey:
     `nu` is the root at which the leading `block` decays, and `partner` the root that it meets
     at the transition. `tail` says whether to split off a far field, and `optional` that the front
     could do without. `slowest` holds the least
-    rates, in x, at which the front approaches its wake and its far field.
+    rates, in x, at which the front approaches its wake and its far field. A wake at which
+    the equations are singular is linearised at `approach`, a point beside it.
     """
 
     edge: Symbol
@@ -49,7 +51,7 @@ def no_steady_front(linear: Spreading) -> NoSteadyFrontError:
     }[linear.case]
     return NoSteadyFrontError(
         f"the invasion is {linear.case}, not a steady front: {reason}. Its linear speed is "
-        f"{linear.speed:.10g}; `simulate` can follow it in time",
+        f"{linear.speed:.10g}; `find_invasion` describes it, and `simulate` follows it in time",
         linear.case,
         linear.speed,
         linear.frequency,
@@ -84,10 +86,12 @@ def require_fredholm(
     return float(roots[roots * length > NEUTRAL].min(initial=np.inf))
 
 
-def wake_of(state: State) -> Array:
-    """The equilibrium at the front's left end."""
+def wake_of(state: State) -> tuple[Array, Array | None]:
+    """The equilibrium at the front's left end, and a point beside it if it is singular."""
     system, amplitudes = state.system, state.layout.amplitudes
     end = state.ahead + state.space.left_end(state)
+    if singular := extinction(system, state.p, end, amplitudes):
+        return singular
     typed = system.wake(state.p)
     guess = np.where(np.abs(end) <= 1e-11 * amplitudes, 0.0, end)
     guess = np.where(np.abs(typed - end) <= 1e-10 * amplitudes, typed, guess)
@@ -97,7 +101,7 @@ def wake_of(state: State) -> Array:
     wake[np.abs(wake) <= 1e-12 * amplitudes] = 0.0
     if (np.abs(wake - state.ahead) <= 1e-6 * amplitudes).all():
         raise FrontError("the wake has merged with the invaded state")
-    return wake
+    return wake, None
 
 
 def survey(state: State, family: Family) -> Survey:
@@ -111,8 +115,8 @@ def survey(state: State, family: Family) -> Survey:
             raise FrontError("another double root now sets the linear spreading speed")
     if abs(c) < 1e-7 * state.layout.speed and len(edge.roots(0.0)) < sum(state.layout.orders):
         raise FrontError("nothing invades: a field that does not diffuse merely stays as it is")
-    wake = wake_of(state)
-    behind = Symbol(*system.symbol(wake, state.p))
+    wake, approach = wake_of(state)
+    behind = Symbol(*system.symbol(wake if approach is None else approach, state.p))
     left = require_fredholm(edge, behind, c, length, lambda: system.describe(wake))
 
     tail, block = state.layout.tail, linear.block
@@ -154,7 +158,7 @@ def survey(state: State, family: Family) -> Survey:
     wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner)
     if (partner - nu).real >= -0.5 * nu.real and max(others, default=nu.real) > 0.3 * nu.real:
         wanted = False  # a slow field bends the tail for many decay lengths
-    return Survey(edge, behind, wake, linear, block, nu, partner, wanted, (left, right))
+    return Survey(edge, behind, wake, linear, block, nu, partner, wanted, (left, right), approach)
 
 
 def _wants_tail(

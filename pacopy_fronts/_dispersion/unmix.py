@@ -23,7 +23,7 @@ _MAX_OPERATIONS = 1000
 @lru_cache(maxsize=256)
 def working_system(system: System) -> System:
     """The system to compute fronts with. It depends on the equations, not on their parameters."""
-    if system.size == 1:
+    if system.size == 1 or system.is_part:
         return system
     try:
         family = np.concatenate([_edge(system, sample) for sample in (1, 2)])

@@ -10,10 +10,14 @@ import sympy
 from .._types import Array
 from .calculus import Absolute, Expansion, Sign, derivative, prepare
 from .codegen import generate
+from .features import arguments, resolving
 from .pde import PDE
 
 Values = Sequence[Any]
 """Parameter values, in the order of `System.parameters`."""
+
+# Below this share of its invaded value a field needs no care for the accuracy of its deviation.
+_DEPLETED = 0.5
 
 
 class Functions:
@@ -108,17 +112,52 @@ class Functions:
         entries = {index: self._expand(slope).change for index, slope in self._slopes.items()}
         return generate(entries, (self.order + 1, self.size, self.size), self._sources)
 
+    @cached_property
+    def divides_by_density(self) -> bool:
+        """Whether a denominator vanishes when all the fields do, as that of S I / (S + I) does."""
+        zeros = dict.fromkeys(self._jets, sympy.S.Zero)
+        powers = sympy.Tuple(*self.pde.forcing).atoms(sympy.Pow)
+        return any(q.exp.is_negative and q.base.xreplace(zeros) == 0 for q in powers)
+
+    def _near_extinction(self, deviation: Array, ahead: Array) -> tuple[Array, Array] | None:
+        """The jets, and where a field has all but vanished, if a denominator may do so with it.
+
+        The expansion about the invaded state divides its round-off by that denominator.
+        """
+        if not self.divides_by_density:
+            return None
+        ahead = ahead.reshape(ahead.shape + (1,) * (deviation.ndim - 1 - ahead.ndim))
+        jets = deviation.copy()
+        jets[0] += ahead
+        far = (np.abs(jets[0].real) < _DEPLETED * np.abs(ahead.real)).any(axis=0)
+        return (jets, far) if far.any() else None
+
+    def _at_ahead(self, template: Array, ahead: Array, p: Values, c: Any) -> Array:
+        """The Jacobian at the invaded state, in the shape that `jacobian` has for `template`."""
+        return self.edge(template, p, c, ahead).swapaxes(0, 1)
+
     def jacobian_change(self, deviation: Array, ahead: Array, p: Values, c: Any) -> Array:
         """The Jacobian at ahead + deviation less that at ahead, to full relative accuracy."""
-        return self._jacobian_change(deviation, p, c, ahead)
+        change = self._jacobian_change(deviation, p, c, ahead)
+        if found := self._near_extinction(deviation, ahead):
+            plain = self.jacobian(found[0], p, c) - self._at_ahead(deviation, ahead, p, c)
+            return np.where(found[1], plain, change)
+        return change
 
     def remainder(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
         """G(ahead + deviation) less its linear part, to full relative accuracy however small."""
-        return self._remainder(deviation, p, c, ahead)
+        remainder = self._remainder(deviation, p, c, ahead)
+        if found := self._near_extinction(deviation, ahead):
+            linear = (self._at_ahead(deviation, ahead, p, c) * deviation[:, None]).sum(axis=(0, 2))
+            return np.where(found[1], self.forcing(found[0], p, c) - linear, remainder)
+        return remainder
 
     def increment(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
         """G(ahead + deviation), to full relative accuracy however small."""
-        return self._increment(deviation, p, c, ahead)
+        increment = self._increment(deviation, p, c, ahead)
+        if found := self._near_extinction(deviation, ahead):
+            return np.where(found[1], self.forcing(found[0], p, c), increment)
+        return increment
 
     def at_rest(self, state: Array) -> Array:
         """The jets of a constant state."""
@@ -136,6 +175,21 @@ class Functions:
         """(jets, p, c=0) -> the arguments of abs and sign."""
         entries: dict[tuple[int, ...], sympy.Expr] = {(i,): e for i, e in enumerate(self._switches)}
         return generate(entries, (len(entries),), self._sources)
+
+    @cached_property
+    def _arguments(self) -> tuple[Callable[..., Array], Array]:
+        found = arguments(self._wave, frozenset(self._jets))
+        entries: dict[tuple[int, ...], sympy.Expr] = {(i,): e for i, (e, _) in enumerate(found)}
+        return generate(entries, (len(found),), self._sources), np.array([r for _, r in found])
+
+    @property
+    def is_polynomial(self) -> bool:
+        return not len(self._arguments[1])
+
+    def resolving(self, t: Array, jets: Callable[[Array], Array], p: Values, c: float = 0) -> Array:
+        """The rising points t of the path `jets(t)`, and more where the equations have features."""
+        evaluate, ranges = self._arguments
+        return resolving(t, lambda at: evaluate(jets(at), p, c), ranges) if len(ranges) else t
 
     @cached_property
     def has_jumps(self) -> bool:

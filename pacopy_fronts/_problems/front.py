@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._caveats import Caveat, lines
+from .._caveats import UNSTABLE_WAKE, Caveat, lines
 from .._digits import with_error
 from .._discretisation.accuracy import CRUDEST, Solution
 from .._discretisation.meshing import subdivided
@@ -16,7 +16,7 @@ from .._discretisation.origin import half_way
 from .._equations.model import Model
 from .._errors import ModelError
 from .._types import Array
-from .selection import margin, objection
+from .selection import margin, objection, precursor_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,11 +50,13 @@ class Front:
         """ "pulled", "pushed", or "bistable" if the invaded state is stable."""
         if self._solution.family.double_root:
             return "pulled"
-        return "bistable" if self._solution.survey.linear.case == "stable" else "pushed"
+        return "bistable" if np.isnan(self.linear_speed) else "pushed"
 
     @cached_property
     def _objection(self) -> str | None:
-        return objection(self._solution)
+        # Only a study can tell that nothing which grows in the wake will catch up, and it says so.
+        outrun = any(caveat.code == UNSTABLE_WAKE for caveat in self.caveats)
+        return objection(self._solution, convective=outrun)
 
     @property
     def selected(self) -> bool:
@@ -63,12 +65,16 @@ class Front:
 
     @property
     def speed(self) -> float:
-        return self.linear_speed if self.kind == "pulled" else float(self._solution.state.c)
+        solution = self._solution
+        return float(solution.survey.linear.speed if self.kind == "pulled" else solution.state.c)
 
     @property
     def linear_speed(self) -> float:
         """The linear spreading speed; nan if the invaded state is stable."""
-        return float(self._solution.survey.linear.speed)
+        solution = self._solution
+        if solution.state.system.is_part:
+            return float(precursor_of(solution).linear.speed)
+        return float(solution.survey.linear.speed)
 
     @property
     def error(self) -> float:

@@ -5,6 +5,9 @@ import numpy as np
 from .._discretisation.accuracy import CRUDEST, Solution, collocation_of
 from .._discretisation.survey import no_steady_front
 from .._dispersion.growth import growth_rate
+from .._dispersion.precursor import Precursor, precursor
+from .._dispersion.resonance import with_resonances
+from .._dispersion.spreading import Spreading
 
 AT_TRANSITION = 1e-9
 """Fronts whose margin is within this of zero are at the transition, and count as selected."""
@@ -23,33 +26,49 @@ def margin(solution: Solution) -> float:
     return min(gap, 1.0) if np.isfinite(gap) else 1.0
 
 
-def outrun(solution: Solution) -> bool:
-    """Whether small disturbances spread faster than this pushed front."""
-    linear, state = solution.survey.linear, solution.state
-    slack = solution.speed_error + linear.error + 1e-12 * state.layout.speed
-    return not solution.family.double_root and state.c < linear.speed - slack
+def precursor_of(solution: Solution) -> Precursor:
+    """How small disturbances spread ahead of this front, in fields that it lacks too."""
+    state, found = solution.state, solution.survey
+    if state.system.is_part:
+        return precursor(state.system.typed, state.p, state.system.present)
+    fastest = with_resonances(state.system, state.ahead, state.p, found.edge, found.linear)
+    return Precursor(found.linear, fastest)
 
 
-def objection(solution: Solution) -> str | None:
-    """Why the front is not selected, or None if it is."""
+def outrun(solution: Solution) -> Spreading | None:
+    """The spreading of small disturbances, if that is faster than this front."""
+    state, fastest = solution.state, precursor_of(solution).fastest
+    speed = solution.survey.linear.speed if solution.family.double_root else state.c
+    doubt = fastest.error if np.isfinite(fastest.error) else 0.0
+    slack = solution.speed_error + doubt + 1e-12 * state.layout.speed
+    return fastest if speed < fastest.speed - slack else None
+
+
+def objection(solution: Solution, convective: bool = False) -> str | None:
+    """Why the front is not selected, or None if it is.
+
+    `convective` lets the wake be unstable, as long as the front outruns what grows there.
+    """
     solution = solution.reference or solution
-    linear = solution.survey.linear
     if margin(solution) < -AT_TRANSITION:
         if solution.family.double_root:
             return "its tail is not monotone, so a pushed front is faster"
         return "its tail is shallower than that of the pulled front"
-    if outrun(solution):
-        if linear.case in ("oscillatory", "anomalous"):
-            return str(no_steady_front(linear))
+    if faster := outrun(solution):
+        if faster.case in ("oscillatory", "anomalous"):
+            return str(no_steady_front(faster))
         return "small disturbances spread faster than it moves"
     if obeys_sturm(solution):
         rate, _, _, noise = growth_rate(solution.survey.behind)
         if rate > noise:
             return "the wake is unstable"
-        return None if _monotone(solution) else "it is not monotone, and so unstable"
+        if not _monotone(solution):
+            return "it is not monotone, and so unstable"
+        if not solution.state.system.is_part:
+            return None
     from .._stability.verdict import instability
 
-    return instability(solution)
+    return instability(solution, convective)
 
 
 def obeys_sturm(solution: Solution) -> bool:
@@ -61,7 +80,10 @@ def _monotone(solution: Solution) -> bool:
     state = solution.state
     space, height = collocation_of(state), (solution.survey.wake - state.ahead)[0]
     deviation, slope = space.jets_at(state, space.samples / state.wavenumber)[:2, 0]
-    noise = 1e3 * min(solution.tol, CRUDEST) * np.abs(deviation) * state.wavenumber
+    # Errors are relative to the core's weight, which a steep tail falls far below.
+    layout = state.layout
+    weight = layout.level * layout.amplitudes * np.exp(layout.rates * space.samples.clip(0))
+    noise = 1e3 * min(solution.tol, CRUDEST) * (np.abs(deviation) + weight) * state.wavenumber
     return bool((slope * np.sign(height) <= noise)[np.abs(deviation) > 1e-200].all())
 
 

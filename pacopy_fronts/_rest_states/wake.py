@@ -10,6 +10,7 @@ from .._equations.system import System, Values
 from .._errors import ModelError
 from .._types import Array
 from .kinetics import SEED, Kinetics, Orbit, generator, reach
+from .signs import densities
 
 # How far a typed wake may be from an equilibrium, as a share of the front's height.
 _NEAR = 0.3
@@ -25,12 +26,14 @@ class Wake:
     """`state` is an equilibrium of the kinetics other than the invaded state.
 
     `peak` is each field's largest deviation from the invaded state on the way there, with its
-    sign. `given` says whether the user named the whole wake.
+    sign. `given` says whether the user named the whole wake. Where the equations are singular at
+    `state`, `approach` is a point beside it.
     """
 
     state: Array
     peak: Array
     given: bool
+    approach: Array | None = None
 
 
 def find_wake(system: System, p: Values) -> Wake:
@@ -46,6 +49,12 @@ def find_wake(system: System, p: Values) -> Wake:
         if np.isnan(typed).any():
             return _completed(kinetics, typed)
         return _refined(kinetics, typed)
+
+
+@np.errstate(all="ignore")
+def natural_wake(system: System, p: Values) -> Wake:
+    """Where the kinetics lead from the invaded state, whatever wake the model gives."""
+    return _from_kinetics(Kinetics(system, p))
 
 
 def _show(kinetics: Kinetics, state: Array) -> str:
@@ -195,9 +204,15 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
     bent = ~(abs(bend) <= 0.25 * abs(slope[:, None]))[slope != 0].all(axis=0)
     # Kicks in the linear range decay, so start where the kinetics bend, if that can be told.
     ladder = sizes[bent.argmax() :][:24] if bent.any() else sizes[::2]
+    # A density that is there to begin with is not kicked below zero.
+    falling = (direction < 0) & (kinetics.ahead > 0) & densities(kinetics.system, kinetics.p)
+    if falling.any():
+        most = float((kinetics.ahead[falling] / -direction[falling]).min())
+        ladder = np.append(ladder[ladder < most / 2], most * (1 - 4.0 ** -np.arange(0.5, 6)))
     for size in (SEED, *ladder):
         orbit = kinetics.follow(size * direction)
-        if orbit.fate == "unbounded":
+        # A larger kick would only take the state further out of the equations' range.
+        if orbit.fate in ("unbounded", "lost"):
             break
         wake = _end_of(kinetics, orbit)
         if wake is None:

@@ -32,12 +32,18 @@ class Grid:
     """The equations  M w_t = F + c M w_x  for the deviation w from the invaded state.
 
     States have shape (fields, points). They are mirrored at the left end and zero beyond the right.
+    Stencils reach `half` points to each side. `absolute` states are the fields themselves, which
+    keeps the accuracy of one that all but vanishes, at the cost of that of its tail ahead.
     """
 
-    def __init__(self, system: System, p: Values, dx: float) -> None:
-        self.system, self.p, self.dx = system, p, dx
+    def __init__(
+        self, system: System, p: Values, dx: float, half: int = 0, absolute: bool = False
+    ) -> None:
+        self.system, self.p, self.dx, self.absolute = system, p, dx, absolute
         self.ahead = system.ahead(p)
-        self.half = half = max(4, system.order // 2 + 2)
+        self.origin = self.ahead * (not absolute)
+        self.half = half = half or max(4, system.order // 2 + 2)
+        self._beyond = np.outer(self.ahead - self.origin, np.ones(half))
         orders = np.arange(system.order + 1)
         self.weights = stencils(half)[orders] / dx ** orders[:, None]
         sawtooth = (-1.0) ** np.arange(-half, half + 1)
@@ -55,7 +61,7 @@ class Grid:
         return np.sign(self._mass) * np.maximum(transport - self._diffusion, 0)
 
     def _padded(self, w: Array) -> Array:
-        return np.concatenate([w[:, self.half - 1 :: -1], w, np.zeros((len(w), self.half))], axis=1)
+        return np.concatenate([w[:, self.half - 1 :: -1], w, self._beyond], axis=1)
 
     def _jets(self, padded: Array) -> Array:
         jets = np.empty((len(self.weights), len(padded), padded.shape[1] - 2 * self.half))
@@ -70,11 +76,14 @@ class Grid:
         return abs(np.array([np.correlate(row, self.filter) for row in self._padded(w)]))
 
     def mass(self, w: Array) -> Array:
-        return self.system.mass(self.ahead[:, None] + w, self.p)
+        return self.system.mass(self.origin[:, None] + w, self.p)
 
     def forcing(self, w: Array, c: float) -> Array:
         padded = self._padded(w)
-        forcing = self.system.increment(self._jets(padded), self.ahead, self.p, c)
+        if self.absolute:
+            forcing = self.system.forcing(self._jets(padded), self.p, c)
+        else:
+            forcing = self.system.increment(self._jets(padded), self.ahead, self.p, c)
         for i, damping in enumerate(self._damping(c)):
             if damping:
                 forcing[i] -= damping * np.correlate(padded[i], self.filter)
@@ -88,11 +97,13 @@ class Grid:
         """
         (n, points), half = w.shape, self.half
         jets = self._jets(self._padded(w))
-        jets[0] += self.ahead[:, None]
-        entries = -np.tensordot(self.weights.T, self.system.jacobian(jets, self.p, c), 1)
+        jets[0] += self.origin[:, None]
+        entries = -self.weights.T @ self.system.jacobian(jets, self.p, c).reshape(len(jets), -1)
+        entries = entries.reshape(-1, n, n, points)
         entries[half] += shift * self.mass(w)
         for i, damping in enumerate(self._damping(c)):
-            entries[:, i, i] += damping * self.filter[:, None]
+            if damping:
+                entries[:, i, i] += damping * self.filter[:, None]
         for x in range(half):
             for offset in range(-half, -x):
                 entries[half - 1 - 2 * x - offset, ..., x] += entries[half + offset, ..., x]

@@ -18,6 +18,7 @@ _STAGES = (
 _ERROR = np.array([*_STAGES[-1], _GAMMA]) - np.array([59 / 48, -17 / 96, 225 / 32, -85 / 12, 0])
 _NEWTON_TOLERANCE = 2e-3
 _NEWTON_STEPS = 8
+_ROUGH_GAMMA = 1 - 0.5**0.5
 
 
 def _times(matrix: Array, vector: Array) -> Array:
@@ -73,3 +74,19 @@ def consistent(grid: Grid, w: Array, time: float, amplitude: Array) -> Array | N
             # The evolving fields keep their data exactly, and so stay free of round-off ahead.
             return np.where(evolving[:, None], w, state)
     return None
+
+
+def rough_step(
+    grid: Grid, w: Array, c: float, h: float, size: Array, floor: Array
+) -> tuple[Array, Array]:
+    """A cheap step that stays above `floor`, and its distance from a step of first order.
+
+    It is the L-stable SDIRK method of order 2, with one Newton step for each of its two stages.
+    """
+    shift = 1 / (_ROUGH_GAMMA * h)
+    solve = grid.factor(w, c, shift, size)
+    first = solve(grid.forcing(w, c))
+    guess = np.maximum(w + first / _ROUGH_GAMMA, floor)
+    known = w + first * (1 / _ROUGH_GAMMA - 1)
+    correction = solve(grid.forcing(guess, c) - shift * _times(grid.mass(guess), guess - known))
+    return np.maximum(guess + correction, floor), correction

@@ -32,7 +32,7 @@ def significance(w: Array, edges: Iterable[Edge], dx: float) -> Array:
     return size
 
 
-def cells_needed(w: Array, size: Array, cutoff: float) -> int:
+def cells_needed(w: Array, size: Array, cutoff: float | Array) -> int:
     """The number of cells beyond which w is a negligible share of its significant `size`."""
     matters = (abs(w) > cutoff * size).max(axis=0)
     return len(matters) - int(matters[::-1].argmax())

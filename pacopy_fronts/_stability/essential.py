@@ -3,8 +3,9 @@
 import numpy as np
 
 from .._discretisation.accuracy import Solution
-from .._dispersion.growth import growth_rate, peaks
-from .._dispersion.symbol import Scalar, Symbol
+from .._dispersion.growth import growth_rate
+from .._dispersion.symbol import Symbol
+from .._dispersion.weights import best_weight, gap, weighted_growth
 from .._types import Array
 
 Block = tuple[int, ...]
@@ -41,27 +42,6 @@ def blocks_of(symbol: Symbol, orders: tuple[int, ...], c: float) -> tuple[Block,
     return (tuple(range(len(orders))),)
 
 
-def _growth(symbol: Symbol, eta: float, c: float) -> float:
-    """The essential spectrum's greatest real part in the weight e^(eta x), less its round-off."""
-    rates = [-np.inf]
-    for part in symbol.parts:
-        if not isinstance(part, Scalar):
-            rates += [peak.rate - peak.noise for peak in peaks(part, eta, c)]
-        elif part.mass:
-            terms = np.array([part.growth, -eta * part.drift, -eta * c, eta**2 * part.diffusion])
-            rates.append(terms.sum() - 1e-14 * np.abs(terms).sum())
-    return float(max(rates))
-
-
-def _gap(symbol: Symbol, c: float, unit: float) -> tuple[float, float]:
-    """The weights between which the modes at lambda = 0 fall on the sides that they come from."""
-    rates = [np.inf, *(-symbol.roots(c).real), -np.inf]
-    high, low = rates[symbol.from_left(c) :][:2]
-    if high == np.inf:
-        high = max(low, 0.0) + 2 * unit
-    return (min(high, 0.0) - 2 * unit if low == -np.inf else low), high
-
-
 def critical_weights(solution: Solution) -> tuple[Array, str | None]:
     """The rates eta of the weights e^(eta x) ahead, by field, and what they fail to stabilise.
 
@@ -72,7 +52,7 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
     allowed = NEUTRAL * natural_rate(solution)
     blocks = blocks_of(edge, state.layout.orders, c)
     parts = {block: edge.restrict(block) for block in blocks}
-    gaps = {block: _gap(part, c, state.wavenumber) for block, part in parts.items()}
+    gaps = {block: gap(part, c, state.wavenumber) for block, part in parts.items()}
     leader = next(block for block in blocks if solution.survey.block[0] in block)
     critical = -state.nu if solution.family.double_root else max(0.0, sum(gaps[leader]) / 2)
     if state.layout.tail is None and len(blocks) > 1:
@@ -84,17 +64,15 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
     for block, (low, high) in gaps.items():
         own = max(low + high, high) / 2
         first = critical if block == leader or low < critical < own else own
-        tried = {}
-        for eta in (first, *np.linspace(max(low, 0.0), high, 9)[:-1]):
-            tried[eta] = _growth(parts[block], eta, c)
-            if tried[eta] <= allowed or high - low < 1e-6 * abs(high):
-                break
-        weights[list(block)] = best = min(tried, key=tried.__getitem__)
-        if tried[best] > allowed:
+        best, growth = first, weighted_growth(parts[block], first, c)
+        if growth > allowed:
+            best, growth = best_weight(parts[block], c, (max(low, 0.0), high))
+        weights[list(block)] = best
+        if growth > allowed:
             names = ", ".join(state.system.fields[j] for j in block)
             reason = (
                 f"the leading edge is unstable in every weight: disturbances of {names} grow at "
-                f"rate {tried[best]:.3g} in the frame of the front"
+                f"rate {growth:.3g} in the frame of the front"
             )
 
     # A coupling is bounded only if the driver's weight is at least that of the field it drives.
@@ -103,10 +81,28 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
             if edge.feeds[driven[0], driver[0]] and weights[driver[0]] < weights[driven[0]]:
                 for block, eta in ((driver, weights[driven[0]]), (driven, weights[driver[0]])):
                     low, high = gaps[block]
-                    if block != leader and low < eta < high and _growth(parts[block], eta, c) < 0:
+                    if block != leader and low < eta < high and weighted_growth(parts[block], eta, c) < 0:
                         weights[list(block)] = eta
                         break
     return weights, reason
+
+
+def wake_weights(solution: Solution, present: Block) -> Array | None:
+    """The rates of weights e^(eta x) behind, by field, in which the wake is stable, or None.
+
+    They exist if the front outruns all that grows behind it. The fields that are `present` in the
+    front share one, and each block of the others has its own.
+    """
+    state, behind = solution.state, solution.survey.behind
+    allowed, weights = NEUTRAL * natural_rate(solution), np.zeros(state.system.size)
+    for fields in (present, *(block for block in behind.blocks if block[0] not in present)):
+        part = behind.restrict(fields)
+        if weighted_growth(part, 0.0, state.c) > allowed:
+            low, high = gap(part, state.c, state.wavenumber)
+            weights[list(fields)], growth = best_weight(part, state.c, (max(low, 0.0), high))
+            if not growth < -allowed:
+                return None
+    return weights
 
 
 def curves(solution: Solution, weights: Array) -> dict[str, Array]:

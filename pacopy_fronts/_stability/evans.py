@@ -109,7 +109,7 @@ class Evans:
         mesh, total = self.elements.mesh, np.zeros(len(modes[0].roots), complex)
         for end, found in zip(self.linear.ends, modes, strict=True):
             ahead = end in self.linear.ahead
-            roots = found.roots + ahead * self.linear.weights[end.block[0]]
+            roots = found.roots + self.linear.weight(end)
             roots[:, end.count :] *= -1
             widths = np.diff(mesh)[(mesh[:-1] >= 0) == ahead]
             total += self.elements.log_pade(roots[..., None] * widths).sum(axis=(1, 2))

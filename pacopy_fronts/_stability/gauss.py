@@ -44,7 +44,7 @@ class Elements:
         jets = np.zeros((count, points, top + 1, n, size))
         self.step = np.zeros((count, self.width, size))
         for j, order in enumerate(linear.orders):
-            eta = linear.weights[j] * (mesh[:-1, None, None] >= 0)
+            eta = np.where(mesh[:-1, None, None] >= 0, linear.weights[j], linear.wake_weights[j])
             first, own = sum(linear.orders[:j]), self.width + j * points
             y = jets[:, :, :, j].transpose(2, 0, 1, 3)
             y[order, :, :, own : own + points] = np.eye(points)

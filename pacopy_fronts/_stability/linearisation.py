@@ -21,14 +21,16 @@ class Linearisation:
 
     Fields are in units of their amplitudes, and lambda is in units of `rate`. `ends` lists the
     blocks of the wake and then those of the invaded state, of which `leader` owns the tail.
+    The wake has the weights e^(wake_weights[j] xi), if their rates are given, and otherwise none.
     Eigenvalues within `origin` of zero cannot be told from it, given the front's `accuracy`.
     """
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Solution, wake_weights: Array | None = None) -> None:
         self.solution, state, found = solution, solution.state, solution.survey
         self.orders, self.rate = state.layout.orders, natural_rate(solution)
         weights, self.edge_instability = critical_weights(solution)
         self.weights = weights / state.wavenumber
+        self.wake_weights = 0 * weights if wake_weights is None else wake_weights / state.wavenumber
         units = state.wavenumber, self.rate, state.layout.amplitudes
         self.behind, self.ahead = (
             [
@@ -42,6 +44,9 @@ class Linearisation:
         self.leader = next(end for end in self.ahead if found.block[0] in end.block)
         self.accuracy = min(solution.tol, CRUDEST)
         self.origin = max(1e-6, 100 * self.accuracy)
+
+    def weight(self, end: End) -> float:
+        return float((self.weights if end in self.ahead else self.wake_weights)[end.block[0]])
 
     @cached_property
     def branch_point(self) -> float:
@@ -65,6 +70,10 @@ class Linearisation:
         slopes *= state.wavenumber ** np.arange(system.order + 1)[:, None, None]
         mass = self.rate * system.mass(state.ahead[:, None] + jets[0], state.p).transpose(2, 0, 1)
         exponents = np.maximum(xi, 0)[:, None, None] * (self.weights[:, None] - self.weights)
+        # Weights behind differ only between blocks of a triangular system. Its eigenvalues do not
+        # depend on their couplings, so these are kept from growing.
+        contrast = np.abs(self.wake_weights[:, None] - self.wake_weights)
+        exponents += np.minimum(xi, 0)[:, None, None] * contrast
         scale = np.exp(np.clip(exponents * weighted, -300, 300)) * amplitudes
         scale /= state.layout.terms.sum(axis=0)[:, None]
         slopes, mass = slopes * scale[:, None], mass * scale

@@ -29,7 +29,7 @@ def right_of_essential(linear: Linearisation, lam: Array) -> Array:
     slack = np.where(np.abs(lam) < linear.origin, np.sqrt(linear.origin), -_TOUCHING)
     for end in linear.ends if len(lam) else ():
         rates = end.modes(ray.ravel()).roots.real
-        rates += (end in linear.ahead) * linear.weights[end.block[0]]
+        rates += linear.weight(end)
         rates[:, end.count :] *= -1
         clear &= rates.reshape(len(lam), -1).max(axis=1) < slack
     return clear

@@ -6,7 +6,8 @@ from .._discretisation.accuracy import Solution
 from .._errors import FrontError
 from .._types import Array
 from .contour import count_unstable
-from .essential import wake_instability
+from .embedding import embedded
+from .essential import wake_instability, wake_weights
 from .evans import Ladder
 from .linearisation import Linearisation
 from .points import distinct, inner_radius, other_eigenvalues, real_eigenvalues, translation
@@ -18,10 +19,19 @@ __all__ = ["describe", "front_instability", "instability", "wake_instability"]
 _CLOSE = 0.01
 
 
-def instability(solution: Solution) -> str | None:
-    """Why the front is spectrally unstable, as a clause, or None if it is not."""
+def instability(solution: Solution, convective: bool = False) -> str | None:
+    """Why the front is spectrally unstable, as a clause, or None if it is not.
+
+    `convective` lets the wake be unstable, as long as the front outruns what grows there.
+    """
     solution = solution.reference or solution
-    return wake_instability(solution) or front_instability(Ladder(Linearisation(solution)))
+    whole, weights = embedded(solution), None
+    if reason := wake_instability(whole):
+        if not convective:
+            return reason
+        if (weights := wake_weights(whole, solution.state.system.present)) is None:
+            return f"{reason}, and they keep up with the front"
+    return front_instability(Ladder(Linearisation(whole, weights)))
 
 
 def front_instability(ladder: Ladder) -> str | None:
@@ -53,8 +63,11 @@ def _pole_at_origin(ladder: Ladder) -> str | None:
     if not solution.family.double_root or at_transition(solution):
         return None
     gamma, radius = predicted(solution), np.sqrt(linear.origin * linear.rate)
-    if 2 * radius < gamma < 100 * radius:
-        # The contour should have met this pole. If beta is small, it lies nearer than predicted.
+    # The prediction takes the core for short against beta / alpha, where the tail has its zero.
+    state = solution.state
+    wide = abs(state.alpha) * linear.mesh[-1] > abs(state.beta) * state.wavenumber
+    if (0 if wide else 2 * radius) < gamma < 100 * radius:
+        # Or the contour should have met this pole: if beta is small, it lies nearer than predicted.
         gamma = (near_zero(ladder[0], np.sqrt(linear.origin)) or 0.0) * np.sqrt(linear.rate)
     return describe(np.array([gamma**2])) if 0 < gamma <= 2 * radius else None
 

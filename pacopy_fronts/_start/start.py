@@ -1,6 +1,8 @@
-"""The selected front of a model, found with no guess."""
+"""The stable front between two rest states, found with no guess from the user."""
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +10,6 @@ from .._discretisation.accuracy import Solution, collocation_of
 from .._discretisation.adaptation import Unresolved, resolve
 from .._discretisation.bvp import PULLED, PUSHED, Family
 from .._discretisation.meshing import graded
-from .._discretisation.relax import relax, step_data
 from .._discretisation.state import State
 from .._discretisation.survey import (
     Survey,
@@ -19,15 +20,15 @@ from .._discretisation.survey import (
 )
 from .._discretisation.transfer import as_family, remesh
 from .._dispersion.factors import factorise
-from .._dispersion.growth import growth_rate, require_well_posed
-from .._dispersion.modes import field_orders
-from .._dispersion.spreading import spreading
+from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
-from .._dispersion.unmix import working_system
-from .._equations.system import System
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._problems.selection import AT_TRANSITION, margin, objection, outrun
-from .._rest_states.wake import NoWakeError, Wake, find_wake
+from .ends import Ends
+from .phase_plane import PhasePlane, has_phase_plane
+from .profile import Profile, on_mesh
+from .relaxation import relax
+from .step import step_data
 
 
 def switch(solution: Solution, family: Family, tol: float) -> Solution:
@@ -42,78 +43,89 @@ def switch(solution: Solution, family: Family, tol: float) -> Solution:
     return resolve(as_family(solution.base, solution.survey, family), family, tol)
 
 
-class Start:
-    """Relaxes step data in time, and solves for the front that they approach."""
+def leaves_given_wake(solution: Solution) -> bool:
+    """Whether the front ends at the wake that the model gives, as far as it gives one."""
+    state, own = solution.state, solution.state.system
+    typed = own.typed.wake(state.p)
+    if np.isnan(typed).all():
+        return True
+    wake = own.to_typed(solution.survey.wake)
+    given = np.where(np.isnan(typed), wake, typed)
+    if solution.survey.approach is None and (given := own.typed.settle(given, state.p)) is None:
+        return True
+    sizes = np.abs(own.to_typed(np.eye(own.size))) @ state.layout.amplitudes
+    return bool((np.abs(wake - given) <= 1e-6 * sizes).all()) or solution.chooses_wake
 
-    def __init__(self, system: System, p: tuple[float, ...]) -> None:
-        system = working_system(system)
-        self.system, self.p = system, p
-        self.ahead = system.ahead(p)
-        self.edge = Symbol(*system.symbol(self.ahead, p))
-        self.linear = linear = spreading(self.edge)
-        self.unsteady = linear.case in ("oscillatory", "anomalous")
-        try:
-            wake = find_wake(system.typed, p)
-        except NoWakeError:
-            if self.unsteady:
-                raise no_steady_front(linear) from None
-            if linear.case != "steady":
-                raise NoWakeError(f"No wake was found. {self._inert()}") from None
-            raise
-        self.wake = Wake(system.from_typed(wake.state), system.from_typed(wake.peak), wake.given)
-        self.behind = Symbol(*system.symbol(self.wake.state, p))
-        require_well_posed(self.behind, "the wake")
-        field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
 
-    def _inert(self) -> str:
-        return (
-            f"The invaded state ({self.system.describe(self.ahead)}) is not unstable: check "
-            "`ahead`. If only a large disturbance invades it, give `wake`, or scan towards these "
-            "parameters from some at which it is unstable"
-        )
+class Start(Ends):
+    """Tries the ways to a first guess in order, and solves for the front that each approaches."""
+
+    @property
+    def unsteady(self) -> bool:
+        return self.linear.case in ("oscillatory", "anomalous")
+
+    def _relaxed(self, guess: State, patience: float = 1.0) -> State:
+        return relax(guess, np.asarray(self.edge.mass.any(axis=0)), patience)
 
     def relaxed(self, patience: float = 1.0) -> State:
-        """With no patience at all, the step data are left to Newton's method as they are."""
-        state = step_data(
-            self.system, self.p, self.ahead, self.edge, self.linear, self.wake, patience > 1
-        )
-        return relax(state, np.asarray(self.edge.mass.any(axis=0)), patience) if patience else state
+        """Relaxed step data. `patience` makes the time steps that many times smaller."""
+        return self._relaxed(step_data(self, patience > 1), patience)
+
+    def shot(self) -> Profile | None:
+        """The front from the phase plane, if the equation has one and it holds a front."""
+        if not has_phase_plane(self.system):
+            return None
+        plane = PhasePlane(self.system, self.p, float((self.wake.state - self.ahead)[0]))
+        found = plane.front() if plane.applies else None
+        return found and Profile(found.x, self.system.to_typed(found.w), found.speed, exact=True)
+
+    def _guesses(self, profile: Profile | None, thorough: bool) -> Iterator[Callable[[], State]]:
+        if shot := self.shot():
+            yield partial(on_mesh, self, shot)
+        if profile:
+            yield lambda: self._relaxed(on_mesh(self, profile))
+        if thorough or not profile:
+            yield self.relaxed
+        if thorough and not self.unsteady:
+            yield partial(self.relaxed, 4.0)
+            yield partial(step_data, self, False)
 
     def pulled_guess(self, relaxed: State) -> State:
-        linear, nu, wake = self.linear, self.linear.nu.real, wake_of(relaxed)
+        linear, nu, (wake, beside) = self.linear, self.linear.nu.real, wake_of(relaxed)
         require_steady(linear)
-        behind = Symbol(*self.system.symbol(wake, self.p))
+        behind = Symbol(*self.system.symbol(wake if beside is None else beside, self.p))
         left = require_fredholm(
             self.edge, behind, linear.speed, -1 / nu, lambda: self.system.describe(wake)
         )
         found = Survey(self.edge, behind, wake, linear, linear.block, nu, nu, True, (left, -nu))
         return as_family(relaxed, found, PULLED)
 
-    def selected(self, tol: float) -> Solution:
-        """Raises unless the front that it finds is marginally stable."""
-        problems: list[FrontError] = []
-        for patience in (1.0, 4.0, 0.0):
+    def stable(self, tol: float, profile: Profile | None = None, thorough: bool = True) -> Solution:
+        """A front that is marginally stable, and outruns whatever grows in its wake.
+
+        A simulated `profile` is a further guess. Unless `thorough`, the slow ways are not tried.
+        """
+        failures: list[FrontError] = []
+        unstable: list[FrontError] = []
+        for guess in self._guesses(profile, thorough):
             try:
-                solution = self._candidate(self.relaxed(patience), tol)
-            except FrontError as error:
-                problems.append(error)
-                if self.unsteady:
-                    break
-                continue
-            if not self.leaves_wake(solution):
-                if problems:
-                    continue
-                wake = self.system.describe(solution.survey.wake)
-                raise self._explain(
-                    FrontError(
+                solution = self._candidate(guess(), tol)
+                if self.wake.given and not leaves_given_wake(solution):
+                    wake = self.system.describe(solution.survey.wake)
+                    raise FrontError(
                         f"the invasion leaves {wake} behind, not the given wake; correct `wake`, "
                         "or leave it out"
                     )
-                )
-            if (reason := objection(solution)) is None:
-                return solution
-            problems.insert(0 if patience else len(problems), self._unstable(solution, reason))
-        raise self._explain(problems[0])
+                if (reason := objection(solution, convective=True)) is None:
+                    return solution
+            except FrontError as error:
+                failures.append(error)
+                continue
+            unstable.append(self._unstable(solution, reason))
+            # Another guess may lead to another front, but would be outrun or invaded just the same.
+            if outrun(solution) or self.system.is_part:
+                break
+        raise self._explain([*unstable, *failures][0])
 
     def _candidate(self, relaxed: State, tol: float) -> Solution:
         if self.linear.case != "steady":
@@ -124,7 +136,7 @@ class Start:
         if relaxed.c > self.linear.speed:
             try:
                 pushed = resolve(relaxed, PUSHED, tol)
-                if margin(pushed) > AT_TRANSITION and not outrun(pushed):
+                if margin(pushed) > AT_TRANSITION and pushed.state.c > self.linear.speed - pushed.speed_error:
                     return pushed
             except FrontError:
                 if relaxed.c > self.linear.speed + relaxed.layout.speed:
@@ -132,27 +144,14 @@ class Start:
         pulled = resolve(self.pulled_guess(relaxed), PULLED, tol)
         return pulled if margin(pulled) >= -AT_TRANSITION else switch(pulled, PUSHED, tol)
 
-    def leaves_wake(self, solution: Solution) -> bool:
-        """Whether the front ends at the wake that the model gives, as far as it gives one."""
-        state, found = solution.state, solution.survey
-        system, wake = self.system.typed, self.system.to_typed(found.wake)
-        typed = system.wake(state.p)
-        if np.isnan(typed).all():
-            return True
-        given = system.settle(np.where(np.isnan(typed), wake, typed), state.p)
-        if given is None:
-            return True
-        if (np.abs(self.system.from_typed(wake - given)) <= 1e-6 * state.layout.amplitudes).all():
-            return True
-        return solution.chooses_wake
-
     def _unstable(self, solution: Solution, reason: str) -> FrontError:
-        if self.unsteady and outrun(solution):
-            return no_steady_front(self.linear)
+        if (faster := outrun(solution)) and faster.case != "steady":
+            return no_steady_front(faster)
         kind = "pulled" if solution.family.double_root else "pushed"
         return NoSteadyFrontError(
             f"a steady front with speed {solution.state.c:.10g} exists, but it is not selected: "
-            f"{reason}. kind='{kind}' returns it all the same, and `simulate` follows the invasion",
+            f"{reason}. kind='{kind}' returns it all the same, and `find_invasion` gives the speed "
+            "of the invasion",
             "unstable",
             self.linear.speed,
             self.linear.frequency,
@@ -165,8 +164,6 @@ class Start:
             return error
         if self.unsteady:
             return no_steady_front(linear)
-        if linear.case != "steady" and not self.wake.given and not self.system.has_jumps:
-            return FrontError(f"no front was found ({error}). {self._inert()}")
         wake = self.system.describe(self.wake.state)
         if linear.case == "steady":
             try:
@@ -175,19 +172,13 @@ class Start:
                 )
             except ModelError as cause:
                 return cause
-        rates = [growth_rate(self.edge.restrict(block)) for block in self.edge.blocks]
-        if sum(rate > noise for rate, _, _, noise in rates) > 1:
-            return FrontError(
-                f"no single front was found ({error}). Several fields grow at the invaded state "
-                "by themselves, so each may have a front of its own; `simulate` can follow them"
-            )
         if self.system.has_jumps:
             return FrontError(f"no front was found ({error}); replace sign by a steep tanh")
         rate, _, _, noise = growth_rate(self.behind)
         if rate > noise:
             return NoSteadyFrontError(
                 f"no steady front was found, and the wake ({wake}) is unstable, with growth rate "
-                f"{rate:.3g}; `simulate` can follow the invasion in time",
+                f"{rate:.3g}; `find_invasion` gives the speed of the invasion",
                 "unstable",
                 linear.speed,
                 linear.frequency,

@@ -5,6 +5,7 @@ import numpy as np
 from .._errors import FrontError
 from .._problems.front import Front, require_front
 from .._stability.census import census
+from .._stability.embedding import embedded
 from .._stability.essential import curves, wake_instability
 from .._stability.evans import Ladder
 from .._stability.linearisation import Linearisation
@@ -20,7 +21,7 @@ def spectrum(front: Front) -> Spectrum:
     the spectrum of the exact front that it approximates.
     """
     solution = require_front(front)._solution
-    solution = solution.reference or solution
+    solution = embedded(solution.reference or solution)
     linear = Linearisation(solution)
     ladder = Ladder(linear)
     essential_reason = wake_instability(solution) or linear.edge_instability

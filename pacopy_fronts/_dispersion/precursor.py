@@ -1,0 +1,33 @@
+"""The fastest way in which small disturbances of the invaded state spread."""
+
+from typing import NamedTuple
+
+from .._equations.subsystem import Fields, closure, subsystem
+from .._equations.system import System, Values
+from .resonance import growing_blocks, with_resonances
+from .spreading import Spreading, spreading
+from .symbol import Symbol
+from .unmix import working_system
+
+
+class Precursor(NamedTuple):
+    """How the fields that small data stir spread: by their `linear` terms, and by all terms."""
+
+    linear: Spreading
+    fastest: Spreading
+
+
+def precursor(typed: System, p: Values, present: Fields = ()) -> Precursor:
+    """For small data in every field that grows, beside a front in the fields that are `present`.
+
+    A field that neither grows nor is produced stays zero, so its tail drives nothing.
+    """
+    edge = Symbol(*typed.symbol(typed.ahead(p), p))
+    seeded = {*present, *(field for block in growing_blocks(edge) for field in block)}
+    stirred = subsystem(typed, closure(typed.pde, tuple(sorted(seeded)))) if seeded else typed
+    system = working_system(stirred)
+    ahead = system.ahead(p)
+    if system is not typed:
+        edge = Symbol(*system.symbol(ahead, p))
+    linear = spreading(edge)
+    return Precursor(linear, with_resonances(system, ahead, p, edge, linear))

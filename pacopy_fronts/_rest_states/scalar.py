@@ -1,0 +1,95 @@
+"""The equilibria of a single equation, which lie in order along a line."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._equations.system import System, Values
+from .._types import Array
+
+# Deviations from the invaded state, in any physical units, 9% apart.
+_LADDER = 2.0 ** np.arange(-130, 100, 1 / 8)
+# Periodic kinetics have no last equilibrium.
+_MOST = 12
+_POINTS = 33
+# Each zoom gains a factor of 16, so these reach round-off.
+_ZOOMS = 13
+# A dip of the kinetics to this share of their size around it touches zero, but for round-off.
+_TOUCHING = 1e-13
+
+
+class Equilibrium(NamedTuple):
+    """`attracts` says whether the kinetics move towards it from the side of the invaded state."""
+
+    deviation: float
+    attracts: bool
+
+
+class Line:
+    """The kinetics u_t = rate(s) of u = ahead + `direction` s, for s > 0."""
+
+    def __init__(self, system: System, p: Values, direction: int) -> None:
+        self.system, self.p, self.direction = system, p, direction
+        self.ahead = system.ahead(p)
+
+    def jets(self, s: Array) -> Array:
+        return self.system.at_rest(self.ahead[:, None] + self.direction * s)
+
+    @np.errstate(all="ignore")
+    def rate(self, s: Array) -> Array:
+        system, jets = self.system, self.jets(s)
+        deviation = system.at_rest(self.direction * s[None])
+        # The first form is accurate beside the invaded state, and the second far from it.
+        near = system.increment(deviation, self.ahead, self.p)[0]
+        forcing = np.where(s < 1e-3 * abs(self.ahead[0]), near, system.forcing(jets, self.p)[0])
+        return self.direction * forcing / system.mass(jets[0], self.p)[0, 0]
+
+    def resolving(self, s: Array) -> Array:
+        """These deviations, with more wherever the equation has finer features."""
+        return self.system.resolving(s, self.jets, self.p)
+
+    def equilibria(self) -> list[Equilibrium]:
+        """Those that the kinetics can reach without passing a singularity, the nearest first."""
+        s = self.resolving(_LADDER)
+        rates = self.rate(s)
+        defined = int(np.append(np.isfinite(rates), False).argmin())
+        s, rates = s[:defined], rates[:defined]
+        # Flat kinetics underflow beside the invaded state, or are switched off there.
+        s, rates = s[rates != 0], rates[rates != 0]
+        size, crossing = np.abs(rates), np.sign(rates[1:]) != np.sign(rates[:-1])
+        dips = (size[1:-1] < size[:-2]) & (size[1:-1] <= size[2:]) & ~crossing[1:] & ~crossing[:-1]
+        dips &= size[1:-1] < 0.9 * np.maximum(size[:-2], size[2:])
+        brackets = [(k, k + 1) for k in np.flatnonzero(crossing)]
+        brackets += [(k, k + 2) for k in np.flatnonzero(dips)]
+        found: list[Equilibrium] = []
+        for low, high in sorted(brackets)[: 4 * _MOST]:
+            for zero in self._zeros(s[low], s[high], max(size[low], size[high])):
+                if zero is None or len(found) == _MOST:
+                    return found
+                found.append(zero)
+        return found
+
+    def _zeros(self, low: float, high: float, size: float) -> list[Equilibrium | None]:
+        """Those in an interval over which the rate changes sign or dips. None stands for a pole."""
+        for _ in range(_ZOOMS):
+            s = np.linspace(low, high, _POINTS)
+            rates = self.rate(s)
+            sense = np.sign(rates[0])
+            if len(changes := np.flatnonzero(np.diff(sense * rates < -_TOUCHING * size))):
+                return [self._crossing(s[max(k - 1, 0)], s[k + 1], size) for k in changes[:2]]
+            k = int(np.abs(rates[1:-1]).argmin()) + 1
+            if abs(rates[k]) > 0.9 * np.abs(rates[[k - 1, k + 1]]).max():
+                return []
+            low, high = s[k - 1], s[k + 1]
+        touches = abs(rates[k]) <= _TOUCHING * size
+        return [Equilibrium(float(s[k]), bool(sense > 0))] if touches else []
+
+    def _crossing(self, low: float, high: float, size: float) -> Equilibrium | None:
+        sense = -np.sign(self.rate(np.array([high]))[0])
+        for _ in range(_ZOOMS - 2):
+            s = np.linspace(low, high, _POINTS)
+            rates = self.rate(s)
+            k = int(np.flatnonzero(sense * rates[:-1] >= 0).max(initial=0))
+            low, high = s[k], s[k + 1]
+        pole = not np.abs(rates[k : k + 2]).max() <= 10 * size
+        return None if pole else Equilibrium(float(low), bool(sense > 0))

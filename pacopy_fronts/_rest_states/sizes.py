@@ -1,0 +1,53 @@
+"""How large a disturbance of each field is large, in the model's own units."""
+
+import numpy as np
+
+from .._dispersion.symbol import Symbol
+from .._equations.system import System, Values
+from .._types import Array
+
+# Deviations in any physical units. Sizes are wanted only to within a factor of 1.4.
+_LADDER = 2.0 ** np.arange(-130, 100, 0.5)
+
+
+def _along_axes(system: System, signs: Array, wavenumber: float) -> Array:
+    """Jets, at [k, field, axis, rung], of an exponential tail in each field alone."""
+    tail = np.outer((-wavenumber) ** np.arange(system.order + 1), _LADDER)
+    return tail[:, None, None] * np.diag(signs)[..., None]
+
+
+@np.errstate(all="ignore")
+def onset(system: System, p: Values, edge: Symbol, rate: float, wavenumber: float) -> Array:
+    """The deviation of each field at which it changes some field's growth by `rate`.
+
+    Below it the invaded state's linearisation holds. It is inf for a field that acts on none.
+    """
+    n, inertia = system.size, np.abs(edge.mass.diagonal())
+    jets = _along_axes(system, np.ones(n), wavenumber)
+    change = system.jacobian_change(jets, system.ahead(p), p, 0.0)
+    own = np.abs(change[:, range(n), range(n)]).T @ wavenumber ** np.arange(len(change))
+    linear = np.abs(edge.coefficients).transpose(1, 2, 0) @ wavenumber ** np.arange(len(change))
+    felt = ~(own <= np.where(inertia > 0, rate * inertia, linear.diagonal())).all(axis=2)
+    sizes = np.where(felt.any(axis=0), _LADDER[felt.argmax(axis=0)], np.inf)
+    # A field also acts through those that it drives.
+    response = (np.abs(edge.coefficients[0].diagonal()) + rate * inertia)[:, None] / linear
+    response[~(response > 0) | np.eye(n, dtype=bool)] = np.inf
+    for _ in range(n - 1):
+        sizes = np.minimum(sizes, (sizes[:, None] * response).min(axis=0))
+    return sizes
+
+
+@np.errstate(all="ignore")
+def self_sustaining(system: System, p: Values, direction: Array) -> tuple[float, float]:
+    """The first range of multiples of `direction` at which the kinetics carry a deviation further.
+
+    Its upper end is a carrying capacity, or inf. Both ends are inf if there is no such range.
+    """
+    ahead, deviation = system.ahead(p), np.outer(direction, _LADDER)
+    senses = np.sign(system.mass(ahead, p).diagonal() * direction)[:, None]
+    forcing = senses * system.increment(system.at_rest(deviation), ahead, p)
+    grows = (forcing > 0).any(axis=0)
+    if not grows.any():
+        return np.inf, np.inf
+    ends = np.flatnonzero(grows[:-1] & (forcing[:, 1:] <= 0).all(axis=0))
+    return float(_LADDER[grows.argmax()]), float(_LADDER[ends[0]]) if len(ends) else np.inf

@@ -1,0 +1,198 @@
+"""A pilot simulation: short and coarse, it shows what leads an invasion and what is left behind.
+
+It is of second order in space and time, good to a few per cent, and keeps densities non-negative.
+The grid stands still in the frame of the drift, so that slower fronts stay in view.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._dispersion.symbol import Symbol
+from .._equations.system import System, Values
+from .._errors import FrontError
+from .._rest_states.signs import densities
+from .._types import Array
+from .grid import Grid
+from .release import Release, drifts
+from .stepper import consistent, rough_step
+from .window import cells_needed, shifted, significance
+
+# With these shares of a tail's length and time for a cell and a step, its speed errs by about 1%.
+_CELL, _STEP = 0.4, 0.7
+# The bound on a step's error estimate, which is of first order and so far above the true error.
+_STEP_ERROR = 0.08
+# Second differences, as shares of a field's height, above which cells are halved, and below which
+# halved cells are merged again.
+_ROUGH, _SMOOTH = 0.1, 0.01
+_MAX_HALVINGS = 14
+# The edge is where a leading field first has this share of the size at which it acts.
+_EDGE = 0.05
+# The window holds the leaders' tails down to the first share of their sizes, which slows a pulled
+# front by 1%, and other fields' down to the last. An anomalous speed is made far out in a tail.
+_DEPTH, _ANOMALOUS_DEPTH, _OTHERS_DEPTH = 1e-14, 1e-100, 1e-4
+_MARGIN, _MAX_CELLS = 24, 2400
+# The window and the grid are looked at once in so many steps.
+_STRIDE = 3
+# No field that saturates gets this far above the size at which it first acts.
+_BLOWN_UP = 1e14
+# A density falls by at most this factor in a step, and stays this share of its height above zero.
+_FALL, _FLOOR = 0.02, 1e-60
+# Work is counted in unknowns times steps, and each step costs as much as this many unknowns.
+_OVERHEAD = 500
+
+
+class BlowUp(FrontError):
+    """The solution grows without bound, or leaves the range of the equations."""
+
+
+class Extinction(FrontError):
+    """The disturbance dies out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """The deviation w on the points x at time t, and the place of the foremost `edge`."""
+
+    t: float
+    x: Array
+    w: Array
+    edge: float
+
+
+class Pilot:
+    """The solution from a release. `heights` is the greatest size that each field has had."""
+
+    def __init__(self, system: System, p: Values, edge: Symbol, release: Release) -> None:
+        self.system, self.p, self.release = system, p, release
+        self.ahead, self._densities = system.ahead(p), densities(system, p)
+        tails = np.any([own.fields for own in release.edges] or [release.leaders], axis=0)
+        self._absolute = not self.ahead[tails].any()
+        carried = np.nanmax(np.abs(drifts(edge) - release.velocity)) * release.time > release.detail
+        self._half = 1 if system.order <= 2 and not carried else system.order // 2 + 1
+        depth = _ANOMALOUS_DEPTH if len(release.edges) > 1 or tails.sum() > 1 else _DEPTH
+        self._depths = np.where(tails & bool(release.edges), depth, _OTHERS_DEPTH)[:, None]
+        self._halvings, self.left = 0, 0.0
+        self._use_grid(_CELL * release.detail)
+        cells = min(int((release.width + 20 * release.detail) / self.dx), _MAX_CELLS)
+        w = release.bump(self.dx * (np.arange(cells + _MARGIN) + 0.5))
+        self.heights = np.abs(w).max(axis=1)
+        state = consistent(self.grid, w + self._offset, release.time, self._scale())
+        if state is None:
+            raise BlowUp("the equations without a time derivative cannot be solved for the data")
+        self._state, self.t, self._h, self.work = state, 0.0, 0.01 * release.time, 0
+        self.sightings: list[Sighting] = []
+
+    def _use_grid(self, dx: float) -> None:
+        self.dx, self.grid = dx, Grid(self.system, self.p, dx, self._half, self._absolute)
+        self._offset = (self.ahead - self.grid.origin)[:, None]
+
+    @property
+    def w(self) -> Array:
+        return self._state - self._offset
+
+    def _scale(self) -> Array:
+        """The size against which each field's errors count."""
+        sizes = self.release.sizes
+        least = np.where(np.isfinite(sizes), np.where(self.release.leaders, 0.0, sizes), 0.0)
+        scale = np.maximum(self.heights, least)
+        return np.where(scale > 0, scale, 1e-30 * scale.max())
+
+    @np.errstate(all="ignore")
+    def run(self, reach: float, budget: float) -> bool:
+        """Go on until the edge has moved `reach` decay lengths, or for as many growth times.
+
+        Returns False if the work reaches `budget` first.
+        """
+        while self.work < budget:
+            for _ in range(_STRIDE):
+                self._advance()
+            self._adapt()
+            if self.sightings:
+                first, last = self.sightings[0], self.sightings[-1]
+                moved = abs(last.edge - first.edge - self.release.velocity * (last.t - first.t))
+                if max(moved / self.tail_length, (last.t - first.t) / self.release.time) >= reach:
+                    return True
+        return False
+
+    def _advance(self) -> None:
+        scale, release = self._scale()[:, None], self.release
+        size = scale * significance(self.w / scale, release.edges, self.dx)
+        # A field that has yet to move has no scale to measure its first step by.
+        allowed = np.where(self.heights[:, None] > 0, _STEP_ERROR * scale, np.inf)
+        floor = self._floor(scale)
+        while self._h > 1e-13 * max(self.t, release.time):
+            h = min(self._h, _STEP / (release.tail_rate or 1e-300), max(self.t, release.time) / 4)
+            state, error = rough_step(self.grid, self._state, release.velocity, h, size, floor)
+            error = float(np.abs(error / allowed).max())
+            self.work += state.size + _OVERHEAD
+            self._h = h * (min(max(0.85 / (error + 1e-9) ** 0.5, 0.2), 3) if error < np.inf else 0.2)
+            if error <= 1:
+                self._state, self.t = state, self.t + h
+                self.heights = np.maximum(self.heights, np.abs(self.w).max(axis=1))
+                if (self.heights < _BLOWN_UP * np.maximum(release.sizes, release.heights)).all():
+                    return
+                break
+        field = int(np.nan_to_num(self.heights / release.sizes).argmax())
+        raise BlowUp(
+            f"the solution blows up: at t = {self.t:.4g}, {self.system.fields[field]} deviates by "
+            f"{self.heights[field]:.3g} from the invaded state"
+        )
+
+    def _floor(self, scale: Array) -> Array:
+        origin = self.grid.origin[:, None]
+        # Only a denominator needs a density to stay above zero. Elsewhere that would seed it.
+        least = _FLOOR * scale * (self.system.divides_by_density & (self.ahead[:, None] > 0))
+        lowest = np.maximum(_FALL * (self._state + origin), least) - origin
+        return np.where(self._densities[:, None], lowest, -np.inf)
+
+    def _adapt(self) -> None:
+        """Note where the edge is, and fit the window and the cells to the solution."""
+        release, w, scale = self.release, self.w, self._scale()[:, None]
+        shares = np.abs(w[release.leaders] / release.sizes[release.leaders, None]).max(axis=0)
+        front = 0
+        if (shares > _EDGE).any():
+            front = min(int(np.flatnonzero(shares > _EDGE)[-1]), len(shares) - 2)
+            fall = np.log(shares[front] / shares[front + 1]).clip(1e-3, 3)
+            self.tail_length = float(min(self.dx / fall, release.length))
+            x = self.left + release.velocity * self.t + self.dx * (np.arange(w.shape[1]) + 0.5)
+            edge = x[front] + self.dx * min(np.log(shares[front] / _EDGE) / fall, 1)
+            self.sightings.append(Sighting(self.t, x, w, float(edge)))
+            self._thin_out()
+        elif not release.edges:
+            raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
+        rough = float((np.abs(np.diff(w[:, front // 2 :], 2)) / scale).max())
+        first = max(0, front - _MAX_CELLS // 2)
+        last = max(front, cells_needed(w, np.minimum(scale, release.sizes[:, None]), self._depths))
+        w = shifted(w, first, min(last + _MARGIN, first + _MAX_CELLS))
+        kept = min(w.shape[1], self._state.shape[1] - first)
+        state = w + self._offset
+        state[:, :kept] = self._state[:, first : first + kept]
+        self.left += first * self.dx
+        if rough > _ROUGH and self._halvings < _MAX_HALVINGS:
+            padded = np.pad(state, ((0, 0), (1, 1)), mode="edge")
+            halves = (3 * state + padded[:, :-2]) / 4, (3 * state + padded[:, 2:]) / 4
+            state, self._halvings = np.stack(halves, 2).reshape(len(w), -1), self._halvings + 1
+            self._use_grid(self.dx / 2)
+        elif rough < _SMOOTH and self._halvings:
+            state, self._halvings = (state[:, :-1:2] + state[:, 1::2]) / 2, self._halvings - 1
+            self._use_grid(2 * self.dx)
+        self._state = state
+
+    def _thin_out(self) -> None:
+        """Keep sightings at least 1% apart in time, so that a long run needs little memory."""
+        seen = self.sightings
+        if len(seen) > 3 and seen[-1].t - seen[-3].t < 0.01 * (seen[-1].t - seen[0].t):
+            del seen[-2]
+
+    def earlier(self, share: float) -> Sighting:
+        """The sighting this share of the time from the first to the last."""
+        first, last = self.sightings[0].t, self.sightings[-1].t
+        return min(self.sightings, key=lambda seen: abs(seen.t - first - share * (last - first)))
+
+    def speed(self) -> float:
+        """The edge's mean speed over the last third of the run."""
+        since = min(self.earlier(2 / 3).t, self.sightings[-2].t)
+        t, x = np.array([(seen.t, seen.edge) for seen in self.sightings if seen.t >= since]).T
+        t = t - t.mean()
+        return float(t @ (x - x.mean()) / (t @ t))

@@ -1,0 +1,126 @@
+"""What is released into the invaded state, and the scales on which it will spread."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._dispersion.growth import growth_rate
+from .._dispersion.resonance import growing_blocks
+from .._dispersion.saddle import group_velocity
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
+from .._equations.subsystem import closure
+from .._equations.system import System, Values
+from .._errors import ModelError
+from .._rest_states.sizes import onset, self_sustaining
+from .._types import Array
+from .scales import Edge, edge_of, find_scales
+
+# "A little" is this share of each field's carrying capacity, and well within the linear range.
+_OF_CAPACITY, _OF_ONSET = 1e-3, 2e-2
+# Large data are this many tail lengths wide, which is more than a critical nucleus needs.
+_WIDE = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Release:
+    """A bump with the deviations `heights` that reaches `width` either side of x = 0.
+
+    Each field acts on others once it is of the size `sizes`, which may be inf. The invasion's
+    edge is that of the `leaders`, and the tails in `edges` must keep their relative accuracy.
+    `length`, `detail` and `time` are as in `Scales`. Disturbances drift with `velocity`, and
+    in that frame the fastest tail grows or turns at `tail_rate`.
+    """
+
+    heights: Array
+    width: float
+    sizes: Array
+    leaders: Array
+    edges: tuple[Edge, ...]
+    length: float
+    detail: float
+    time: float
+    velocity: float
+    tail_rate: float
+
+    def bump(self, x: Array) -> Array:
+        """The deviation. Its Gaussian flanks are steeper than any front's tail."""
+        flank = (np.abs(x) - self.width).clip(0) / (2 * self.detail)
+        return np.outer(self.heights, np.exp(-(flank**2)))
+
+    def enlarged(self, heights: Array) -> "Release":
+        return replace(self, heights=heights, width=_WIDE * self.length)
+
+
+def drifts(edge: Symbol) -> Array:
+    """The velocity at which each field is carried. It is nan for one that does not evolve."""
+    inertia = edge.mass.diagonal()
+    return -edge.coefficients[1].diagonal() / np.where(inertia != 0, inertia, np.nan)
+
+
+def _frame(edge: Symbol, own: float) -> float:
+    """The velocity of a field that does not diffuse, since it is then exact, or else `own`."""
+    immobile = ~edge.coefficients[2:].any(axis=(0, 2)) & np.isfinite(velocities := drifts(edge))
+    return float(velocities[immobile][0]) if immobile.any() else own
+
+
+def newcomers(system: System) -> Array:
+    """The fields that are absent unless they are brought in."""
+    return ~np.isin(range(system.size), closure(system.pde, ()))
+
+
+def small_release(system: System, p: Values, edge: Symbol) -> Release:
+    """A little of each field that can grow, at an unstable state or behind another's front."""
+    n, blocks, lead = system.size, growing_blocks(edge), spreading(edge)
+    rate = min(growth_rate(edge.restrict(block))[0] for block in blocks)
+    evolves = edge.mass.any(axis=0)
+    growing = np.isin(range(n), np.concatenate(blocks)) & evolves
+    sizes = onset(system, p, edge, rate, abs(lead.nu))
+    known = np.isfinite(sizes)
+    if not (growing & known).any():
+        raise ModelError(
+            "The solution blows up: nothing saturates the growth from the invaded state. Add a "
+            "term that does, such as -u^2."
+        )
+    capacity = np.array([self_sustaining(system, p, axis)[1] for axis in np.eye(n)])
+    capacity = np.where(np.isfinite(capacity) & growing, capacity, sizes)
+    seeded = growing | (newcomers(system) & evolves & known)
+    share = min(_OF_CAPACITY, _OF_ONSET * (sizes[seeded & known] / capacity[seeded & known]).min())
+    heights = np.where(seeded, share * np.where(known, capacity, 1.0), 0.0)
+
+    edges = [edge_of(edge, np.ones(n, bool), block[0]) for block in blocks]
+    tails = [lead]
+    for block, own in zip(blocks, edges, strict=True):
+        if own and len(blocks) > 1:
+            tails.append(spreading(edge.restrict(np.flatnonzero(edge.feeds[block[0]]).tolist())))
+    block = edge.restrict(lead.block)
+    velocity = _frame(edge, group_velocity(block, growth_rate(block)) if block.mass.any() else 0.0)
+    return Release(
+        heights=heights,
+        width=0.0,
+        sizes=sizes,
+        leaders=growing & known,
+        edges=tuple(own for own in edges if own),
+        length=-1 / lead.nu.real,
+        detail=1 / max(abs(tail.nu) for tail in tails),
+        time=1 / rate,
+        velocity=velocity,
+        tail_rate=max(abs(1j * t.frequency - (t.speed - velocity) * t.nu) for t in tails),
+    )
+
+
+def large_release(system: System, p: Values, edge: Symbol, heights: Array) -> Release:
+    """A wide bump with these deviations, in a state that small ones do not invade."""
+    scales = find_scales(system, p, edge, heights)
+    return Release(
+        heights=heights,
+        width=_WIDE * scales.length,
+        sizes=np.where(heights != 0, np.abs(heights), np.inf),
+        leaders=heights != 0,
+        edges=(),
+        length=scales.length,
+        detail=scales.detail,
+        time=scales.time,
+        velocity=_frame(edge, float(np.nan_to_num(drifts(edge)[np.abs(heights).argmax()]))),
+        tail_rate=0.0,
+    )

@@ -1,0 +1,47 @@
+"""A front that lacks some fields, as a front of the whole system, so that they can disturb it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._discretisation.accuracy import Solution, collocation_of
+from .._discretisation.collocation import Collocation
+from .._discretisation.design import Setting, field_sizes, term_sizes
+from .._dispersion.modes import field_orders
+from .._dispersion.symbol import Symbol
+
+
+def embedded(solution: Solution) -> Solution:
+    """The front with the absent fields put back as zeros. It serves to linearise, not to solve."""
+    state, found, old = solution.state, solution.survey, solution.state.layout
+    part, p = state.system, state.p
+    if not part.is_part:
+        return solution
+    typed, present = part.typed, part.present
+    ahead, wake = part.to_typed(state.ahead), part.to_typed(found.wake)
+    beside = wake if found.approach is None else part.to_typed(found.approach)
+    edge, behind = (Symbol(*typed.symbol(rest, p)) for rest in (ahead, beside))
+    amplitudes = field_sizes(edge, behind, ahead, part.to_typed(old.amplitudes))
+    setting = Setting(typed, p, ahead, edge, behind, state.c, old.length, amplitudes, 0)
+    no_rows = np.zeros((0, typed.order + 1, typed.size))
+    layout = replace(
+        old,
+        orders=field_orders(edge, behind, state.c),
+        amplitudes=amplitudes,
+        rates=part.to_typed(old.rates),
+        tail=old.tail and replace(old.tail, fields=tuple(present[j] for j in old.tail.fields)),
+        phase=present[old.phase],
+        left=no_rows,
+        right=no_rows,
+        terms=term_sizes(setting),
+        pattern=typed.edge_pattern(ahead, p),
+    )
+    own = collocation_of(state)
+    space = Collocation(layout, own.mesh, own.points)
+    core = space.fit(part.to_typed(own.core_at(state, space.samples / state.wavenumber)))
+    block = tuple(present[j] for j in found.block)
+    return replace(
+        solution,
+        state=replace(state, system=typed, ahead=ahead, space=space, core=core),
+        surveyed=replace(found, edge=edge, behind=behind, wake=wake, block=block),
+    )

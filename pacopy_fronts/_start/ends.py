@@ -1,0 +1,96 @@
+"""The two rest states that a front is to join, and a layout for a first guess between them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._discretisation.design import Setting, design, field_sizes
+from .._discretisation.layout import Layout
+from .._discretisation.survey import NEUTRAL
+from .._dispersion.growth import require_well_posed
+from .._dispersion.modes import field_orders
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
+from .._dispersion.unmix import working_system
+from .._dispersion.weights import decay_rates
+from .._equations.subsystem import closure, subsystem
+from .._equations.system import System
+from .._errors import FrontError
+from .._rest_states.wake import Wake
+
+
+def _bistable_scales(edge: Symbol, behind: Symbol, sense: int) -> tuple[float, float]:
+    """A speed and a length, where no instability sets them."""
+    rates = [s.temporal(np.zeros(1), 0.0)[0] for s in (edge, behind)]
+    typical = [np.abs(r)[np.abs(r) > 1e-9 * np.abs(np.concatenate(rates)).max()] for r in rates]
+    if not sum(map(len, typical)):
+        raise FrontError("neither rest state has a time scale; rescale, or give another `wake`")
+    rate = max(r.min() for r in typical if len(r))
+    symbol = behind if len(typical[1]) else edge
+    step = 1e-6j * symbol.wavenumbers[0]
+    waves = symbol.temporal(np.array([step]), 0.0)[0]
+    waves = waves[np.abs(waves.imag) < 1e-3 * rate]
+    drift = float(-(waves[waves.real.argmax()] / step).real) if len(waves) else 0.0
+    roots = np.abs(symbol.roots(drift, rate))
+    length = 1 / np.sqrt(roots[roots > 0].min() * np.median(roots))
+    return drift + 0.7 * sense * length * rate, float(length)
+
+
+def _shift(symbol: Symbol, c: float, rate: float, clean: Callable[[Array], bool]) -> float:
+    for lam in (0.0, *(rate * 4.0 ** np.arange(-3, 12))):
+        if clean(symbol.roots(c, lam).real):
+            return float(lam)
+    raise FrontError("the two rest states do not carry the same number of modes")
+
+
+class Ends:
+    """The ends of a front to a wake that is given in the typed variables.
+
+    `system` holds the fields that have a peak on the way and those that they produce, in the
+    variables that suit the leading edge. All else is in those variables too.
+    """
+
+    def __init__(self, typed: System, p: tuple[float, ...], wake: Wake) -> None:
+        present = closure(typed.pde, tuple(np.flatnonzero(wake.peak).tolist()))
+        self.system = system = working_system(subsystem(typed, present))
+        self.p, self.ahead = p, system.ahead(p)
+        self.edge = Symbol(*system.symbol(self.ahead, p))
+        self.linear = linear = spreading(self.edge)
+        self.wake = Wake(system.from_typed(wake.state), system.from_typed(wake.peak), wake.given)
+        beside = wake.state if wake.approach is None else wake.approach
+        self.behind = Symbol(*system.symbol(system.from_typed(beside), p))
+        require_well_posed(self.behind, "the wake")
+        field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
+
+    def frame(self, sense: int = 1) -> tuple[float, float]:
+        """A speed and a length from the rest states. A bistable front moves in this `sense`."""
+        if self.linear.nu.real < 0:
+            return self.linear.speed, -1 / self.linear.nu.real
+        return _bistable_scales(self.edge, self.behind, sense if self.linear.case == "stable" else 1)
+
+    def tail_length(self, c: float) -> float:
+        """The decay length of a front of speed c, in the block that leads."""
+        edge, block = self.edge, self.linear.block
+        steep = decay_rates(edge.restrict(block) if block else edge, c)[1]
+        return 1 / steep if 0 < steep < np.inf else self.frame()[1]
+
+    def layout(self, c: float, length: float) -> tuple[Layout, float]:
+        """A layout without a far field that any guess can relax in, and its wake's slowest rate.
+
+        The boundary conditions are those of lambdas at which the modes fall clearly to two sides.
+        """
+        edge, behind, linear, ahead = self.edge, self.behind, self.linear, self.ahead
+        amplitudes = field_sizes(edge, behind, ahead, self.wake.peak)
+        merit = np.minimum(np.abs(self.wake.state - ahead) / amplitudes, 0.5)
+        merit *= 1 + edge.mass.any(axis=1)
+        merit[list(linear.block)] *= 1.5
+        phase = int(merit.argmax())
+        setting = Setting(self.system, self.p, ahead, edge, behind, c, length, amplitudes, phase)
+        rate = abs(linear.diffusivity) / length**2
+        if not 0 < rate < np.inf:
+            rate = (design(setting, None).speed if linear.case == "stable" else abs(c)) / length
+        needed = edge.from_left(c)
+        shift = _shift(behind, c, rate, lambda roots: (roots * length < -NEUTRAL).sum() == needed)
+        leaving = behind.roots(c, shift).real * length
+        slowest = float(leaving[leaving > NEUTRAL].min(initial=np.inf))
+        return design(setting, None, (shift, 0.03 * rate)), slowest

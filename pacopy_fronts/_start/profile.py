@@ -1,0 +1,90 @@
+"""A first front from a profile that is known at points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._discretisation.collocation import Collocation
+from .._discretisation.meshing import POINTS
+from .._discretisation.state import State
+from .._discretisation.transfer import recentre
+from .._errors import FrontError
+from .._types import Array
+from .ends import Ends
+
+# An element spans at most this many of the profile's intervals, which resolve it to second order.
+_INTERVALS = 10
+# The domain reaches at least this many decay lengths beyond the last point that is known.
+_BEYOND = 8.0
+# Away from the front, element lengths grow by this factor.
+_GROWTH = 1.6
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """The deviation `w` from the invaded state on the rising points x, and its speed.
+
+    The points resolve it. An `exact` profile is a steady front to about four digits. A speed of nan
+    stands for the linear one.
+    """
+
+    x: Array
+    w: Array
+    speed: float
+    exact: bool = False
+
+    def crossing(self, field: int, level: float) -> float | None:
+        """The foremost x at which the field's deviation is this far from zero, and of this sign."""
+        shares = self.w[field] / level
+        beyond = np.flatnonzero(shares[:-1] >= 1)
+        if not len(beyond) or shares[-1] >= 1:
+            return None
+        k = beyond[-1]
+        return float(np.interp(1, shares[[k + 1, k]], self.x[[k + 1, k]]))
+
+
+def _hermite(x: Array, values: Array, at: Array) -> Array:
+    """Piecewise cubics through each row of values, which are constant beyond the ends."""
+    k = x[1:-1].searchsorted(at)
+    h, slopes = np.diff(x)[k], np.gradient(values, x, axis=1)
+    t = np.clip((at - x[k]) / h, 0, 1)
+    rise = values[:, k + 1] - values[:, k]
+    bulge = (1 - t) * (slopes[:, k] * h - rise) - t * (slopes[:, k + 1] * h - rise)
+    return values[:, k] + t * rise + t * (1 - t) * bulge
+
+
+def _mesh(xi: Array, shares: Array) -> Array:
+    """Nodes through zero, as dense as the points are wherever the fields' `shares` change."""
+    changes = np.abs(np.diff(shares)).max(axis=0)
+    # Where little changes, elements may be as long as the weights allow.
+    density = np.minimum(1 / _INTERVALS, np.maximum(np.sqrt(changes), np.diff(xi) / 2))
+    density[1:] = np.maximum(density[1:], np.abs(np.diff(np.log(np.diff(xi)))).clip(0, 1) / 4)
+    count = np.append(0, np.cumsum(density))
+    origin, sides = np.interp(0, xi, count), []
+    for end in (0, count[-1]):
+        steps = np.linspace(origin, end, max(3, int(abs(end - origin)) + 2))
+        sides.append(np.interp(steps[1:], count, xi))
+    ahead = np.cumsum(_GROWTH ** np.arange(1, 4))
+    ahead = xi[-1] + _BEYOND * ahead / ahead[-1]
+    return np.concatenate([sides[0][::-1], [0], sides[1], ahead])
+
+
+def on_mesh(ends: Ends, profile: Profile) -> State:
+    """A profile in the typed variables as a guess. Beyond its points it decays to the two ends."""
+    system, jump = ends.system, ends.wake.state - ends.ahead
+    c = float(np.fmax(profile.speed, ends.linear.speed if ends.linear.nu.real < 0 else np.nan))
+    layout, slowest = ends.layout(c, ends.tail_length(c))
+    x, w = profile.x / layout.length, system.from_typed(profile.w)
+    if not profile.exact:
+        back = np.geomspace(x[1] - x[0], max(np.clip(6 / slowest, 6, 200), 9 * (x[1] - x[0])), 30)
+        fading = np.outer(w[:, 0] - jump, np.exp(-6 * back[::-1] / back[-1]))
+        x, w = np.append(x[0] - back[::-1], x), np.hstack([jump[:, None] + fading, w])
+    origin = Profile(x, w, c).crossing(layout.phase, jump[layout.phase] / 2)
+    if origin is None:
+        raise FrontError("the profile does not lead half way to the wake")
+    xi, shares = x - origin, w / layout.amplitudes[:, None]
+    space = Collocation(layout, _mesh(xi, shares), POINTS)
+    at = space.samples
+    exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
+    values = _hermite(xi, shares, at) * np.exp(np.minimum(exponents, 300))
+    return recentre(State(system, ends.p, ends.ahead, space, space.fit(values), c), space)
