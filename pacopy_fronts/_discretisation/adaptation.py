@@ -18,9 +18,16 @@ from .transfer import transfer
 ROOMY = 100.0
 """The margin of a mesh that is to serve along a branch. Its domain is longer too."""
 
+# A front that round-off keeps from this tolerance is ill conditioned: the request is not at fault.
+_ATTAINABLE = 1e-10
+
 
 class Unresolved(FrontError):
     """The tolerance cannot be met."""
+
+
+class RoundOff(Unresolved):
+    """The tolerance is finer than the default, and round-off keeps it from being met."""
 
 
 def adapt(
@@ -101,7 +108,7 @@ def resolve(
         if solution.noise > 0.3
         else ("the equations may not be smooth, or the tail may be resonant")
     )
-    raise Unresolved(
+    raise (RoundOff if solution.noise > 0.3 and tol < _ATTAINABLE else Unresolved)(
         f"tol={tol:g} cannot be met: {cause}. The best accuracy reached was about "
         f"{best * min(tol, CRUDEST):.0e}; try a larger tol"
     )

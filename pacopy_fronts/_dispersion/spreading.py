@@ -78,7 +78,7 @@ def spreading(symbol: Symbol) -> Spreading:
         raise ModelError(
             "The diffusion is degenerate: the unstable leading edge does not diffuse, so the "
             "dispersion relation has no finite double root to set the speed, and a front would "
-            "have a sharp edge. Give the growing field a positive diffusivity at the invaded "
+            "have a sharp edge, or a disturbance never spreads. Give the growing field a positive diffusivity at the invaded "
             "state, as in ((delta + u)*u_x)_x."
         )
     return result

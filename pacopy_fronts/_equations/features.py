@@ -38,7 +38,9 @@ def arguments(
             if node.func is sympy.atan:
                 found.add((1 + argument**2, np.inf))
             else:
-                found.add((argument, np.inf if node.is_Pow else _RANGES.get(node.func, _EXPONENTIAL)))
+                found.add(
+                    (argument, np.inf if node.is_Pow else _RANGES.get(node.func, _EXPONENTIAL))
+                )
     return sorted(found, key=str)
 
 

@@ -28,7 +28,9 @@ def densities(system: System, p: Values) -> Array:
     # An equation without a time derivative is read as the end of a relaxation.
     senses = np.sign(np.where(mass.diagonal() != 0, mass.diagonal(), -coefficients[0].diagonal()))
     kept = np.array([len(jets) <= 3 for jets in system.pde.jets]) & (ahead >= 0) & (senses != 0)
-    kept &= [sum(entry != 0 for entry in row) == (row[j] != 0) for j, row in enumerate(system.pde.mass)]
+    kept &= [
+        sum(entry != 0 for entry in row) == (row[j] != 0) for j, row in enumerate(system.pde.mass)
+    ]
     for _ in range(n):
         before = kept.copy()
         for j in np.flatnonzero(kept):

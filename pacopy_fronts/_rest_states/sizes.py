@@ -23,12 +23,15 @@ def onset(system: System, p: Values, edge: Symbol, rate: float, wavenumber: floa
     Below it the invaded state's linearisation holds. It is inf for a field that acts on none.
     """
     n, inertia = system.size, np.abs(edge.mass.diagonal())
-    jets = _along_axes(system, np.ones(n), wavenumber)
-    change = system.jacobian_change(jets, system.ahead(p), p, 0.0)
+    # A field that is there to begin with is used up, as a rule, and can be by no more than all.
+    ahead = system.ahead(p)
+    jets = _along_axes(system, np.where(ahead > 0, -1.0, 1.0), wavenumber)
+    change = system.jacobian_change(jets, ahead, p, 0.0)
     own = np.abs(change[:, range(n), range(n)]).T @ wavenumber ** np.arange(len(change))
     linear = np.abs(edge.coefficients).transpose(1, 2, 0) @ wavenumber ** np.arange(len(change))
     felt = ~(own <= np.where(inertia > 0, rate * inertia, linear.diagonal())).all(axis=2)
     sizes = np.where(felt.any(axis=0), _LADDER[felt.argmax(axis=0)], np.inf)
+    sizes = np.where((ahead > 0) & (sizes < np.inf), np.minimum(sizes, ahead), sizes)
     # A field also acts through those that it drives.
     response = (np.abs(edge.coefficients[0].diagonal()) + rate * inertia)[:, None] / linear
     response[~(response > 0) | np.eye(n, dtype=bool)] = np.inf

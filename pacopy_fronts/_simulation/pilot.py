@@ -65,7 +65,7 @@ class Pilot:
 
     def __init__(self, system: System, p: Values, edge: Symbol, release: Release) -> None:
         self.system, self.p, self.release = system, p, release
-        self.ahead, self._densities = system.ahead(p), densities(system, p)
+        self.ahead, self.densities = system.ahead(p), densities(system, p)
         tails = np.any([own.fields for own in release.edges] or [release.leaders], axis=0)
         self._absolute = not self.ahead[tails].any()
         carried = np.nanmax(np.abs(drifts(edge) - release.velocity)) * release.time > release.detail
@@ -126,7 +126,9 @@ class Pilot:
             state, error = rough_step(self.grid, self._state, release.velocity, h, size, floor)
             error = float(np.abs(error / allowed).max())
             self.work += state.size + _OVERHEAD
-            self._h = h * (min(max(0.85 / (error + 1e-9) ** 0.5, 0.2), 3) if error < np.inf else 0.2)
+            self._h = h * (
+                min(max(0.85 / (error + 1e-9) ** 0.5, 0.2), 3) if error < np.inf else 0.2
+            )
             if error <= 1:
                 self._state, self.t = state, self.t + h
                 self.heights = np.maximum(self.heights, np.abs(self.w).max(axis=1))
@@ -144,7 +146,7 @@ class Pilot:
         # Only a denominator needs a density to stay above zero. Elsewhere that would seed it.
         least = _FLOOR * scale * (self.system.divides_by_density & (self.ahead[:, None] > 0))
         lowest = np.maximum(_FALL * (self._state + origin), least) - origin
-        return np.where(self._densities[:, None], lowest, -np.inf)
+        return np.where(self.densities[:, None], lowest, -np.inf)
 
     def _adapt(self) -> None:
         """Note where the edge is, and fit the window and the cells to the solution."""

@@ -81,7 +81,11 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
             if edge.feeds[driven[0], driver[0]] and weights[driver[0]] < weights[driven[0]]:
                 for block, eta in ((driver, weights[driven[0]]), (driven, weights[driver[0]])):
                     low, high = gaps[block]
-                    if block != leader and low < eta < high and weighted_growth(parts[block], eta, c) < 0:
+                    if (
+                        block != leader
+                        and low < eta < high
+                        and weighted_growth(parts[block], eta, c) < 0
+                    ):
                         weights[list(block)] = eta
                         break
     return weights, reason

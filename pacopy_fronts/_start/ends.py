@@ -17,6 +17,7 @@ from .._equations.subsystem import closure, subsystem
 from .._equations.system import System
 from .._errors import FrontError
 from .._rest_states.wake import Wake
+from .._types import Array
 
 
 def _bistable_scales(edge: Symbol, behind: Symbol, sense: int) -> tuple[float, float]:
@@ -62,11 +63,18 @@ class Ends:
         require_well_posed(self.behind, "the wake")
         field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
 
+    def admits(self, c: float) -> bool:
+        """Whether the wake has as many decaying modes as an isolated front of speed c needs."""
+        decaying = self.behind.roots(c).real * self.frame()[1] < -NEUTRAL
+        return int(decaying.sum()) == self.edge.from_left(c)
+
     def frame(self, sense: int = 1) -> tuple[float, float]:
         """A speed and a length from the rest states. A bistable front moves in this `sense`."""
         if self.linear.nu.real < 0:
             return self.linear.speed, -1 / self.linear.nu.real
-        return _bistable_scales(self.edge, self.behind, sense if self.linear.case == "stable" else 1)
+        return _bistable_scales(
+            self.edge, self.behind, sense if self.linear.case == "stable" else 1
+        )
 
     def tail_length(self, c: float) -> float:
         """The decay length of a front of speed c, in the block that leads."""

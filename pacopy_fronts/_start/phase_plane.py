@@ -51,7 +51,9 @@ class PhasePlane:
         terms = self._terms(ladder)
         terms[0] /= ladder
         bent = (np.abs(terms - terms[:, :1]) > _LINEAR * np.abs(terms[:, :1]))[[0, 2]].any(axis=0)
-        least = max(ladder[np.append(bent[1:], True).argmax()], 0 if terms[0, 0] and not bent[1] else 1e-8)
+        least = max(
+            ladder[np.append(bent[1:], True).argmax()], 0 if terms[0, 0] and not bent[1] else 1e-8
+        )
         logits = np.arange(np.log(least), -np.log(_NEAR_WAKE), _SPACING)
         plain = abs(self.jump) / (1 + np.exp(-logits))
         s = self.line.resolving(plain)
@@ -161,4 +163,6 @@ class PhasePlane:
         theta = self.theta
         stretch, logit = theta * (1 - theta) / slopes, np.log(theta / (1 - theta))
         x = -np.append(0, np.cumsum(np.diff(logit) * (stretch[1:] + stretch[:-1]) / 2))
-        return Profile(x[::-1], self.jump * theta[None, ::-1], high if low < high else np.nan, exact=True)
+        return Profile(
+            x[::-1], self.jump * theta[None, ::-1], high if low < high else np.nan, exact=True
+        )

@@ -136,7 +136,10 @@ class Start(Ends):
         if relaxed.c > self.linear.speed:
             try:
                 pushed = resolve(relaxed, PUSHED, tol)
-                if margin(pushed) > AT_TRANSITION and pushed.state.c > self.linear.speed - pushed.speed_error:
+                if (
+                    margin(pushed) > AT_TRANSITION
+                    and pushed.state.c > self.linear.speed - pushed.speed_error
+                ):
                     return pushed
             except FrontError:
                 if relaxed.c > self.linear.speed + relaxed.layout.speed:

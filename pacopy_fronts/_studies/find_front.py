@@ -1,10 +1,18 @@
 """The front of a model at its own parameters."""
 
-from .._discretisation.bvp import PULLED, PUSHED
+from contextlib import suppress
+from dataclasses import replace
+
+from .._caveats import warn
+from .._discretisation.bvp import PULLED, PUSHED, Family
 from .._discretisation.differences import FiniteDifferences
 from .._discretisation.on_grid import on_grid, require_grid
 from .._equations.model import Model, require_model
+from .._errors import FrontError
 from .._problems.front import Front
+from .._rest_states.wake import find_wake
+from .._selection import caveats
+from .._selection.invasion import Inquiry
 from .._start.start import Start
 from .options import TOL, one_of, tolerance
 
@@ -16,19 +24,42 @@ def find_front(
     tol: float = TOL,
     grid: FiniteDifferences | None = None,
 ) -> Front:
-    """The front that steep initial data select.
+    """The steady front that leads the invasion, as `find_invasion` finds it.
 
     `kind`, "pulled" or "pushed", asks for that family whether or not it is selected. `tol` bounds
     the speed's error relative to its natural size. `grid` selects the paper's scheme instead.
 
-    Raises NoSteadyFrontError where the invasion is oscillatory or anomalous, or the front unstable.
+    Raises NoSteadyFrontError where no steady front leads it.
     """
     require_model(model)
     one_of(kind, "kind", (None, "pulled", "pushed"))
     tol, grid = tolerance(tol), require_grid(grid)
-    start = Start(model._system, tuple(model._values))
-    if kind is None:
-        solution = start.selected(tol)
-    else:
-        solution = start.of_family(PULLED if kind == "pulled" else PUSHED, tol)
-    return Front(model, on_grid(solution, grid))
+    front = _leading(model, tol) if kind is None else _of_kind(model, kind, tol)
+    if grid is not None:
+        front = replace(front, _solution=on_grid(front._solution, grid))
+    warn(front.caveats)
+    return front
+
+
+def _leading(model: Model, tol: float) -> Front:
+    inquiry = Inquiry(model, tol)
+    if inquiry.leader is None:
+        raise inquiry.refusal()
+    front = inquiry.invasion().front
+    assert front is not None
+    return front
+
+
+def _of_kind(model: Model, kind: str, tol: float) -> Front:
+    """The leading front if it is of this kind, and otherwise one with the same wake."""
+    family: Family = PULLED if kind == "pulled" else PUSHED
+    system, p, wake = model._system, tuple(model._values), None
+    with suppress(FrontError):
+        if leader := Inquiry(model, tol, thorough=False).leader:
+            if leader.solution.family == family:
+                return _leading(model, tol)
+            wake = leader.as_wake()
+    solution = Start(system, p, wake or find_wake(system, p)).of_family(family, tol)
+    # The tail of a front that is not selected may well dip below zero.
+    wrong_side = (solution.state.system.to_typed(solution.survey.wake) < 0).any()
+    return Front(model, solution, tuple(caveats.negative(solution) if wrong_side else ()))

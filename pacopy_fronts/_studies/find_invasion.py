@@ -1,14 +1,23 @@
 """How a little of the invader spreads."""
 
-from .._equations.model import Model
+from .._caveats import warn
+from .._equations.model import Model, require_model
 from .._results.invasion import Invasion
-from .find_front import find_front
-from .options import TOL
+from .._selection.invasion import Inquiry
+from .options import TOL, tolerance
 
 
 def find_invasion(model: Model, *, tol: float = TOL) -> Invasion:
-    """The invasion that follows the steady front."""
-    front = find_front(model, tol=tol)
-    edge = "oscillating" if isinstance(front.nu, complex) else "exponential"
-    numbers = front.speed, front.error
-    return Invasion(model, *numbers, front.kind, edge, "state", front.wake, 0, 0, "front", front)
+    """How fast, and in what form, a small and localised disturbance spreads.
+
+    It is non-negative, and of the same relative size in every field that can grow. Where the
+    invaded state is stable it is a large one. A model that gives its `wake` has chosen the front
+    that leaves that state. `tol` bounds the speed's error relative to its natural size, unless the
+    evidence is a simulation.
+
+    Each caveat is issued as a FrontWarning. Raises a FrontError if the solution blows up, dies out
+    or never spreads.
+    """
+    invasion = Inquiry(require_model(model), tolerance(tol)).invasion()
+    warn(invasion.caveats)
+    return invasion

@@ -1,0 +1,87 @@
+"""Whether a pilot simulation is converging to a front."""
+
+import numpy as np
+
+from .._discretisation.meshing import subdivided
+from .._dispersion.spreading import Spreading
+from .._simulation.pilot import Pilot, Sighting
+from .._simulation.speed import envelope, modulus
+from .._start.profile import Profile
+from .candidates import Candidate
+from .plateaus import field_scales
+
+# A pilot's speed and profile are trusted to these shares: twice their errors in smooth problems.
+_SPEED, _PROFILE = 0.05, 0.2
+# The front is compared over at least this many tail lengths behind its middle.
+_CORE = 2.0
+# Agreement is compared with that at this share of the run.
+_EARLIER = 0.6
+# The weighted tail is compared at these two shares of the size at which it stops being linear.
+_NEAR, _FAR = 0.1, 1e-3
+# It rises by 2 or more behind the cut-off of a Fisher front, and falls at and past a transition.
+_RISE = 1.25
+
+
+def speed_mismatch(pilot: Pilot, speed: float, decay: float = np.inf) -> float:
+    """The pilot's speed less this one, in units of its uncertainty.
+
+    A pulled front with a tail e^(-decay x) is slow by 3 / (2 decay t).
+    """
+    release, excess = pilot.release, pilot.speed() - speed
+    unit = max(abs(speed - release.velocity), release.length / release.time / 2)
+    lag = 2 / (decay * pilot.t) if excess < 0 else 0.0
+    return float(excess / (_SPEED * unit + lag))
+
+
+def mismatch(pilot: Pilot, candidate: Candidate) -> float:
+    """As `speed_mismatch`, for a front."""
+    return speed_mismatch(pilot, candidate.speed, candidate.solution.state.wavenumber)
+
+
+def converges_to(pilot: Pilot, candidate: Candidate) -> bool:
+    """Whether the solution has the front's speed, and its shape over a stretch that lengthens.
+
+    A stretch that shortens would be the sign of something that is catching up.
+    """
+    if abs(mismatch(pilot, candidate)) > 1:
+        return False
+    last, length = pilot.sightings[-1], pilot.tail_length
+    now, before = (agreement(pilot, candidate, seen) for seen in (last, pilot.earlier(_EARLIER)))
+    return now > _CORE * length and (now > before + length or now > 0.9 * (last.edge - last.x[0]))
+
+
+def agreement(pilot: Pilot, candidate: Candidate, seen: Sighting) -> float:
+    """How far behind the front's middle the solution still has the front's shape."""
+    state, scales = candidate.solution.state, field_scales(pilot)
+    x = subdivided(state.space.nodes(state), 6)
+    front = Profile(x, state.system.to_typed(state.deviation(x)), state.c)
+    peaks = front.w[range(len(scales)), np.abs(front.w).argmax(axis=1)]
+    leaders = np.flatnonzero(pilot.release.leaders & (peaks != 0))
+    middles = [(front.crossing(j, peaks[j] / 2), j) for j in leaders]
+    middle, field = max(((x, j) for x, j in middles if x is not None), default=(0.0, -1))
+    place = None if field < 0 else Profile(seen.x, seen.w, 0).crossing(field, peaks[field] / 2)
+    if place is None:
+        return 0.0
+    expected = state.system.to_typed(state.deviation(seen.x - place + middle))
+    # A field that acts on no other cannot disturb the front.
+    absent = np.where(np.isfinite(pilot.release.sizes), scales, np.inf)
+    errors = np.abs(seen.w - expected) / np.where(peaks != 0, candidate.heights, absent)[:, None]
+    return float(place - seen.x[np.flatnonzero(errors.max(axis=0) > _PROFILE).max(initial=0)])
+
+
+def looks_pulled(pilot: Pilot, linear: Spreading) -> bool:
+    """Whether the leading edge is clearly (alpha x + beta) e^(nu x) with alpha > 0."""
+    seen, sizes, decay = pilot.sightings[-1], pilot.release.sizes, -linear.nu.real
+    dx = seen.x[1] - seen.x[0]
+    leaders = np.flatnonzero(pilot.release.leaders)
+    tails = seen.w[leaders] / sizes[leaders, None]
+    tail = tails[envelope(tails)[:, min(seen.x.searchsorted(seen.edge), len(seen.x) - 1)].argmax()]
+    if abs(linear.nu.imag) > decay:
+        tail = modulus(tail, decay * dx, abs(linear.nu.imag) * dx) / 5
+    # The first zero of a slowly turning tail would pass for a fall, so maxima are compared.
+    weighted = np.log(np.abs(tail) + 1e-300) + decay * (seen.x - seen.edge)
+    size = envelope(tail)
+    near, far = ((size < high) & (size > high / 10) for high in (3 * _NEAR, 3 * _FAR))
+    if not (near.any() and far.any()):
+        return False
+    return bool(weighted[far].max() - weighted[near].max() > np.log(_RISE))

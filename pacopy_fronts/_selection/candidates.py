@@ -1,0 +1,109 @@
+"""The stable fronts of a model, as they are found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._discretisation.accuracy import Solution
+from .._discretisation.adaptation import RoundOff
+from .._discretisation.meshing import subdivided
+from .._equations.model import Model
+from .._errors import FrontError
+from .._rest_states.wake import Wake
+from .._results.invasion import Invasion
+from .._start.profile import Profile
+from .._start.start import Start
+from .._types import Array
+from .stages import Behind, behind_front
+
+# Two fronts are one if their speeds and wakes agree to this share, which is far above any error.
+_SAME = 1e-4
+# A rough wake stands for one that is known if they agree to this share of the front's height.
+_NEAR = 0.03
+# A wake is tried from this many simulated profiles, which get better as the simulation goes on.
+_ATTEMPTS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A stable front that nothing behind it catches up with."""
+
+    solution: Solution
+    behind: Behind
+
+    @property
+    def speed(self) -> float:
+        return float(self.solution.state.c)
+
+    @property
+    def wake(self) -> Array:
+        """In the typed variables, as `heights` are."""
+        return self.solution.state.system.to_typed(self.solution.survey.wake)
+
+    @property
+    def heights(self) -> Array:
+        state = self.solution.state
+        return np.abs(state.system.to_typed(np.eye(state.system.size))) @ state.layout.amplitudes
+
+    def as_wake(self) -> Wake:
+        """Its wake and peaks, from which to start a front like it."""
+        state, beside = self.solution.state, self.solution.survey.approach
+        w = state.system.to_typed(state.deviation(subdivided(state.space.nodes(state), 4)))
+        peak = w[range(len(w)), np.abs(w).argmax(axis=1)]
+        return Wake(
+            self.wake, peak, False, None if beside is None else state.system.to_typed(beside)
+        )
+
+    def leaves(self, wake: Array, share: float = _NEAR) -> bool:
+        return bool((np.abs(self.wake - wake) <= share * self.heights).all())
+
+    def is_same(self, other: Solution) -> bool:
+        state = other.state
+        close = abs(state.c - self.speed) <= _SAME * state.layout.speed
+        return close and self.leaves(state.system.to_typed(other.survey.wake), _SAME)
+
+
+class Candidates:
+    """`found` holds each front once, and `failures` why other attempts gave none.
+
+    `invade` finds the invasion of another model, for the stages behind a front.
+    """
+
+    def __init__(self, model: Model, tol: float, invade: Callable[[Model], Invasion]) -> None:
+        self.model, self.tol, self._invade = model, tol, invade
+        self.system, self.p = model._system, tuple(model._values)
+        self.found: list[Candidate] = []
+        self.failures: list[FrontError] = []
+        self._failed: list[tuple[Wake, bool]] = []
+
+    def start(self, wake: Wake) -> Start:
+        return Start(self.system, self.p, wake)
+
+    def seek(
+        self, wake: Wake, profile: Profile | None = None, thorough: bool = False
+    ) -> Candidate | None:
+        """The front to this wake, as `Start.stable` finds it."""
+        failed = sum(
+            simulated == bool(profile)
+            and ((other.peak == 0) == (wake.peak == 0)).all()
+            and (np.abs(other.state - wake.state) <= _NEAR * np.abs(wake.peak)).all()
+            for other, simulated in self._failed
+        )
+        if not thorough and failed >= (_ATTEMPTS if profile else 1):
+            return None
+        try:
+            return self._admit(self.start(wake).stable(self.tol, profile, thorough))
+        except RoundOff:
+            raise  # no other front, and no weaker evidence, would meet the tolerance either
+        except FrontError as error:
+            self.failures.append(error)
+            self._failed.append((wake, bool(profile)))
+            return None
+
+    def _admit(self, solution: Solution) -> Candidate:
+        for known in self.found:
+            if known.is_same(solution):
+                return known
+        self.found.append(Candidate(solution, behind_front(self.model, solution, self._invade)))
+        return self.found[-1]

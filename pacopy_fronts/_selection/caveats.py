@@ -1,0 +1,51 @@
+"""The caveats of a front."""
+
+import numpy as np
+
+from .._caveats import COEXISTING, NEGATIVE, UNSTABLE_WAKE, Caveat
+from .._discretisation.accuracy import CRUDEST, Solution
+from .._discretisation.meshing import subdivided
+from .._rest_states.signs import densities
+from .._stability.embedding import embedded
+from .._stability.essential import wake_instability
+
+# A field is below zero if it is by this many times the tolerance, as a share of its height.
+_CLEARLY = 1e4
+
+
+def negative(solution: Solution) -> list[Caveat]:
+    state = (solution.reference or solution).state
+    system, x = state.system, subdivided(state.space.nodes(state), 4)
+    u = system.to_typed(state.ahead[:, None] + state.deviation(x))
+    below = u.min(axis=1) < -_CLEARLY * min(solution.tol, CRUDEST) * np.ptp(u, axis=1)
+    if not below.any() or not (below := below & densities(system.typed, state.p)).any():
+        return []
+    field = int(below.argmax())
+    sentence = (
+        f"The front takes {system.typed.fields[field]} down to {u[field].min():.6g}, although the "
+        "equations keep non-negative data non-negative. Check the signs in them."
+    )
+    return [Caveat(NEGATIVE, sentence)]
+
+
+def unstable_wake(solution: Solution) -> list[Caveat]:
+    solution = solution.reference or solution
+    if (instability := wake_instability(embedded(solution))) is None:
+        return []
+    sequel = "a pattern forms" if wake_instability(solution) else "a slower invasion follows"
+    return [Caveat(UNSTABLE_WAKE, f"Behind the front {sequel}, as {instability}.")]
+
+
+def coexisting(speeds: list[float], chosen: bool) -> list[Caveat]:
+    """`speeds` are those of the alternatives. A `chosen` front is that to a given wake."""
+    if not speeds:
+        return []
+    if chosen:
+        sentence = (
+            "This is the front to the given wake. Without that choice the invasion is another, "
+            f"with speed {speeds[0]:.6g}."
+        )
+    else:
+        listed = " or ".join(f"{speed:.6g}" for speed in speeds)
+        sentence = f"Stable invasions coexist: other data set off one with speed {listed}."
+    return [Caveat(COEXISTING, sentence)]

@@ -1,0 +1,132 @@
+"""The invasion where no steady front leads: from the modes ahead, or else from a simulation."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .._caveats import ANOMALOUS, MEASURED, Caveat
+from .._dispersion.growth import growth_rate
+from .._dispersion.resonance import growing_blocks
+from .._dispersion.spreading import Spreading
+from .._equations.model import Model
+from .._errors import FrontError
+from .._results.invasion import Invasion, Snapshot
+from .._simulation.features import steps_over_kinetics
+from .._simulation.pilot import Pilot
+from .._simulation.simulate import simulate
+from .._types import Array
+from .plateaus import field_scales, is_ahead, plateaus
+from .small_data import is_linear
+from .stages import later_stages
+
+# A plateau is a state that is left behind if it is this many tail lengths long.
+_EXTENT = 6.0
+# What a simulation reaches within seconds.
+_SIMULATION_TOL = 1e-4
+# The pilot's solution is handed on, and shown, as far as it is above this share of its heights.
+_VISIBLE = 1e-6
+
+
+def without_front(
+    model: Model, pilot: Pilot, fastest: Spreading, invade: Callable[[Model], Invasion]
+) -> Invasion:
+    """The invasion that the pilot shows. `fastest` is the spreading of small disturbances."""
+    seen = pilot.sightings[-1]
+    if steps_over_kinetics(pilot.system, pilot.p, seen.w):
+        raise FrontError(
+            "No front was found, and the kinetics have a feature that is too narrow for a "
+            "simulation. Widen it, or scan towards these parameters from a wider one."
+        )
+    shown = np.flatnonzero((np.abs(seen.w) > _VISIBLE * field_scales(pilot)[:, None]).any(axis=0))
+    end = shown[-1] + 1
+    snapshot = Snapshot(seen.x[:end] - seen.edge, seen.w[:, :end] + pilot.ahead[:, None])
+    caveats = []
+    if is_linear(pilot, fastest) and fastest.error < np.inf:
+        speed, error, kind, evidence = fastest.speed, fastest.error, "pulled", "linear"
+    else:
+        speed, error, kind = _measured(model, snapshot, pilot.ahead, fastest)
+        evidence = "simulation"
+        sentence = "No steady front was found, so the speed is measured, and has few digits."
+        caveats.append(Caveat(MEASURED, sentence))
+    if kind == "pulled" and fastest.case == "anomalous":
+        sentence = (
+            "The speed is anomalous: the tail of one field drives another faster than either "
+            "spreads alone. It rests on densities that are very small."
+        )
+        caveats.append(Caveat(ANOMALOUS, sentence))
+    oscillates = fastest.case == "oscillatory" or (kind == "pulled" and bool(fastest.frequency))
+    behind, leaves = _behind(pilot, oscillates)
+    steady = behind != "pattern" and not oscillates
+    invasion = Invasion(
+        model=model,
+        speed=float(speed),
+        error=float(error),
+        kind=kind,
+        edge="oscillating" if oscillates else "exponential",
+        behind=behind,
+        leaves=None if leaves is None else dict(zip(model.fields, leaves.tolist(), strict=True)),
+        frequency=fastest.frequency if evidence == "linear" else 0.0 if steady else np.nan,
+        wavenumber=0.0 if steady else np.nan,
+        evidence=evidence,
+        caveats=tuple(caveats),
+        _snapshot=snapshot,
+    )
+    if behind != "stages" or leaves is None:
+        return invasion
+    path = np.linspace(pilot.ahead, leaves, 17).T
+    stages = later_stages(model, leaves, speed, path, invade)
+    return replace(invasion, stages=tuple(s for s in stages if s.speed - s.error <= speed))
+
+
+def _measured(
+    model: Model, snapshot: Snapshot, ahead: Array, fastest: Spreading
+) -> tuple[float, float, str]:
+    """The speed, its error and the kind, from an accurate simulation that goes on from here."""
+
+    def initial(x: Array) -> Array:
+        rows = zip(snapshot.u, ahead, strict=True)
+        return np.array([np.interp(x, snapshot.x, row, right=rest) for row, rest in rows])
+
+    run = simulate(model, initial=initial, tol=_SIMULATION_TOL)
+    if not np.isfinite(run.error):
+        raise FrontError(
+            f"No steady front was found, and no speed was measured: {run.stop_reason}."
+        )
+    if not fastest.nu.real < 0:
+        return run.speed, run.error, "bistable" if fastest.case == "stable" else "pushed"
+    if run.speed - run.error > fastest.speed:
+        return run.speed, run.error, "pushed"
+    if fastest.error == np.inf:
+        return run.speed, max(run.error, abs(run.speed - fastest.speed)), "pulled"
+    # The linear speed is a lower bound, and the measurement does not rule it out.
+    return fastest.speed, run.error + abs(run.speed - fastest.speed), "pulled"
+
+
+def _behind(pilot: Pilot, oscillates: bool) -> tuple[str, Array | None]:
+    """`Invasion.behind` and `Invasion.leaves`."""
+    found = [(plateau, plateau.symbol(pilot)) for plateau in plateaus(pilot)]
+    for plateau, symbol in found:
+        if plateau.extent < _EXTENT * pilot.tail_length or (
+            oscillates and not is_ahead(pilot, plateau)
+        ):
+            continue
+        if is_ahead(pilot, plateau):
+            if pilot.release.edges:
+                continue  # an unstable state does not come back for good
+            return "pulse", pilot.ahead
+        state = _refined(pilot, plateau.state)
+        blocks = [] if symbol is None else growing_blocks(symbol)
+        if any(state[list(block)].any() for block in blocks):
+            return "pattern", state
+        return "stages" if blocks else "state", state
+    # A stable state may be approached too slowly for the pilot to rest at it.
+    for plateau, symbol in [] if oscillates else found:
+        if symbol is not None and growth_rate(symbol)[0] < 0:
+            return "pulse" if is_ahead(pilot, plateau) else "state", _refined(pilot, plateau.state)
+    return "pattern", None
+
+
+def _refined(pilot: Pilot, state: Array) -> Array:
+    settled = pilot.system.settle(state, pilot.p, field_scales(pilot))
+    return state if settled is None else settled

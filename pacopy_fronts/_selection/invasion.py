@@ -1,0 +1,135 @@
+"""From a model to its invasion."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from .._caveats import UNCONFIRMED, Caveat
+from .._discretisation.survey import no_steady_front
+from .._equations.model import Model
+from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .._problems.front import Front
+from .._results.invasion import Invasion
+from .._start.start import leaves_given_wake
+from . import caveats
+from .candidates import Candidate, Candidates
+from .evidence import without_front
+from .selection import Selection, Selector
+from .stages import invading
+
+
+class Inquiry:
+    """One model's invasion, at one tolerance.
+
+    Unless `thorough`, no alternatives are sought. `depth` counts the fronts ahead of this one.
+    """
+
+    def __init__(self, model: Model, tol: float, thorough: bool = True, depth: int = 0) -> None:
+        self.model, self.tol, self.depth = model, tol, depth
+        self.candidates = Candidates(model, tol, self._stage)
+        self.selector = Selector(self.candidates, thorough and not model.wake)
+        self.chosen = self.selector.chosen() if model.wake else None
+        self.selection: Selection | None = None
+        if self.chosen is None:
+            self._without_choice()
+        elif thorough:
+            with suppress(FrontError):
+                self.selection = self.selector.natural()
+
+    def _without_choice(self) -> None:
+        """Follow the data. A wake that the model gives must then not be another than theirs."""
+        failures = self.candidates.failures[:1]
+        try:
+            self.selection = self.selector.natural()
+        except FrontError:
+            if not failures:
+                raise
+            raise failures[0] from None
+        leader = self.selection.leader
+        if failures and leader and not leaves_given_wake(leader.solution):
+            raise failures[0]
+
+    def _stage(self, model: Model) -> Invasion:
+        # Rivals that displace each other in a ring would follow one another for ever.
+        if self.depth >= len(model.fields):
+            raise FrontError("there are too many stages")
+        return Inquiry(model, self.tol, False, self.depth + 1).invasion()
+
+    @property
+    def leader(self) -> Candidate | None:
+        return self.chosen or (self.selection and self.selection.leader)
+
+    def refusal(self) -> FrontError:
+        """Why there is no `leader`."""
+        fastest, failures = self.selector.fastest, self.candidates.failures
+        if fastest.case in ("oscillatory", "anomalous"):
+            return no_steady_front(fastest)
+        if failures and isinstance(failures[0], ModelError | NoSteadyFrontError):
+            return failures[0]
+        cause = f" ({failures[0]})" if failures else ""
+        return NoSteadyFrontError(
+            f"no steady front was found to lead the invasion{cause}; `find_invasion` gives its "
+            "speed all the same",
+            "unstable",
+            fastest.speed,
+            fastest.frequency,
+        )
+
+    def invasion(self) -> Invasion:
+        found, chosen = self.selection, self.chosen
+        if chosen is None:
+            assert found is not None
+            invasion = self._natural(found)
+            others = [self._led_by(front) for front in found.others]
+        else:
+            invasion, others = self._led_by(chosen), []
+            if found and found.leader is not chosen:
+                with suppress(FrontError):
+                    others = [self._natural(found)]
+        notes = caveats.coexisting([other.speed for other in others], chosen is not None)
+        return _noted(replace(invasion, alternatives=tuple(others)), notes)
+
+    def _natural(self, found: Selection) -> Invasion:
+        if found.leader is None:
+            assert found.pilot is not None
+            return without_front(self.model, found.pilot, self.selector.fastest, self._stage)
+        invasion = self._led_by(found.leader)
+        if found.doubt and not invasion.caveats:
+            sentence = f"The front is stable, but from small positive data {found.doubt}."
+            return _noted(invasion, [Caveat(UNCONFIRMED, sentence)])
+        with suppress(FrontError):
+            if found.terrace and (stage := self._stage(invading(self.model, found.leader.wake))):
+                return replace(invasion, behind="stages", stages=(stage, *stage.stages))
+        return invasion
+
+    def _led_by(self, candidate: Candidate) -> Invasion:
+        solution, behind = candidate.solution, candidate.behind
+        notes = caveats.negative(solution)
+        notes += caveats.unstable_wake(solution) if behind.instability else []
+        front = Front(self.model, solution, tuple(notes))
+        vars(front)["_objection"] = None  # a candidate has passed that test
+        return Invasion(
+            model=self.model,
+            speed=front.speed,
+            error=front.error,
+            kind=front.kind,
+            edge="oscillating" if isinstance(front.nu, complex) else "exponential",
+            behind=behind.form,
+            leaves=front.wake,
+            frequency=0.0,
+            wavenumber=np.nan if behind.form == "pattern" else 0.0,
+            evidence="front",
+            front=front,
+            stages=behind.stages,
+            caveats=front.caveats,
+        )
+
+
+def _noted(invasion: Invasion, notes: list[Caveat]) -> Invasion:
+    """The invasion and its front, with further caveats."""
+    if not notes:
+        return invasion
+    everything = (*invasion.caveats, *notes)
+    front = invasion.front and replace(invasion.front, caveats=everything)
+    return replace(invasion, front=front, caveats=everything)

@@ -1,0 +1,109 @@
+"""The rest states that a simulated invasion passes, or is on its way to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._dispersion.symbol import Symbol
+from .._equations.subsystem import closure
+from .._errors import FrontError
+from .._rest_states.equilibria import nearest_equilibria
+from .._rest_states.singular import extinction
+from .._rest_states.wake import Wake
+from .._simulation.pilot import Pilot
+from .._start.profile import Profile
+from .._types import Array
+
+_STARTS = 48
+# The solution is at a rest state if it is within this share of each field's height of it.
+_AT_REST = 0.05
+# Rest states closer than this share of the heights are one.
+_DISTINCT = 0.04
+# A field takes part in a front if it reaches this share of its height there.
+_PRESENT = 0.02
+# The profile is used ahead to where it has fallen to this share of the sizes at which fields act.
+_FADED = 1e-7
+_MOST = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Plateau:
+    """A rest state, with a point beside it if it is singular.
+
+    The solution comes nearest to it at the cell `place`, and is at rest there over `extent`.
+    """
+
+    state: Array
+    approach: Array | None
+    place: int
+    extent: float
+
+    def symbol(self, pilot: Pilot) -> Symbol | None:
+        try:
+            state = self.state if self.approach is None else self.approach
+            return Symbol(*pilot.system.symbol(state, pilot.p))
+        except FrontError:
+            return None
+
+
+def field_scales(pilot: Pilot) -> Array:
+    """Each field's height, or the size at which it would matter if it has stayed below that."""
+    sizes = pilot.release.sizes
+    newcomer = np.isfinite(sizes) & (pilot.release.heights != 0)
+    scales = np.maximum(pilot.heights, np.where(newcomer, sizes, 0.0))
+    return np.where(scales > 0, scales, 1.0)
+
+
+def plateaus(pilot: Pilot) -> list[Plateau]:
+    """Those that the solution rests at, the foremost first, and then those that it is nearest to."""
+    system, p, seen, scales = pilot.system, pilot.p, pilot.sightings[-1], field_scales(pilot)
+    u = seen.w + pilot.ahead[:, None]
+    # The leading edge is itself at rest, so the search begins where the front has risen.
+    rise = np.abs(seen.w / scales[:, None]).max(axis=0)
+    risen = np.flatnonzero(rise > min(2 * _AT_REST, rise.max() / 2))[-1]
+    front = min(int(seen.x.searchsorted(seen.edge)), int(risen))
+    cells = np.unique(np.linspace(0, front, _STARTS).astype(int))[::-1]
+    # The mean of an oscillation is a better start than any point of it.
+    starts = np.column_stack([u[:, cells], u[:, : front + 1].mean(axis=1)])
+    cells = np.append(cells, front // 2)
+    states = nearest_equilibria(system, p, starts, scales)
+    approaches: list[Array | None] = [None] * len(cells)
+    for k, start in enumerate(starts.T):
+        if singular := extinction(system, p, start, scales):
+            states[:, k], approaches[k] = singular
+    distances = np.nan_to_num(np.abs((states - starts) / scales[:, None]).max(axis=0), nan=np.inf)
+    distances[-1] = max(distances[-1], _AT_REST)
+    least = distances <= np.append(distances[1:], np.inf)
+    resting = np.flatnonzero(least & (distances < _AT_REST))
+    found: list[Plateau] = []
+    for k in (*resting, *np.argsort(distances)):
+        state = states[:, k]
+        known = any((np.abs(state - other.state) <= _DISTINCT * scales).all() for other in found)
+        negative = (state < -_DISTINCT * scales)[pilot.densities].any()
+        if distances[k] < np.inf and not (known or negative):
+            near = np.abs((u[:, : front + 1] - state[:, None]) / scales[:, None]).max(axis=0)
+            extent = float((near < _AT_REST).sum() * (seen.x[1] - seen.x[0]))
+            found.append(Plateau(state, approaches[k], int(cells[k]), extent))
+    return found[:_MOST]
+
+
+def is_ahead(pilot: Pilot, plateau: Plateau) -> bool:
+    return bool((np.abs(plateau.state - pilot.ahead) <= 1e-5 * field_scales(pilot)).all())
+
+
+def guesses(pilot: Pilot, plateau: Plateau) -> list[tuple[Wake, Profile]]:
+    """Guesses at the front to a plateau: in the fields that take part in it, and then in all."""
+    seen, scales, n = pilot.sightings[-1], field_scales(pilot), pilot.system.size
+    sizes = np.minimum(scales, pilot.release.sizes)[:, None]
+    end = np.flatnonzero((np.abs(seen.w) > _FADED * sizes).any(axis=0))[-1] + 1
+    x, w = seen.x[plateau.place : end], seen.w[:, plateau.place : end]
+    jump = plateau.state - pilot.ahead
+    peak = w[range(n), np.abs(w).argmax(axis=1)]
+    peak = np.where(np.abs(peak) > np.abs(jump), peak, jump)
+    taking_part = np.flatnonzero((np.abs(peak) > _PRESENT * scales) | (jump != 0))
+    result = []
+    for present in dict.fromkeys((closure(pilot.system.pde, tuple(taking_part)), tuple(range(n)))):
+        mask = np.isin(range(n), present)
+        wake = Wake(plateau.state, peak * mask, False, plateau.approach)
+        result.append((wake, Profile(x, w * mask[:, None], pilot.speed())))
+    return result

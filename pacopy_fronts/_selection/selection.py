@@ -1,0 +1,172 @@
+"""Which front leads the invasion, if any does, and which others other data set off."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .._dispersion.precursor import precursor
+from .._dispersion.spreading import Spreading
+from .._dispersion.symbol import Symbol
+from .._errors import FrontError, ModelError
+from .._rest_states.sizes import self_sustaining
+from .._rest_states.wake import Wake, find_wake, natural_wake
+from .._simulation.pilot import BlowUp, Extinction, Pilot
+from .._simulation.release import large_release, newcomers, small_release
+from .._start.phase_plane import has_phase_plane
+from .._types import Array
+from .candidates import Candidate, Candidates
+from .comparison import cooperative_wake, scalar_wakes
+from .plateaus import field_scales
+from .small_data import identify
+from .wakes import seek_other_states, seek_single_invaders
+
+# Large data are this many times what small data grow to, or what first sustains itself.
+_LARGE = 4.0
+# An invasion that hardly touches the residents may be this much smaller than one that does.
+_MOST_ENLARGED = 1e4
+# Large data that have not settled within this many rounds are taken to set off nothing new.
+_ALTERNATIVE_ROUNDS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The `leader` is the front that the data converge to. Without one, there is a `pilot`.
+
+    `others` are the further stable fronts, and `terrace` says that large data carry a further
+    state behind the leader. `doubt` is what kept a simulation from confirming the leader.
+    """
+
+    leader: Candidate | None
+    pilot: Pilot | None = None
+    others: list[Candidate] = field(default_factory=list)
+    terrace: bool = False
+    doubt: FrontError | None = None
+
+
+class Selector:
+    """`thorough` asks for the other fronts too."""
+
+    def __init__(self, candidates: Candidates, thorough: bool) -> None:
+        self.candidates, self.thorough = candidates, thorough
+        self.system, self.p = system, p = candidates.system, candidates.p
+        self.ahead = system.ahead(p)
+        self.edge = Symbol(*system.symbol(self.ahead, p))
+        self.fastest: Spreading = precursor(system, p).fastest
+        self.unstable = bool(self.fastest.nu.real < 0)
+
+    def chosen(self) -> Candidate | None:
+        """The stable front to the wake that the model gives."""
+        wake = find_wake(self.system, self.p)
+        # A field that is zero at both ends may be a pulse, or a rival that the wake excludes.
+        lean = replace(wake, peak=np.where(wake.state != self.ahead, wake.peak, 0.0))
+        with suppress(FrontError):
+            start = self.candidates.start(lean)
+            able = not self.unstable or start.linear.nu.real < 0
+            if start.system.is_part and able and (found := self.candidates.seek(lean)):
+                return found
+        return self.candidates.seek(wake, thorough=True)
+
+    def natural(self) -> Selection:
+        """What the data of the invasion lead to, whatever wake the model gives."""
+        found = self._scalar() if has_phase_plane(self.system) else None
+        found = found or (self._from_small_data() if self.unstable else self._from_large_data())
+        others = [front for front in self.candidates.found if front is not found.leader]
+        return replace(found, others=sorted(others, key=lambda front: -front.speed))
+
+    def _front_to(self, wake: Wake, thorough: bool = True) -> Candidate | None:
+        known = (front for front in self.candidates.found if front.leaves(wake.state, 1e-4))
+        return next(known, None) or self.candidates.seek(wake, thorough=thorough)
+
+    def _scalar(self) -> Selection | None:
+        wakes, opposite, grows = scalar_wakes(self.system, self.p)
+        if not wakes:
+            return None
+        fronts = [self._front_to(wakes[0])]
+        for wake in [*wakes[1:], *opposite] if self.thorough else wakes[1:] * (not grows):
+            with suppress(FrontError):
+                # Most further states are reached only in a terrace, as the phase plane shows.
+                if self.candidates.start(wake).shot() and (front := self._front_to(wake, False)):
+                    fronts += [front] * (wake in wakes)
+        leader = fronts[0]
+        if not grows:
+            leader = max(filter(None, fronts), key=lambda front: front.speed, default=None)
+        terrace = leader is not None and not grows and not leader.leaves(wakes[-1].state)
+        return leader and Selection(leader, terrace=terrace)
+
+    def _from_small_data(self) -> Selection:
+        system, p, candidates = self.system, self.p, self.candidates
+        wake = None if system.size == 1 else cooperative_wake(system, p, self.edge)
+        if wake and (leader := self._front_to(wake, False)) and leader.leaves(wake.state):
+            if self.thorough:
+                seek_other_states(candidates, leader.heights)
+            return Selection(leader)
+        pilot = Pilot(system, p, self.edge, small_release(system, p, self.edge))
+        try:
+            leader = identify(pilot, candidates, self.fastest)
+        except BlowUp as blow_up:
+            return self._despite(blow_up)
+        if self.thorough:
+            seek_single_invaders(candidates)
+            seek_other_states(candidates, field_scales(pilot))
+            with suppress(FrontError):
+                large = Pilot(system, p, self.edge, pilot.release.enlarged(self._large(pilot)))
+                identify(large, candidates, self.fastest, _ALTERNATIVE_ROUNDS)
+        return Selection(leader, pilot)
+
+    def _large(self, pilot: Pilot) -> Array:
+        """Data that are large against the invasion of small ones, and against the residents."""
+        residents = (self.ahead != 0) & (pilot.heights > 0)
+        touched = (pilot.heights[residents] / np.abs(self.ahead[residents])).max(initial=0.0)
+        factor = np.clip(touched**-2, 1, _MOST_ENLARGED) if touched else 1.0
+        return _LARGE * factor * field_scales(pilot) * (pilot.release.heights != 0)
+
+    def _despite(self, blow_up: BlowUp) -> Selection:
+        """A stable front that other data reach, such as negative ones, if small data blow up."""
+        with suppress(FrontError):
+            known = self.candidates.found[:1]
+            if leader := known[0] if known else self._front_to(natural_wake(self.system, self.p)):
+                return Selection(leader, doubt=blow_up)
+        raise ModelError(f"From small data {blow_up}. Check that a term saturates the growth.")
+
+    def _from_large_data(self) -> Selection:
+        """The fastest front into a state that is not unstable, or else whatever travels."""
+        candidates, peaks = self.candidates, []
+        with suppress(ModelError):
+            wake = natural_wake(self.system, self.p)
+            peaks.append(wake.peak)
+            self._front_to(wake)
+        peaks += self._igniting()
+        if peaks:
+            seek_other_states(candidates, np.abs(peaks[0]))
+        if candidates.found:
+            physical = [front for front in candidates.found if (front.wake >= 0).all()]
+            return Selection(max(physical or candidates.found, key=lambda front: front.speed))
+        failure: FrontError = Extinction("even a large disturbance dies out")
+        for heights in peaks:
+            try:
+                release = large_release(self.system, self.p, self.edge, heights)
+                pilot = Pilot(self.system, self.p, self.edge, release)
+                leader = identify(pilot, candidates, self.fastest)
+                moved = abs(pilot.sightings[-1].edge - pilot.earlier(0.5).edge)
+                if leader or moved > release.width:
+                    return Selection(leader, pilot)
+                failure = FrontError("a large disturbance stays where it is, and never spreads")
+            except FrontError as error:
+                failure = error
+        raise (ModelError if not peaks else FrontError)(
+            f"Nothing invades: {failure}. The invaded state ({self.system.describe(self.ahead)}) "
+            "is not unstable: check `ahead` and the signs in the equations."
+        )
+
+    def _igniting(self) -> list[Array]:
+        """Deviations that the kinetics carry further, in all newcomers or in one field."""
+        evolves, axes = self.edge.mass.any(axis=0), np.eye(self.system.size)
+        together = newcomers(self.system) & evolves
+        directions = [1.0 * together] * int(together.sum() > 1) + list(axes[evolves])
+        found = []
+        for direction in (*directions, *-axes[evolves & (self.ahead > 0)]):
+            low, high = self_sustaining(self.system, self.p, direction)
+            sizes = [high] if high < np.inf else [low * _LARGE, low * _LARGE**3]
+            found += [size * direction for size in sizes if 1e-30 < size < np.inf]
+        return found

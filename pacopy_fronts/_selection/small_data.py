@@ -1,0 +1,82 @@
+"""The front that a pilot simulation converges to."""
+
+from contextlib import suppress
+
+from .._dispersion.spreading import Spreading
+from .._errors import FrontError
+from .._simulation.pilot import Pilot
+from .agreement import agreement, converges_to, looks_pulled, mismatch, speed_mismatch
+from .candidates import Candidate, Candidates
+from .plateaus import guesses, is_ahead, plateaus
+from .wakes import seek_single_invaders
+
+# The first round lasts this many tail lengths, in which a plain front has settled. Each doubles.
+_REACH = 50.0
+ROUNDS = 5
+# The work after which a pilot is given up: a few seconds.
+_BUDGET = 1.2e7
+# From this round on, a transient has had four times as long as a plain front needs.
+_LATE = 2
+
+
+def identify(
+    pilot: Pilot, candidates: Candidates, fastest: Spreading, rounds: int = ROUNDS
+) -> Candidate | None:
+    """Run the pilot, and solve for the fronts that it suggests, until it converges to one.
+
+    `fastest` is the spreading of small disturbances. None means that no steady front leads.
+    """
+    for number in range(rounds):
+        finished = pilot.run(_REACH * 2**number, _BUDGET)
+        if len(pilot.sightings) < 3:
+            raise FrontError("the disturbance neither spreads nor dies out within the time tried")
+        if found := _reached(pilot, candidates, fastest):
+            return found
+        if number == 1:
+            seek_single_invaders(candidates)
+        late = number >= _LATE or not finished
+        if late and len(candidates.found) == 1 and _will_lead(pilot, candidates.found[0]):
+            return candidates.found[0]
+        if not finished or (late and not candidates.found and is_linear(pilot, fastest)):
+            break
+    likely = [front for front in candidates.found if _will_lead(pilot, front)]
+    seen = pilot.sightings[-1]
+    return max(likely, key=lambda front: agreement(pilot, front, seen), default=None)
+
+
+def _will_lead(pilot: Pilot, front: Candidate) -> bool:
+    """Whether the pilot has the speed of a front, or lags behind one that its tail must reach."""
+    excess = mismatch(pilot, front)
+    certain = front.solution.family.double_root and bool(pilot.release.edges)
+    return excess <= 1 and (excess >= -1 or certain)
+
+
+def is_linear(pilot: Pilot, fastest: Spreading) -> bool:
+    """Whether the pilot confirms that the speed of small disturbances is that of the invasion.
+
+    That speed is a lower bound, so it is enough to see that nothing pushes the front beyond it.
+    """
+    if not fastest.nu.real < 0 or speed_mismatch(pilot, fastest.speed) > 1:
+        return False
+    return fastest.case == "anomalous" or looks_pulled(pilot, fastest)
+
+
+def _reached(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> Candidate | None:
+    for known in candidates.found:
+        if converges_to(pilot, known):
+            return known
+    if fastest.case in ("oscillatory", "anomalous") and speed_mismatch(pilot, fastest.speed) < -1:
+        return None  # a steady front of this speed would be outrun
+    speed = max(pilot.speed(), fastest.speed) if fastest.nu.real < 0 else pilot.speed()
+    for plateau in plateaus(pilot):
+        if is_ahead(pilot, plateau):
+            continue
+        for wake, profile in guesses(pilot, plateau):
+            if any(f.leaves(wake.state) and abs(mismatch(pilot, f)) <= 1 for f in candidates.found):
+                break
+            with suppress(FrontError):
+                if not candidates.start(wake).admits(speed):
+                    continue
+            if found := candidates.seek(wake, profile):
+                return found if converges_to(pilot, found) else None
+    return None

@@ -1,0 +1,69 @@
+"""Fronts that no simulation has suggested: to the other states that could be left behind."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from .._dispersion.growth import growth_rate
+from .._dispersion.resonance import growing_blocks
+from .._dispersion.symbol import Symbol
+from .._equations.subsystem import closure, subsystem
+from .._errors import FrontError
+from .._rest_states.equilibria import nearest_equilibria
+from .._rest_states.signs import densities
+from .._rest_states.wake import Wake, natural_wake
+from .._start.phase_plane import has_phase_plane
+from .._types import Array
+from .candidates import Candidates
+from .comparison import scalar_wakes
+
+_STARTS = 60
+# Equilibria are sought from this factor below to this factor above the fields' known sizes.
+_BELOW, _ABOVE = 10.0, 100.0
+_MOST_STATES = 3
+_DISTINCT = 1e-3
+
+
+def seek_single_invaders(candidates: Candidates) -> None:
+    """The front of each invader that can enter without the others."""
+    system, p = candidates.system, candidates.p
+    edge = Symbol(*system.symbol(system.ahead(p), p))
+    for present in dict.fromkeys(closure(system.pde, block) for block in growing_blocks(edge)):
+        if any(front.solution.state.system.present == present for front in candidates.found):
+            continue
+        part = subsystem(system, present)
+        with suppress(FrontError):
+            wakes = scalar_wakes(part, p)[0] if has_phase_plane(part) else [natural_wake(part, p)]
+            for wake in wakes[:1]:
+                typed = {"state": part.to_typed(wake.state), "peak": part.to_typed(wake.peak)}
+                if _is_physical(candidates, typed["state"]):
+                    candidates.seek(replace(wake, **typed))
+
+
+def _is_physical(candidates: Candidates, state: Array) -> bool:
+    return not (state < 0)[densities(candidates.system, candidates.p)].any()
+
+
+def seek_other_states(candidates: Candidates, sizes: Array) -> None:
+    """The fronts to the stable, non-negative equilibria that none found so far leaves."""
+    system, p = candidates.system, candidates.p
+    ahead, random = system.ahead(p), np.random.default_rng(0)
+    sizes = np.maximum(sizes, np.abs(ahead))
+    sizes = np.where(sizes > 0, sizes, 1.0)
+    logs = random.uniform(-np.log(_BELOW), np.log(_ABOVE), (system.size + 1, _STARTS))
+    # Some starts have all fields in proportion, and some lack a field.
+    logs = np.where(random.random(_STARTS) < 0.3, logs[-1], logs[:-1])
+    starts = np.exp(logs) * sizes[:, None] * (random.random(logs.shape) < 0.8)
+    states = nearest_equilibria(system, p, starts, sizes).T
+    states = states[(states >= np.minimum(ahead, 0)).all(axis=1)]
+    known, tried = [ahead, *(front.wake for front in candidates.found)], 0
+    for state in states[np.argsort(np.abs((states - ahead) / sizes).max(axis=1))]:
+        if any((np.abs(state - other) <= _DISTINCT * sizes).all() for other in known):
+            continue
+        known.append(state)
+        with suppress(FrontError):
+            rate, _, _, noise = growth_rate(Symbol(*system.symbol(state, p)))
+            slowest = np.abs(system.jacobian(system.at_rest(state), p)[0].diagonal()).max()
+            if rate < -noise - _DISTINCT**2 * slowest and (tried := tried + 1) <= _MOST_STATES:
+                candidates.seek(Wake(state, state - ahead, False))
