@@ -1,0 +1,1 @@
+"""Random models, and a simulation to judge their speeds by. Nothing here imports pacopy_fronts."""
