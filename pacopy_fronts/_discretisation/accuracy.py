@@ -29,6 +29,9 @@ PROFILE = 100.0
 _DEGENERATE = 1e-6
 # The excess of a front whose mesh steps over a part of the equations: its error could be anything.
 _BLIND = 1e6
+# A front is followed to e^-13 of its height towards a singular wake. Beyond, its errors would
+# rival the fields whose ratio the equations take.
+_SINGULAR_DEPTH = 13.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,11 +114,14 @@ def amplified(state: State, found: Survey) -> Indicators:
 
 
 def leftmost(state: State, found: Survey) -> float:
-    """The domain's limit behind, in xi, which only a wake that is approached algebraically meets.
+    """The domain's limit behind, in xi, for a wake that is approached algebraically or is singular.
 
     An error at the left end fades exponentially towards the front, so it spares the speed.
     """
     slowest = found.slowest[0] / state.wavenumber
+    if found.approach is not None and slowest > _DEGENERATE:
+        # Rounded, so that the limit stays put as the direction of approach settles.
+        return -float(1.1 ** np.ceil(np.log(_SINGULAR_DEPTH / slowest) / np.log(1.1)))
     return -max(1e5, 100 / slowest if slowest > _DEGENERATE else 0.0)
 
 

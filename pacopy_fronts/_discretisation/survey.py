@@ -90,12 +90,12 @@ def wake_of(state: State) -> tuple[Array, Array | None]:
     """The equilibrium at the front's left end, and a point beside it if it is singular."""
     system, amplitudes = state.system, state.layout.amplitudes
     end = state.ahead + state.space.left_end(state)
-    if singular := extinction(system, state.p, end, amplitudes):
-        return singular
     typed = system.wake(state.p)
     guess = np.where(np.abs(end) <= 1e-11 * amplitudes, 0.0, end)
     guess = np.where(np.abs(typed - end) <= 1e-10 * amplitudes, typed, guess)
     wake = system.settle(guess, state.p, amplitudes)
+    if singular := extinction(system, state.p, end, amplitudes, wake):
+        return singular
     if wake is None or (np.abs(wake - end) > 0.25 * amplitudes).any():
         raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
     wake[np.abs(wake) <= 1e-12 * amplitudes] = 0.0
@@ -143,6 +143,8 @@ def survey(state: State, family: Family) -> Survey:
                 "the steep and the shallow modes of the leading edge are not separated, so no "
                 "steady front of this kind is singled out"
             )
+    # An anomalous speed belongs to two blocks, and the driven one may have no tail of its own.
+    block = () if linear.case == "anomalous" and not tail else block
     block = block or max(ends, key=lambda fields: ends[fields][1].real)
     steeper, nu, partner, _ = ends[block]
     if nu.real == -np.inf:

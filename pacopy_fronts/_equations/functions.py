@@ -16,8 +16,9 @@ from .pde import PDE
 Values = Sequence[Any]
 """Parameter values, in the order of `System.parameters`."""
 
-# Below this share of its invaded value a field needs no care for the accuracy of its deviation.
-_DEPLETED = 0.5
+# The expansion about the invaded state serves until a function's argument has moved by this much,
+# or by this factor if the function is singular at zero. It has then lost up to three digits.
+_EXPANDED = 16.0
 
 
 class Functions:
@@ -119,18 +120,35 @@ class Functions:
         powers = sympy.Tuple(*self.pde.forcing).atoms(sympy.Pow)
         return any(q.exp.is_negative and q.base.xreplace(zeros) == 0 for q in powers)
 
-    def _near_extinction(self, deviation: Array, ahead: Array) -> tuple[Array, Array] | None:
-        """The jets, and where a field has all but vanished, if a denominator may do so with it.
+    @cached_property
+    def _excursions(self) -> Callable[..., Array]:
+        """(deviation, p, c, ahead) -> each argument's value at the invaded state, and its change."""
+        terms = [self._expand(argument) for argument, _ in self._arguments]
+        entries: dict[tuple[int, ...], sympy.Expr] = {
+            (0, i): t.constant for i, t in enumerate(terms)
+        }
+        entries |= {(1, i): t.change for i, t in enumerate(terms)}
+        return generate(entries, (2, len(terms)), self._sources)
 
-        The expansion about the invaded state divides its round-off by that denominator.
+    def _far(self, deviation: Array, ahead: Array, p: Values, c: Any) -> tuple[Array, Array] | None:
+        """The jets, and the points that are too far from the invaded state to expand about it.
+
+        There the expansion's terms are huge and cancel, as for u / (u + 1e-10), or as a denominator
+        vanishes. The plain equations are then the more accurate.
         """
-        if not self.divides_by_density:
+        if self.is_polynomial:
             return None
-        ahead = ahead.reshape(ahead.shape + (1,) * (deviation.ndim - 1 - ahead.ndim))
+        rest, change = self._excursions(deviation, p, c, ahead).real
+        singular = np.isinf(self._ranges).reshape(-1, *(1,) * (rest.ndim - 1))
+        size, rest = np.abs(rest + change), np.abs(rest)
+        beyond = (rest > 0) & ((size > _EXPANDED * rest) | (_EXPANDED * size < rest))
+        bends = (self._ranges > 0).reshape(singular.shape)
+        far = np.where(singular, beyond, bends & (np.abs(change) > _EXPANDED)).any(axis=0)
+        if not far.any():
+            return None
         jets = deviation.copy()
-        jets[0] += ahead
-        far = (np.abs(jets[0].real) < _DEPLETED * np.abs(ahead.real)).any(axis=0)
-        return (jets, far) if far.any() else None
+        jets[0] += ahead.reshape(ahead.shape + (1,) * (deviation.ndim - 1 - ahead.ndim))
+        return jets, far
 
     def _at_ahead(self, template: Array, ahead: Array, p: Values, c: Any) -> Array:
         """The Jacobian at the invaded state, in the shape that `jacobian` has for `template`."""
@@ -139,7 +157,7 @@ class Functions:
     def jacobian_change(self, deviation: Array, ahead: Array, p: Values, c: Any) -> Array:
         """The Jacobian at ahead + deviation less that at ahead, to full relative accuracy."""
         change = self._jacobian_change(deviation, p, c, ahead)
-        if found := self._near_extinction(deviation, ahead):
+        if found := self._far(deviation, ahead, p, c):
             plain = self.jacobian(found[0], p, c) - self._at_ahead(deviation, ahead, p, c)
             return np.where(found[1], plain, change)
         return change
@@ -147,7 +165,7 @@ class Functions:
     def remainder(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
         """G(ahead + deviation) less its linear part, to full relative accuracy however small."""
         remainder = self._remainder(deviation, p, c, ahead)
-        if found := self._near_extinction(deviation, ahead):
+        if found := self._far(deviation, ahead, p, c):
             linear = (self._at_ahead(deviation, ahead, p, c) * deviation[:, None]).sum(axis=(0, 2))
             return np.where(found[1], self.forcing(found[0], p, c) - linear, remainder)
         return remainder
@@ -155,7 +173,7 @@ class Functions:
     def increment(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
         """G(ahead + deviation), to full relative accuracy however small."""
         increment = self._increment(deviation, p, c, ahead)
-        if found := self._near_extinction(deviation, ahead):
+        if found := self._far(deviation, ahead, p, c):
             return np.where(found[1], self.forcing(found[0], p, c), increment)
         return increment
 
@@ -177,19 +195,28 @@ class Functions:
         return generate(entries, (len(entries),), self._sources)
 
     @cached_property
-    def _arguments(self) -> tuple[Callable[..., Array], Array]:
-        found = arguments(self._wave, frozenset(self._jets))
-        entries: dict[tuple[int, ...], sympy.Expr] = {(i,): e for i, (e, _) in enumerate(found)}
-        return generate(entries, (len(found),), self._sources), np.array([r for _, r in found])
+    def _arguments(self) -> list[tuple[sympy.Expr, float]]:
+        return arguments(self._wave, frozenset(self._jets))
+
+    @cached_property
+    def _ranges(self) -> Array:
+        return np.array([reach for _, reach in self._arguments])
+
+    @cached_property
+    def _argument_values(self) -> Callable[..., Array]:
+        entries: dict[tuple[int, ...], sympy.Expr]
+        entries = {(i,): argument for i, (argument, _) in enumerate(self._arguments)}
+        return generate(entries, (len(entries),), self._sources)
 
     @property
     def is_polynomial(self) -> bool:
-        return not len(self._arguments[1])
+        return not self._arguments
 
     def resolving(self, t: Array, jets: Callable[[Array], Array], p: Values, c: float = 0) -> Array:
         """The rising points t of the path `jets(t)`, and more where the equations have features."""
-        evaluate, ranges = self._arguments
-        return resolving(t, lambda at: evaluate(jets(at), p, c), ranges) if len(ranges) else t
+        if self.is_polynomial:
+            return t
+        return resolving(t, lambda at: self._argument_values(jets(at), p, c), self._ranges)
 
     @cached_property
     def has_jumps(self) -> bool:

@@ -13,11 +13,18 @@ from .._types import Array
 _BESIDE = 1e-30
 # Fields below this share of their size may be on their way to extinction.
 _DWINDLING = 0.25
+# Newton's method nears a singular state too, and stops within this share of the sizes.
+_GONE = 1e-6
 
 
 @np.errstate(all="ignore")
-def extinction(system: System, p: Values, state: Array, sizes: Array) -> tuple[Array, Array] | None:
-    """The singular rest state that `state` is near, and a point beside it on the way from there."""
+def extinction(
+    system: System, p: Values, state: Array, sizes: Array, regular: Array | None
+) -> tuple[Array, Array] | None:
+    """The singular rest state that `state` is near, and a point beside it on the way from there.
+
+    `regular` is the equilibrium that Newton's method reaches from `state`. It wins if it is nearer.
+    """
     if not system.divides_by_density:
         return None
     shares = np.abs(state) / sizes
@@ -26,6 +33,9 @@ def extinction(system: System, p: Values, state: Array, sizes: Array) -> tuple[A
         rest = np.where(gone, 0.0, state)
         if np.isfinite(system.forcing(system.at_rest(rest), p)).all():
             continue
+        if regular is not None and (np.abs(regular / sizes)[gone] > _GONE).any():
+            if np.abs((regular - state) / sizes).max() < limit:
+                return None
         # One that has gone below round-off still has a sign and a ratio to the others.
         direction = np.where(state > 0, shares, 0).clip(_BESIDE**0.5 * (limit or 1.0)) * sizes
         beside = np.where(gone, direction * _BESIDE / (direction / sizes)[gone].max(), state)

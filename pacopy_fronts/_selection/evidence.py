@@ -74,7 +74,13 @@ def without_front(
     )
     if behind != "stages" or leaves is None:
         return invasion
-    path = np.linspace(pilot.ahead, leaves, 17).T
+
+    def path(count: int) -> tuple[Array, Array]:
+        """A front that passes straight from the one state to the other."""
+        x = np.linspace(-_EXTENT, _EXTENT, count) * _EXTENT
+        u = pilot.ahead[:, None] + np.outer(leaves - pilot.ahead, (1 - np.tanh(x / 2)) / 2)
+        return x * pilot.tail_length, pilot.system.at_rest(u)
+
     stages = later_stages(model, leaves, speed, path, invade)
     return replace(invasion, stages=tuple(s for s in stages if s.speed - s.error <= speed))
 

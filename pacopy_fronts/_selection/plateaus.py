@@ -69,7 +69,7 @@ def plateaus(pilot: Pilot) -> list[Plateau]:
     states = nearest_equilibria(system, p, starts, scales)
     approaches: list[Array | None] = [None] * len(cells)
     for k, start in enumerate(starts.T):
-        if singular := extinction(system, p, start, scales):
+        if singular := extinction(system, p, start, scales, states[:, k]):
             states[:, k], approaches[k] = singular
     distances = np.nan_to_num(np.abs((states - starts) / scales[:, None]).max(axis=0), nan=np.inf)
     distances[-1] = max(distances[-1], _AT_REST)

@@ -86,7 +86,7 @@ class Selector:
         for wake in [*wakes[1:], *opposite] if self.thorough else wakes[1:] * (not grows):
             with suppress(FrontError):
                 # Most further states are reached only in a terrace, as the phase plane shows.
-                if self.candidates.start(wake).shot() and (front := self._front_to(wake, False)):
+                if self.candidates.start(wake).shot and (front := self._front_to(wake, False)):
                     fronts += [front] * (wake in wakes)
         leader = fronts[0]
         if not grows:

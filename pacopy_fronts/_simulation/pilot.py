@@ -15,6 +15,7 @@ from .._rest_states.signs import densities
 from .._types import Array
 from .grid import Grid
 from .release import Release, drifts
+from .speed import envelope
 from .stepper import consistent, rough_step
 from .window import cells_needed, shifted, significance
 
@@ -26,6 +27,8 @@ _STEP_ERROR = 0.08
 # halved cells are merged again.
 _ROUGH, _SMOOTH = 0.1, 0.01
 _MAX_HALVINGS = 14
+# A tail that is still nonlinear is held to this multiple of those bounds, relative to itself.
+_NONLINEAR = 2.0
 # The edge is where a leading field first has this share of the size at which it acts.
 _EDGE = 0.05
 # The window holds the leaders' tails down to the first share of their sizes, which slows a pulled
@@ -98,6 +101,12 @@ class Pilot:
         scale = np.maximum(self.heights, least)
         return np.where(scale > 0, scale, 1e-30 * scale.max())
 
+    def _local(self, scale: Array) -> Array:
+        """The scale at each point. A leader needs relative accuracy down to its linear range."""
+        release = self.release
+        least = np.where(release.leaders, _NONLINEAR * release.sizes, np.inf)[:, None]
+        return np.minimum(scale, np.maximum(_NONLINEAR * envelope(self.w), least))
+
     @np.errstate(all="ignore")
     def run(self, reach: float, budget: float) -> bool:
         """Go on until the edge has moved `reach` decay lengths, or for as many growth times.
@@ -119,7 +128,7 @@ class Pilot:
         scale, release = self._scale()[:, None], self.release
         size = scale * significance(self.w / scale, release.edges, self.dx)
         # A field that has yet to move has no scale to measure its first step by.
-        allowed = np.where(self.heights[:, None] > 0, _STEP_ERROR * scale, np.inf)
+        allowed = np.where(self.heights[:, None] > 0, _STEP_ERROR * self._local(scale), np.inf)
         floor = self._floor(scale)
         while self._h > 1e-13 * max(self.t, release.time):
             h = min(self._h, _STEP / (release.tail_rate or 1e-300), max(self.t, release.time) / 4)
@@ -163,7 +172,7 @@ class Pilot:
             self._thin_out()
         elif not release.edges:
             raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
-        rough = float((np.abs(np.diff(w[:, front // 2 :], 2)) / scale).max())
+        rough = float((np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2])[:, front // 2 :].max())
         first = max(0, front - _MAX_CELLS // 2)
         last = max(front, cells_needed(w, np.minimum(scale, release.sizes[:, None]), self._depths))
         w = shifted(w, first, min(last + _MARGIN, first + _MAX_CELLS))

@@ -1,5 +1,7 @@
 """The essential spectrum of the two rest states, and the weights that move it."""
 
+from itertools import product
+
 import numpy as np
 
 from .._discretisation.accuracy import Solution
@@ -76,18 +78,24 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
             )
 
     # A coupling is bounded only if the driver's weight is at least that of the field it drives.
-    for driver in reversed(blocks):
-        for driven in blocks:
-            if edge.feeds[driven[0], driver[0]] and weights[driver[0]] < weights[driven[0]]:
-                for block, eta in ((driver, weights[driven[0]]), (driven, weights[driver[0]])):
-                    low, high = gaps[block]
-                    if (
-                        block != leader
-                        and low < eta < high
-                        and weighted_growth(parts[block], eta, c) < 0
-                    ):
-                        weights[list(block)] = eta
-                        break
+    for driver, driven in product(reversed(blocks), blocks):
+        pair = driver[0], driven[0]
+        if not edge.feeds[pair[::-1]] or weights[pair[0]] >= weights[pair[1]]:
+            continue
+        low, high = (
+            max(gaps[driver][0], gaps[driven][0], 0.0),
+            min(gaps[driver][1], gaps[driven][1]),
+        )
+        options = [(driver, weights[driven[0]]), (driven, weights[driver[0]])]
+        options = [option for option in options if option[0] != leader]
+        if low < high and not (solution.family.double_root and leader in (driver, driven)):
+            both = driver + driven
+            options.append((both, best_weight(edge.restrict(both), c, (low, high))[0]))
+        for fields, eta in options:
+            inside = all(gaps[b][0] < eta < gaps[b][1] for b in (driver, driven) if b[0] in fields)
+            if inside and weighted_growth(edge.restrict(fields), eta, c) < 0:
+                weights[list(fields)] = eta
+                break
     return weights, reason
 
 

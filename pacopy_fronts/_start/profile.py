@@ -1,13 +1,14 @@
 """A first front from a profile that is known at points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._discretisation.collocation import Collocation
+from .._discretisation.layout import Layout
 from .._discretisation.meshing import POINTS
 from .._discretisation.state import State
-from .._discretisation.transfer import recentre
+from .._dispersion.weights import decay_rates
 from .._errors import FrontError
 from .._types import Array
 from .ends import Ends
@@ -18,6 +19,8 @@ _INTERVALS = 10
 _BEYOND = 8.0
 # Away from the front, element lengths grow by this factor.
 _GROWTH = 1.6
+# The tail begins where the weighted profile is within e^-3 of its greatest size.
+_TAIL = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +72,19 @@ def _mesh(xi: Array, shares: Array) -> Array:
     return np.concatenate([sides[0][::-1], [0], sides[1], ahead])
 
 
+def _pinned(layout: Layout, xi: Array, shares: Array, jump: Array) -> tuple[Layout, Array]:
+    """The origin moved to where the tail begins, if the weight would dwarf the front otherwise."""
+    field = int(layout.rates.argmin())
+    logs = np.log(np.abs(shares[field]) + 1e-300) - layout.rates[field] * xi
+    start = int(np.argmax((xi > 0) & (logs >= logs[xi > 0].max() - _TAIL)))
+    level = float(
+        shares[layout.phase, start] * layout.amplitudes[layout.phase] / jump[layout.phase]
+    )
+    if logs[start] < _TAIL or not 0 < level < 0.5:
+        return layout, xi
+    return replace(layout, level=level), xi - xi[start]
+
+
 def on_mesh(ends: Ends, profile: Profile) -> State:
     """A profile in the typed variables as a guess. Beyond its points it decays to the two ends."""
     system, jump = ends.system, ends.wake.state - ends.ahead
@@ -83,8 +99,13 @@ def on_mesh(ends: Ends, profile: Profile) -> State:
     if origin is None:
         raise FrontError("the profile does not lead half way to the wake")
     xi, shares = x - origin, w / layout.amplitudes[:, None]
+    if profile.exact and not np.isnan(profile.speed):
+        # Half way between the two modes, the weight sees all of the tail that bears on the speed.
+        middle = float(np.mean(decay_rates(ends.edge, c))) * layout.length
+        layout = replace(layout, rates=np.minimum(layout.rates, -max(middle, 0.0)))
+    layout, xi = _pinned(layout, xi, shares, jump)
     space = Collocation(layout, _mesh(xi, shares), POINTS)
     at = space.samples
     exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
     values = _hermite(xi, shares, at) * np.exp(np.minimum(exponents, 300))
-    return recentre(State(system, ends.p, ends.ahead, space, space.fit(values), c), space)
+    return State(system, ends.p, ends.ahead, space, space.fit(values), c)

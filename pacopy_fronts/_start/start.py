@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -71,6 +71,7 @@ class Start(Ends):
         """Relaxed step data. `patience` makes the time steps that many times smaller."""
         return self._relaxed(step_data(self, patience > 1), patience)
 
+    @cached_property
     def shot(self) -> Profile | None:
         """The front from the phase plane, if the equation has one and it holds a front."""
         if not has_phase_plane(self.system):
@@ -80,7 +81,7 @@ class Start(Ends):
         return found and Profile(found.x, self.system.to_typed(found.w), found.speed, exact=True)
 
     def _guesses(self, profile: Profile | None, thorough: bool) -> Iterator[Callable[[], State]]:
-        if shot := self.shot():
+        if shot := self.shot:
             yield partial(on_mesh, self, shot)
         if profile:
             yield lambda: self._relaxed(on_mesh(self, profile))
