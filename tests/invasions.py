@@ -11,7 +11,6 @@ from pacopy_fronts._caveats import Caveat
 from pacopy_fronts._equations.model import define
 from pacopy_fronts._equations.subsystem import subsystem
 from pacopy_fronts._results.invasion import Snapshot
-from pacopy_fronts._start.start import Start
 
 NEGATIVE = Caveat("negative", "The front takes u below zero.")
 COEXISTING = Caveat("coexisting", "Other data set off a slower front (μ < ½).")
@@ -36,7 +35,7 @@ def led_by(front, **changes):
 
 def alone(model, text, present):
     """The front of the fields `present`, whose equations without the others are `text`."""
-    solution = Start(define(text, model.parameters)._system, model._values).selected(1e-10)
+    solution = pf.find_front(define(text, model.parameters))._solution
     system = subsystem(model._system, present)
     state, base = (replace(s, system=system) for s in (solution.state, solution.base))
     return pf.Front(model, replace(solution, state=state, base=base))

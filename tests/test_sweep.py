@@ -196,11 +196,11 @@ def test_a_front_that_exists_but_is_unstable_is_not_reported():
 
 @pytest.mark.parametrize("band", [(1.205, 1.375), (1.365, 9)])
 def test_a_failed_sample_or_last_point_is_traced_back(like_a_large_map, monkeypatch, band):
-    def objection(solution):
+    def objection(solution, convective):
         return "it is unstable" if band[0] < solution.state.p[0] < band[1] else None
 
-    monkeypatch.setattr(march, "objection", objection)
-    monkeypatch.setattr("pacopy_fronts._studies.start.objection", objection)
+    monkeypatch.setattr("pacopy_fronts._selection.audit.objection", objection)
+    monkeypatch.setattr("pacopy_fronts._start.start.objection", objection)
     mu = np.linspace(1, 1.4, 41)
     result = pf.sweep(Nagumo(), {"mu": mu}, tol=1e-6)
     np.testing.assert_array_equal(result.kind == "failed", (band[0] < mu) & (mu < band[1]))
@@ -220,10 +220,12 @@ def test_where_stable_fronts_coexist_the_start_from_no_guess_decides(like_a_larg
 
 
 def test_an_unforeseen_exception_costs_one_point(monkeypatch):
-    selected = march.Start.selected
-    monkeypatch.setattr(
-        march.Start, "selected", lambda self, tol: selected(self, tol) if self.p[0] > 1 else 1 / 0
-    )
+    inquiry = march.Inquiry
+
+    def faulty(model, *args, **options):
+        return inquiry(model, *args, **options) if model.parameters["mu"] > 1 else 1 / 0
+
+    monkeypatch.setattr(march, "Inquiry", faulty)
     result = pf.sweep(Nagumo(), {"mu": [1, 4]})
     assert result.reason[0].startswith("ZeroDivisionError")
     assert result.speed[1] == pytest.approx(4)

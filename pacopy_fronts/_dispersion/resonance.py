@@ -153,4 +153,5 @@ def with_resonances(
         diffusivity=nan,
         error=_ROUND_OFF * (abs(high) + unit) if steady else inf,
         multiplicity=1,
+        tails=tuple(rates.tolist()),
     )

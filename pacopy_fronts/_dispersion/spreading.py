@@ -24,7 +24,8 @@ class Spreading:
     The root is at lambda = i `frequency` in the moving frame. `block` is the member of
     `Symbol.blocks` that owns it: the driven one if anomalous, and the first of equals.
     `diffusivity` is Re -d_nunu / (2 d_lambda) of the owning factor, `error` bounds the round-off
-    in `speed`, and `multiplicity` counts the factors that have this same double root.
+    in `speed`, and `multiplicity` counts the factors that have this same double root. A
+    nonlinear resonance has the decay rate of each block in `tails`.
     """
 
     case: str
@@ -35,6 +36,7 @@ class Spreading:
     diffusivity: float
     error: float
     multiplicity: int = 1
+    tails: tuple[float, ...] = ()
 
 
 _STABLE = Spreading("stable", nan, nan, 0.0, (), nan, nan, 0)
@@ -78,8 +80,8 @@ def spreading(symbol: Symbol) -> Spreading:
         raise ModelError(
             "The diffusion is degenerate: the unstable leading edge does not diffuse, so the "
             "dispersion relation has no finite double root to set the speed, and a front would "
-            "have a sharp edge, or a disturbance never spreads. Give the growing field a positive diffusivity at the invaded "
-            "state, as in ((delta + u)*u_x)_x."
+            "have a sharp edge, or a disturbance never spreads. Give the growing field a positive "
+            "diffusivity at the invaded state, as in ((delta + u)*u_x)_x."
         )
     return result
 

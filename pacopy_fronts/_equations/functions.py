@@ -122,7 +122,7 @@ class Functions:
 
     @cached_property
     def _excursions(self) -> Callable[..., Array]:
-        """(deviation, p, c, ahead) -> each argument's value at the invaded state, and its change."""
+        """(deviation, p, c, ahead) -> each argument at the invaded state, and its change."""
         terms = [self._expand(argument) for argument, _ in self._arguments]
         entries: dict[tuple[int, ...], sympy.Expr] = {
             (0, i): t.constant for i, t in enumerate(terms)

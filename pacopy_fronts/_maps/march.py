@@ -1,10 +1,10 @@
 """The selected front at each point of a task.
 
-A run starts as `find_front` does, with no guess, and goes on by steps and short leaps. That a
+A run starts as `find_invasion` does, with no guess, and goes on by steps and short leaps. That a
 front can be continued does not make it the selected one, so there are three levels of proof:
 
 - Every point has the right tail, linear speed, wake and mode counts.
-- A sample has no `objection`, which for a system takes a spectrum.
+- A sample has no `rejection`, which for a system takes a spectrum and a pilot simulation.
 - The run's last point agrees with a start from no guess, since stable fronts can coexist.
 
 Where a proof fails, the points before it are computed with no guess, back to one that agrees.
@@ -18,8 +18,12 @@ import numpy as np
 from .._discretisation.accuracy import Solution
 from .._errors import FrontError
 from .._problems.front import Front
-from .._problems.selection import margin, objection
-from .._start.start import Start
+from .._problems.selection import margin
+from .._results.invasion import Invasion
+from .._selection.audit import may_be_displaced, rejection
+from .._selection.caveats import of_front
+from .._selection.invasion import Inquiry
+from .._start.start import leaves_given_wake
 from .grid import Task
 from .leaps import fronts
 from .neighbours import Trail, checked, signs
@@ -62,35 +66,38 @@ def march(task: Task) -> Iterator[list[Outcome]]:
             place += len(outcomes)
 
 
-def _afresh(task: Task, place: int) -> Solution | Exception:
+def _afresh(task: Task, place: int) -> Solution | Invasion | Exception:
+    """The front that leads the invasion, or the invasion if no steady front does."""
     try:
-        return Start(task.model._system, task.points[place]).selected(task.tol)
+        values = dict(zip(task.model.parameters, task.points[place], strict=True))
+        inquiry = Inquiry(task.model.with_parameters(**values), task.tol, thorough=False)
+        return inquiry.solution() if inquiry.leader else inquiry.invasion()
     except Exception as error:  # one point must not cost the whole map
         return error
 
 
-def _outcome(task: Task, place: int, result: Solution | Exception) -> Outcome:
+def _outcome(task: Task, place: int, result: Solution | Invasion | Exception) -> Outcome:
     number = task.numbers[place]
-    if isinstance(result, Solution):
-        front = Front(task.model, result)
-        return Outcome(number, front.kind, front.speed, front.error)
-    prefix = "" if isinstance(result, FrontError) else f"{type(result).__name__}: "
-    return Outcome(number, "failed", reason=f"{prefix}{result}")
+    if isinstance(result, Exception):
+        prefix = "" if isinstance(result, FrontError) else f"{type(result).__name__}: "
+        return Outcome(number, "failed", reason=f"{prefix}{result}")
+    found = Front(task.model, result, of_front(result)) if isinstance(result, Solution) else result
+    codes = " ".join(caveat.code for caveat in found.caveats)
+    return Outcome(number, found.kind, found.speed, found.error, caveats=codes)
 
 
 def _continued(task: Task, begin: int, first: Solution) -> tuple[list[Outcome], int]:
     """A run of fronts, and the number of them before those that a failed sample puts in doubt."""
     trail, sample, proven = Trail(first), first, 0
-    start = Start(task.model._system, first.state.p)
     outcomes: list[Outcome] = []
     for place, (solution, surprise) in enumerate(fronts(trail, task.points[begin:]), begin):
         try:
-            if not start.leaves_wake(solution):
+            if not leaves_given_wake(solution):
                 break
         except Exception:  # the start with no guess will say what is wrong
             break
         due = len(outcomes) + 1 - proven >= task.stride or surprise > _SURPRISE
-        if due or _differs(sample, solution):
+        if due or _differs(sample, solution) or may_be_displaced(task.model, solution):
             if (passed := _passed(task, solution)) is None:
                 return outcomes, proven
             if solution is trail.last:
@@ -107,7 +114,7 @@ def _passed(task: Task, rough: Solution) -> Solution | None:
         solution = checked(rough)
         # The signs of alpha since the last sample were read off the same mesh as this one.
         sure = margin(solution) > 0.8 * margin(rough)
-        good = sure and objection(solution) is None and _same_wake(task, solution)
+        good = sure and rejection(task.model, solution) is None
         return solution if good else None
     except Exception:
         return None
@@ -119,15 +126,6 @@ def _differs(a: Solution, b: Solution) -> bool:
         return True
     p, q = np.array(a.state.p), np.array(b.state.p)
     return bool((np.abs(p - q) > _CHANGE * np.maximum(np.abs(p), np.abs(q))).any())
-
-
-def _same_wake(task: Task, solution: Solution) -> bool:
-    """Whether a start with no guess would set out towards this front's wake."""
-    state, found = solution.state, solution.survey
-    wake = Start(task.model._system, state.p).wake.state
-    if (np.abs(wake - found.wake) <= 1e-3 * state.layout.amplitudes).all():
-        return True
-    return solution.chooses_wake
 
 
 def _audited(task: Task, begin: int, outcomes: list[Outcome], proven: int) -> list[Outcome]:

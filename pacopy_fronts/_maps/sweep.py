@@ -1,5 +1,6 @@
 """The selected front at every point of a grid."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from os import PathLike
@@ -7,6 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._caveats import Caveat, warn
 from .._equations.model import Model, require_model
 from .._equations.names import shorten
 from .._errors import FrontError, Interrupted, ModelError
@@ -28,10 +30,10 @@ def sweep(
     progress: Progress | None = None,
     checkpoint: str | PathLike[str] | None = None,
 ) -> Map:
-    """The speed, error and kind of the selected front, for all combinations of the values in axes.
+    """The speed, error and kind of the invasion, for all combinations of the values in axes.
 
     `executor` is a concurrent.futures.Executor or a Dask client, and does not change the result.
-    A point with no steady selected front has the kind "failed", and a reason.
+    A point with no speed has the kind "failed", and a reason.
 
     The map is saved to `checkpoint` as it grows, and resumed if that file exists. Ctrl-C raises
     Interrupted. That, and the FrontError of an executor that fails, hold the map so far as
@@ -54,7 +56,13 @@ def sweep(
         if ledger.done:
             error.args = (f"{error}; the map stopped after {ledger.done} of {grid.size} points",)
         raise
-    return ledger.result()
+    result = ledger.result()
+    codes = Counter(code for codes in result.caveats.flat for code in codes.split())
+    warn(
+        Caveat(code, f"{count} of the map's points have the caveat '{code}': see `find_invasion`.")
+        for code, count in codes.items()
+    )
+    return result
 
 
 def _fill(ledger: Ledger, crew: Crew | None, progress: Progress) -> None:

@@ -6,16 +6,24 @@ import numpy as np
 
 from .._equations.system import System, Values
 from .._types import Array
+from .wake import NoWakeError, Wake
 
 # Deviations from the invaded state, in any physical units, 9% apart.
 _LADDER = 2.0 ** np.arange(-130, 100, 1 / 8)
 # Periodic kinetics have no last equilibrium.
 _MOST = 12
+# Only so many are tried as wakes.
+_MOST_WAKES = 4
 _POINTS = 33
 # Each zoom gains a factor of 16, so these reach round-off.
 _ZOOMS = 13
 # A dip of the kinetics to this share of their size around it touches zero, but for round-off.
 _TOUCHING = 1e-13
+
+
+def has_phase_plane(system: System) -> bool:
+    """Whether this is one evolution equation of second order, and so has a maximum principle."""
+    return system.size == 1 and system.order == 2 and system.pde.mass[0][0] != 0
 
 
 class Equilibrium(NamedTuple):
@@ -93,3 +101,34 @@ class Line:
             low, high = s[k], s[k + 1]
         pole = not np.abs(rates[k : k + 2]).max() <= 10 * size
         return None if pole else Equilibrium(float(low), bool(sense > 0))
+
+
+def scalar_wakes(system: System, p: Values) -> tuple[list[Wake], list[Wake], bool]:
+    """The attracting states of a single equation, the nearest first, and whether small data grow.
+
+    The first list is on the side that a disturbance takes: upwards, if there is any state there.
+    The second has those on the other side that non-negative data reach.
+    """
+    ahead, lines = system.ahead(p), [Line(system, p, direction) for direction in (1, -1)]
+    sides = [
+        [
+            Wake(ahead + jump, np.array([jump]), False)
+            for jump in (
+                line.direction * zero.deviation for zero in line.equilibria() if zero.attracts
+            )
+        ][:_MOST_WAKES]
+        for line in lines
+    ]
+    rates = [line.rate(_LADDER[::8]) for line in lines]
+    grows = [bool((rate[rate != 0][:1] > 0).any()) for rate in rates]
+    if sides[0]:
+        below = [wake for wake in sides[1] if wake.state[0] >= -1e-9 * ahead[0]]
+        return sides[0], below, grows[0]
+    if sides[1]:
+        return sides[1], [], grows[1]
+    if grows[0]:
+        raise NoWakeError(
+            "The solution blows up, or grows without bound: the growth from the invaded state "
+            "does not saturate. Check the signs, and add a term such as -u^2."
+        )
+    return [], [], False

@@ -33,9 +33,9 @@ def extinction(
         rest = np.where(gone, 0.0, state)
         if np.isfinite(system.forcing(system.at_rest(rest), p)).all():
             continue
-        if regular is not None and (np.abs(regular / sizes)[gone] > _GONE).any():
-            if np.abs((regular - state) / sizes).max() < limit:
-                return None
+        found = regular is not None and (np.abs(regular / sizes)[gone] > _GONE).any()
+        if found and np.abs((regular - state) / sizes).max() < limit:
+            return None
         # One that has gone below round-off still has a sign and a ratio to the others.
         direction = np.where(state > 0, shares, 0).clip(_BESIDE**0.5 * (limit or 1.0)) * sizes
         beside = np.where(gone, direction * _BESIDE / (direction / sizes)[gone].max(), state)

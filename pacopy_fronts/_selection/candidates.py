@@ -93,7 +93,7 @@ class Candidates:
         if not thorough and failed >= (_ATTEMPTS if profile else 1):
             return None
         try:
-            return self._admit(self.start(wake).stable(self.tol, profile, thorough))
+            return self.admit(self.start(wake).stable(self.tol, profile, thorough))
         except RoundOff:
             raise  # no other front, and no weaker evidence, would meet the tolerance either
         except FrontError as error:
@@ -101,7 +101,8 @@ class Candidates:
             self._failed.append((wake, bool(profile)))
             return None
 
-    def _admit(self, solution: Solution) -> Candidate:
+    def admit(self, solution: Solution) -> Candidate:
+        """Take a stable front in. Raises if a later invasion catches up with it."""
         for known in self.found:
             if known.is_same(solution):
                 return known

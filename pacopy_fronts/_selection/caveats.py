@@ -5,6 +5,7 @@ import numpy as np
 from .._caveats import COEXISTING, NEGATIVE, UNSTABLE_WAKE, Caveat
 from .._discretisation.accuracy import CRUDEST, Solution
 from .._discretisation.meshing import subdivided
+from .._rest_states.scalar import has_phase_plane
 from .._rest_states.signs import densities
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability
@@ -15,6 +16,9 @@ _CLEARLY = 1e4
 
 def negative(solution: Solution) -> list[Caveat]:
     state = (solution.reference or solution).state
+    wake = (solution.reference or solution).survey.wake
+    if has_phase_plane(state.system) and min(wake[0], state.ahead[0]) >= 0:
+        return []  # its stable fronts are monotone
     system, x = state.system, subdivided(state.space.nodes(state), 4)
     u = system.to_typed(state.ahead[:, None] + state.deviation(x))
     below = u.min(axis=1) < -_CLEARLY * min(solution.tol, CRUDEST) * np.ptp(u, axis=1)
@@ -34,6 +38,11 @@ def unstable_wake(solution: Solution) -> list[Caveat]:
         return []
     sequel = "a pattern forms" if wake_instability(solution) else "a slower invasion follows"
     return [Caveat(UNSTABLE_WAKE, f"Behind the front {sequel}, as {instability}.")]
+
+
+def of_front(solution: Solution) -> tuple[Caveat, ...]:
+    """Those that a leading front shows by itself."""
+    return (*negative(solution), *unstable_wake(solution))
 
 
 def coexisting(speeds: list[float], chosen: bool) -> list[Caveat]:

@@ -11,46 +11,10 @@ from .._dispersion.symbol import Symbol
 from .._equations.subsystem import closure
 from .._equations.system import System, Values
 from .._errors import FrontError
-from .._rest_states.scalar import Line
-from .._rest_states.wake import NoWakeError, Wake, natural_wake
+from .._rest_states.wake import Wake, natural_wake
 from .._types import Array
 
 _SAMPLES = 200
-# Only so many states beyond the first are tried as wakes: periodic kinetics have no last one.
-_MOST_WAKES = 4
-# A deviation that is linear in any physical units.
-_TINY = 2.0 ** np.arange(-130, 100)
-
-
-def scalar_wakes(system: System, p: Values) -> tuple[list[Wake], list[Wake], bool]:
-    """The attracting states of a single equation, the nearest first, and whether small data grow.
-
-    The first list is on the side that a disturbance takes: upwards, if there is any state there.
-    The second has those on the other side that non-negative data reach.
-    """
-    ahead, lines = system.ahead(p), [Line(system, p, direction) for direction in (1, -1)]
-    sides = [
-        [
-            Wake(ahead + jump, np.array([jump]), False)
-            for jump in (
-                line.direction * zero.deviation for zero in line.equilibria() if zero.attracts
-            )
-        ][:_MOST_WAKES]
-        for line in lines
-    ]
-    rates = [line.rate(_TINY) for line in lines]
-    grows = [bool((rate[rate != 0][:1] > 0).any()) for rate in rates]
-    if sides[0]:
-        below = [wake for wake in sides[1] if wake.state[0] >= -1e-9 * ahead[0]]
-        return sides[0], below, grows[0]
-    if sides[1]:
-        return sides[1], [], grows[1]
-    if grows[0]:
-        raise NoWakeError(
-            "The solution blows up, or grows without bound: the growth from the invaded state "
-            "does not saturate. Check the signs, and add a term such as -u^2."
-        )
-    return [], [], False
 
 
 @np.errstate(all="ignore")

@@ -35,9 +35,9 @@ def pulled_along(
         floor, outside = (_pointwise(symbol.restrict(block), c, unit) for symbol in (behind, ahead))
         for k, inside in enumerate(_interior(system, p, block, c, path, unit)):
             lam = min(max(outside, inside), 0.0)
-            if lam > floor and (shallow := decay_rates(own, c, lam)[0]) > 0:
-                if shallow < decay_rates(own, own_speed)[0]:
-                    bounds[k] = max(bounds[k], c + lam / shallow)
+            shallow = decay_rates(own, c, lam)[0]
+            if lam > floor and 0 < shallow < decay_rates(own, own_speed)[0]:
+                bounds[k] = max(bounds[k], c + lam / shallow)
     return bounds[0], bounds[1]
 
 

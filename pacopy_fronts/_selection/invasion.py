@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._caveats import UNCONFIRMED, Caveat
+from .._discretisation.accuracy import Solution
 from .._discretisation.survey import no_steady_front
 from .._equations.model import Model
 from .._errors import FrontError, ModelError, NoSteadyFrontError
@@ -23,19 +24,30 @@ class Inquiry:
     """One model's invasion, at one tolerance.
 
     Unless `thorough`, no alternatives are sought. `depth` counts the fronts ahead of this one.
+    A stable front that is `known` is not solved for again.
     """
 
-    def __init__(self, model: Model, tol: float, thorough: bool = True, depth: int = 0) -> None:
+    def __init__(
+        self,
+        model: Model,
+        tol: float,
+        thorough: bool = True,
+        depth: int = 0,
+        known: Solution | None = None,
+    ) -> None:
         self.model, self.tol, self.depth = model, tol, depth
         self.candidates = Candidates(model, tol, self._stage)
-        self.selector = Selector(self.candidates, thorough and not model.wake)
-        self.chosen = self.selector.chosen() if model.wake else None
         self.selection: Selection | None = None
-        if self.chosen is None:
-            self._without_choice()
-        elif thorough:
-            with suppress(FrontError):
-                self.selection = self.selector.natural()
+        with np.errstate(all="ignore"):
+            if known:
+                self.candidates.admit(known)
+            self.selector = Selector(self.candidates, thorough and not model.wake)
+            self.chosen = self.selector.chosen() if model.wake else None
+            if self.chosen is None:
+                self._without_choice()
+            elif thorough:
+                with suppress(FrontError):
+                    self.selection = self.selector.natural()
 
     def _without_choice(self) -> None:
         """Follow the data. A wake that the model gives must then not be another than theirs."""
@@ -76,6 +88,13 @@ class Inquiry:
             fastest.frequency,
         )
 
+    def solution(self) -> Solution:
+        """The steady front that leads. Raises if none does."""
+        if self.leader is None:
+            raise self.refusal()
+        return self.leader.solution
+
+    @np.errstate(all="ignore")
     def invasion(self) -> Invasion:
         found, chosen = self.selection, self.chosen
         if chosen is None:
@@ -105,9 +124,7 @@ class Inquiry:
 
     def _led_by(self, candidate: Candidate) -> Invasion:
         solution, behind = candidate.solution, candidate.behind
-        notes = caveats.negative(solution)
-        notes += caveats.unstable_wake(solution) if behind.instability else []
-        front = Front(self.model, solution, tuple(notes))
+        front = Front(self.model, solution, caveats.of_front(solution))
         vars(front)["_objection"] = None  # a candidate has passed that test
         return Invasion(
             model=self.model,

@@ -55,7 +55,7 @@ def field_scales(pilot: Pilot) -> Array:
 
 
 def plateaus(pilot: Pilot) -> list[Plateau]:
-    """Those that the solution rests at, the foremost first, and then those that it is nearest to."""
+    """Those that the solution rests at, the foremost first, then those that it is nearest to."""
     system, p, seen, scales = pilot.system, pilot.p, pilot.sightings[-1], field_scales(pilot)
     u = seen.w + pilot.ahead[:, None]
     # The leading edge is itself at rest, so the search begins where the front has risen.

@@ -9,19 +9,18 @@ from .._dispersion.precursor import precursor
 from .._dispersion.spreading import Spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError
-from .._rest_states.sizes import self_sustaining
+from .._rest_states.scalar import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
 from .._simulation.pilot import BlowUp, Extinction, Pilot
-from .._simulation.release import large_release, newcomers, small_release
-from .._start.phase_plane import has_phase_plane
+from .._simulation.release import igniting, large_release, small_release
 from .._types import Array
 from .candidates import Candidate, Candidates
-from .comparison import cooperative_wake, scalar_wakes
+from .comparison import cooperative_wake
 from .plateaus import field_scales
 from .small_data import identify
 from .wakes import seek_other_states, seek_single_invaders
 
-# Large data are this many times what small data grow to, or what first sustains itself.
+# Large data are this many times what small data grow to.
 _LARGE = 4.0
 # An invasion that hardly touches the residents may be this much smaller than one that does.
 _MOST_ENLARGED = 1e4
@@ -136,12 +135,23 @@ class Selector:
             wake = natural_wake(self.system, self.p)
             peaks.append(wake.peak)
             self._front_to(wake)
-        peaks += self._igniting()
+        peaks += igniting(self.system, self.p, self.edge)
         if peaks:
             seek_other_states(candidates, np.abs(peaks[0]))
-        if candidates.found:
-            physical = [front for front in candidates.found if (front.wake >= 0).all()]
-            return Selection(max(physical or candidates.found, key=lambda front: front.speed))
+        if not candidates.found:
+            return self._ignited(peaks)
+        # Beside a front that retreats, as in an excitable medium, something else may advance.
+        if self.system.size > 1 and all(front.speed < 0 for front in candidates.found):
+            with suppress(FrontError):
+                other = self._ignited(igniting(self.system, self.p, self.edge)[:1])
+                if other.pilot and other.pilot.speed() > 0 and not other.leader:
+                    return other
+        physical = [front for front in candidates.found if (front.wake >= 0).all()]
+        return Selection(max(physical or candidates.found, key=lambda front: front.speed))
+
+    def _ignited(self, peaks: list[Array]) -> Selection:
+        """What travels from the first of these large disturbances that sets anything off."""
+        candidates = self.candidates
         failure: FrontError = Extinction("even a large disturbance dies out")
         for heights in peaks:
             try:
@@ -158,15 +168,3 @@ class Selector:
             f"Nothing invades: {failure}. The invaded state ({self.system.describe(self.ahead)}) "
             "is not unstable: check `ahead` and the signs in the equations."
         )
-
-    def _igniting(self) -> list[Array]:
-        """Deviations that the kinetics carry further, in all newcomers or in one field."""
-        evolves, axes = self.edge.mass.any(axis=0), np.eye(self.system.size)
-        together = newcomers(self.system) & evolves
-        directions = [1.0 * together] * int(together.sum() > 1) + list(axes[evolves])
-        found = []
-        for direction in (*directions, *-axes[evolves & (self.ahead > 0)]):
-            low, high = self_sustaining(self.system, self.p, direction)
-            sizes = [high] if high < np.inf else [low * _LARGE, low * _LARGE**3]
-            found += [size * direction for size in sizes if 1e-30 < size < np.inf]
-        return found

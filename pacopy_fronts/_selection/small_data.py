@@ -4,17 +4,14 @@ from contextlib import suppress
 
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
-from .._simulation.pilot import Pilot
+from .._simulation.pilot import BUDGET, REACH, Pilot
 from .agreement import agreement, converges_to, looks_pulled, mismatch, speed_mismatch
 from .candidates import Candidate, Candidates
 from .plateaus import guesses, is_ahead, plateaus
 from .wakes import seek_single_invaders
 
-# The first round lasts this many tail lengths, in which a plain front has settled. Each doubles.
-_REACH = 50.0
+# Each round lasts twice as long as the one before.
 ROUNDS = 5
-# The work after which a pilot is given up: a few seconds.
-_BUDGET = 1.2e7
 # From this round on, a transient has had four times as long as a plain front needs.
 _LATE = 2
 
@@ -27,7 +24,7 @@ def identify(
     `fastest` is the spreading of small disturbances. None means that no steady front leads.
     """
     for number in range(rounds):
-        finished = pilot.run(_REACH * 2**number, _BUDGET)
+        finished = pilot.run(REACH * 2**number, BUDGET)
         if len(pilot.sightings) < 3:
             raise FrontError("the disturbance neither spreads nor dies out within the time tried")
         if found := _reached(pilot, candidates, fastest):

@@ -22,10 +22,9 @@ _EQUAL = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Behind:
-    """`form` is `Invasion.behind`, and `instability` says how the wake is unstable, if it is."""
+    """`form` is `Invasion.behind`."""
 
     form: str = "state"
-    instability: str = ""
     stages: tuple[Invasion, ...] = ()
 
 
@@ -38,10 +37,10 @@ def invading(model: Model, state: Array) -> Model:
 def behind_front(model: Model, solution: Solution, invade: Callable[[Model], Invasion]) -> Behind:
     """Raises if a later invasion is faster than the front, and so will merge with it."""
     whole = embedded(solution)
-    if (instability := wake_instability(whole)) is None:
+    if wake_instability(whole) is None:
         return Behind()
     if wake_instability(solution):
-        return Behind("pattern", instability)
+        return Behind("pattern")
     state, wake = whole.state, whole.survey.wake
 
     def path(count: int) -> tuple[Array, Array]:
@@ -59,7 +58,7 @@ def behind_front(model: Model, solution: Solution, invade: Callable[[Model], Inv
             solution.survey.linear.speed,
             0.0,
         )
-    return Behind("stages", instability, stages)
+    return Behind("stages", stages)
 
 
 def later_stages(

@@ -11,12 +11,11 @@ from .._dispersion.symbol import Symbol
 from .._equations.subsystem import closure, subsystem
 from .._errors import FrontError
 from .._rest_states.equilibria import nearest_equilibria
+from .._rest_states.scalar import has_phase_plane, scalar_wakes
 from .._rest_states.signs import densities
 from .._rest_states.wake import Wake, natural_wake
-from .._start.phase_plane import has_phase_plane
 from .._types import Array
 from .candidates import Candidates
-from .comparison import scalar_wakes
 
 _STARTS = 60
 # Equilibria are sought from this factor below to this factor above the fields' known sizes.

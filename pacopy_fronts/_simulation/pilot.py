@@ -19,6 +19,11 @@ from .speed import envelope
 from .stepper import consistent, rough_step
 from .window import cells_needed, shifted, significance
 
+REACH = 50.0
+"""A plain front has settled once it has moved this many decay lengths."""
+BUDGET = 1.2e7
+"""The work after which a pilot is given up: a few seconds."""
+
 # With these shares of a tail's length and time for a cell and a step, its speed errs by about 1%.
 _CELL, _STEP = 0.4, 0.7
 # The bound on a step's error estimate, which is of first order and so far above the true error.

@@ -20,6 +20,10 @@ from .scales import Edge, edge_of, find_scales
 _OF_CAPACITY, _OF_ONSET = 1e-3, 2e-2
 # Large data are this many tail lengths wide, which is more than a critical nucleus needs.
 _WIDE = 8.0
+# Without a carrying capacity, they are these multiples of the least that sustains itself.
+_ABOVE_THRESHOLD = 4.0, 64.0
+# Where a deviation this small sustains itself, there is no threshold to take a size from.
+_NO_THRESHOLD = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +111,19 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
         velocity=velocity,
         tail_rate=max(abs(1j * t.frequency - (t.speed - velocity) * t.nu) for t in tails),
     )
+
+
+def igniting(system: System, p: Values, edge: Symbol) -> list[Array]:
+    """Deviations that the kinetics carry further, in all newcomers together or in one field."""
+    evolves, axes = edge.mass.any(axis=0), np.eye(system.size)
+    together = newcomers(system) & evolves
+    directions = [1.0 * together] * int(together.sum() > 1) + list(axes[evolves])
+    found = []
+    for direction in (*directions, *-axes[evolves & (system.ahead(p) > 0)]):
+        low, high = self_sustaining(system, p, direction)
+        sizes = [high] if high < np.inf else [low * factor for factor in _ABOVE_THRESHOLD]
+        found += [size * direction for size in sizes if _NO_THRESHOLD < size < np.inf]
+    return found
 
 
 def large_release(system: System, p: Values, edge: Symbol, heights: Array) -> Release:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import FrontError
+from .._rest_states.signs import densities
 from .._types import Array
 from . import window
 from .grid import Grid
@@ -19,6 +20,8 @@ from .stepper import consistent, step
 MAX_UNKNOWNS = 200_000
 _EXTINCT = 1e-7
 _BLOWN_UP = 1e7
+# A resident that a denominator holds is kept this share of its invaded value above zero.
+_VANISHING = 1e-13
 _MAX_REJECTIONS = 40
 _KEPT_TIMES = 300
 
@@ -74,10 +77,18 @@ class Run:
         self.w = self._consistent(w)
         self.highest = abs(self.w).max(axis=1)
         self._limit = _BLOWN_UP * self._amplitude.max()
+        # An error that takes a density below zero would grow there without bound.
+        system, ahead = self.grid.system, self.grid.ahead
+        lowest = (self.w + ahead[:, None]).min(axis=1)
+        kept = densities(system, self.grid.p)
+        kept &= (lowest >= -_EXTINCT * self.amplitude)[kept].all()
+        least = _VANISHING * ahead * system.divides_by_density
+        self._floor = np.where(kept, least - ahead, -np.inf)[:, None]
         self.frames = [Frame(0.0, self.left, self.w)]
 
-        self.edges: list[Edge] = [start.edge] if start.edge else []
+        self.edges: list[Edge] = [start.edge, *start.drivers] if start.edge else []
         self._all_edges = list({edge.owner: edge for edge in start.edges if edge}.values())
+        self._all_edges += start.drivers
         present = self.highest > 0
         owner = start.edge.owner if start.edge and present[start.edge.fields].any() else None
         self.follow(
@@ -154,6 +165,7 @@ class Run:
             self.h = min(h * max(factor, 0.2), max(self.t, self.scales.time) / 10)
             if error <= 1:
                 w[~self.start.active] = 0  # Round-off would seed them.
+                w = np.maximum(w, self._floor)
                 self._accept(w, until if h == left else self.t + h)
                 return
         raise self._breakdown()

@@ -9,6 +9,7 @@ import numpy as np
 from .._equations.definition import finite_number
 from .._equations.model import Model, require_model
 from .._errors import FrontError, Interrupted, ModelError
+from .features import steps_over_kinetics
 from .initial import Initial
 from .result import Simulation
 from .run import MAX_UNKNOWNS, Accuracy, Breakdown, Run
@@ -38,7 +39,8 @@ def simulate(
 
     initial
         A function of the array x that returns all fields, or a mapping from some fields to such
-        functions; the others start in the invaded state. The default is a step from the wake.
+        functions; the others start in the invaded state. The default is that of `find_invasion`:
+        a little of every field that can grow, or a step from the wake where that comes to the same.
     duration
         The final time. By default the run lasts until the speed is known to `tol`.
     field
@@ -130,6 +132,9 @@ class _Study:
             estimate = estimate._replace(error=estimate.error + change + 1e-3 * allowed)
         else:
             estimate, reason = UNKNOWN, f"{reason}, too soon to measure a speed"
+        if (lack := self.start.least_speed - estimate.speed) > estimate.error:
+            estimate = estimate._replace(error=estimate.error + lack)
+            reason = f"small disturbances, at speed {self.start.least_speed:.6g}, have yet to lead"
         self._report(1.0)
         return run.result(estimate, "converged" if estimate.error <= allowed else reason)
 
@@ -241,6 +246,11 @@ class _Study:
             if run.t < check:
                 continue
             check = 1.2 * run.t
+            if steps_over_kinetics(run.grid.system, run.grid.p, run.w):
+                raise FrontError(
+                    "The kinetics have a feature that is too narrow for a simulation: it falls "
+                    "between the points of the grid. `find_invasion` resolves it."
+                )
             if run.roughness() > self._roughest:
                 return None
             estimate = self._estimate(run)

@@ -6,15 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._dispersion.growth import require_well_posed
+from .._dispersion.resonance import growing_blocks, with_resonances
+from .._dispersion.spreading import Spreading, spreading
 from .._dispersion.symbol import Symbol
 from .._equations.model import Model
 from .._errors import ModelError
-from .._rest_states.wake import NoWakeError, Wake, find_wake
+from .._rest_states.wake import NoWakeError
 from .._types import Array
 from . import initial as data
+from .default_data import outlook
 from .initial import Initial, Profile
 from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation, stirred
 
+# A step that follows lies this many of its widths back, where the first is level.
+_LAG = 5.0
 _erfc = np.vectorize(math.erfc, otypes=[float])
 
 
@@ -26,7 +31,8 @@ class Start:
     invasion, and `edges` holds the one that carries each field. `behind` is how much of the wake
     bears on the front. `field` is the one to measure, or None for the fastest. Only `active` fields
     ever leave the invaded state. `smooth` data need no averaging over cells, and `shallow` ones
-    have a tail that may set the speed.
+    have a tail that may set the speed. `drivers` are the tails whose powers force `edge`, and
+    `least_speed` is that of small disturbances, where the data are sure to hold them.
     """
 
     model: Model
@@ -41,6 +47,8 @@ class Start:
     active: Array
     smooth: bool = True
     shallow: bool = False
+    drivers: tuple[Edge, ...] = ()
+    least_speed: float = -np.inf
 
     def on_grid(self, x: Array, dx: float) -> Array:
         w = self.profile(x) if self.smooth else data.on_cells(self.profile, x, dx)
@@ -48,19 +56,18 @@ class Start:
         return w
 
 
-def _wake(model: Model) -> Wake:
-    """The wake, unless it is only where the kinetics had got to on their way to infinity."""
+def _resonant_edges(model: Model, symbol: Symbol, active: Array) -> tuple[Spreading, list[Edge]]:
+    """The fastest spreading, and the tails that a nonlinear resonance needs, the driven first."""
     system, p = model._system, model._values
-    wake = find_wake(system, p)
-    ahead = system.ahead(p)
-    rates = system.forcing(system.at_rest(wake.state[:, None]), p)[:, 0]
-    slopes = abs(system.symbol(wake.state, p)[0][0])
-    if not wake.given and (abs(rates) > 1e-3 * slopes @ abs(wake.state - ahead)).any():
-        raise NoWakeError(
-            "No wake was found: the kinetics lead to no second rest state. Name one in `wake`, "
-            "or give `initial` data."
-        )
-    return wake
+    fastest = spreading(symbol)
+    if all(active[list(block)].any() for block in growing_blocks(symbol)):
+        fastest = with_resonances(system, system.ahead(p), p, symbol, fastest)
+    edges = [
+        Edge(np.isin(range(system.size), block), rate, block[0], 0.0)
+        for block, rate in zip(symbol.blocks, fastest.tails, strict=False)
+        if rate <= -fastest.nu.real
+    ]
+    return fastest, sorted(edges, key=lambda edge: edge.owner not in fastest.block)
 
 
 def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
@@ -71,18 +78,18 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
     profile = None if initial is None else data.from_user(model, initial, ahead)
     edge = edge_of(symbol, np.ones(system.size, dtype=bool))
     try:
-        wake = _wake(model)
+        expected = outlook(model, symbol)
     except ModelError as error:
         # Patterns need no wake, and the user's data settle an ambiguous one.
         seeded = edge is not None and isinstance(error, NoWakeError)
         if model.wake or not (seeded or profile):
             raise
-        wake = None
-    rear = symbol
-    if wake is not None:
-        rear = Symbol(*system.symbol(wake.state, p))
+        expected = None
+    rear, release, lag = symbol, None, np.zeros((system.size, 1))
+    if expected is not None:
+        peak, rise, rear, release, follow = expected
+        lag[:, 0] = _LAG * follow
         require_well_posed(rear, "the wake")
-        peak, rise = wake.peak, wake.state - ahead
     elif edge is None:
         assert profile is not None
         half = np.geomspace(1e-12, 1e12, 4000)
@@ -93,7 +100,7 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         peak = rise = np.zeros(system.size)
     scales = find_scales(system, p, symbol, peak if peak.any() else None)
     behind = float(np.clip(8 * range_behind(rear, scales), *np.array([30, 1000]) * scales.length))
-    if edge is not None and wake is None:
+    if edge is not None and expected is None:
         peak[edge.owner] = saturation(system, p, symbol, edge, 1 / scales.detail) / 2
 
     def step(x: Array) -> Array:
@@ -101,9 +108,13 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         s = x / (2 * scales.detail)
         # A field that comes back to its invaded value starts as a bump.
         bump = np.where(abs(rise) < 0.1 * abs(peak), peak, 0.0)
-        return np.outer(rise, _erfc(s) / 2) + np.outer(bump, np.exp(-(s**2) / 2))
+        if release and not rise.any():
+            return release.bump(x)
+        w = rise[:, None] * _erfc(s + lag) / 2 + np.outer(bump, np.exp(-(s**2) / 2))
+        return w + release.bump(x) * (peak == 0)[:, None] if release else w
 
-    origin, size = (0.0, peak) if profile is None else data.survey(profile, scales)
+    seeds = release.heights if release else np.zeros(system.size)
+    origin, size = (0.0, abs(peak) + seeds) if profile is None else data.survey(profile, scales)
     # A field that stays undisturbed drives nothing, so the edge may not be the fastest one.
     active = stirred(system, p, symbol, size)
     if index is not None and not active[index]:
@@ -115,7 +126,14 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
     edges = tuple(edge_of(symbol, active, i) for i in range(system.size))
     if own := edge if index is None else edges[index]:
         scales = replace(scales, detail=min(scales.detail, 1 / own.decay))
-    start = Start(model, scales, step, origin, abs(peak), edge, edges, behind, index, active)
+    fastest, resonant = _resonant_edges(model, symbol, active)
+    if resonant:
+        edge, scales = resonant[0], replace(scales, velocity=fastest.speed)
+        edges = tuple(edge if edge.fields[i] else own for i, own in enumerate(edges))
+    # Only the default data are sure to stir all that can grow.
+    least = fastest.speed if profile is None and index is None and fastest.nu.real < 0 else -np.inf
+    fields = model, scales, step, origin, abs(peak), edge, edges, behind, index, active
+    start = Start(*fields, drivers=tuple(resonant[1:]), least_speed=least)
     if profile is None:
         return start
     if edge is not None:

@@ -31,11 +31,6 @@ _DOUBLINGS = 40
 _JOINED = 0.05
 
 
-def has_phase_plane(system: System) -> bool:
-    """Whether this is one evolution equation of second order, and so has a maximum principle."""
-    return system.size == 1 and system.order == 2 and system.pde.mass[0][0] != 0
-
-
 class PhasePlane:
     """Orbits between the invaded state and the equilibrium at the deviation `jump` from it."""
 

@@ -24,8 +24,9 @@ from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._problems.selection import AT_TRANSITION, margin, objection, outrun
+from .._rest_states.scalar import has_phase_plane
 from .ends import Ends
-from .phase_plane import PhasePlane, has_phase_plane
+from .phase_plane import PhasePlane
 from .profile import Profile, on_mesh
 from .relaxation import relax
 from .step import step_data
@@ -205,7 +206,7 @@ class Start(Ends):
         if family.double_root:
             require_steady(self.linear)
         try:
-            relaxed = self.relaxed()
+            relaxed = next(self._guesses(None, False))()
             if family.double_root:
                 with suppress(FrontError):
                     return resolve(self.pulled_guess(relaxed), PULLED, tol)

@@ -6,6 +6,7 @@ from typing import Any, overload
 
 import numpy as np
 
+from .._caveats import distinct, lines
 from .._digits import rounded, table, with_error
 from .._equations.model import Model, require_parameter
 from .._problems.front import Front
@@ -112,9 +113,12 @@ class Branch(Sequence[Front]):
             rest = [[rounded(f.speed, f.error), f"{f.error:.0e}", f.kind] for f in fronts]
         return table(header, [[v, *row] for v, row in zip(values, rest, strict=True)], limit)
 
+    def _caveats(self) -> list[str]:
+        return lines(distinct(caveat for front in self for caveat in front.caveats))
+
     def __repr__(self) -> str:
         title = f"Branch of {len(self)} fronts of {type(self.model).__name__}: {self.stop_reason}"
-        return f"{title}\n{self._table(12)}" if self else title
+        return "\n".join([title, self._table(12), *self._caveats()]) if self else title
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,23 +149,25 @@ class Diagram:
         return plot(self, ax, show=show)
 
     def _summary(self) -> list[str]:
-        lines = [
+        rows = [
             f"transition at {t.parameter} = {with_error(t.value, t.error)}, c2 = {t.c2:.7g}, "
             f"pushed {'above' if t.direction > 0 else 'below'}"
             for t in self.transitions
         ] or ["no transition"]
         values = self.selected[self.parameter]
-        lines += [
+        rows += [
             f"the front changes abruptly, or is missing, between {self.parameter} = "
-            f"{values[k - 1]:.6g} and {values[k]:.6g}"
+            f"{values[k - 1]:.8g} and {values[k]:.8g}"
             for k in self.selected._gaps
         ]
         if not self.selected.complete:
-            lines.append(f"incomplete: {self.selected.stop_reason}")
-        return lines
+            rows.append(f"incomplete: {self.selected.stop_reason}")
+        return rows
 
     def __repr__(self) -> str:
         fixed = [f"{k} = {v:.10g}" for k, v in self.model.parameters.items() if k != self.parameter]
         title = f"Scan of {type(self.model).__name__} in {self.parameter}"
         title += f", at {', '.join(fixed)}" if fixed else ""
-        return "\n".join([title, *self._summary(), self.selected._table(12)])
+        return "\n".join(
+            [title, *self._summary(), self.selected._table(12), *self.selected._caveats()]
+        )

@@ -51,15 +51,20 @@ def _leading(model: Model, tol: float) -> Front:
 
 
 def _of_kind(model: Model, kind: str, tol: float) -> Front:
-    """The leading front if it is of this kind, and otherwise one with the same wake."""
+    """The front of this kind to the given wake, or else to that of the leading front."""
     family: Family = PULLED if kind == "pulled" else PUSHED
-    system, p, wake = model._system, tuple(model._values), None
+    system, p, solution = model._system, tuple(model._values), None
     with suppress(FrontError):
-        if leader := Inquiry(model, tol, thorough=False).leader:
-            if leader.solution.family == family:
-                return _leading(model, tol)
-            wake = leader.as_wake()
-    solution = Start(system, p, wake or find_wake(system, p)).of_family(family, tol)
+        if model.wake:
+            solution = Start(system, p, find_wake(system, p)).of_family(family, tol)
+    if solution is None:
+        leader = None
+        with suppress(FrontError):
+            leader = Inquiry(model, tol, thorough=False).leader
+        if leader and leader.solution.family == family:
+            return _leading(model, tol)
+        wake = leader.as_wake() if leader else find_wake(system, p)
+        solution = Start(system, p, wake).of_family(family, tol)
     # The tail of a front that is not selected may well dip below zero.
     wrong_side = (solution.state.system.to_typed(solution.survey.wake) < 0).any()
     return Front(model, solution, tuple(caveats.negative(solution) if wrong_side else ()))

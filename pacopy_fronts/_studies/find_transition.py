@@ -10,8 +10,11 @@ from .._discretisation.newton import newton
 from .._equations.model import Model
 from .._errors import FrontError
 from .._problems.front import Front
-from .._problems.selection import nodeless
+from .._problems.selection import nodeless, outrun
 from .._problems.transition import Transition
+from .._rest_states.wake import find_wake
+from .._selection.audit import displaced, rejection
+from .._start.start import Start, leaves_given_wake
 from .branch import COMPLETE
 from .follow import Plan, make_plan
 from .options import TOL
@@ -40,13 +43,18 @@ def find_transition(
 def _direct(plan: Plan) -> Solution | None:
     """Newton's method from the middle of the range, which mostly spares the walk."""
     with suppress(FrontError):
-        start = plan.start_at(plan.course.at(0.5))
+        model = plan.model_at(plan.course.at(0.5))
+        system, p = model._system, tuple(model._values)
+        start = Start(system, p, find_wake(system, p))
         family = transition_in(plan.along)
         pulled = newton(start.pulled_guess(start.relaxed()), PULLED, 1e-2, steps=8)
         solution = resolve(newton(pulled, family, 1e-4, steps=10), family, plan.tol, margin=ROOMY)
         # alpha also vanishes where a front that is long unselected gains a further node.
-        if within(plan, solution) and nodeless(solution) and start.leaves_wake(solution):
-            return solution
+        if within(plan, solution) and nodeless(solution) and leaves_given_wake(solution):
+            front = solution.within(PULLED)
+            # A field that the front lacks has had no say so far, and takes a spectrum.
+            doubt = rejection if front.state.system.is_part else displaced
+            return None if outrun(front) or doubt(plan.model, front) else solution
     return None
 
 
@@ -57,7 +65,9 @@ def _by_walking(plan: Plan) -> Solution:
     except Found as found:
         return found.args[0]
     where = f"{plan.parameter} from {plan.course.low:g} to {plan.course.high:g}"
-    fronts = sorted({v: s for piece in walk.pieces for v, s in piece.fronts.items()}.items())
+    fronts = sorted(
+        {v: s for piece in walk.pieces for v, s in piece.fronts.items() if walk.covers(s)}.items()
+    )
     kinds = " or ".join(dict.fromkeys(Front(plan.model, solution).kind for _, solution in fronts))
     if (reason := stop_reason(walk)) == COMPLETE and len(walk.pieces) > 1:
         place = min(max(piece.fronts) for piece in walk.pieces)

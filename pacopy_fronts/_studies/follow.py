@@ -25,7 +25,7 @@ from .._equations.model import Model, require_model, require_parameter
 from .._errors import FrontError, ModelError
 from .._problems.equations import Equations
 from .._problems.front import Front
-from .._start.start import Start
+from .._selection.invasion import Inquiry
 from .._types import Array
 from .options import Progress, one_of, tolerance
 
@@ -57,8 +57,12 @@ class Plan:
     def moved(self, p: tuple[float, ...], value: float) -> tuple[float, ...]:
         return (*p[: self.along], float(value), *p[self.along + 1 :])
 
-    def start_at(self, value: float) -> Start:
-        return Start(self.model._system, self.moved(self.model._values, value))
+    def model_at(self, value: float) -> Model:
+        return self.model.with_parameters(**{self.parameter: float(value)})
+
+    def leader_at(self, value: float, tol: float | None = None) -> Solution:
+        """The front that leads the invasion, found with no guess."""
+        return Inquiry(self.model_at(value), tol or self.tol, thorough=False).solution()
 
     def front(self, solution: Solution) -> Front:
         return Front(self.model, on_grid(solution, self.grid))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from .._caveats import warn
 from .._continuation.arclength import Ended
 from .._discretisation.accuracy import Solution
 from .._discretisation.bvp import PULLED, PUSHED, Family
@@ -11,8 +12,9 @@ from .._discretisation.differences import FiniteDifferences
 from .._equations.model import Model
 from .._errors import FrontError, Interrupted
 from .._problems.front import Front
-from .._problems.selection import margin
+from .._problems.selection import AT_TRANSITION, margin
 from .._problems.transition import Transition
+from .._selection.caveats import of_front
 from .branch import COMPLETE, Branch, Diagram
 from .follow import Plan, follow, make_plan
 from .options import TOL, Progress
@@ -50,7 +52,9 @@ def scan(
             _extend(walk, corner.within(PUSHED), -side, unselected[PUSHED])
     except KeyboardInterrupt:
         raise Interrupted(_diagram(walk, unselected, "interrupted")) from None
-    return _diagram(walk, unselected, stop_reason(walk))
+    diagram = _diagram(walk, unselected, stop_reason(walk))
+    warn(caveat for front in diagram.selected for caveat in front.caveats)
+    return diagram
 
 
 def _extend(walk: Walk, start: Solution, direction: int, pieces: list[Piece]) -> None:
@@ -94,6 +98,8 @@ def stop_reason(walk: Walk) -> str:
     for piece in walk.pieces:
         for direction in piece.reasons:
             end = piece.end(direction)
+            if not walk.range.low <= end <= walk.range.high:
+                continue
             others = [v for other in walk.pieces if other is not piece for v in other.fronts]
             if not any(0 <= (v - end) * direction <= 5e-3 * course.scale(end) for v in others):
                 reasons.append(_ending(plan, piece, direction))
@@ -110,24 +116,27 @@ def _branch(
     walk: Walk, runs: list[dict[float, Solution]], reason: str, made: dict[int, Front]
 ) -> Branch:
     merged = {value: solution for run in runs for value, solution in run.items()}
-    spans, values = [(min(run), max(run)) for run in runs if run], sorted(merged)
-    gaps = tuple(
-        k
-        for k, (a, b) in enumerate(pairwise(values), 1)
-        if not any(low <= a and b <= high for low, high in spans)
-    )
-    plan, fronts = walk.plan, []
-    for solution in map(merged.__getitem__, values):
+    merged = {v: s for v, s in merged.items() if walk.range.low <= v <= walk.range.high}
+    plan, fronts = walk.plan, {}
+    for value, solution in sorted(merged.items()):
         if id(solution) not in made:
+            selected = margin(solution) >= -AT_TRANSITION
             try:
-                made[id(solution)] = plan.front(solution)
+                front = plan.front(solution)
             except FrontError as error:
-                if margin(solution) >= 0:
+                if selected:
                     raise
                 reason = str(error)  # a fixed grid may not hold all of an unselected branch
                 continue
-        fronts.append(made[id(solution)])
-    return Branch(plan.model, plan.parameter, tuple(fronts), reason, gaps, walk.asked)
+            made[id(solution)] = replace(front, caveats=of_front(solution)) if selected else front
+        fronts[value] = made[id(solution)]
+    spans = [(min(run), max(run)) for run in runs if run]
+    gaps = tuple(
+        k
+        for k, (a, b) in enumerate(pairwise(fronts), 1)
+        if not any(low <= a and b <= high for low, high in spans)
+    )
+    return Branch(plan.model, plan.parameter, tuple(fronts.values()), reason, gaps, walk.asked)
 
 
 def _runs(walk: Walk, family: Family) -> list[dict[float, Solution]]:
@@ -153,9 +162,12 @@ def _diagram(walk: Walk, unselected: dict[Family, list[Piece]], reason: str) -> 
         ends = [_ending(plan, piece, side) for piece in pieces for side in piece.reasons]
         values = {value for run in own for value in run}
         why = "; ".join(ends) or reason
-        if why == COMPLETE and not {plan.course.low, plan.course.high} <= values:
+        if why == COMPLETE and not {walk.range.low, walk.range.high} <= values:
             why = "no transition leads onto the rest of this family"
         families.append(_branch(walk, own, why, made))
     selected = _branch(walk, [piece.fronts for piece in walk.pieces], reason, made)
-    transitions = [Transition(plan.front(t)) for t in sorted(walk.transitions, key=plan.value)]
+    transitions = [
+        Transition(plan.front(t))
+        for t in sorted(filter(walk.covers, walk.transitions), key=plan.value)
+    ]
     return Diagram(selected, families[0], families[1], transitions)

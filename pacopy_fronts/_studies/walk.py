@@ -3,16 +3,22 @@
 from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
 
 from .._continuation.arclength import Ended
 from .._discretisation.accuracy import Solution
 from .._discretisation.adaptation import resolve
 from .._discretisation.bvp import PULLED, PUSHED, transition_in
+from .._discretisation.scale import parameter_scale
 from .._discretisation.transfer import as_family
 from .._errors import FrontError
 from .._problems.front import Front
 from .._problems.selection import AT_TRANSITION, margin, obeys_sturm, objection, outrun
 from .._problems.transition import Transition
+from .._selection.audit import displaced, may_be_displaced, rejection
+from .._types import Array
 from .follow import Plan, explained, follow, with_round_values
 
 _MAX_PIECES = 12
@@ -22,6 +28,11 @@ _VERIFY = 0.15
 _CLOSE = 1e-7
 # A walk that gets nowhere in this many steps is closing in on a singularity.
 _CRAWL = 16
+# A jump between two fronts is located to this share of the range.
+_JUMP = 1e-5
+_MAX_BISECTIONS = 20
+# The least range that is walked, as a share of the parameter's natural size.
+_NARROWEST = 1e-3
 
 
 class Found(Exception):
@@ -62,16 +73,31 @@ def _require_lead(solution: Solution) -> None:
         raise FrontError(objection(solution))
 
 
+def _distance(a: Solution, b: Solution) -> float:
+    """How unlike two fronts are, in their speeds, their wakes and the heights of their fields."""
+
+    def outline(solution: Solution) -> Array:
+        system, layout = solution.state.system, solution.state.layout
+        return np.array([system.to_typed(v) for v in (solution.survey.wake, layout.amplitudes)])
+
+    first, second = outline(a), outline(b)
+    sizes = np.maximum(np.abs(first), np.abs(second)).max(axis=0).clip(1e-300)
+    speeds = abs(a.state.c - b.state.c) / (abs(a.state.c) + a.state.layout.speed)
+    return float(speeds + np.abs((first - second) / sizes).max())
+
+
 class Walk:
     """`run` fills `pieces` and `transitions`, which are sound at any moment.
 
     `corners` holds the pulled front at each transition, or at a target that all but is one.
+    The walk may go beyond the `range` that was asked for, if that is very narrow.
     """
 
     def __init__(self, plan: Plan, first_only: bool = False) -> None:
         self.asked, self.first_only = plan.course.targets, first_only
         self.plan = plan = plan if first_only else with_round_values(plan)
         self.course = replace(plan.course, folds=False)
+        self.range = plan.course
         self.pieces: list[Piece] = []
         self.transitions: list[Solution] = []
         self.corners: list[Solution] = []
@@ -87,24 +113,58 @@ class Walk:
             seeds += self._seed(seeds.pop())
         if not self.pieces:
             raise self.failures.get(own) or next(iter(self.failures.values()))
-        for piece in self.pieces:
+        for piece in self.pieces if self.plan.model.wake else ():
             self._audit(piece)
-        for value in self.asked:
+        for value in self.asked if self.plan.course is self.range else self.course.targets:
             around = [p for p in self.pieces if min(p.fronts) <= value <= max(p.fronts)]
             if not around:
                 if len(self.pieces) < _MAX_PIECES and not self._hopeless(value):
                     self._seed(value)
             elif value not in around[0].fronts and (solution := self._afresh(value)):
                 around[0].fronts[value] = solution
+        ordered = sorted(self.pieces, key=lambda piece: piece.end(-1))
+        for below, above in () if self.first_only else pairwise(ordered):
+            self._locate_jump(below, above)
+
+    def covers(self, solution: Solution) -> bool:
+        """Whether a front lies in the range that was asked for, to within its error."""
+        value, slack = self.plan.value(solution), _slack(self.plan, solution)
+        return self.range.low - slack <= value <= self.range.high + slack
+
+    def _widen(self, solution: Solution) -> None:
+        """Steps and tolerances are shares of the range, so it must be wide against round-off."""
+        course, width = self.course, self.course.high - self.course.low
+        lacking = _NARROWEST * parameter_scale(solution.state, self.plan.along) - width
+        if lacking > 0 and course.scale(course.low) == width:
+            targets = tuple(sorted({course.low, *course.targets, course.high}))
+            low, high = course.low - lacking / 2, course.high + lacking / 2
+            self.course = replace(course, low=low, high=high, targets=targets)
+            self.plan = replace(self.plan, course=self.course)
+
+    def _locate_jump(self, below: Piece, above: Piece) -> None:
+        """Close the gap between two pieces by bisection, as far as there are fronts in it."""
+        for _ in range(_MAX_BISECTIONS):
+            low, high = below.end(1), above.end(-1)
+            middle = (low + high) / 2
+            failed = any(low < value < high for value in self.failures)
+            if failed or high - low <= _JUMP * self.course.scale(middle):
+                return
+            if (solution := self._afresh(middle)) is None:
+                return
+            distances = (
+                _distance(solution, below.fronts[low]),
+                _distance(solution, above.fronts[high]),
+            )
+            (below if distances[0] < distances[1] else above).fronts[middle] = solution
 
     def _audit(self, piece: Piece) -> None:
-        """In systems stable fronts can coexist, and continuation may have kept to the wrong one."""
+        """Stable fronts to one wake can coexist, and continuation may have kept to another."""
         for value in {min(piece.fronts), max(piece.fronts)} - {next(iter(piece.fronts))}:
             own, plan = piece.fronts[value], self.plan
             if obeys_sturm(own) or piece.reasons.get(1 if value == max(piece.fronts) else -1):
                 continue
             with suppress(FrontError):
-                other = plan.start_at(value).selected(max(plan.tol, 1e-6))
+                other = plan.leader_at(value, max(plan.tol, 1e-6))
                 if abs(other.state.c - own.state.c) > 1e-4 * (
                     abs(own.state.c) + own.state.layout.speed
                 ):
@@ -115,7 +175,7 @@ class Walk:
 
     def _afresh(self, value: float) -> Solution | None:
         try:
-            return self.plan.start_at(value).selected(self.plan.tol)
+            return self.plan.leader_at(value)
         except FrontError as error:
             self.failures[value] = error
             return None
@@ -134,6 +194,8 @@ class Walk:
             return []
         if (solution := self._afresh(value)) is None:
             return []
+        if not self.pieces:
+            self._widen(solution)
         low = max([self.course.low, *(end for _, end in spans if end < value)])
         high = min([self.course.high, *(end for end, _ in spans if end > value)])
         piece = Piece({value: solution})
@@ -180,7 +242,7 @@ class Walk:
                 self.plan, transition
             ):
                 return False
-        if self.first_only:
+        if self.first_only and self.covers(transition):
             raise Found(transition)
         self.corners.append(self._corner(transition))
         self.transitions.append(transition)
@@ -198,6 +260,8 @@ class Walk:
             transition = self._leg(piece, solution, direction, bound)
             if transition is None:
                 return
+            if reason := displaced(plan.model, transition.within(PULLED)):
+                raise Ended(f"the front is no longer selected: {reason}", plan.value(transition))
             if not self._record(transition):
                 self.doubts.append("a transition is degenerate: alpha does not change sign")
                 raise FrontError(self.doubts[-1])
@@ -259,10 +323,13 @@ class Walk:
         raise FrontError(self.doubts[-1])
 
     def _keep(self, piece: Piece, batch: list[Solution], cause: FrontError | None = None) -> None:
-        """Add the fronts that are stable. `cause` is what ended the branch just after them."""
-        doubtful = bool(batch) and objection(batch[-1]) is not None
+        """Add the fronts that lead. `cause` is what ended the branch just after them."""
+        model = self.plan.model
+        doubtful = bool(batch) and rejection(model, batch[-1]) is not None
         for solution in batch:
-            if doubtful and (reason := objection(solution)):
+            if (doubtful or may_be_displaced(model, solution)) and (
+                reason := rejection(model, solution)
+            ):
                 value = self.plan.value(solution)
                 if cause and abs(self.plan.value(batch[-1]) - value) < 1e-3 * self.course.scale(
                     value
