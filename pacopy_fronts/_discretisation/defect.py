@@ -11,6 +11,10 @@ from .state import State
 _UNEXPLAINED = 1e4
 # An element takes this many of the intervals over which the equations' arguments change by one.
 _INTERVALS = 3
+# A feature is narrow if a change of 1% in the fields changes the growth by as much as its terms.
+_NARROW = 100.0
+# It is looked for where the weighted front is this far above its errors.
+_CLEAR = 1e-5
 
 
 def resolving_points(state: State, space: Collocation) -> Array:
@@ -22,6 +26,26 @@ def resolving_points(state: State, space: Collocation) -> Array:
         return values
 
     return state.system.resolving(space.gauss, jets, state.p, state.c)
+
+
+@np.errstate(all="ignore")
+def narrow_feature(state: State, space: Collocation) -> tuple[float, float] | None:
+    """The interval in xi over which the kinetics change far faster than the fields, if any."""
+    system, layout = state.system, state.layout
+    if system.is_polynomial or len(xi := resolving_points(state, space)) == len(space.gauss):
+        return None
+    w = state.deviation(xi / state.wavenumber) / layout.amplitudes[:, None]
+    size = np.abs(w).max(axis=0)
+    rates = system.increment(system.at_rest(w * layout.amplitudes[:, None]), state.ahead, state.p)
+    changes = np.abs(np.diff(rates / size) / layout.terms.sum(axis=0)[:, None]).max(axis=0)
+    sharpness = changes * size[1:] / np.abs(np.diff(w)).max(axis=0)
+    clear = size > _CLEAR * layout.level * np.exp(layout.rates.min() * xi.clip(0))
+    sharpness[~(np.isfinite(sharpness) & clear[1:] & (changes > 1 / _NARROW))] = 0
+    if sharpness.max() < _NARROW:
+        return None
+    sharp = np.flatnonzero(sharpness > sharpness.max() / 10)
+    sharp = sharp[np.abs(np.log(size[sharp] / size[sharpness.argmax()])) < 10 / _NARROW]
+    return float(xi[sharp[0]]), float(xi[sharp[-1] + 1])
 
 
 @np.errstate(all="ignore")

@@ -9,13 +9,14 @@ from .._dispersion.symbol import Symbol
 from .._equations.system import System
 from .._errors import FrontError
 from .._types import Array
+from .deep_tail import deep_weights
 from .layout import Layout, Tail
 from .survey import NEUTRAL
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """What a layout is made for."""
+    """What a layout is made for. `senses` are the signs of the fields' tails, if they are known."""
 
     system: System
     p: tuple[float, ...]
@@ -27,6 +28,7 @@ class Setting:
     amplitudes: Array
     phase: int
     level: float = 0.5
+    senses: Array | None = None
 
     def scaled(self, symbol: Symbol, lam: float = 0.0) -> Array:
         """The symbol's coefficients for xi-derivatives of fields over their amplitudes."""
@@ -86,6 +88,10 @@ def design(setting: Setting, tail: Tail | None, shifts: tuple[float, float] = (0
             # An error that decays more slowly than an excluded mode would excite it.
             rates[fields] = min(0.0, roots[count].real)
         right.append(rows(scaled[1], block, roots, np.arange(len(roots)) < count))
+    if setting.senses is not None:
+        heights = setting.senses * setting.amplitudes
+        deep = deep_weights(setting.system, setting.p, setting.ahead, edge, c, heights)
+        rates = np.minimum(rates, -deep * length)
     if sum(map(len, left + right)) != sum(orders) + (tail is not None):
         raise FrontError("the modes of the two rest states do not add up to an isolated front")
     return Layout(

@@ -5,6 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from .._types import Array
+from .collocation import Collocation
+from .defect import narrow_feature
 from .meshing import subdivided, tail_size
 from .state import State
 
@@ -13,13 +15,32 @@ from .state import State
 _HEAVY = 200.0
 
 
+def on_feature(state: State) -> tuple[float, float] | None:
+    """(x, level) at a narrow feature of the kinetics.
+
+    Newton's method cannot move one by more than its width, so the front is pinned there.
+    """
+    space, layout = state.space, state.layout
+    if not (isinstance(space, Collocation) and (found := narrow_feature(state, space))):
+        return None
+    low, high = found
+    if 2 * low - high <= 0 <= 2 * high - low:
+        return 0.0, layout.level
+    x = np.array([(low + high) / 2 / state.wavenumber])
+    level = float(state.deviation(x)[layout.phase, 0] / space.left_end(state)[layout.phase])
+    return (float(x[0]), level) if 0 < level < 1 else None
+
+
 def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[float, float]:
     """(x, level): the new origin, and the share of its jump that the phase field has there.
 
     That is half way, unless the front is far wider than its tail e^(rate x) in `field`. The far
-    field would then dwarf the front, so the origin moves to where the tail begins.
+    field would then dwarf the front, so the origin moves to where the tail begins. A narrow
+    feature of the kinetics comes before both.
     """
     layout = state.layout
+    if pinned := on_feature(state):
+        return pinned
     if layout.level == 0.5 and layout.tail and tail_size(state) < 0.2 * _HEAVY:
         return 0.0, 0.5
     x = subdivided(nodes, 8)
@@ -44,12 +65,12 @@ def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[
 
 
 def half_way(state: State) -> float:
-    """The last x before the origin at which the phase field has half of its jump to go."""
+    """The x nearest to the origin at which the phase field has half of its jump to go."""
     layout = state.layout
     if layout.level == 0.5:
         return 0.0
     nodes, half = state.space.nodes(state), state.space.left_end(state)[layout.phase] / 2
-    x = np.append(nodes[nodes < 0], 0.0)
+    x = np.append(nodes[nodes < 0], 0.0) if layout.level < 0.5 else nodes
     for _ in range(10):
         k = np.flatnonzero(state.deviation(x[:-1])[layout.phase] / half >= 1).max(initial=0)
         x = np.linspace(x[k], x[k + 1], 33)

@@ -24,7 +24,9 @@ def transfer(state: State, found: Survey, nodes: Array) -> State:
     The tail's root is `found.nu`, which need not be the state's own.
     """
     old, nu = state.layout, found.nu.real
-    heights = np.abs(state.deviation(np.append(nodes, (nodes[1:] + nodes[:-1]) / 2))).max(axis=1)
+    samples = state.deviation(np.append(nodes, (nodes[1:] + nodes[:-1]) / 2))
+    peaks = samples[range(len(samples)), np.abs(samples).argmax(axis=1)]
+    heights = np.abs(peaks)
     leader = found.block[int(np.argmax((heights / old.amplitudes)[list(found.block)]))]
     rate = nu if found.tail else min(0.0, found.partner.real)
     origin, level = choose_origin(state, nodes, rate, leader)
@@ -39,6 +41,7 @@ def transfer(state: State, found: Survey, nodes: Array) -> State:
         np.where(heights > 1e-6 * old.amplitudes, heights, old.amplitudes),
         old.phase,
         level,
+        np.sign(peaks),
     )
     tail = make_tail(setting, found.block, old.tail) if found.tail else None
     space = Collocation(

@@ -109,6 +109,11 @@ class System(Functions):
             return given
         if self._balanced(given, given, p):
             return given
+        if np.isnan(self.forcing(self.at_rest(given), p)).any():
+            raise ModelError(
+                f"the equations are not defined at the invaded state {self.describe(given)}, as "
+                "with 0/0; check `ahead`, or add a small constant to the denominator"
+            )
         state = self.settle(given if near is None else near, p)
         if state is None or (near is None and not self._is_near(given, state, p)):
             nearest = "" if state is None else f", such as {self.describe(state)}"

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from .._discretisation.meshing import subdivided
 from .._dispersion.spreading import Spreading
 from .._simulation.pilot import Pilot, Sighting
 from .._simulation.speed import envelope, modulus
 from .._start.profile import Profile
-from .candidates import Candidate
+from .candidates import Candidate, profile_of
 from .plateaus import field_scales
 
 # A pilot's speed and profile are trusted to these shares: twice their errors in smooth problems.
@@ -53,9 +52,8 @@ def converges_to(pilot: Pilot, candidate: Candidate) -> bool:
 def agreement(pilot: Pilot, candidate: Candidate, seen: Sighting) -> float:
     """How far behind the front's middle the solution still has the front's shape."""
     state, scales = candidate.solution.state, field_scales(pilot)
-    x = subdivided(state.space.nodes(state), 6)
-    front = Profile(x, state.system.to_typed(state.deviation(x)), state.c)
-    peaks = front.w[range(len(scales)), np.abs(front.w).argmax(axis=1)]
+    front = profile_of(candidate.solution)
+    peaks = front.peaks
     leaders = np.flatnonzero(pilot.release.leaders & (peaks != 0))
     middles = [(front.crossing(j, peaks[j] / 2), j) for j in leaders]
     middle, field = max(((x, j) for x, j in middles if x is not None), default=(0.0, -1))

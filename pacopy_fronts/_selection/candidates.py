@@ -1,6 +1,7 @@
 """The stable fronts of a model, as they are found."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,21 @@ _SAME = 1e-4
 _NEAR = 0.03
 # A wake is tried from this many simulated profiles, which get better as the simulation goes on.
 _ATTEMPTS = 2
+# A field that has fallen to this share of its height in the guess is only the solver's error.
+_GONE = 1e-7
+
+
+def profile_of(solution: Solution) -> Profile:
+    state = solution.state
+    x = subdivided(state.space.nodes(state), 6)
+    return Profile(x, state.system.to_typed(state.deviation(x)), state.c)
+
+
+def wake_of(solution: Solution, kept: Array | bool = True) -> Wake:
+    """A front's wake and peaks, from which to start one like it in the fields that are `kept`."""
+    system, found = solution.state.system, solution.survey
+    beside = None if found.approach is None else system.to_typed(found.approach)
+    return Wake(system.to_typed(found.wake), profile_of(solution).peaks * kept, False, beside)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +61,6 @@ class Candidate:
     def heights(self) -> Array:
         state = self.solution.state
         return np.abs(state.system.to_typed(np.eye(state.system.size))) @ state.layout.amplitudes
-
-    def as_wake(self) -> Wake:
-        """Its wake and peaks, from which to start a front like it."""
-        state, beside = self.solution.state, self.solution.survey.approach
-        w = state.system.to_typed(state.deviation(subdivided(state.space.nodes(state), 4)))
-        peak = w[range(len(w)), np.abs(w).argmax(axis=1)]
-        return Wake(
-            self.wake, peak, False, None if beside is None else state.system.to_typed(beside)
-        )
 
     def leaves(self, wake: Array, share: float = _NEAR) -> bool:
         return bool((np.abs(self.wake - wake) <= share * self.heights).all())
@@ -93,13 +100,25 @@ class Candidates:
         if not thorough and failed >= (_ATTEMPTS if profile else 1):
             return None
         try:
-            return self.admit(self.start(wake).stable(self.tol, profile, thorough))
+            solution = self.start(wake).stable(self.tol, profile, thorough)
+            return self.admit(self._lean(solution, wake) or solution)
         except RoundOff:
             raise  # no other front, and no weaker evidence, would meet the tolerance either
         except FrontError as error:
             self.failures.append(error)
             self._failed.append((wake, bool(profile)))
             return None
+
+    def _lean(self, solution: Solution, guess: Wake) -> Solution | None:
+        """The same front without the fields that were in the guess, and have died out in it."""
+        profile = profile_of(solution)
+        if not (gone := np.abs(profile.peaks) < _GONE * np.abs(guess.peak)).any():
+            return None
+        with suppress(FrontError):
+            start = self.start(wake_of(solution, ~gone))
+            if start.system.size < solution.state.system.size:
+                return start.stable(self.tol, profile, thorough=False)
+        return None
 
     def admit(self, solution: Solution) -> Candidate:
         """Take a stable front in. Raises if a later invasion catches up with it."""

@@ -12,10 +12,10 @@ from .._dispersion.spreading import Spreading
 from .._equations.model import Model
 from .._errors import FrontError
 from .._results.invasion import Invasion, Snapshot
-from .._simulation.features import steps_over_kinetics
 from .._simulation.pilot import Pilot
 from .._simulation.simulate import simulate
 from .._types import Array
+from .agreement import speed_mismatch
 from .plateaus import field_scales, is_ahead, plateaus
 from .small_data import is_linear
 from .stages import later_stages
@@ -23,7 +23,7 @@ from .stages import later_stages
 # A plateau is a state that is left behind if it is this many tail lengths long.
 _EXTENT = 6.0
 # What a simulation reaches within seconds.
-_SIMULATION_TOL = 1e-4
+_SIMULATION_TOL, _OSCILLATING_TOL = 1e-4, 3e-3
 # The pilot's solution is handed on, and shown, as far as it is above this share of its heights.
 _VISIBLE = 1e-6
 
@@ -33,7 +33,7 @@ def without_front(
 ) -> Invasion:
     """The invasion that the pilot shows. `fastest` is the spreading of small disturbances."""
     seen = pilot.sightings[-1]
-    if steps_over_kinetics(pilot.system, pilot.p, seen.w):
+    if pilot.is_blind():
         raise FrontError(
             "No front was found, and the kinetics have a feature that is too narrow for a "
             "simulation. Widen it, or scan towards these parameters from a wider one."
@@ -45,7 +45,7 @@ def without_front(
     if is_linear(pilot, fastest) and fastest.error < np.inf:
         speed, error, kind, evidence = fastest.speed, fastest.error, "pulled", "linear"
     else:
-        speed, error, kind = _measured(model, snapshot, pilot.ahead, fastest)
+        speed, error, kind = _measured(model, snapshot, pilot, fastest)
         evidence = "simulation"
         sentence = "No steady front was found, so the speed is measured, and has few digits."
         caveats.append(Caveat(MEASURED, sentence))
@@ -86,27 +86,32 @@ def without_front(
 
 
 def _measured(
-    model: Model, snapshot: Snapshot, ahead: Array, fastest: Spreading
+    model: Model, snapshot: Snapshot, pilot: Pilot, fastest: Spreading
 ) -> tuple[float, float, str]:
     """The speed, its error and the kind, from an accurate simulation that goes on from here."""
 
     def initial(x: Array) -> Array:
-        rows = zip(snapshot.u, ahead, strict=True)
+        rows = zip(snapshot.u, pilot.ahead, strict=True)
         return np.array([np.interp(x, snapshot.x, row, right=rest) for row, rest in rows])
 
-    run = simulate(model, initial=initial, tol=_SIMULATION_TOL)
+    tol = _OSCILLATING_TOL if fastest.case == "oscillatory" else _SIMULATION_TOL
+    run = simulate(model, initial=initial, tol=tol)
     if not np.isfinite(run.error):
         raise FrontError(
             f"No steady front was found, and no speed was measured: {run.stop_reason}."
         )
+    speed, error = run.speed, run.error
+    # Its window drops the wake, which the pilot kept. If they disagree, that mattered.
+    if abs(speed_mismatch(pilot, speed, -fastest.nu.real if fastest.nu.real < 0 else np.inf)) > 2:
+        error += 2 * abs(pilot.speed() - speed)
     if not fastest.nu.real < 0:
-        return run.speed, run.error, "bistable" if fastest.case == "stable" else "pushed"
-    if run.speed - run.error > fastest.speed:
-        return run.speed, run.error, "pushed"
+        return speed, error, "bistable" if fastest.case == "stable" else "pushed"
+    if speed - error > fastest.speed:
+        return speed, error, "pushed"
     if fastest.error == np.inf:
-        return run.speed, max(run.error, abs(run.speed - fastest.speed)), "pulled"
+        return speed, max(error, abs(speed - fastest.speed)), "pulled"
     # The linear speed is a lower bound, and the measurement does not rule it out.
-    return fastest.speed, run.error + abs(run.speed - fastest.speed), "pulled"
+    return fastest.speed, error + abs(speed - fastest.speed), "pulled"
 
 
 def _behind(pilot: Pilot, oscillates: bool) -> tuple[str, Array | None]:

@@ -115,7 +115,7 @@ class Inquiry:
             return without_front(self.model, found.pilot, self.selector.fastest, self._stage)
         invasion = self._led_by(found.leader)
         if found.doubt and not invasion.caveats:
-            sentence = f"The front is stable, but from small positive data {found.doubt}."
+            sentence = f"The front is stable, but no simulation confirms it: {found.doubt}."
             return _noted(invasion, [Caveat(UNCONFIRMED, sentence)])
         with suppress(FrontError):
             if found.terrace and (stage := self._stage(invading(self.model, found.leader.wake))):

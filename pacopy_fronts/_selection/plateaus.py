@@ -98,7 +98,7 @@ def guesses(pilot: Pilot, plateau: Plateau) -> list[tuple[Wake, Profile]]:
     end = np.flatnonzero((np.abs(seen.w) > _FADED * sizes).any(axis=0))[-1] + 1
     x, w = seen.x[plateau.place : end], seen.w[:, plateau.place : end]
     jump = plateau.state - pilot.ahead
-    peak = w[range(n), np.abs(w).argmax(axis=1)]
+    peak = Profile(x, w, 0.0).peaks
     peak = np.where(np.abs(peak) > np.abs(jump), peak, jump)
     taking_part = np.flatnonzero((np.abs(peak) > _PRESENT * scales) | (jump != 0))
     result = []

@@ -12,12 +12,12 @@ from .._errors import FrontError, ModelError
 from .._rest_states.scalar import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
 from .._simulation.pilot import BlowUp, Extinction, Pilot
-from .._simulation.release import igniting, large_release, small_release
+from .._simulation.release import igniting, large_release, newcomers, small_release
 from .._types import Array
 from .candidates import Candidate, Candidates
 from .comparison import cooperative_wake
 from .plateaus import field_scales
-from .small_data import identify
+from .small_data import eventual_leader, identify
 from .wakes import seek_other_states, seek_single_invaders
 
 # Large data are this many times what small data grow to.
@@ -40,7 +40,7 @@ class Selection:
     pilot: Pilot | None = None
     others: list[Candidate] = field(default_factory=list)
     terrace: bool = False
-    doubt: FrontError | None = None
+    doubt: str = ""
 
 
 class Selector:
@@ -105,27 +105,32 @@ class Selector:
             leader = identify(pilot, candidates, self.fastest)
         except BlowUp as blow_up:
             return self._despite(blow_up)
-        if self.thorough:
+        if self.thorough or leader is None:
             seek_single_invaders(candidates)
             seek_other_states(candidates, field_scales(pilot))
             with suppress(FrontError):
                 large = Pilot(system, p, self.edge, pilot.release.enlarged(self._large(pilot)))
                 identify(large, candidates, self.fastest, _ALTERNATIVE_ROUNDS)
-        return Selection(leader, pilot)
+        leader = leader or eventual_leader(pilot, candidates)
+        doubt = "the kinetics have a feature that is too narrow for a simulation to follow"
+        return Selection(leader, pilot, doubt=doubt if pilot.is_blind() else "")
 
     def _large(self, pilot: Pilot) -> Array:
         """Data that are large against the invasion of small ones, and against the residents."""
         residents = (self.ahead != 0) & (pilot.heights > 0)
         touched = (pilot.heights[residents] / np.abs(self.ahead[residents])).max(initial=0.0)
         factor = np.clip(touched**-2, 1, _MOST_ENLARGED) if touched else 1.0
-        return _LARGE * factor * field_scales(pilot) * (pilot.release.heights != 0)
+        known = np.isfinite(pilot.release.sizes)
+        seeded = (pilot.release.heights != 0) | (newcomers(self.system) & known)
+        sizes = np.where(known, pilot.release.sizes, 0.0)
+        return _LARGE * factor * np.maximum(field_scales(pilot), sizes) * seeded
 
     def _despite(self, blow_up: BlowUp) -> Selection:
         """A stable front that other data reach, such as negative ones, if small data blow up."""
         with suppress(FrontError):
             known = self.candidates.found[:1]
             if leader := known[0] if known else self._front_to(natural_wake(self.system, self.p)):
-                return Selection(leader, doubt=blow_up)
+                return Selection(leader, doubt=f"from small positive data {blow_up}")
         raise ModelError(f"From small data {blow_up}. Check that a term saturates the growth.")
 
     def _from_large_data(self) -> Selection:
@@ -152,7 +157,7 @@ class Selector:
     def _ignited(self, peaks: list[Array]) -> Selection:
         """What travels from the first of these large disturbances that sets anything off."""
         candidates = self.candidates
-        failure: FrontError = Extinction("even a large disturbance dies out")
+        failure: FrontError = Extinction("even a large, wide disturbance dies out")
         for heights in peaks:
             try:
                 release = large_release(self.system, self.p, self.edge, heights)
@@ -164,7 +169,9 @@ class Selector:
                 failure = FrontError("a large disturbance stays where it is, and never spreads")
             except FrontError as error:
                 failure = error
+        if refusals := [error for error in candidates.failures if isinstance(error, ModelError)]:
+            raise refusals[0]
         raise (ModelError if not peaks else FrontError)(
-            f"Nothing invades: {failure}. The invaded state ({self.system.describe(self.ahead)}) "
-            "is not unstable: check `ahead` and the signs in the equations."
+            f"No invasion was found: {failure}. The invaded state ({self.system.describe(self.ahead)}) "
+            "is not unstable: check `ahead` and the signs in the equations, or give `wake`."
         )

@@ -36,6 +36,11 @@ def identify(
             return candidates.found[0]
         if not finished or (late and not candidates.found and is_linear(pilot, fastest)):
             break
+    return eventual_leader(pilot, candidates)
+
+
+def eventual_leader(pilot: Pilot, candidates: Candidates) -> Candidate | None:
+    """The stable front that a pilot is on its way to, though it has not converged."""
     likely = [front for front in candidates.found if _will_lead(pilot, front)]
     seen = pilot.sightings[-1]
     return max(likely, key=lambda front: agreement(pilot, front, seen), default=None)
@@ -75,5 +80,6 @@ def _reached(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> Candid
                 if not candidates.start(wake).admits(speed):
                     continue
             if found := candidates.seek(wake, profile):
-                return found if converges_to(pilot, found) else None
+                # The front's own relaxation in time has seen what a blind pilot has not.
+                return found if converges_to(pilot, found) or pilot.is_blind() else None
     return None

@@ -35,7 +35,7 @@ def invading(model: Model, state: Array) -> Model:
 
 
 def behind_front(model: Model, solution: Solution, invade: Callable[[Model], Invasion]) -> Behind:
-    """Raises if a later invasion is faster than the front, and so will merge with it."""
+    """Raises if a later invasion is as fast as the front, and so belongs to it."""
     whole = embedded(solution)
     if wake_instability(whole) is None:
         return Behind()
@@ -50,7 +50,7 @@ def behind_front(model: Model, solution: Solution, invade: Callable[[Model], Inv
         return x, jets
 
     stages = later_stages(model, wake, state.c, path, invade)
-    if stages and stages[0].speed - stages[0].error > state.c + _EQUAL * state.layout.speed:
+    if stages and state.c - stages[0].speed < 2 * _EQUAL * abs(state.c) - stages[0].error:
         raise NoSteadyFrontError(
             f"a front with speed {state.c:.10g} exists, but one with speed {stages[0].speed:.6g} "
             "invades its wake and catches up; `find_invasion` gives the speed of the invasion",

@@ -1,7 +1,8 @@
 """A pilot simulation: short and coarse, it shows what leads an invasion and what is left behind.
 
 It is of second order in space and time, good to a few per cent, and keeps densities non-negative.
-The grid stands still in the frame of the drift, so that slower fronts stay in view.
+The grid stands still in the frame of the drift, so that slower fronts stay in view. It ends at a
+mirror only if the equations have that symmetry: otherwise a mirror would break a conservation law.
 """
 
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from .._equations.system import System, Values
 from .._errors import FrontError
 from .._rest_states.signs import densities
 from .._types import Array
+from .features import steps_over_kinetics
 from .grid import Grid
 from .release import Release, drifts
 from .speed import envelope
@@ -39,7 +41,7 @@ _EDGE = 0.05
 # The window holds the leaders' tails down to the first share of their sizes, which slows a pulled
 # front by 1%, and other fields' down to the last. An anomalous speed is made far out in a tail.
 _DEPTH, _ANOMALOUS_DEPTH, _OTHERS_DEPTH = 1e-14, 1e-100, 1e-4
-_MARGIN, _MAX_CELLS = 24, 2400
+_MARGIN, _BEHIND, _MAX_CELLS = 24, 1600, 2800
 # The window and the grid are looked at once in so many steps.
 _STRIDE = 3
 # No field that saturates gets this far above the size at which it first acts.
@@ -68,6 +70,19 @@ class Sighting:
     edge: float
 
 
+def _is_symmetric(system: System, p: Values, release: Release) -> bool:
+    """Whether the equations keep their form in a mirror, in the frame of the drift."""
+    sizes = np.where(np.isfinite(release.sizes), release.sizes, 1.0)[:, None]
+    orders = np.arange(system.order + 1.0)[:, None, None]
+    jets = np.random.default_rng(0).uniform(0.1, 0.5, (len(orders), system.size, 4))
+    jets *= sizes / release.detail**orders
+    here, mirrored = (
+        system.increment(jets * sense**orders, system.ahead(p), p, release.velocity)
+        for sense in (1, -1)
+    )
+    return not (np.abs(here - mirrored) > 1e-9 * np.abs(here).max(axis=1, keepdims=True)).any()
+
+
 class Pilot:
     """The solution from a release. `heights` is the greatest size that each field has had."""
 
@@ -80,10 +95,13 @@ class Pilot:
         self._half = 1 if system.order <= 2 and not carried else system.order // 2 + 1
         depth = _ANOMALOUS_DEPTH if len(release.edges) > 1 or tails.sum() > 1 else _DEPTH
         self._depths = np.where(tails & bool(release.edges), depth, _OTHERS_DEPTH)[:, None]
-        self._halvings, self.left = 0, 0.0
+        self._halvings = 0
         self._use_grid(_CELL * release.detail)
         cells = min(int((release.width + 20 * release.detail) / self.dx), _MAX_CELLS)
-        w = release.bump(self.dx * (np.arange(cells + _MARGIN) + 0.5))
+        self._mirrored = _is_symmetric(system, p, release)
+        back = 0 if self._mirrored else cells + _MARGIN
+        self.left = -back * self.dx
+        w = release.bump(self.dx * (np.arange(-back, cells + _MARGIN) + 0.5))
         self.heights = np.abs(w).max(axis=1)
         state = consistent(self.grid, w + self._offset, release.time, self._scale())
         if state is None:
@@ -173,17 +191,21 @@ class Pilot:
             self.tail_length = float(min(self.dx / fall, release.length))
             x = self.left + release.velocity * self.t + self.dx * (np.arange(w.shape[1]) + 0.5)
             edge = x[front] + self.dx * min(np.log(shares[front] / _EDGE) / fall, 1)
-            self.sightings.append(Sighting(self.t, x, w, float(edge)))
+            origin = int(np.clip(-self.left / self.dx, 0, front // 2))
+            self.sightings.append(Sighting(self.t, x[origin:], w[:, origin:], float(edge)))
             self._thin_out()
         elif not release.edges:
             raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
         rough = float((np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2])[:, front // 2 :].max())
-        first = max(0, front - _MAX_CELLS // 2)
+        first = 0
+        if not self._mirrored and self.left < 0:
+            first = w.shape[1] - cells_needed(w[:, ::-1], scale, _OTHERS_DEPTH**2) - _MARGIN
+        first = max(first, front - _BEHIND)
         last = max(front, cells_needed(w, np.minimum(scale, release.sizes[:, None]), self._depths))
         w = shifted(w, first, min(last + _MARGIN, first + _MAX_CELLS))
-        kept = min(w.shape[1], self._state.shape[1] - first)
-        state = w + self._offset
-        state[:, :kept] = self._state[:, first : first + kept]
+        # The state itself is carried over, since it may be more accurate than the deviation.
+        state, kept = w + self._offset, self._state[:, max(first, 0) : first + w.shape[1]]
+        state[:, max(-first, 0) :][:, : kept.shape[1]] = kept
         self.left += first * self.dx
         if rough > _ROUGH and self._halvings < _MAX_HALVINGS:
             padded = np.pad(state, ((0, 0), (1, 1)), mode="edge")
@@ -200,6 +222,10 @@ class Pilot:
         seen = self.sightings
         if len(seen) > 3 and seen[-1].t - seen[-3].t < 0.01 * (seen[-1].t - seen[0].t):
             del seen[-2]
+
+    def is_blind(self) -> bool:
+        """Whether the grid steps over a part of the kinetics, so that the speed means nothing."""
+        return steps_over_kinetics(self.system, self.p, self.sightings[-1].w)
 
     def earlier(self, share: float) -> Sighting:
         """The sighting this share of the time from the first to the last."""

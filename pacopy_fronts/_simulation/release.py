@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._dispersion.growth import growth_rate
-from .._dispersion.resonance import growing_blocks
+from .._dispersion.resonance import Block, growing_blocks
 from .._dispersion.saddle import group_velocity
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
@@ -20,6 +20,8 @@ from .scales import Edge, edge_of, find_scales
 _OF_CAPACITY, _OF_ONSET = 1e-3, 2e-2
 # Large data are this many tail lengths wide, which is more than a critical nucleus needs.
 _WIDE = 8.0
+# A follower's growth is tried at this many states, from far below to far above the leaders' sizes.
+_STATES = 200
 # Without a carrying capacity, they are these multiples of the least that sustains itself.
 _ABOVE_THRESHOLD = 4.0, 64.0
 # Where a deviation this small sustains itself, there is no threshold to take a size from.
@@ -73,6 +75,21 @@ def newcomers(system: System) -> Array:
     return ~np.isin(range(system.size), closure(system.pde, ()))
 
 
+def _followers(system: System, p: Values, blocks: list[Block], sizes: Array) -> Array:
+    """The newcomers that the `blocks` do not produce, if any of them could grow behind those."""
+    first = closure(system.pde, tuple(sorted(np.concatenate(blocks).tolist())))
+    others = ~np.isin(range(system.size), first)
+    if not others.any():
+        return others
+    ahead = system.ahead(p)
+    sizes = np.maximum(np.where(np.isfinite(sizes), sizes, 1.0), np.abs(ahead)) * ~others
+    states = sizes[:, None] * 10 ** np.random.default_rng(0).uniform(-2, 3, (system.size, _STATES))
+    rows = np.ix_(others, others)
+    slopes, mass = system.jacobian(system.at_rest(states), p)[0][rows], system.mass(states, p)[rows]
+    generators = np.nan_to_num(slopes.T) @ np.linalg.pinv(np.nan_to_num(mass.T))
+    return others & bool((np.linalg.eigvals(generators).real > 0).any())
+
+
 def small_release(system: System, p: Values, edge: Symbol) -> Release:
     """A little of each field that can grow, at an unstable state or behind another's front."""
     n, blocks, lead = system.size, growing_blocks(edge), spreading(edge)
@@ -88,7 +105,7 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
         )
     capacity = np.array([self_sustaining(system, p, axis)[1] for axis in np.eye(n)])
     capacity = np.where(np.isfinite(capacity) & growing, capacity, sizes)
-    seeded = growing | (newcomers(system) & evolves & known)
+    seeded = growing | (_followers(system, p, blocks, capacity) & evolves & known)
     share = min(_OF_CAPACITY, _OF_ONSET * (sizes[seeded & known] / capacity[seeded & known]).min())
     heights = np.where(seeded, share * np.where(known, capacity, 1.0), 0.0)
 

@@ -1,6 +1,7 @@
 """The two rest states that a front is to join, and a layout for a first guess between them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -94,6 +95,7 @@ class Ends:
         merit[list(linear.block)] *= 1.5
         phase = int(merit.argmax())
         setting = Setting(self.system, self.p, ahead, edge, behind, c, length, amplitudes, phase)
+        setting = replace(setting, senses=np.sign(self.wake.peak))
         rate = abs(linear.diffusivity) / length**2
         if not 0 < rate < np.inf:
             rate = (design(setting, None).speed if linear.case == "stable" else abs(c)) / length

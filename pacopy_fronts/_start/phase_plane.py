@@ -21,7 +21,7 @@ from .profile import Profile
 _SPACING = 0.08
 # They reach this near the wake, and towards the invaded state until the equation is this linear.
 _NEAR_WAKE, _LINEAR = 1e-5, 1e-5
-_DEEPEST = 1e-40
+_DEEPEST, _SHALLOWEST = 1e-40, 1e-5
 # An interval at a feature of the kinetics is cut into this many, for the trapezoidal rule.
 _PARTS = 6
 # Bisections of the speed after it has been bracketed within a factor of two.
@@ -42,13 +42,14 @@ class PhasePlane:
         self._rows = self.terms.T.tolist()
 
     def _points(self) -> Array:
-        ladder = np.geomspace(_DEEPEST, 1e-3, 60)
-        terms = self._terms(ladder)
-        terms[0] /= ladder
-        bent = (np.abs(terms - terms[:, :1]) > _LINEAR * np.abs(terms[:, :1]))[[0, 2]].any(axis=0)
-        least = max(
-            ladder[np.append(bent[1:], True).argmax()], 0 if terms[0, 0] and not bent[1] else 1e-8
-        )
+        ladder = np.geomspace(_DEEPEST, _SHALLOWEST, 60)
+        growth, _, drift, _ = self._terms(ladder)
+        with np.errstate(all="ignore"):
+            powers = np.diff(np.log(np.abs(growth)))
+        # Below the last point the growth is a pure power of the field, or zero.
+        bent = (growth[1:] != 0) & ~(np.abs(powers - powers[0]) < _LINEAR)
+        bent |= np.abs(drift - drift[0])[1:] > _LINEAR * np.abs(drift).max()
+        least = ladder[max(int(np.append(bent, True).argmax()) - 1, 0)]
         logits = np.arange(np.log(least), -np.log(_NEAR_WAKE), _SPACING)
         plain = abs(self.jump) / (1 + np.exp(-logits))
         s = self.line.resolving(plain)

@@ -4,11 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._discretisation.accuracy import collocation_of
 from .._discretisation.collocation import Collocation
+from .._discretisation.defect import narrow_feature
+from .._discretisation.kinks import with_nodes
 from .._discretisation.layout import Layout
 from .._discretisation.meshing import POINTS
+from .._discretisation.origin import on_feature
 from .._discretisation.state import State
-from .._dispersion.weights import decay_rates
 from .._errors import FrontError
 from .._types import Array
 from .ends import Ends
@@ -35,6 +38,11 @@ class Profile:
     w: Array
     speed: float
     exact: bool = False
+
+    @property
+    def peaks(self) -> Array:
+        """Each field's greatest deviation, with its sign."""
+        return self.w[range(len(self.w)), np.abs(self.w).argmax(axis=1)]
 
     def crossing(self, field: int, level: float) -> float | None:
         """The foremost x at which the field's deviation is this far from zero, and of this sign."""
@@ -99,13 +107,24 @@ def on_mesh(ends: Ends, profile: Profile) -> State:
     if origin is None:
         raise FrontError("the profile does not lead half way to the wake")
     xi, shares = x - origin, w / layout.amplitudes[:, None]
-    if profile.exact and not np.isnan(profile.speed):
-        # Half way between the two modes, the weight sees all of the tail that bears on the speed.
-        middle = float(np.mean(decay_rates(ends.edge, c))) * layout.length
-        layout = replace(layout, rates=np.minimum(layout.rates, -max(middle, 0.0)))
     layout, xi = _pinned(layout, xi, shares, jump)
-    space = Collocation(layout, _mesh(xi, shares), POINTS)
-    at = space.samples
-    exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
-    values = _hermite(xi, shares, at) * np.exp(np.minimum(exponents, 300))
-    return State(system, ends.p, ends.ahead, space, space.fit(values), c)
+
+    def fitted(layout: Layout, xi: Array, more: Array) -> State:
+        space = Collocation(layout, with_nodes(_mesh(xi, shares), more, 0.3), POINTS)
+        at = space.samples
+        exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
+        values = _hermite(xi, shares, at) * np.exp(np.minimum(exponents, 300))
+        return State(system, ends.p, ends.ahead, space, space.fit(values), c)
+
+    state = fitted(layout, xi, np.zeros(0))
+    if (feature := on_feature(state)) is None:
+        return state
+    place, level = feature
+    xi, layout = xi - place / layout.length, replace(layout, level=level)
+    state = fitted(layout, xi, np.zeros(0))
+    space = collocation_of(state)
+    if profile.exact or (found := narrow_feature(state, space)) is None:
+        return state
+    # The feature has yet to shape the front, so it may become much narrower.
+    graded = (found[1] - found[0]) * 2.0 ** np.arange(-6, 30)
+    return fitted(layout, xi, np.append(graded[graded < 1], -graded[graded < 1]))

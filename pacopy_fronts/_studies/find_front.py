@@ -12,6 +12,7 @@ from .._errors import FrontError
 from .._problems.front import Front
 from .._rest_states.wake import find_wake
 from .._selection import caveats
+from .._selection.candidates import wake_of
 from .._selection.invasion import Inquiry
 from .._start.start import Start
 from .options import TOL, one_of, tolerance
@@ -63,7 +64,7 @@ def _of_kind(model: Model, kind: str, tol: float) -> Front:
             leader = Inquiry(model, tol, thorough=False).leader
         if leader and leader.solution.family == family:
             return _leading(model, tol)
-        wake = leader.as_wake() if leader else find_wake(system, p)
+        wake = wake_of(leader.solution) if leader else find_wake(system, p)
         solution = Start(system, p, wake).of_family(family, tol)
     # The tail of a front that is not selected may well dip below zero.
     wrong_side = (solution.state.system.to_typed(solution.survey.wake) < 0).any()

@@ -6,7 +6,7 @@ from .._errors import FrontError
 from .._problems.front import Front, require_front
 from .._stability.census import census
 from .._stability.embedding import embedded
-from .._stability.essential import curves, wake_instability
+from .._stability.essential import curves, wake_instability, wake_weights
 from .._stability.evans import Ladder
 from .._stability.linearisation import Linearisation
 from .._stability.pole import pole
@@ -21,8 +21,9 @@ def spectrum(front: Front) -> Spectrum:
     the spectrum of the exact front that it approximates.
     """
     solution = require_front(front)._solution
+    present = solution.state.system.present
     solution = embedded(solution.reference or solution)
-    linear = Linearisation(solution)
+    linear = Linearisation(solution, wake_weights(solution, present))
     ladder = Ladder(linear)
     essential_reason = wake_instability(solution) or linear.edge_instability
     reason = essential_reason or front_instability(ladder)
