@@ -14,6 +14,10 @@ class ModelError(FrontError):
     """The input is at fault: the equations, a state, a parameter, an option or a file."""
 
 
+class Degenerate(ModelError):
+    """The highest derivative drops out at a rest state."""
+
+
 class NoSteadyFrontError(FrontError):
     """The selected invasion is not a steady front.
 

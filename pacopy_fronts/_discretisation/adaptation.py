@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import FrontError
 from .accuracy import CRUDEST, PROFILE, Solution, amplified, check, collocation_of, leftmost
 from .bvp import Family
-from .defect import missed_nodes
+from .defect import missed_nodes, narrow_features
 from .kinks import kinks, with_nodes
 from .meshing import equidistribute, indicators, reach
 from .newton import newton
@@ -54,6 +54,8 @@ def adapt(
         local, max(0.3 * PROFILE * goal, 1e-14), max(goal, 1e-15), ends, 1.0 if keep else 2.0
     )
     space = collocation_of(state)
+    if features := narrow_features(state, space):
+        mesh = with_nodes(mesh, features.nodes, 0.3)
     mesh = with_nodes(mesh, missed_nodes(state, space, local.last, 0.1 * min(tol, CRUDEST)), 0.3)
     mesh = with_nodes(mesh, kinks(state, space), 0.5)
     return transfer(state, found, mesh / state.wavenumber)

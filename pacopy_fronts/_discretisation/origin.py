@@ -6,7 +6,7 @@ import numpy as np
 
 from .._types import Array
 from .collocation import Collocation
-from .defect import narrow_feature
+from .defect import narrow_features
 from .meshing import subdivided, tail_size
 from .state import State
 
@@ -21,9 +21,9 @@ def on_feature(state: State) -> tuple[float, float] | None:
     Newton's method cannot move one by more than its width, so the front is pinned there.
     """
     space, layout = state.space, state.layout
-    if not (isinstance(space, Collocation) and (found := narrow_feature(state, space))):
+    if not (isinstance(space, Collocation) and (found := narrow_features(state, space))):
         return None
-    low, high = found
+    low, high = found.narrowest
     if 2 * low - high <= 0 <= 2 * high - low:
         return 0.0, layout.level
     x = np.array([(low + high) / 2 / state.wavenumber])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import lapack
 
-from .._errors import FrontError, ModelError
+from .._errors import Degenerate, FrontError, ModelError
 from .._types import Array
 from .symbol import Symbol
 
@@ -22,7 +22,7 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
     """How many derivatives of each field make up the phase space of the travelling wave."""
     count = len(ahead.roots(c))
     if len(wake.roots(c)) != count:
-        raise ModelError(
+        raise Degenerate(
             "the diffusion is degenerate: the highest derivative drops out at one of the two rest "
             "states, so a front would have a sharp edge; keep the diffusivity positive at both, "
             "as in ((delta + u)*u_x)_x"

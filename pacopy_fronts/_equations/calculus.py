@@ -30,6 +30,43 @@ class Absolute(Function):
         return Sign(self.args[0])
 
 
+class Capped(Function):
+    """Its argument, kept from sizes at which an exponential would overflow."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return S.One
+
+
+_EXPONENTIALS = sympy.exp, sympy.cosh, sympy.sinh
+
+
+def without_overflow(expression: Expr, variables: frozenset[sympy.Symbol]) -> Expr:
+    """Cap the exponentials in denominators, as in 1 / (1 + exp(z)) or 1 / cosh(z)^2.
+
+    A steep switch would otherwise give inf / inf. Past the cap the quotient has reached its limit,
+    provided that the numerator holds no other exponential.
+    """
+    if expression.is_Atom or not expression.has(*_EXPONENTIALS):
+        return expression
+
+    def exponentials(part: Expr) -> set[Expr]:
+        return {e for e in part.atoms(*_EXPONENTIALS) if e.free_symbols & variables}
+
+    factors = Mul.make_args(expression)
+    below = [f.base for f in factors if f.is_Pow and f.exp.is_negative and f.exp.is_integer]
+    above = [f for f in factors if not (f.is_Pow and f.base in below) and exponentials(f)]
+    # Each must be the only one in its denominator, and at most a factor above it.
+    lone, z = set(), sympy.Dummy()
+    for base in below:
+        if len(found := exponentials(base)) == 1:
+            rest = base.xreplace(dict.fromkeys(found, z))
+            lone |= found if rest.is_polynomial(z) else set()
+    if lone and lone == set().union(*map(exponentials, below)) and set(above) <= lone:
+        return expression.xreplace({e: e.func(Capped(e.args[0]), evaluate=False) for e in lone})
+    args = tuple(without_overflow(argument, variables) for argument in expression.args)
+    return expression if args == expression.args else expression.func(*args)
+
+
 def prepare(expression: Expr, variables: frozenset[sympy.Symbol]) -> Expr:
     """Replace powers, moduli and signs by versions whose derivatives can be evaluated anywhere."""
     if expression.is_Atom:

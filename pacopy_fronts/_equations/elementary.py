@@ -17,6 +17,8 @@ _WEIGHTS = _weights / 2 * (1 - _NODES)
 
 # Below this step the quadrature is exact to round-off. Above it, subtracting loses under 3 digits.
 _SMALL = 0.03
+# e^100 dwarfs any other term, and its sixth power is still a number.
+_CAP = 100.0
 
 
 def sign(x: Any) -> Any:
@@ -25,6 +27,10 @@ def sign(x: Any) -> Any:
 
 def absolute(x: Any) -> Any:
     return x * sign(x)
+
+
+def capped(x: Any) -> Any:
+    return np.where(np.abs(np.real(x)) > _CAP, _CAP * sign(x), x)
 
 
 def log(x: Any) -> Any:
@@ -76,6 +82,10 @@ NAMESPACE: dict[str, Any] = {
     "atan": np.arctan,
     "Absolute": absolute,
     "Sign": sign,
+    "Capped": capped,
+    "bend_Capped": lambda a, d: np.where(
+        np.maximum(abs(a), abs(a + d)) > _CAP, capped(a + d) - capped(a) - d, 0 * d
+    ),
     "Power": power,
     "bend_Power": bend_power,
     "bend_Absolute": lambda a, d: (sign(a + d) - sign(a)) * (a + d),

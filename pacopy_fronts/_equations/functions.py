@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from .._types import Array
-from .calculus import Absolute, Expansion, Sign, derivative, prepare
+from .calculus import Absolute, Expansion, Sign, derivative, prepare, without_overflow
 from .codegen import generate
 from .features import arguments, resolving
 from .pde import PDE
@@ -49,7 +49,8 @@ class Functions:
         ]
 
     def _prepare(self, expression: sympy.Expr) -> sympy.Expr:
-        return prepare(sympy.S(expression), frozenset(self._jets))
+        variables = frozenset(self._jets)
+        return prepare(without_overflow(sympy.S(expression), variables), variables)
 
     def _vector(self, expressions: Sequence[sympy.Expr]) -> Callable[..., Array]:
         return generate({(i,): e for i, e in enumerate(expressions)}, (self.size,), self._sources)

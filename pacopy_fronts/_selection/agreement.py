@@ -2,23 +2,29 @@
 
 import numpy as np
 
+from .._discretisation.accuracy import collocation_of
+from .._discretisation.defect import narrow_features
 from .._dispersion.spreading import Spreading
 from .._simulation.pilot import Pilot, Sighting
 from .._simulation.speed import envelope, modulus
-from .._start.profile import Profile
-from .candidates import Candidate, profile_of
+from .._start.profile import Profile, profile_of
+from .candidates import Candidate
 from .plateaus import field_scales
 
 # A pilot's speed and profile are trusted to these shares: twice their errors in smooth problems.
 _SPEED, _PROFILE = 0.05, 0.2
 # The front is compared over at least this many tail lengths behind its middle.
 _CORE = 2.0
+# A grid of second order needs this many cells across a feature.
+_CELLS = 8
 # Agreement is compared with that at this share of the run.
 _EARLIER = 0.6
 # The weighted tail is compared at these two shares of the size at which it stops being linear.
 _NEAR, _FAR = 0.1, 1e-3
-# It rises by 2 or more behind the cut-off of a Fisher front, and falls at and past a transition.
-_RISE = 1.25
+# In a pilot it rises by 2 or more for Fisher's equation, and by up to 1.4 at a transition.
+_RISE = 1.6
+# A pushed front with an oscillating edge has a tail that is steeper by a step, so it falls.
+_OSCILLATING_RISE = 1.1
 
 
 def speed_mismatch(pilot: Pilot, speed: float, decay: float = np.inf) -> float:
@@ -67,19 +73,28 @@ def agreement(pilot: Pilot, candidate: Candidate, seen: Sighting) -> float:
     return float(place - seen.x[np.flatnonzero(errors.max(axis=0) > _PROFILE).max(initial=0)])
 
 
+def is_blind_to(pilot: Pilot, candidate: Candidate) -> bool:
+    """Whether the kinetics have a feature in this front that the pilot's grid cannot hold."""
+    state = candidate.solution.state
+    feature = narrow_features(state, collocation_of(state))
+    return bool(feature and np.ptp(feature.narrowest) < _CELLS * pilot.dx * state.wavenumber)
+
+
 def looks_pulled(pilot: Pilot, linear: Spreading) -> bool:
     """Whether the leading edge is clearly (alpha x + beta) e^(nu x) with alpha > 0."""
-    seen, sizes, decay = pilot.sightings[-1], pilot.release.sizes, -linear.nu.real
-    dx = seen.x[1] - seen.x[0]
-    leaders = np.flatnonzero(pilot.release.leaders)
-    tails = seen.w[leaders] / sizes[leaders, None]
+    since = pilot.earlier(0.5).t
+    rises = [_rise(pilot, seen, linear.nu) for seen in pilot.sightings if seen.t >= since]
+    return bool(np.median(rises) > np.log(_OSCILLATING_RISE if linear.nu.imag else _RISE))
+
+
+def _rise(pilot: Pilot, seen: Sighting, nu: complex) -> float:
+    """The logarithm of the factor by which the tail over e^(nu x) rises in its linear range."""
+    dx, leaders = seen.x[1] - seen.x[0], pilot.release.leaders
+    tails = seen.w[leaders] / pilot.release.sizes[leaders, None]
     tail = tails[envelope(tails)[:, min(seen.x.searchsorted(seen.edge), len(seen.x) - 1)].argmax()]
-    if abs(linear.nu.imag) > decay:
-        tail = modulus(tail, decay * dx, abs(linear.nu.imag) * dx) / 5
+    if abs(nu.imag) > -nu.real:
+        tail = modulus(tail, -nu.real * dx, abs(nu.imag) * dx) / 5
     # The first zero of a slowly turning tail would pass for a fall, so maxima are compared.
-    weighted = np.log(np.abs(tail) + 1e-300) + decay * (seen.x - seen.edge)
-    size = envelope(tail)
-    near, far = ((size < high) & (size > high / 10) for high in (3 * _NEAR, 3 * _FAR))
-    if not (near.any() and far.any()):
-        return False
-    return bool(weighted[far].max() - weighted[near].max() > np.log(_RISE))
+    weighted, size = np.log(np.abs(tail) + 1e-300) - nu.real * (seen.x - seen.edge), envelope(tail)
+    near, far = ((size < 3 * share) & (size > share / 3) for share in (_NEAR, _FAR))
+    return float(weighted[far].max() - weighted[near].max()) if near.any() and far.any() else 0.0

@@ -8,14 +8,14 @@ import numpy as np
 
 from .._discretisation.accuracy import Solution
 from .._discretisation.adaptation import RoundOff
-from .._discretisation.meshing import subdivided
 from .._equations.model import Model
 from .._errors import FrontError
 from .._rest_states.wake import Wake
 from .._results.invasion import Invasion
-from .._start.profile import Profile
+from .._start.profile import Profile, profile_of
 from .._start.start import Start
 from .._types import Array
+from .caveats import negative
 from .stages import Behind, behind_front
 
 # Two fronts are one if their speeds and wakes agree to this share, which is far above any error.
@@ -26,12 +26,6 @@ _NEAR = 0.03
 _ATTEMPTS = 2
 # A field that has fallen to this share of its height in the guess is only the solver's error.
 _GONE = 1e-7
-
-
-def profile_of(solution: Solution) -> Profile:
-    state = solution.state
-    x = subdivided(state.space.nodes(state), 6)
-    return Profile(x, state.system.to_typed(state.deviation(x)), state.c)
 
 
 def wake_of(solution: Solution, kept: Array | bool = True) -> Wake:
@@ -101,6 +95,8 @@ class Candidates:
             return None
         try:
             solution = self.start(wake).stable(self.tol, profile, thorough)
+            if (wake.state >= 0).all() and not wake.given and (wrong := negative(solution)):
+                raise FrontError(f"the front that was reached is not physical: {wrong[0]}")
             return self.admit(self._lean(solution, wake) or solution)
         except RoundOff:
             raise  # no other front, and no weaker evidence, would meet the tolerance either

@@ -9,7 +9,7 @@ from .._caveats import UNCONFIRMED, Caveat
 from .._discretisation.accuracy import Solution
 from .._discretisation.survey import no_steady_front
 from .._equations.model import Model
-from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .._errors import Degenerate, FrontError, NoSteadyFrontError
 from .._problems.front import Front
 from .._results.invasion import Invasion
 from .._start.start import leaves_given_wake
@@ -77,7 +77,7 @@ class Inquiry:
         fastest, failures = self.selector.fastest, self.candidates.failures
         if fastest.case in ("oscillatory", "anomalous"):
             return no_steady_front(fastest)
-        if failures and isinstance(failures[0], ModelError | NoSteadyFrontError):
+        if failures and isinstance(failures[0], Degenerate | NoSteadyFrontError):
             return failures[0]
         cause = f" ({failures[0]})" if failures else ""
         return NoSteadyFrontError(

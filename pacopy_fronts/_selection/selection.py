@@ -8,12 +8,13 @@ import numpy as np
 from .._dispersion.precursor import precursor
 from .._dispersion.spreading import Spreading
 from .._dispersion.symbol import Symbol
-from .._errors import FrontError, ModelError
+from .._errors import Degenerate, FrontError, ModelError
 from .._rest_states.scalar import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
 from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
 from .._types import Array
+from .agreement import is_blind_to
 from .candidates import Candidate, Candidates
 from .comparison import cooperative_wake
 from .plateaus import field_scales
@@ -113,7 +114,9 @@ class Selector:
                 identify(large, candidates, self.fastest, _ALTERNATIVE_ROUNDS)
         leader = leader or eventual_leader(pilot, candidates)
         doubt = "the kinetics have a feature that is too narrow for a simulation to follow"
-        return Selection(leader, pilot, doubt=doubt if pilot.is_blind() else "")
+        return Selection(
+            leader, pilot, doubt=doubt if leader and is_blind_to(pilot, leader) else ""
+        )
 
     def _large(self, pilot: Pilot) -> Array:
         """Data that are large against the invasion of small ones, and against the residents."""
@@ -169,7 +172,7 @@ class Selector:
                 failure = FrontError("a large disturbance stays where it is, and never spreads")
             except FrontError as error:
                 failure = error
-        if refusals := [error for error in candidates.failures if isinstance(error, ModelError)]:
+        if refusals := [error for error in candidates.failures if isinstance(error, Degenerate)]:
             raise refusals[0]
         raise (ModelError if not peaks else FrontError)(
             f"No invasion was found: {failure}. The invaded state ({self.system.describe(self.ahead)}) "

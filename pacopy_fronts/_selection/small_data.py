@@ -5,7 +5,7 @@ from contextlib import suppress
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
 from .._simulation.pilot import BUDGET, REACH, Pilot
-from .agreement import agreement, converges_to, looks_pulled, mismatch, speed_mismatch
+from .agreement import agreement, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
 from .candidates import Candidate, Candidates
 from .plateaus import guesses, is_ahead, plateaus
 from .wakes import seek_single_invaders
@@ -81,5 +81,5 @@ def _reached(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> Candid
                     continue
             if found := candidates.seek(wake, profile):
                 # The front's own relaxation in time has seen what a blind pilot has not.
-                return found if converges_to(pilot, found) or pilot.is_blind() else None
+                return found if converges_to(pilot, found) or is_blind_to(pilot, found) else None
     return None

@@ -5,28 +5,31 @@ import numpy as np
 from .._equations.system import System, Values
 from .._types import Array
 
-# The growth that lies between the points may be this share of all the growth along the front.
-_NEGLIGIBLE = 0.05
-# Samples between two points, which a smooth function does not tell from a straight line.
-_PLAIN = 4
+# Between two points the growth may leave the range of theirs by this share of its usual size.
+_OVERSHOOT = 0.5
+# The tail is looked at down to this share of the heights, above the errors of a simulation.
+_CLEAR = 1e-12
 
 
 @np.errstate(all="ignore")
 def steps_over_kinetics(system: System, p: Values, w: Array) -> bool:
-    """Whether the kinetics between the points of the deviation w differ much from those on them."""
+    """Whether the kinetics have a burst or a dip between two points of the deviation w."""
     if system.is_polynomial:
         return False
-    cells, ahead = np.arange(w.shape[1]), system.ahead(p)
+    cells, ahead = np.arange(float(w.shape[1])), system.ahead(p)
 
     def deviation(t: Array) -> Array:
         return system.at_rest(np.array([np.interp(t, cells, row) for row in w]))
 
-    plain = np.linspace(0, cells[-1], _PLAIN * cells[-1] + 1)
-    t = system.resolving(plain, lambda t: deviation(t) + system.at_rest(ahead[:, None]), p)
-    if len(t) == len(plain):
+    t = system.resolving(cells, lambda t: deviation(t) + system.at_rest(ahead[:, None]), p)
+    if len(t) == len(cells):
         return False
-    exact, seen = (np.nan_to_num(system.increment(deviation(at), ahead, p)) for at in (t, plain))
-    missed = exact - np.array([np.interp(t, plain, row) for row in seen])
-    hidden = np.abs(missed) @ np.gradient(t) * _PLAIN
-    peak = np.abs(exact).max(axis=1) > 10 * np.abs(seen).max(axis=1)
-    return bool(((hidden > _NEGLIGIBLE * np.abs(seen).sum(axis=1)) | peak).any())
+    jets = deviation(t)
+    size = np.abs(jets[0] / np.abs(w).max(axis=1, keepdims=True).clip(1e-300)).max(axis=0)
+    growth = np.nan_to_num(system.increment(jets, ahead, p) / size) * (size > _CLEAR)
+    seen, left = growth[:, t.searchsorted(cells)], t.astype(int).clip(0, len(cells) - 2)
+    ends = np.array([seen[:, left], seen[:, left + 1]])
+    overshoot = np.maximum(growth - ends.max(axis=0), ends.min(axis=0) - growth)
+    # One point may have hit the burst, so the usual size is not the greatest.
+    usual = np.sort(np.abs(seen), axis=1)[:, -3, None]
+    return bool((overshoot > _OVERSHOOT * usual).any())

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._dispersion.symbol import Symbol
+from .._equations.subsystem import closure
 from .._equations.system import System, Values
 from .._errors import FrontError
 from .._rest_states.signs import densities
@@ -95,7 +96,9 @@ class Pilot:
         self._half = 1 if system.order <= 2 and not carried else system.order // 2 + 1
         depth = _ANOMALOUS_DEPTH if len(release.edges) > 1 or tails.sum() > 1 else _DEPTH
         self._depths = np.where(tails & bool(release.edges), depth, _OTHERS_DEPTH)[:, None]
-        self._halvings = 0
+        self._halvings, self._full = 0, False
+        present = closure(system.pde, tuple(np.flatnonzero(release.heights).tolist()))
+        self._absent = ~np.isin(range(system.size), present)
         self._use_grid(_CELL * release.detail)
         cells = min(int((release.width + 20 * release.detail) / self.dx), _MAX_CELLS)
         self._mirrored = _is_symmetric(system, p, release)
@@ -134,9 +137,9 @@ class Pilot:
     def run(self, reach: float, budget: float) -> bool:
         """Go on until the edge has moved `reach` decay lengths, or for as many growth times.
 
-        Returns False if the work reaches `budget` first.
+        Returns False if the work reaches `budget` first, or the window is full and cannot be cut.
         """
-        while self.work < budget:
+        while self.work < budget and not self._full:
             for _ in range(_STRIDE):
                 self._advance()
             self._adapt()
@@ -162,6 +165,7 @@ class Pilot:
                 min(max(0.85 / (error + 1e-9) ** 0.5, 0.2), 3) if error < np.inf else 0.2
             )
             if error <= 1:
+                state[self._absent] = 0  # round-off would seed them
                 self._state, self.t = state, self.t + h
                 self.heights = np.maximum(self.heights, np.abs(self.w).max(axis=1))
                 if (self.heights < _BLOWN_UP * np.maximum(release.sizes, release.heights)).all():
@@ -188,7 +192,9 @@ class Pilot:
         if (shares > _EDGE).any():
             front = min(int(np.flatnonzero(shares > _EDGE)[-1]), len(shares) - 2)
             fall = np.log(shares[front] / shares[front + 1]).clip(1e-3, 3)
-            self.tail_length = float(min(self.dx / fall, release.length))
+            # The local slope of an oscillating tail says nothing of its decay.
+            local = np.inf if any(own.oscillates for own in release.edges) else self.dx / fall
+            self.tail_length = float(min(local, release.length))
             x = self.left + release.velocity * self.t + self.dx * (np.arange(w.shape[1]) + 0.5)
             edge = x[front] + self.dx * min(np.log(shares[front] / _EDGE) / fall, 1)
             origin = int(np.clip(-self.left / self.dx, 0, front // 2))
@@ -197,12 +203,18 @@ class Pilot:
         elif not release.edges:
             raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
         rough = float((np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2])[:, front // 2 :].max())
-        first = 0
+        # Far out a tail moves several times as fast as the front.
+        reach = _STRIDE * min(self._h * release.tail_rate, _STEP) * release.length
+        first, margin = 0, _MARGIN + int(3 * reach / self.dx)
         if not self._mirrored and self.left < 0:
-            first = w.shape[1] - cells_needed(w[:, ::-1], scale, _OTHERS_DEPTH**2) - _MARGIN
-        first = max(first, front - _BEHIND)
+            first = w.shape[1] - cells_needed(w[:, ::-1], scale, _OTHERS_DEPTH**2) - margin
+        if front - first > _BEHIND:
+            first = front - _BEHIND
+            # A cut is a mirror, which only a symmetric equation or a uniform state does not feel.
+            uniform = (np.ptp(w[:, max(first, 0) :][:, :_MARGIN], axis=1) < _SMOOTH * scale.T).all()
+            self._full = not (self._mirrored or uniform)
         last = max(front, cells_needed(w, np.minimum(scale, release.sizes[:, None]), self._depths))
-        w = shifted(w, first, min(last + _MARGIN, first + _MAX_CELLS))
+        w = shifted(w, first, min(last + margin, first + _MAX_CELLS))
         # The state itself is carried over, since it may be more accurate than the deviation.
         state, kept = w + self._offset, self._state[:, max(first, 0) : first + w.shape[1]]
         state[:, max(-first, 0) :][:, : kept.shape[1]] = kept
@@ -225,7 +237,7 @@ class Pilot:
 
     def is_blind(self) -> bool:
         """Whether the grid steps over a part of the kinetics, so that the speed means nothing."""
-        return steps_over_kinetics(self.system, self.p, self.sightings[-1].w)
+        return any(steps_over_kinetics(self.system, self.p, seen.w) for seen in self.sightings[-4:])
 
     def earlier(self, share: float) -> Sighting:
         """The sighting this share of the time from the first to the last."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._dispersion.growth import growth_rate
-from .._dispersion.resonance import Block, growing_blocks
+from .._dispersion.resonance import growing_blocks
 from .._dispersion.saddle import group_velocity
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
@@ -75,10 +75,8 @@ def newcomers(system: System) -> Array:
     return ~np.isin(range(system.size), closure(system.pde, ()))
 
 
-def _followers(system: System, p: Values, blocks: list[Block], sizes: Array) -> Array:
-    """The newcomers that the `blocks` do not produce, if any of them could grow behind those."""
-    first = closure(system.pde, tuple(sorted(np.concatenate(blocks).tolist())))
-    others = ~np.isin(range(system.size), first)
+def _followers(system: System, p: Values, others: Array, sizes: Array) -> Array:
+    """The `others`, which the leaders do not produce, if any of them could grow behind those."""
     if not others.any():
         return others
     ahead = system.ahead(p)
@@ -92,7 +90,12 @@ def _followers(system: System, p: Values, blocks: list[Block], sizes: Array) -> 
 
 def small_release(system: System, p: Values, edge: Symbol) -> Release:
     """A little of each field that can grow, at an unstable state or behind another's front."""
-    n, blocks, lead = system.size, growing_blocks(edge), spreading(edge)
+    n, blocks = system.size, growing_blocks(edge)
+    stirred = np.isin(range(n), closure(system.pde, tuple(sorted(np.concatenate(blocks).tolist()))))
+    # The other fields have no tails that reach ahead of the leaders'.
+    acts = stirred | ~stirred[:, None]
+    edge = Symbol(edge.coefficients * acts, edge.mass * acts)
+    lead = spreading(edge)
     rate = min(growth_rate(edge.restrict(block))[0] for block in blocks)
     evolves = edge.mass.any(axis=0)
     growing = np.isin(range(n), np.concatenate(blocks)) & evolves
@@ -105,7 +108,7 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
         )
     capacity = np.array([self_sustaining(system, p, axis)[1] for axis in np.eye(n)])
     capacity = np.where(np.isfinite(capacity) & growing, capacity, sizes)
-    seeded = growing | (_followers(system, p, blocks, capacity) & evolves & known)
+    seeded = growing | (_followers(system, p, ~stirred, capacity) & evolves & known)
     share = min(_OF_CAPACITY, _OF_ONSET * (sizes[seeded & known] / capacity[seeded & known]).min())
     heights = np.where(seeded, share * np.where(known, capacity, 1.0), 0.0)
 

@@ -249,7 +249,7 @@ class _Study:
             if steps_over_kinetics(run.grid.system, run.grid.p, run.w):
                 raise FrontError(
                     "The kinetics have a feature that is too narrow for a simulation: it falls "
-                    "between the points of the grid. `find_invasion` resolves it."
+                    "between the points of the grid. Widen it, or use `find_front`."
                 )
             if run.roughness() > self._roughest:
                 return None

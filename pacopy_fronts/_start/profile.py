@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._discretisation.accuracy import collocation_of
+from .._discretisation.accuracy import Solution, collocation_of
 from .._discretisation.collocation import Collocation
-from .._discretisation.defect import narrow_feature
+from .._discretisation.defect import narrow_features
 from .._discretisation.kinks import with_nodes
 from .._discretisation.layout import Layout
-from .._discretisation.meshing import POINTS
+from .._discretisation.meshing import POINTS, subdivided
 from .._discretisation.origin import on_feature
 from .._discretisation.state import State
 from .._errors import FrontError
@@ -52,6 +52,13 @@ class Profile:
             return None
         k = beyond[-1]
         return float(np.interp(1, shares[[k + 1, k]], self.x[[k + 1, k]]))
+
+
+def profile_of(solution: Solution) -> Profile:
+    """A front at points that resolve it, in the typed variables."""
+    state = solution.state
+    x = subdivided(state.space.nodes(state), 6)
+    return Profile(x, state.system.to_typed(state.deviation(x)), state.c)
 
 
 def _hermite(x: Array, values: Array, at: Array) -> Array:
@@ -123,8 +130,10 @@ def on_mesh(ends: Ends, profile: Profile) -> State:
     xi, layout = xi - place / layout.length, replace(layout, level=level)
     state = fitted(layout, xi, np.zeros(0))
     space = collocation_of(state)
-    if profile.exact or (found := narrow_feature(state, space)) is None:
+    if (found := narrow_features(state, space)) is None:
         return state
-    # The feature has yet to shape the front, so it may become much narrower.
-    graded = (found[1] - found[0]) * 2.0 ** np.arange(-6, 30)
-    return fitted(layout, xi, np.append(graded[graded < 1], -graded[graded < 1]))
+    # A feature that has yet to shape the front may become much narrower.
+    graded = np.ptp(found.narrowest) * 2.0 ** np.arange(-6, 30)
+    return fitted(
+        layout, xi, np.concatenate([found.nodes, graded[graded < 1], -graded[graded < 1]])
+    )

@@ -10,6 +10,8 @@ import numpy as np
 from .._discretisation.accuracy import collocation_of
 from .._discretisation.bvp import PUSHED, BoundaryValueProblem
 from .._discretisation.collocation import Collocation
+from .._discretisation.defect import narrow_features
+from .._discretisation.kinks import with_nodes
 from .._discretisation.meshing import equidistribute, indicators
 from .._discretisation.state import State
 from .._discretisation.transfer import recentre, remesh
@@ -64,7 +66,10 @@ def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
         ends = left * (2.5 if short else 1), space.mesh[-1]
         settled = changes.max() < 0.1 and dt > 30 * time * patience
         if found.local.max() > 6e-3 * level or (short and (settled or level < 0.5)):
-            state = remesh(state, space, equidistribute(found, 2e-4 * level, 2e-4 * level, ends))
+            mesh = equidistribute(found, 2e-4 * level, 2e-4 * level, ends)
+            if features := narrow_features(state, space):
+                mesh = with_nodes(mesh, features.nodes, 0.3)
+            state = remesh(state, space, mesh)
             if space.count > _MAX_ELEMENTS:
                 break
         elif settled:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -27,7 +28,7 @@ from .._problems.selection import AT_TRANSITION, margin, objection, outrun
 from .._rest_states.scalar import has_phase_plane
 from .ends import Ends
 from .phase_plane import PhasePlane
-from .profile import Profile, on_mesh
+from .profile import Profile, on_mesh, profile_of
 from .relaxation import relax
 from .step import step_data
 
@@ -147,7 +148,16 @@ class Start(Ends):
                 if relaxed.c > self.linear.speed + relaxed.layout.speed:
                     raise
         pulled = resolve(self.pulled_guess(relaxed), PULLED, tol)
-        return pulled if margin(pulled) >= -AT_TRANSITION else switch(pulled, PUSHED, tol)
+        if margin(pulled) >= -AT_TRANSITION:
+            return pulled
+        with suppress(FrontError):
+            return switch(pulled, PUSHED, tol)
+        # Far from the transition, the pulled front without its nodes relaxes to the pushed one.
+        profile = profile_of(pulled)
+        sides = profile.w * profile.peaks[:, None]
+        w = profile.w * ((sides >= 0) | (profile.x < 0)).cumprod(axis=1)
+        guess = on_mesh(self, replace(profile, w=w))
+        return resolve(self._relaxed(guess), PUSHED, tol)
 
     def _unstable(self, solution: Solution, reason: str) -> FrontError:
         if (faster := outrun(solution)) and faster.case != "steady":
