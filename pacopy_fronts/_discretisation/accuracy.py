@@ -14,7 +14,7 @@ from .._types import Array
 from .bvp import ALPHA, BETA, SPEED, BoundaryValueProblem, Family
 from .collocation import Collocation
 from .defect import missed_nodes
-from .meshing import Indicators, indicators, tail_size
+from .meshing import Indicators, indicators, subdivided, tail_size
 from .newton import NotConverged
 from .state import Solver, State
 from .survey import Survey, survey
@@ -29,9 +29,9 @@ PROFILE = 100.0
 _DEGENERATE = 1e-6
 # The excess of a front whose mesh steps over a part of the equations: its error could be anything.
 _BLIND = 1e6
-# A front is followed to e^-13 of its height towards a singular wake. Beyond, its errors would
-# rival the fields whose ratio the equations take.
-_SINGULAR_DEPTH = 13.0
+# A front is followed to within this share of its height of a singular wake. Far beyond, its errors
+# would rival the fields whose ratio the equations take.
+_SINGULAR_DEPTH = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +120,13 @@ def leftmost(state: State, found: Survey) -> float:
     """
     slowest = found.slowest[0] / state.wavenumber
     if found.approach is not None and slowest > _DEGENERATE:
-        # Rounded, so that the limit stays put as the direction of approach settles.
-        return -float(1.1 ** np.ceil(np.log(_SINGULAR_DEPTH / slowest) / np.log(1.1)))
+        xi = subdivided(state.space.nodes(state) * state.wavenumber, 4)
+        shares = state.deviation(xi / state.wavenumber).T + state.ahead - found.wake
+        shares = np.abs(shares / state.layout.amplitudes).max(axis=1)
+        k = int((shares > _SINGULAR_DEPTH).argmax())
+        end = xi[k] - (0 if k else np.log(shares[0] / _SINGULAR_DEPTH) / slowest)
+        # Rounded, so that the limit stays put as the mesh changes.
+        return -float(1.1 ** np.ceil(np.log(max(-end, 3.0)) / np.log(1.1)))
     return -max(1e5, 100 / slowest if slowest > _DEGENERATE else 0.0)
 
 
@@ -173,6 +178,8 @@ def check(base: State, family: Family, tol: float, along: int | None = None) -> 
     excess = max((errors / allowed).max(), profile, behind)
     if len(missed_nodes(state, space, local.last, 0.1 * goal)):
         excess = max(excess, _BLIND)
+    if found.approach is not None:
+        excess = max(excess, collocation_of(base).mesh[0] / (1.3 * leftmost(state, found)))
     errors *= problem.units
     value_error = 0.0 if family.released is None else float(errors[-1])
     share = float((noise / allowed).max())

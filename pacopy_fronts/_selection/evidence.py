@@ -82,7 +82,11 @@ def without_front(
         return x * pilot.tail_length, pilot.system.at_rest(u)
 
     stages = later_stages(model, leaves, speed, path, invade)
-    return replace(invasion, stages=tuple(s for s in stages if s.speed - s.error <= speed))
+    # A stage that keeps up is a part of the front, however far back it sits.
+    while stages and stages[0].speed >= speed - stages[0].error:
+        merged, stages = stages[0], stages[1:]
+        invasion = replace(invasion, behind=merged.behind, leaves=merged.leaves)
+    return replace(invasion, stages=stages)
 
 
 def _measured(

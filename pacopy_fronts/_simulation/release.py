@@ -20,6 +20,8 @@ from .scales import Edge, edge_of, find_scales
 _OF_CAPACITY, _OF_ONSET = 1e-3, 2e-2
 # Large data are this many tail lengths wide, which is more than a critical nucleus needs.
 _WIDE = 8.0
+# They may take the place of this share of the residents.
+_REPLACED = 0.999
 # A follower's growth is tried at this many states, from far below to far above the leaders' sizes.
 _STATES = 200
 # Without a carrying capacity, they are these multiples of the least that sustains itself.
@@ -136,13 +138,21 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
 def igniting(system: System, p: Values, edge: Symbol) -> list[Array]:
     """Deviations that the kinetics carry further, in all newcomers together or in one field."""
     evolves, axes = edge.mass.any(axis=0), np.eye(system.size)
-    together = newcomers(system) & evolves
+    ahead, together = system.ahead(p), newcomers(system) & evolves
     directions = [1.0 * together] * int(together.sum() > 1) + list(axes[evolves])
     found = []
-    for direction in (*directions, *-axes[evolves & (system.ahead(p) > 0)]):
+    for direction in (*directions, *-axes[evolves & (ahead > 0)]):
         low, high = self_sustaining(system, p, direction)
-        sizes = [high] if high < np.inf else [low * factor for factor in _ABOVE_THRESHOLD]
-        found += [size * direction for size in sizes if _NO_THRESHOLD < size < np.inf]
+        multiples = [high] if high < np.inf else [low * factor for factor in _ABOVE_THRESHOLD]
+        found += [size * direction for size in multiples if _NO_THRESHOLD < size < np.inf]
+    residents = np.where(evolves & (ahead > 0), ahead, 0.0)
+    found = [heights for heights in found if (heights >= -residents)[residents > 0].all()]
+    # Where it is the newcomers' share that counts, they must take the residents' place.
+    rate = float(np.abs(edge.temporal(np.zeros(1), 0.0)).max(initial=0.0))
+    if together.any() and residents.any() and 0 < rate < np.inf:
+        sizes = onset(system, p, edge, rate, edge.wavenumbers[0])
+        if np.isfinite(sizes[together]).all():
+            found.append(np.where(together, sizes, -_REPLACED * residents))
     return found
 
 

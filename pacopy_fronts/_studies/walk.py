@@ -18,7 +18,7 @@ from .._problems.front import Front
 from .._problems.selection import AT_TRANSITION, margin, obeys_sturm, objection, outrun
 from .._problems.transition import Transition
 from .._selection.audit import displaced, may_be_displaced, rejection
-from .._types import Array
+from .._selection.candidates import wake_of
 from .follow import Plan, explained, follow, with_round_values
 
 _MAX_PIECES = 12
@@ -31,6 +31,8 @@ _CRAWL = 16
 # A jump between two fronts is located to this share of the range.
 _JUMP = 1e-5
 _MAX_BISECTIONS = 20
+# Across a gap that narrow, one and the same front changes by far less than this.
+_SAME = 1e-2
 # The least range that is walked, as a share of the parameter's natural size.
 _NARROWEST = 1e-3
 
@@ -75,12 +77,7 @@ def _require_lead(solution: Solution) -> None:
 
 def _distance(a: Solution, b: Solution) -> float:
     """How unlike two fronts are, in their speeds, their wakes and the heights of their fields."""
-
-    def outline(solution: Solution) -> Array:
-        system, layout = solution.state.system, solution.state.layout
-        return np.array([system.to_typed(v) for v in (solution.survey.wake, layout.amplitudes)])
-
-    first, second = outline(a), outline(b)
+    first, second = (np.array([wake.state, wake.peak]) for wake in map(wake_of, (a, b)))
     sizes = np.maximum(np.abs(first), np.abs(second)).max(axis=0).clip(1e-300)
     speeds = abs(a.state.c - b.state.c) / (abs(a.state.c) + a.state.layout.speed)
     return float(speeds + np.abs((first - second) / sizes).max())
@@ -146,8 +143,12 @@ class Walk:
         for _ in range(_MAX_BISECTIONS):
             low, high = below.end(1), above.end(-1)
             middle = (low + high) / 2
-            failed = any(low < value < high for value in self.failures)
-            if failed or high - low <= _JUMP * self.course.scale(middle):
+            if high - low <= _JUMP * self.course.scale(middle):
+                # Continuation has stumbled here, but the front has not changed.
+                if _distance(below.fronts[low], above.fronts[high]) < _SAME:
+                    above.fronts[low] = below.fronts[low]
+                return
+            if any(low < value < high for value in self.failures):
                 return
             if (solution := self._afresh(middle)) is None:
                 return
@@ -336,5 +337,9 @@ class Walk:
                 ):
                     return
                 raise Ended(f"the front is no longer selected: {reason}", value)
-            if not any(self.plan.value(solution) in other.fronts for other in self.pieces):
-                piece.fronts[self.plan.value(solution)] = solution
+            value = self.plan.value(solution)
+            met = next(
+                (other.fronts[value] for other in self.pieces if value in other.fronts), None
+            )
+            if met is None or _distance(met, solution) < _SAME:
+                piece.fronts[value] = met or solution
