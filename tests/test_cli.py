@@ -152,14 +152,14 @@ def test_map_in_two_processes():
 
 
 def test_a_small_map_prints_its_points_and_survives_a_failure():
-    rows = command("map extended-fisher-kpp gamma=0.05,0.1 mu=1,2.6").rows
+    rows = command("map extended-fisher-kpp gamma=0.05,-0.1 mu=1,2.6").rows
     assert [(row[0], row[1], row[4]) for row in rows[:3]] == [
         ("0.05", "1", "pulled"),
         ("0.05", "2.6", "pushed"),
-        ("0.1", "1", "failed"),
+        ("-0.1", "1", "failed"),
     ]
     assert [float(row[2]) for row in rows[:2]] == approx([1.9425137541, 1.9514151143], abs=2e-9)
-    assert "oscillatory" in command("map extended-fisher-kpp gamma=0.1,0.2 mu=0", status=1).out
+    assert "ill-posed" in command("map extended-fisher-kpp gamma=-0.1,-0.2 mu=0", status=1).out
 
 
 def test_a_model_from_python_cannot_spoil_the_json(folder):

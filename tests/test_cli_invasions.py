@@ -89,7 +89,8 @@ def test_speed_with_stages_and_alternatives(answer):
     assert abs(pf.spectrum(front).eigenvalues[0]) < 1e-8
     assert front.stages[0].speed == approx(0.2) and as_json(front.invasion) == as_json(staged())
     data = command("speed nagumo --json").json
-    assert (data["type"], data["behind"], data["selected"]) == ("Front", "stages", True)
+    # This front was put together by hand, so no study has found that it outruns its follower.
+    assert (data["type"], data["behind"], data["selected"]) == ("Front", "stages", False)
     assert data["caveats"] == [vars(COEXISTING), vars(NEGATIVE)]
 
 

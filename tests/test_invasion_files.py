@@ -30,7 +30,6 @@ from test_files import header_of, members, places
 
 import pacopy_fronts as pf
 from pacopy_fronts._equations.model import define
-from pacopy_fronts._equations.system import System
 from pacopy_fronts._files import as_json
 from pacopy_fronts._files.leading import leading_front
 from pacopy_fronts._maps import march
@@ -92,19 +91,6 @@ def test_a_front_of_some_of_the_fields(file):
     assert abs(pf.spectrum(front).eigenvalues[0]) < 1e-8
 
 
-def test_a_front_of_some_of_the_fields_in_other_variables(file):
-    mixed = pf.load(V1 / "front-in-other-variables.npz")
-    text = mixed.model._definition()
-    model = define(**text | {"equations": ["w_t = w_xx - w", *text["equations"]]})
-    solution = mixed._solution
-    system = System(solution.state.system.pde)
-    system.typed, system.basis = model._system, np.vstack([[0, 0], solution.state.system.basis])
-    front = pf.Front(model, replace(solution, state=replace(solution.state, system=system)))
-    loaded = again(front, file, 2)
-    assert loaded(X) == approx(np.vstack([0 * X, mixed(X)]), abs=1e-14)
-    assert abs(pf.spectrum(loaded).eigenvalues[0]) < 1e-8
-
-
 def test_the_wake_is_linearised_at_its_approach(file):
     solution = plain().front._solution
     found = replace(solution.survey, approach=np.array([0.9]))
@@ -143,9 +129,11 @@ def test_a_map_keeps_and_counts_its_caveats(monkeypatch, tmp_path):
         patch.setattr(
             march, "_outcome", lambda *a: (o := outcome(*a))._replace(caveats=codes[o[0]])
         )
-        grid = pf.sweep(model, axes, checkpoint=path)
+        with pytest.warns(pf.FrontWarning, match="of the map's points"):
+            grid = pf.sweep(model, axes, checkpoint=path)
     assert members(path)["version"] == 2
-    resumed = pf.sweep(model, axes, checkpoint=path)
+    with pytest.warns(pf.FrontWarning, match="of the map's points"):
+        resumed = pf.sweep(model, axes, checkpoint=path)
     for other in grid, resumed, pf.load(path), pickle.loads(pickle.dumps(grid)):
         assert other.caveats.tolist() == as_json(other)["caveats"] == codes
     assert '"coexisting" at 1 of 3 points\nCaveat: "negative" at 2 of 3' in repr(grid)

@@ -259,10 +259,12 @@ def test_a_flames_complex_eigenvalues_match_another_discretisation():
 
 def test_a_steady_front_that_exists_but_is_unstable_is_not_passed_off():
     model = passenger(g=8)
-    with pytest.raises(pf.NoSteadyFrontError, match="unstable eigenvalue 0.277") as caught:
-        pf.find_front(model)
-    assert caught.value.case == "unstable"
-    assert pf.find_front(model, kind="pushed").speed == pytest.approx(0.75 * np.sqrt(2), abs=1e-9)
+    bare = pf.find_front(model, kind="pushed")
+    assert not bare.selected and "unstable eigenvalue 0.277" in repr(bare)
+    # The passenger grows until it saturates, and rides along without changing the speed.
+    front = pf.find_front(model)
+    assert front.selected and front(front.x)[1].max() > 0.277 and not bare(bare.x)[1].any()
+    assert [bare.speed, front.speed] == pytest.approx([0.75 * np.sqrt(2)] * 2, abs=1e-9)
 
 
 @pytest.mark.parametrize(

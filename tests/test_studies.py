@@ -259,11 +259,15 @@ def test_a_step_that_merely_stands_still_is_no_front(tol):
         pf.find_front(define(SUBCRITICAL, {"k": 8, "g": 0.55}, ahead={"S": 1}), tol=tol)
 
 
-def test_a_scan_says_when_it_disagrees_with_step_data():
+def test_a_scan_leaves_a_stable_front_that_small_data_no_longer_reach():
+    """The large outbreak goes on existing, but from g = 0.466 on small data set off a small one."""
     model = define(SUBCRITICAL, {"k": 12, "g": 0.48}, ahead={"S": 1})
-    assert pf.find_front(model).speed == pytest.approx(0.4, abs=1e-12)
+    with pytest.warns(pf.FrontWarning, match="coexist"):
+        assert pf.find_front(model).speed == pytest.approx(0.4, abs=1e-12)
     selected = pf.scan(model, "g", (0.3, 0.48)).selected
-    assert selected.speed[-1] > 2 and "coexist" in selected.stop_reason
+    assert selected.speed[0] > 2 and selected.speed[-1] == pytest.approx(0.4, abs=1e-12)
+    (gap,) = selected._gaps
+    assert selected["g"][[gap - 1, gap]] == pytest.approx([0.465] * 2, abs=2e-3)
 
 
 def test_a_printed_scan_shows_the_values_that_were_asked_for():

@@ -177,7 +177,7 @@ def test_failed_points_have_reasons_and_the_rest_go_on(like_a_large_map):
     assert result.kind[:2].tolist() == [["failed"] * 3, ["pulled", "pushed", "pushed"]]
     assert result.speed[1] == pytest.approx([1.9425137541, 1.9514151143, 2.2329478854], abs=4e-10)
     assert all("ill-posed" in reason for reason in result.reason[0])
-    assert "oscillatory" in result.reason[2, 0]
+    assert result.speed[2, 0] == pytest.approx(1.8498957463, abs=1e-10)  # an oscillating edge
     assert result.kind[2, 2] == "pushed"
     failed = result.kind == "failed"
     np.testing.assert_array_equal(result.reason != "", failed)
@@ -185,13 +185,14 @@ def test_failed_points_have_reasons_and_the_rest_go_on(like_a_large_map):
     assert "first failure, at gamma = -0.01, mu = 1: " in repr(result)
 
 
-def test_a_front_that_exists_but_is_unstable_is_not_reported():
+def test_a_point_whose_wake_is_unstable_has_a_caveat():
     # The wake has a Turing instability where the attraction exceeds 4, which is for s = 10 only.
     equations = "u_t = u_xx - (4.1 - (s - 10)^2)*(u*v_x)_x + u*(1 - u)", "0 = v_xx + u - v"
     model = define(equations, {"s": 0.0}, wake={"u": 1, "v": 1})
-    result = pf.sweep(model, {"s": [9, 9.5, 10, 10.5, 11]}, tol=1e-6)
-    assert result.kind.tolist() == ["pulled", "pulled", "failed", "pulled", "pulled"]
-    assert "unstable" in result.reason[2]
+    with pytest.warns(pf.FrontWarning, match="1 of the map's points"):
+        result = pf.sweep(model, {"s": [9, 9.5, 10, 10.5, 11]}, tol=1e-6)
+    assert result.caveats.tolist() == ["", "", "unstable_wake", "", ""]
+    assert result.speed == pytest.approx([2] * 5, abs=1e-12)
 
 
 @pytest.mark.parametrize("band", [(1.205, 1.375), (1.365, 9)])
@@ -201,6 +202,9 @@ def test_a_failed_sample_or_last_point_is_traced_back(like_a_large_map, monkeypa
 
     monkeypatch.setattr("pacopy_fronts._selection.audit.objection", objection)
     monkeypatch.setattr("pacopy_fronts._start.start.objection", objection)
+    monkeypatch.setattr(
+        march.Inquiry, "invasion", lambda self: self.solution()
+    )  # no other evidence
     mu = np.linspace(1, 1.4, 41)
     result = pf.sweep(Nagumo(), {"mu": mu}, tol=1e-6)
     np.testing.assert_array_equal(result.kind == "failed", (band[0] < mu) & (mu < band[1]))

@@ -11,10 +11,13 @@ from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._rest_states.singular import extinction
 from .._types import Array
 from .bvp import Family
+from .meshing import subdivided
 from .state import State
 
 # Roots closer than this to each other or to the imaginary axis, in units of xi, count as on it.
 NEUTRAL = 1e-7
+# The share of a field's height that even a first guess has right.
+_CLEAR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +98,10 @@ def wake_of(state: State) -> tuple[Array, Array | None]:
     guess = np.where(np.abs(typed - end) <= 1e-10 * amplitudes, typed, guess)
     wake = system.settle(guess, state.p, amplitudes)
     if singular := extinction(system, state.p, end, amplitudes, wake):
-        return singular
+        # The direction of approach is read where the fields stand clear of the errors of any mesh.
+        path = state.deviation(subdivided(state.space.nodes(state), 4)).T + state.ahead
+        clear = (np.abs(path - singular[0]) > _CLEAR * amplitudes).any(axis=1)
+        return extinction(system, state.p, path[clear.argmax()], amplitudes, None) or singular
     if wake is None or (np.abs(wake - end) > 0.25 * amplitudes).any():
         raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
     wake[np.abs(wake) <= 1e-12 * amplitudes] = 0.0

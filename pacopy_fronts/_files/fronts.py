@@ -58,11 +58,9 @@ def describe_front(front: Front) -> Json:
 
 
 def _describe_variables(system: System) -> Json:
-    if system.basis is None or not system.is_part:
-        return {"basis": None if system.basis is None else system.basis.tolist()}
-    square = system.basis[list(system.present)]
-    changed = not np.array_equal(square, np.eye(system.size))
-    return {"present": system.present, "basis": square.tolist() if changed else None}
+    if system.is_part:
+        return {"present": system.present, "basis": None}
+    return {"basis": None if system.basis is None else system.basis.tolist()}
 
 
 def _describe_solution(solution: Solution) -> Json:
@@ -141,7 +139,7 @@ def _variables(system: System, record: Record) -> System:
         present = record.indices("present", system.size)
         if not present or list(present) != sorted(set(present)):
             raise ValueError("'present' is out of range")
-        system = subsystem(system, present)
+        return subsystem(system, present)
     if record.has("basis"):
         rows = (tuple(record.part("basis").vector(i, system.size)) for i in range(system.size))
         system = _in_basis(system, tuple(rows))
@@ -149,15 +147,14 @@ def _variables(system: System, record: Record) -> System:
 
 
 @lru_cache(maxsize=16)
-def _in_basis(plain: System, rows: tuple[tuple[float, ...], ...]) -> System:
+def _in_basis(typed: System, rows: tuple[tuple[float, ...], ...]) -> System:
     """The equations in the file's variables, which another machine or release may not choose."""
-    own, basis = plain if plain.is_part else working_system(plain), np.array(rows)
-    current = np.eye(own.size) if own is plain else own.to_typed(np.eye(own.size))
-    if np.array_equal(current, basis):
+    own, basis = working_system(typed), np.array(rows)
+    if own.basis is not None and np.array_equal(own.basis, basis):
         return own
-    change = _exact(basis).inv() * _exact(current)
+    change = _exact(basis).inv() * _exact(own.to_typed(np.eye(own.size)))
     system = System(change_basis(own.pde, change, change))
-    system.typed, system.basis = plain.typed, plain.to_typed(basis)
+    system.typed, system.basis = typed, basis
     return system
 
 

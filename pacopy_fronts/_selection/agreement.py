@@ -15,6 +15,8 @@ from .plateaus import field_scales
 _SPEED, _PROFILE = 0.05, 0.2
 # The front is compared over at least this many tail lengths behind its middle.
 _CORE = 2.0
+# One that is not yet in the lead must have as many as a plain front needs to settle.
+_FORMED = 50.0
 # A grid of second order needs this many cells across a feature.
 _CELLS = 8
 # Agreement is compared with that at this share of the run.
@@ -43,34 +45,59 @@ def mismatch(pilot: Pilot, candidate: Candidate) -> float:
     return speed_mismatch(pilot, candidate.speed, candidate.solution.state.wavenumber)
 
 
+class Likeness:
+    """A front laid over a pilot's solution, so that their middles coincide."""
+
+    def __init__(self, pilot: Pilot, candidate: Candidate) -> None:
+        self.pilot, self.candidate = pilot, candidate
+        front = profile_of(candidate.solution)
+        self.peaks = peaks = front.peaks
+        leaders = np.flatnonzero(pilot.release.leaders & (peaks != 0)).tolist()
+        middles = [(front.crossing(j, peaks[j] / 2), j) for j in leaders]
+        self.middle, self.field = max(
+            ((x, j) for x, j in middles if x is not None), default=(0, -1)
+        )
+
+    def place(self, seen: Sighting) -> float | None:
+        """Where the solution has the front's middle, if it does."""
+        if self.field < 0:
+            return None
+        return Profile(seen.x, seen.w, 0).crossing(self.field, self.peaks[self.field] / 2)
+
+    def extent(self, seen: Sighting) -> float:
+        """How far behind that place the solution still has the front's shape."""
+        if (place := self.place(seen)) is None:
+            return 0.0
+        state, pilot = self.candidate.solution.state, self.pilot
+        expected = state.system.to_typed(state.deviation(seen.x - place + self.middle))
+        # A field that acts on no other cannot disturb the front.
+        absent = np.where(np.isfinite(pilot.release.sizes), field_scales(pilot), np.inf)
+        scales = np.where(self.peaks != 0, self.candidate.heights, absent)[:, None]
+        unlike = (np.abs(seen.w - expected) > _PROFILE * scales).any(axis=0)
+        return float(place - seen.x[np.flatnonzero(unlike).max(initial=0)])
+
+    def is_overtaking(self) -> bool:
+        """Whether the front has formed behind a slower edge, and is on its way to the lead."""
+        seen, speed = self.pilot.sightings[-3:], self.candidate.speed
+        first, last = self.place(seen[0]), self.place(seen[-1])
+        if first is None or last is None or mismatch(self.pilot, self.candidate) > -1:
+            return False
+        own = (last - first) / (seen[-1].t - seen[0].t) - self.pilot.release.velocity
+        close = abs(own / (speed - self.pilot.release.velocity) - 1) < _SPEED
+        return close and self.extent(seen[-1]) > _FORMED / self.candidate.solution.state.wavenumber
+
+
 def converges_to(pilot: Pilot, candidate: Candidate) -> bool:
     """Whether the solution has the front's speed, and its shape over a stretch that lengthens.
 
     A stretch that shortens would be the sign of something that is catching up.
     """
+    likeness = Likeness(pilot, candidate)
     if abs(mismatch(pilot, candidate)) > 1:
-        return False
+        return likeness.is_overtaking()
     last, length = pilot.sightings[-1], pilot.tail_length
-    now, before = (agreement(pilot, candidate, seen) for seen in (last, pilot.earlier(_EARLIER)))
+    now, before = (likeness.extent(seen) for seen in (last, pilot.earlier(_EARLIER)))
     return now > _CORE * length and (now > before + length or now > 0.9 * (last.edge - last.x[0]))
-
-
-def agreement(pilot: Pilot, candidate: Candidate, seen: Sighting) -> float:
-    """How far behind the front's middle the solution still has the front's shape."""
-    state, scales = candidate.solution.state, field_scales(pilot)
-    front = profile_of(candidate.solution)
-    peaks = front.peaks
-    leaders = np.flatnonzero(pilot.release.leaders & (peaks != 0))
-    middles = [(front.crossing(j, peaks[j] / 2), j) for j in leaders]
-    middle, field = max(((x, j) for x, j in middles if x is not None), default=(0.0, -1))
-    place = None if field < 0 else Profile(seen.x, seen.w, 0).crossing(field, peaks[field] / 2)
-    if place is None:
-        return 0.0
-    expected = state.system.to_typed(state.deviation(seen.x - place + middle))
-    # A field that acts on no other cannot disturb the front.
-    absent = np.where(np.isfinite(pilot.release.sizes), scales, np.inf)
-    errors = np.abs(seen.w - expected) / np.where(peaks != 0, candidate.heights, absent)[:, None]
-    return float(place - seen.x[np.flatnonzero(errors.max(axis=0) > _PROFILE).max(initial=0)])
 
 
 def is_blind_to(pilot: Pilot, candidate: Candidate) -> bool:
@@ -91,7 +118,7 @@ def _rise(pilot: Pilot, seen: Sighting, nu: complex) -> float:
     """The logarithm of the factor by which the tail over e^(nu x) rises in its linear range."""
     dx, leaders = seen.x[1] - seen.x[0], pilot.release.leaders
     tails = seen.w[leaders] / pilot.release.sizes[leaders, None]
-    tail = tails[envelope(tails)[:, min(seen.x.searchsorted(seen.edge), len(seen.x) - 1)].argmax()]
+    tail = tails[envelope(tails)[:, int(seen.x[:-1].searchsorted(seen.edge))].argmax()]
     if abs(nu.imag) > -nu.real:
         tail = modulus(tail, -nu.real * dx, abs(nu.imag) * dx) / 5
     # The first zero of a slowly turning tail would pass for a fall, so maxima are compared.

@@ -13,6 +13,7 @@ from .._equations.model import Model
 from .._errors import FrontError
 from .._results.invasion import Invasion, Snapshot
 from .._simulation.pilot import Pilot
+from .._simulation.result import Simulation
 from .._simulation.simulate import simulate
 from .._types import Array
 from .agreement import speed_mismatch
@@ -28,24 +29,46 @@ _SIMULATION_TOL, _OSCILLATING_TOL = 1e-4, 3e-3
 _VISIBLE = 1e-6
 
 
-def without_front(
-    model: Model, pilot: Pilot, fastest: Spreading, invade: Callable[[Model], Invasion]
-) -> Invasion:
-    """The invasion that the pilot shows. `fastest` is the spreading of small disturbances."""
+def snapshot_of(pilot: Pilot) -> Snapshot:
     seen = pilot.sightings[-1]
+    shown = np.flatnonzero((np.abs(seen.w) > _VISIBLE * field_scales(pilot)[:, None]).any(axis=0))
+    end = shown[-1] + 1
+    return Snapshot(seen.x[:end] - seen.edge, seen.w[:, :end] + pilot.ahead[:, None])
+
+
+def measure(model: Model, pilot: Pilot, fastest: Spreading) -> Simulation:
+    """An accurate simulation that goes on from where the pilot is."""
+    snapshot = snapshot_of(pilot)
+
+    def initial(x: Array) -> Array:
+        rows = zip(snapshot.u, pilot.ahead, strict=True)
+        return np.array([np.interp(x, snapshot.x, row, right=rest) for row, rest in rows])
+
+    tol = _OSCILLATING_TOL if fastest.case == "oscillatory" else _SIMULATION_TOL
+    return simulate(model, initial=initial, tol=tol)
+
+
+def without_front(
+    model: Model,
+    pilot: Pilot,
+    fastest: Spreading,
+    run: Simulation | None,
+    invade: Callable[[Model], Invasion],
+) -> Invasion:
+    """The invasion that the pilot shows, and the `run` from it, if one has been made.
+
+    `fastest` is the spreading of small disturbances.
+    """
     if pilot.is_blind():
         raise FrontError(
             "No front was found, and the kinetics have a feature that is too narrow for a "
             "simulation. Widen it, or scan towards these parameters from a wider one."
         )
-    shown = np.flatnonzero((np.abs(seen.w) > _VISIBLE * field_scales(pilot)[:, None]).any(axis=0))
-    end = shown[-1] + 1
-    snapshot = Snapshot(seen.x[:end] - seen.edge, seen.w[:, :end] + pilot.ahead[:, None])
     caveats = []
     if is_linear(pilot, fastest) and fastest.error < np.inf:
         speed, error, kind, evidence = fastest.speed, fastest.error, "pulled", "linear"
     else:
-        speed, error, kind = _measured(model, snapshot, pilot, fastest)
+        speed, error, kind = _measured(run or measure(model, pilot, fastest), pilot, fastest)
         evidence = "simulation"
         sentence = "No steady front was found, so the speed is measured, and has few digits."
         caveats.append(Caveat(MEASURED, sentence))
@@ -70,7 +93,7 @@ def without_front(
         wavenumber=0.0 if steady else np.nan,
         evidence=evidence,
         caveats=tuple(caveats),
-        _snapshot=snapshot,
+        _snapshot=snapshot_of(pilot),
     )
     if behind != "stages" or leaves is None:
         return invasion
@@ -89,17 +112,8 @@ def without_front(
     return replace(invasion, stages=stages)
 
 
-def _measured(
-    model: Model, snapshot: Snapshot, pilot: Pilot, fastest: Spreading
-) -> tuple[float, float, str]:
-    """The speed, its error and the kind, from an accurate simulation that goes on from here."""
-
-    def initial(x: Array) -> Array:
-        rows = zip(snapshot.u, pilot.ahead, strict=True)
-        return np.array([np.interp(x, snapshot.x, row, right=rest) for row, rest in rows])
-
-    tol = _OSCILLATING_TOL if fastest.case == "oscillatory" else _SIMULATION_TOL
-    run = simulate(model, initial=initial, tol=tol)
+def _measured(run: Simulation, pilot: Pilot, fastest: Spreading) -> tuple[float, float, str]:
+    """The speed, its error and the kind."""
     if not np.isfinite(run.error):
         raise FrontError(
             f"No steady front was found, and no speed was measured: {run.stop_reason}."
@@ -107,7 +121,7 @@ def _measured(
     speed, error = run.speed, run.error
     # Its window drops the wake, which the pilot kept. If they disagree, that mattered.
     if abs(speed_mismatch(pilot, speed, -fastest.nu.real if fastest.nu.real < 0 else np.inf)) > 2:
-        error += 2 * abs(pilot.speed() - speed)
+        error += 1.1 * abs(pilot.speed() - speed)
     if not fastest.nu.real < 0:
         return speed, error, "bistable" if fastest.case == "stable" else "pushed"
     if speed - error > fastest.speed:

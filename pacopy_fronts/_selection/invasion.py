@@ -12,12 +12,18 @@ from .._equations.model import Model
 from .._errors import Degenerate, FrontError, NoSteadyFrontError
 from .._problems.front import Front
 from .._results.invasion import Invasion
+from .._simulation.pilot import BUDGET
 from .._start.start import leaves_given_wake
 from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
 from .selection import Selection, Selector
 from .stages import invading
+
+# A pilot runs for up to 16 times as long as a plain front needs, and 4 times for a later stage.
+_ROUNDS, _STAGE_ROUNDS = 5, 3
+# There is a stage for each further field at most, and a terrace of one field may have this many.
+_LEAST_STAGES = 2
 
 
 class Inquiry:
@@ -41,7 +47,9 @@ class Inquiry:
         with np.errstate(all="ignore"):
             if known:
                 self.candidates.admit(known)
-            self.selector = Selector(self.candidates, thorough and not model.wake)
+            self.selector = Selector(
+                self.candidates, thorough and not model.wake, _STAGE_ROUNDS if depth else _ROUNDS
+            )
             self.chosen = self.selector.chosen() if model.wake else None
             if self.chosen is None:
                 self._without_choice()
@@ -64,13 +72,19 @@ class Inquiry:
 
     def _stage(self, model: Model) -> Invasion:
         # Rivals that displace each other in a ring would follow one another for ever.
-        if self.depth >= len(model.fields):
+        if self.depth >= max(len(model.fields) - 1, _LEAST_STAGES):
             raise FrontError("there are too many stages")
         return Inquiry(model, self.tol, False, self.depth + 1).invasion()
 
     @property
     def leader(self) -> Candidate | None:
-        return self.chosen or (self.selection and self.selection.leader)
+        return self.chosen or (self.selection.leader if self.selection else None)
+
+    @property
+    def was_close(self) -> bool:
+        """Whether the pilot took long to decide, as it does where the choice is about to change."""
+        pilot = self.selection.pilot if self.selection else None
+        return pilot is not None and pilot.work > BUDGET / 2
 
     def refusal(self) -> FrontError:
         """Why there is no `leader`."""
@@ -112,7 +126,9 @@ class Inquiry:
     def _natural(self, found: Selection) -> Invasion:
         if found.leader is None:
             assert found.pilot is not None
-            return without_front(self.model, found.pilot, self.selector.fastest, self._stage)
+            return without_front(
+                self.model, found.pilot, self.selector.fastest, found.run, self._stage
+            )
         invasion = self._led_by(found.leader)
         if found.doubt and not invasion.caveats:
             sentence = f"The front is stable, but no simulation confirms it: {found.doubt}."

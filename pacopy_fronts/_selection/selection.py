@@ -13,12 +13,14 @@ from .._rest_states.scalar import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
 from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
+from .._simulation.result import Simulation
 from .._types import Array
 from .agreement import is_blind_to
 from .candidates import Candidate, Candidates
 from .comparison import cooperative_wake
+from .evidence import measure
 from .plateaus import field_scales
-from .small_data import eventual_leader, identify
+from .small_data import identify, is_linear
 from .wakes import seek_other_states, seek_single_invaders
 
 # Large data are this many times what small data grow to.
@@ -27,6 +29,8 @@ _LARGE = 4.0
 _MOST_ENLARGED = 1e4
 # Large data that have not settled within this many rounds are taken to set off nothing new.
 _ALTERNATIVE_ROUNDS = 2
+# A measured speed identifies a front if its error is below this share of it.
+_SETTLED = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,8 @@ class Selection:
     """The `leader` is the front that the data converge to. Without one, there is a `pilot`.
 
     `others` are the further stable fronts, and `terrace` says that large data carry a further
-    state behind the leader. `doubt` is what kept a simulation from confirming the leader.
+    state behind the leader. `doubt` is what kept a simulation from confirming the leader. `run` is an
+    accurate simulation that went on from the pilot, if one was needed to decide.
     """
 
     leader: Candidate | None
@@ -42,13 +47,14 @@ class Selection:
     others: list[Candidate] = field(default_factory=list)
     terrace: bool = False
     doubt: str = ""
+    run: Simulation | None = None
 
 
 class Selector:
-    """`thorough` asks for the other fronts too."""
+    """`thorough` asks for the other fronts too. Pilots run for up to so many `rounds`."""
 
-    def __init__(self, candidates: Candidates, thorough: bool) -> None:
-        self.candidates, self.thorough = candidates, thorough
+    def __init__(self, candidates: Candidates, thorough: bool, rounds: int) -> None:
+        self.candidates, self.thorough, self.rounds = candidates, thorough, rounds
         self.system, self.p = system, p = candidates.system, candidates.p
         self.ahead = system.ahead(p)
         self.edge = Symbol(*system.symbol(self.ahead, p))
@@ -92,7 +98,7 @@ class Selector:
         if not grows:
             leader = max(filter(None, fronts), key=lambda front: front.speed, default=None)
         terrace = leader is not None and not grows and not leader.leaves(wakes[-1].state)
-        return leader and Selection(leader, terrace=terrace)
+        return Selection(leader, terrace=terrace) if leader else None
 
     def _from_small_data(self) -> Selection:
         system, p, candidates = self.system, self.p, self.candidates
@@ -103,7 +109,7 @@ class Selector:
             return Selection(leader)
         pilot = Pilot(system, p, self.edge, small_release(system, p, self.edge))
         try:
-            leader = identify(pilot, candidates, self.fastest)
+            leader = identify(pilot, candidates, self.fastest, self.rounds)
         except BlowUp as blow_up:
             return self._despite(blow_up)
         if self.thorough or leader is None:
@@ -112,11 +118,25 @@ class Selector:
             with suppress(FrontError):
                 large = Pilot(system, p, self.edge, pilot.release.enlarged(self._large(pilot)))
                 identify(large, candidates, self.fastest, _ALTERNATIVE_ROUNDS)
-        leader = leader or eventual_leader(pilot, candidates)
+        if leader is None and candidates.found:
+            # An invasion can linger at a low speed for long, and then take off.
+            leader = identify(pilot, candidates, self.fastest, 2 * self.rounds)
+            if leader is None and self.thorough and not is_linear(pilot, self.fastest):
+                return self._measured(pilot)
         doubt = "the kinetics have a feature that is too narrow for a simulation to follow"
         return Selection(
             leader, pilot, doubt=doubt if leader and is_blind_to(pilot, leader) else ""
         )
+
+    def _measured(self, pilot: Pilot) -> Selection:
+        """Beside a fold of fronts, the pilot's errors may hold it on one that does not exist."""
+        with suppress(FrontError):
+            run = measure(self.candidates.model, pilot, self.fastest)
+            for front in self.candidates.found:
+                if abs(front.speed - run.speed) <= run.error < _SETTLED * abs(front.speed):
+                    return Selection(front, pilot)
+            return Selection(None, pilot, run=run)
+        return Selection(None, pilot)
 
     def _large(self, pilot: Pilot) -> Array:
         """Data that are large against the invasion of small ones, and against the residents."""
@@ -165,7 +185,7 @@ class Selector:
             try:
                 release = large_release(self.system, self.p, self.edge, heights)
                 pilot = Pilot(self.system, self.p, self.edge, release)
-                leader = identify(pilot, candidates, self.fastest)
+                leader = identify(pilot, candidates, self.fastest, self.rounds)
                 moved = abs(pilot.sightings[-1].edge - pilot.earlier(0.5).edge)
                 if leader or moved > release.width:
                     return Selection(leader, pilot)

@@ -5,23 +5,22 @@ from contextlib import suppress
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
 from .._simulation.pilot import BUDGET, REACH, Pilot
-from .agreement import agreement, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
+from .agreement import Likeness, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
 from .candidates import Candidate, Candidates
 from .plateaus import guesses, is_ahead, plateaus
 from .wakes import seek_single_invaders
 
-# Each round lasts twice as long as the one before.
-ROUNDS = 5
 # From this round on, a transient has had four times as long as a plain front needs.
 _LATE = 2
 
 
 def identify(
-    pilot: Pilot, candidates: Candidates, fastest: Spreading, rounds: int = ROUNDS
+    pilot: Pilot, candidates: Candidates, fastest: Spreading, rounds: int
 ) -> Candidate | None:
     """Run the pilot, and solve for the fronts that it suggests, until it converges to one.
 
-    `fastest` is the spreading of small disturbances. None means that no steady front leads.
+    `fastest` is the spreading of small disturbances. Each round lasts twice as long as the one
+    before. None means that no steady front leads.
     """
     for number in range(rounds):
         finished = pilot.run(REACH * 2**number, BUDGET)
@@ -36,14 +35,9 @@ def identify(
             return candidates.found[0]
         if not finished or (late and not candidates.found and is_linear(pilot, fastest)):
             break
-    return eventual_leader(pilot, candidates)
-
-
-def eventual_leader(pilot: Pilot, candidates: Candidates) -> Candidate | None:
-    """The stable front that a pilot is on its way to, though it has not converged."""
     likely = [front for front in candidates.found if _will_lead(pilot, front)]
     seen = pilot.sightings[-1]
-    return max(likely, key=lambda front: agreement(pilot, front, seen), default=None)
+    return max(likely, key=lambda front: Likeness(pilot, front).extent(seen), default=None)
 
 
 def _will_lead(pilot: Pilot, front: Candidate) -> bool:

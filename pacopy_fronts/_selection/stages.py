@@ -8,6 +8,8 @@ import numpy as np
 
 from .._caveats import ANOMALOUS, Caveat
 from .._discretisation.accuracy import Solution, collocation_of
+from .._dispersion.resonance import growing_blocks
+from .._dispersion.symbol import Symbol
 from .._equations.model import Model, define
 from .._errors import FrontError, NoSteadyFrontError
 from .._results.invasion import Invasion, Snapshot
@@ -44,7 +46,8 @@ def behind_front(model: Model, solution: Solution, invade: Callable[[Model], Inv
     state, wake = whole.state, whole.survey.wake
 
     def path(count: int) -> tuple[Array, Array]:
-        x = np.linspace(*state.space.nodes(state)[[0, -1]], count)
+        nodes = state.space.nodes(state)
+        x = np.linspace(nodes[0], nodes[-1], count)
         jets = collocation_of(state).jets_at(state, x)
         jets[0] += state.ahead[:, None]
         return x, jets
@@ -72,18 +75,28 @@ def later_stages(
         stage = invade(invading(model, wake))
     except FrontError:
         return ()
-    return (_hastened(model, stage, wake, c, path), *stage.stages)
+    system, p = model._system, model._values
+    stages = [_between(stage, *pulled_along(system, p, wake, c, path, stage.speed), c)]
+    early = {
+        j for block in growing_blocks(Symbol(*system.symbol(system.ahead(p), p))) for j in block
+    }
+    for later in stage.stages:
+        # Its speed allows for the front just ahead of it, at that front's own speed, and no other.
+        symbol = Symbol(*system.symbol(later.model._system.ahead(p), p))
+        if stages[0] is not stage or any(early & set(block) for block in growing_blocks(symbol)):
+            later = _between(later, later.speed - later.error, stages[-1].speed, c)
+        stages.append(later)
+    return tuple(stages)
 
 
-def _hastened(model: Model, stage: Invasion, wake: Array, c: float, path: Path) -> Invasion:
-    """The stage, with the speed that it has behind the leading front."""
-    low, high = pulled_along(model._system, model._values, wake, c, path, stage.speed)
+def _between(stage: Invasion, low: float, high: float, c: float) -> Invasion:
+    """The stage with a speed between these bounds, behind a leading front of speed c."""
     if high <= stage.speed + stage.error + _EQUAL * abs(c):
         return stage
     caveat = Caveat(
         ANOMALOUS,
-        f"This stage is pulled along by the front ahead of it, which lays down a shallow tail. By "
-        f"itself it would have the speed {stage.speed:.10g}.",
+        f"A front ahead can pull this stage along, by laying down a shallow tail for it. By itself "
+        f"it would have the speed {stage.speed:.10g}.",
     )
     error = (high - low) / 2 + _EQUAL * abs(c) + (stage.error if low == stage.speed else 0.0)
     front, snapshot = stage.front, stage._snapshot

@@ -1,7 +1,6 @@
 """Fronts that no simulation has suggested: to the other states that could be left behind."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -35,9 +34,9 @@ def seek_single_invaders(candidates: Candidates) -> None:
         with suppress(FrontError):
             wakes = scalar_wakes(part, p)[0] if has_phase_plane(part) else [natural_wake(part, p)]
             for wake in wakes[:1]:
-                typed = {"state": part.to_typed(wake.state), "peak": part.to_typed(wake.peak)}
-                if _is_physical(candidates, typed["state"]):
-                    candidates.seek(replace(wake, **typed))
+                state, peak = part.to_typed(wake.state), part.to_typed(wake.peak)
+                if _is_physical(candidates, state):
+                    candidates.seek(Wake(state, peak, False))
 
 
 def _is_physical(candidates: Candidates, state: Array) -> bool:

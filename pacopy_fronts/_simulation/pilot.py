@@ -139,16 +139,20 @@ class Pilot:
 
         Returns False if the work reaches `budget` first, or the window is full and cannot be cut.
         """
-        while self.work < budget and not self._full:
+        while self._progress() < reach:
+            if self.work >= budget or self._full:
+                return False
             for _ in range(_STRIDE):
                 self._advance()
             self._adapt()
-            if self.sightings:
-                first, last = self.sightings[0], self.sightings[-1]
-                moved = abs(last.edge - first.edge - self.release.velocity * (last.t - first.t))
-                if max(moved / self.tail_length, (last.t - first.t) / self.release.time) >= reach:
-                    return True
-        return False
+        return True
+
+    def _progress(self) -> float:
+        if not self.sightings:
+            return 0.0
+        first, last = self.sightings[0], self.sightings[-1]
+        moved = abs(last.edge - first.edge - self.release.velocity * (last.t - first.t))
+        return max(moved / self.tail_length, (last.t - first.t) / self.release.time)
 
     def _advance(self) -> None:
         scale, release = self._scale()[:, None], self.release
@@ -158,8 +162,8 @@ class Pilot:
         floor = self._floor(scale)
         while self._h > 1e-13 * max(self.t, release.time):
             h = min(self._h, _STEP / (release.tail_rate or 1e-300), max(self.t, release.time) / 4)
-            state, error = rough_step(self.grid, self._state, release.velocity, h, size, floor)
-            error = float(np.abs(error / allowed).max())
+            state, change = rough_step(self.grid, self._state, release.velocity, h, size, floor)
+            error = float(np.abs(change / allowed).max())
             self.work += state.size + _OVERHEAD
             self._h = h * (
                 min(max(0.85 / (error + 1e-9) ** 0.5, 0.2), 3) if error < np.inf else 0.2

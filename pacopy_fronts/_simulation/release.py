@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._dispersion.growth import growth_rate
+from .._dispersion.growth import Peak, growth_rate
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.saddle import group_velocity
 from .._dispersion.spreading import spreading
@@ -119,8 +119,10 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
     for block, own in zip(blocks, edges, strict=True):
         if own and len(blocks) > 1:
             tails.append(spreading(edge.restrict(np.flatnonzero(edge.feeds[block[0]]).tolist())))
-    block = edge.restrict(lead.block)
-    velocity = _frame(edge, group_velocity(block, growth_rate(block)) if block.mass.any() else 0.0)
+    part = edge.restrict(lead.block)
+    velocity = _frame(
+        edge, group_velocity(part, Peak(*growth_rate(part))) if part.mass.any() else 0.0
+    )
     return Release(
         heights=heights,
         width=0.0,

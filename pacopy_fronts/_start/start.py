@@ -53,8 +53,10 @@ def leaves_given_wake(solution: Solution) -> bool:
         return True
     wake = own.to_typed(solution.survey.wake)
     given = np.where(np.isnan(typed), wake, typed)
-    if solution.survey.approach is None and (given := own.typed.settle(given, state.p)) is None:
-        return True
+    if solution.survey.approach is None:
+        if (settled := own.typed.settle(given, state.p)) is None:
+            return True
+        given = settled
     sizes = np.abs(own.to_typed(np.eye(own.size))) @ state.layout.amplitudes
     return bool((np.abs(wake - given) <= 1e-6 * sizes).all()) or solution.chooses_wake
 

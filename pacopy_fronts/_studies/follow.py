@@ -60,9 +60,9 @@ class Plan:
     def model_at(self, value: float) -> Model:
         return self.model.with_parameters(**{self.parameter: float(value)})
 
-    def leader_at(self, value: float, tol: float | None = None) -> Solution:
-        """The front that leads the invasion, found with no guess."""
-        return Inquiry(self.model_at(value), tol or self.tol, thorough=False).solution()
+    def inquiry_at(self, value: float, tol: float | None = None) -> Inquiry:
+        """The invasion, found with no guess."""
+        return Inquiry(self.model_at(value), tol or self.tol, thorough=False)
 
     def front(self, solution: Solution) -> Front:
         return Front(self.model, on_grid(solution, self.grid))

@@ -28,9 +28,10 @@ _VERIFY = 0.15
 _CLOSE = 1e-7
 # A walk that gets nowhere in this many steps is closing in on a singularity.
 _CRAWL = 16
-# A jump between two fronts is located to this share of the range.
-_JUMP = 1e-5
-_MAX_BISECTIONS = 20
+# A jump between two fronts is located to the first share of the range, and the edge of a stretch
+# without a front, whose points are slow, to the second.
+_JUMP, _FAILURE = 1e-5, 2e-3
+_MAX_BISECTIONS, _MOST_CLOSE_CALLS = 20, 2
 # Across a gap that narrow, one and the same front changes by far less than this.
 _SAME = 1e-2
 # The least range that is walked, as a share of the parameter's natural size.
@@ -99,6 +100,7 @@ class Walk:
         self.transitions: list[Solution] = []
         self.corners: list[Solution] = []
         self.doubts: list[str] = []
+        self._close_calls = 0
         self.failures: dict[float, FrontError] = {}
 
     def run(self) -> None:
@@ -140,23 +142,29 @@ class Walk:
 
     def _locate_jump(self, below: Piece, above: Piece) -> None:
         """Close the gap between two pieces by bisection, as far as there are fronts in it."""
+        self._close_calls = 0
         for _ in range(_MAX_BISECTIONS):
             low, high = below.end(1), above.end(-1)
-            middle = (low + high) / 2
-            if high - low <= _JUMP * self.course.scale(middle):
-                # Continuation has stumbled here, but the front has not changed.
-                if _distance(below.fronts[low], above.fronts[high]) < _SAME:
-                    above.fronts[low] = below.fronts[low]
-                return
-            if any(low < value < high for value in self.failures):
-                return
-            if (solution := self._afresh(middle)) is None:
-                return
-            distances = (
-                _distance(solution, below.fronts[low]),
-                _distance(solution, above.fronts[high]),
-            )
-            (below if distances[0] < distances[1] else above).fronts[middle] = solution
+            failed = sorted(value for value in self.failures if low < value < high)
+            sides = [(low, failed[0]), (failed[-1], high)] if failed else [(low, high)]
+            left, right = max(sides, key=lambda side: side[1] - side[0])
+            narrow = right - left <= (_FAILURE if failed else _JUMP) * self.course.scale(left)
+            # Nearer than a close call, the choice would depend on just how small the data are.
+            if narrow or self._close_calls >= _MOST_CLOSE_CALLS:
+                break
+            if solution := self._afresh((left + right) / 2):
+                lower = _distance(solution, below.fronts[low]) < _distance(
+                    solution, above.fronts[high]
+                )
+                lower = left == low if failed else lower
+                (below if lower else above).fronts[(left + right) / 2] = solution
+        low, high = below.end(1), above.end(-1)
+        if not any(low < value < high for value in self.failures):
+            below.reasons.pop(1, None)
+            above.reasons.pop(-1, None)
+            # Continuation may merely have stumbled.
+            if _distance(below.fronts[low], above.fronts[high]) < _SAME:
+                above.fronts[low] = below.fronts[low]
 
     def _audit(self, piece: Piece) -> None:
         """Stable fronts to one wake can coexist, and continuation may have kept to another."""
@@ -165,7 +173,7 @@ class Walk:
             if obeys_sturm(own) or piece.reasons.get(1 if value == max(piece.fronts) else -1):
                 continue
             with suppress(FrontError):
-                other = plan.leader_at(value, max(plan.tol, 1e-6))
+                other = plan.inquiry_at(value, max(plan.tol, 1e-6)).solution()
                 if abs(other.state.c - own.state.c) > 1e-4 * (
                     abs(own.state.c) + own.state.layout.speed
                 ):
@@ -176,7 +184,9 @@ class Walk:
 
     def _afresh(self, value: float) -> Solution | None:
         try:
-            return self.plan.leader_at(value)
+            inquiry = self.plan.inquiry_at(value)
+            self._close_calls += inquiry.was_close
+            return inquiry.solution()
         except FrontError as error:
             self.failures[value] = error
             return None
