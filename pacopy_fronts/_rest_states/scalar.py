@@ -6,6 +6,7 @@ import numpy as np
 
 from .._equations.system import System, Values
 from .._types import Array
+from .signs import senses
 from .wake import NoWakeError, Wake
 
 # Deviations from the invaded state, in any physical units, 9% apart.
@@ -106,10 +107,11 @@ class Line:
 def scalar_wakes(system: System, p: Values) -> tuple[list[Wake], list[Wake], bool]:
     """The attracting states of a single equation, the nearest first, and whether small data grow.
 
-    The first list is on the side that a disturbance takes: upwards, if there is any state there.
+    The first list is on the side that a disturbance takes, if there is any state there.
     The second has those on the other side that non-negative data reach.
     """
-    ahead, lines = system.ahead(p), [Line(system, p, direction) for direction in (1, -1)]
+    sense = int(senses(system, p)[0])
+    ahead, lines = system.ahead(p), [Line(system, p, direction) for direction in (sense, -sense)]
     sides = [
         [
             Wake(ahead + jump, np.array([jump]), False)

@@ -26,8 +26,8 @@ def densities(system: System, p: Values) -> Array:
     ahead = system.ahead(p)
     coefficients, mass = system.symbol(ahead, p)
     # An equation without a time derivative is read as the end of a relaxation.
-    senses = np.sign(np.where(mass.diagonal() != 0, mass.diagonal(), -coefficients[0].diagonal()))
-    kept = np.array([len(jets) <= 3 for jets in system.pde.jets]) & (ahead >= 0) & (senses != 0)
+    pushes = np.sign(np.where(mass.diagonal() != 0, mass.diagonal(), -coefficients[0].diagonal()))
+    kept = np.array([len(jets) <= 3 for jets in system.pde.jets]) & (ahead >= 0) & (pushes != 0)
     kept &= [
         sum(entry != 0 for entry in row) == (row[j] != 0) for j, row in enumerate(system.pde.mass)
     ]
@@ -37,7 +37,13 @@ def densities(system: System, p: Values) -> Array:
             jets = signed.copy()
             jets[0, kept], jets[2:, j] = sizes[0, kept], sizes[2:, j]
             jets[:2, j] = 0
-            kept[j] = not (senses[j] * system.forcing(jets, p)[j] < 0).any()
+            kept[j] = not (pushes[j] * system.forcing(jets, p)[j] < 0).any()
         if (kept == before).all():
             break
     return kept
+
+
+def senses(system: System, p: Values) -> Array:
+    """The sign of a disturbance in each field: up, unless a resident's given wake lies below it."""
+    ahead = system.ahead(p)
+    return np.where((ahead != 0) & (system.wake(p) < ahead), -1.0, 1.0)

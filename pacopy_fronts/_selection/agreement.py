@@ -54,9 +54,8 @@ class Likeness:
         self.peaks = peaks = front.peaks
         leaders = np.flatnonzero(pilot.release.leaders & (peaks != 0)).tolist()
         middles = [(front.crossing(j, peaks[j] / 2), j) for j in leaders]
-        self.middle, self.field = max(
-            ((x, j) for x, j in middles if x is not None), default=(0, -1)
-        )
+        found = [(x, j) for x, j in middles if x is not None]
+        self.middle, self.field = max(found, default=(0.0, -1))
 
     def place(self, seen: Sighting) -> float | None:
         """Where the solution has the front's middle, if it does."""

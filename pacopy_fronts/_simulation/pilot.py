@@ -172,7 +172,9 @@ class Pilot:
                 state[self._absent] = 0  # round-off would seed them
                 self._state, self.t = state, self.t + h
                 self.heights = np.maximum(self.heights, np.abs(self.w).max(axis=1))
-                if (self.heights < _BLOWN_UP * np.maximum(release.sizes, release.heights)).all():
+                if (
+                    self.heights < _BLOWN_UP * np.maximum(release.sizes, abs(release.heights))
+                ).all():
                     return
                 break
         field = int(np.nan_to_num(self.heights / release.sizes).argmax())

@@ -12,6 +12,7 @@ from .._dispersion.symbol import Symbol
 from .._equations.subsystem import closure
 from .._equations.system import System, Values
 from .._errors import ModelError
+from .._rest_states.signs import senses
 from .._rest_states.sizes import onset, self_sustaining
 from .._types import Array
 from .scales import Edge, edge_of, find_scales
@@ -112,7 +113,7 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
     capacity = np.where(np.isfinite(capacity) & growing, capacity, sizes)
     seeded = growing | (_followers(system, p, ~stirred, capacity) & evolves & known)
     share = min(_OF_CAPACITY, _OF_ONSET * (sizes[seeded & known] / capacity[seeded & known]).min())
-    heights = np.where(seeded, share * np.where(known, capacity, 1.0), 0.0)
+    heights = np.where(seeded, share * np.where(known, capacity, 1.0), 0.0) * senses(system, p)
 
     edges = [edge_of(edge, np.ones(n, bool), block[0]) for block in blocks]
     tails = [lead]

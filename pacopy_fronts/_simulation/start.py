@@ -114,7 +114,9 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         return w + release.bump(x) * (peak == 0)[:, None] if release else w
 
     seeds = release.heights if release else np.zeros(system.size)
-    origin, size = (0.0, abs(peak) + seeds) if profile is None else data.survey(profile, scales)
+    origin, size = (
+        (0.0, abs(peak) + abs(seeds)) if profile is None else data.survey(profile, scales)
+    )
     # A field that stays undisturbed drives nothing, so the edge may not be the fastest one.
     active = stirred(system, p, symbol, size)
     if index is not None and not active[index]:

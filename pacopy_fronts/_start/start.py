@@ -89,7 +89,7 @@ class Start(Ends):
             yield partial(on_mesh, self, shot)
         if profile:
             yield lambda: self._relaxed(on_mesh(self, profile))
-            # Newton's method can bridge a kink that a narrow feature puts in, where time steps stall.
+            # Newton's method can bridge the kink of a narrow feature, where time steps stall.
             if not self.system.is_polynomial:
                 yield partial(on_mesh, self, profile)
         if thorough or not profile:

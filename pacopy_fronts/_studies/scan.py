@@ -18,7 +18,8 @@ from .._selection.caveats import of_front
 from .branch import COMPLETE, Branch, Diagram
 from .follow import Plan, follow, make_plan
 from .options import TOL, Progress
-from .walk import Piece, Walk, pushed_side
+from .pieces import Piece
+from .walk import Walk, pushed_side
 
 # An unselected branch is given up once it needs steps this short.
 _LEAST_STEP = 4e-3

@@ -2,10 +2,8 @@
 
 from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
-
-import numpy as np
 
 from .._continuation.arclength import Ended
 from .._discretisation.accuracy import Solution
@@ -18,8 +16,8 @@ from .._problems.front import Front
 from .._problems.selection import AT_TRANSITION, margin, obeys_sturm, objection, outrun
 from .._problems.transition import Transition
 from .._selection.audit import displaced, may_be_displaced, rejection
-from .._selection.candidates import wake_of
 from .follow import Plan, explained, follow, with_round_values
+from .pieces import Piece, is_same, locate_jump
 
 _MAX_PIECES = 12
 _MAX_TRANSITIONS = 200
@@ -28,29 +26,12 @@ _VERIFY = 0.15
 _CLOSE = 1e-7
 # A walk that gets nowhere in this many steps is closing in on a singularity.
 _CRAWL = 16
-# A jump between two fronts is located to the first share of the range, and the edge of a stretch
-# without a front, whose points are slow, to the second.
-_JUMP, _FAILURE = 1e-5, 2e-3
-_MAX_BISECTIONS, _MOST_CLOSE_CALLS = 20, 2
-# Across a gap that narrow, one and the same front changes by far less than this.
-_SAME = 1e-2
 # The least range that is walked, as a share of the parameter's natural size.
 _NARROWEST = 1e-3
 
 
 class Found(Exception):
     """The first transition, for a walk that wants no more."""
-
-
-@dataclass
-class Piece:
-    """An unbroken run of selected fronts by parameter value, and why it ends on each side."""
-
-    fronts: dict[float, Solution] = field(default_factory=dict)
-    reasons: dict[int, str] = field(default_factory=dict)
-
-    def end(self, direction: int) -> float:
-        return max(self.fronts) if direction > 0 else min(self.fronts)
 
 
 def solve_transition(plan: Plan, near: Solution) -> Solution:
@@ -76,14 +57,6 @@ def _require_lead(solution: Solution) -> None:
         raise FrontError(objection(solution))
 
 
-def _distance(a: Solution, b: Solution) -> float:
-    """How unlike two fronts are, in their speeds, their wakes and the heights of their fields."""
-    first, second = (np.array([wake.state, wake.peak]) for wake in map(wake_of, (a, b)))
-    sizes = np.maximum(np.abs(first), np.abs(second)).max(axis=0).clip(1e-300)
-    speeds = abs(a.state.c - b.state.c) / (abs(a.state.c) + a.state.layout.speed)
-    return float(speeds + np.abs((first - second) / sizes).max())
-
-
 class Walk:
     """`run` fills `pieces` and `transitions`, which are sound at any moment.
 
@@ -100,7 +73,6 @@ class Walk:
         self.transitions: list[Solution] = []
         self.corners: list[Solution] = []
         self.doubts: list[str] = []
-        self._close_calls = 0
         self.failures: dict[float, FrontError] = {}
 
     def run(self) -> None:
@@ -123,7 +95,7 @@ class Walk:
                 around[0].fronts[value] = solution
         ordered = sorted(self.pieces, key=lambda piece: piece.end(-1))
         for below, above in () if self.first_only else pairwise(ordered):
-            self._locate_jump(below, above)
+            locate_jump(self.plan, below, above, self.failures)
 
     def covers(self, solution: Solution) -> bool:
         """Whether a front lies in the range that was asked for, to within its error."""
@@ -139,32 +111,6 @@ class Walk:
             low, high = course.low - lacking / 2, course.high + lacking / 2
             self.course = replace(course, low=low, high=high, targets=targets)
             self.plan = replace(self.plan, course=self.course)
-
-    def _locate_jump(self, below: Piece, above: Piece) -> None:
-        """Close the gap between two pieces by bisection, as far as there are fronts in it."""
-        self._close_calls = 0
-        for _ in range(_MAX_BISECTIONS):
-            low, high = below.end(1), above.end(-1)
-            failed = sorted(value for value in self.failures if low < value < high)
-            sides = [(low, failed[0]), (failed[-1], high)] if failed else [(low, high)]
-            left, right = max(sides, key=lambda side: side[1] - side[0])
-            narrow = right - left <= (_FAILURE if failed else _JUMP) * self.course.scale(left)
-            # Nearer than a close call, the choice would depend on just how small the data are.
-            if narrow or self._close_calls >= _MOST_CLOSE_CALLS:
-                break
-            if solution := self._afresh((left + right) / 2):
-                lower = _distance(solution, below.fronts[low]) < _distance(
-                    solution, above.fronts[high]
-                )
-                lower = left == low if failed else lower
-                (below if lower else above).fronts[(left + right) / 2] = solution
-        low, high = below.end(1), above.end(-1)
-        if not any(low < value < high for value in self.failures):
-            below.reasons.pop(1, None)
-            above.reasons.pop(-1, None)
-            # Continuation may merely have stumbled.
-            if _distance(below.fronts[low], above.fronts[high]) < _SAME:
-                above.fronts[low] = below.fronts[low]
 
     def _audit(self, piece: Piece) -> None:
         """Stable fronts to one wake can coexist, and continuation may have kept to another."""
@@ -184,9 +130,7 @@ class Walk:
 
     def _afresh(self, value: float) -> Solution | None:
         try:
-            inquiry = self.plan.inquiry_at(value)
-            self._close_calls += inquiry.was_close
-            return inquiry.solution()
+            return self.plan.inquiry_at(value).solution()
         except FrontError as error:
             self.failures[value] = error
             return None
@@ -351,5 +295,5 @@ class Walk:
             met = next(
                 (other.fronts[value] for other in self.pieces if value in other.fronts), None
             )
-            if met is None or _distance(met, solution) < _SAME:
+            if met is None or is_same(met, solution):
                 piece.fronts[value] = met or solution
