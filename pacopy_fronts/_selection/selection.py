@@ -38,8 +38,8 @@ class Selection:
     """The `leader` is the front that the data converge to. Without one, there is a `pilot`.
 
     `others` are the further stable fronts, and `terrace` says that large data carry a further
-    state behind the leader. `doubt` is what kept a simulation from confirming the leader. `run` is an
-    accurate simulation that went on from the pilot, if one was needed to decide.
+    state behind the leader. `doubt` is what kept a simulation from confirming the leader.
+    `run` is an accurate simulation that went on from the pilot, if one was needed to decide.
     """
 
     leader: Candidate | None
@@ -195,6 +195,7 @@ class Selector:
         if refusals := [error for error in candidates.failures if isinstance(error, Degenerate)]:
             raise refusals[0]
         raise (ModelError if not peaks else FrontError)(
-            f"No invasion was found: {failure}. The invaded state ({self.system.describe(self.ahead)}) "
-            "is not unstable: check `ahead` and the signs in the equations, or give `wake`."
+            f"No invasion was found: {failure}. The invaded state "
+            f"({self.system.describe(self.ahead)}) is not unstable: check `ahead` and the signs in "
+            "the equations, or give `wake`."
         )

@@ -43,6 +43,9 @@ _EDGE = 0.05
 # front by 1%, and other fields' down to the last. An anomalous speed is made far out in a tail.
 _DEPTH, _ANOMALOUS_DEPTH, _OTHERS_DEPTH = 1e-14, 1e-100, 1e-4
 _MARGIN, _BEHIND, _MAX_CELLS = 24, 1600, 2800
+# The rows of a tail are weighted by up to the inverse of this, so that they are their own pivots.
+# Much more, and one field's rows would be the pivots of another's.
+_PREFERRED = 1e-8
 # The window and the grid are looked at once in so many steps.
 _STRIDE = 3
 # No field that saturates gets this far above the size at which it first acts.
@@ -156,7 +159,7 @@ class Pilot:
 
     def _advance(self) -> None:
         scale, release = self._scale()[:, None], self.release
-        size = scale * significance(self.w / scale, release.edges, self.dx)
+        size = scale * significance(self.w / scale, release.edges, self.dx).clip(_PREFERRED)
         # A field that has yet to move has no scale to measure its first step by.
         allowed = np.where(self.heights[:, None] > 0, _STEP_ERROR * self._local(scale), np.inf)
         floor = self._floor(scale)

@@ -166,7 +166,7 @@ def large_release(system: System, p: Values, edge: Symbol, heights: Array) -> Re
         heights=heights,
         width=_WIDE * scales.length,
         sizes=np.where(heights != 0, np.abs(heights), np.inf),
-        leaders=heights != 0,
+        leaders=heights > 0 if (heights > 0).any() else heights != 0,
         edges=(),
         length=scales.length,
         detail=scales.detail,
