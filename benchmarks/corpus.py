@@ -44,7 +44,8 @@ def solve(name: str) -> Outcome:
     case, fault = CASES[name], None
     began = time.process_time()
     if isinstance(case, Case):
-        front = pf.find_front(case.model)
+        front = pf.find_invasion(case.model).front
+        assert front is not None
         value, bar, known, size = front.speed, front.error, case.speed, case.scale
         if front.kind != case.kind or not front.selected:
             fault = f"a {front.kind} front with selected={front.selected}, expected {case.kind}"

@@ -30,7 +30,7 @@ class Model:
         The invaded state, at x = +∞, by field. Entries are numbers, or text in the parameters.
         Fields that are left out are zero.
     wake
-        The state at x = −∞. What is left out is found from the kinetics.
+        The state at x = −∞. It chooses among fronts that coexist, and is otherwise best left out.
 
     An instance is an immutable value. Its `parameters` are the current values, and its `fields`
     are the names of the unknowns in the order of the equations.
