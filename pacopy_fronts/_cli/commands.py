@@ -93,7 +93,7 @@ _OPTIONS = {
     option.name: option
     for option in (
         _state("--ahead", "The invaded state. Fields that are left out are zero."),
-        _state("--wake", "The state behind the front. By default the kinetics decide."),
+        _state("--wake", "The state behind the front. By default small data decide."),
         _option(
             "--at",
             metavar="VALUES",

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution
+from .._discretisation.accuracy import Solution, collocation_of
 from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._dispersion.weights import best_weight, gap, weighted_growth
@@ -16,6 +16,8 @@ NEUTRAL = 1e-9
 """Growth below this, in units of `natural_rate`, cannot be told from none."""
 
 _POINTS = 200
+# Between these two xi a tail is linear, and well above its errors.
+_TAIL = np.array([8.0, 16.0])
 
 
 def natural_rate(solution: Solution) -> float:
@@ -42,6 +44,17 @@ def blocks_of(symbol: Symbol, orders: tuple[int, ...], c: float) -> tuple[Block,
     if all(len(symbol.restrict(b).roots(c)) == sum(orders[j] for j in b) for b in blocks):
         return blocks
     return (tuple(range(len(orders))),)
+
+
+@np.errstate(all="ignore")
+def _fading_rates(solution: Solution) -> Array:
+    """[i, j] is the rate at which the front's effect on the coupling from j to i decays ahead."""
+    state = solution.state
+    x = _TAIL / state.wavenumber
+    jets = collocation_of(state).jets_at(state, x)
+    sizes = np.abs(state.system.jacobian_change(jets, state.ahead, state.p, state.c)).max(axis=0)
+    rates = np.log(sizes[..., 0] / sizes[..., 1]) / (x[1] - x[0])
+    return np.where(rates > 0, rates, np.inf)
 
 
 def critical_weights(solution: Solution) -> tuple[Array, str | None]:
@@ -77,7 +90,15 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
                 f"rate {growth:.3g} in the frame of the front"
             )
 
-    # A coupling is bounded only if the driver's weight is at least that of the field it drives.
+    # A coupling that fades with the front is bounded if the weights differ by less than its rate.
+    fading = _fading_rates(solution) if len(blocks) > 1 else np.full((1, 1), np.inf)
+    for block in (block for block in blocks if block != leader):
+        limit = float((weights + fading[list(block)]).min())
+        eta = (max(gaps[block][0], 0.0) + limit) / 2
+        if weights[block[0]] > limit > eta and weighted_growth(parts[block], eta, c) < 0:
+            weights[list(block)] = eta
+
+    # One that does not fade needs the driver's weight to be at least that of the field it drives.
     for driver, driven in product(reversed(blocks), blocks):
         pair = driver[0], driven[0]
         if not edge.feeds[pair[::-1]] or weights[pair[0]] >= weights[pair[1]]:
