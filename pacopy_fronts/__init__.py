@@ -37,7 +37,7 @@ _HOMES = {
     "Spectrum": "_stability.result",
     "spectrum": "_studies.spectrum",
     "Simulation": "_simulation.result",
-    "simulate": "_simulation.simulate",
+    "simulate": "_studies.simulate",
     "save": "_files",
     "load": "_files",
     "export": "_files",

@@ -9,6 +9,7 @@ COEXISTING = "coexisting"
 ANOMALOUS = "anomalous"
 UNSTABLE_WAKE = "unstable_wake"
 MEASURED = "measured"
+INACCURATE = "inaccurate"
 UNCONFIRMED = "unconfirmed"
 
 

@@ -9,7 +9,7 @@ def rounded(value: float, error: float) -> str:
         return f"{value:.6g}"
     place = floor(log10(max(error, 1e-13 * abs(value))) + 0.7)
     if abs(value) < 10.0**place:
-        return f"{value:.1g}" if abs(value) > error else "0"
+        return f"{value:.1g}" if abs(value) > error / 10 else "0"
     return f"{value:#.{floor(log10(abs(value))) - place + 1}g}".replace(".e", "e").rstrip(".")
 
 

@@ -47,12 +47,18 @@ def test_a_kind_is_sought_beside_the_leading_front():
         "two competitors",
         "two stable",
         "slow recovery",
+        "a slow starter",
         "low state",
     ],
 )
 def test_simulate(words):
     run = pf.simulate(named(words), tol=1e-3)
     assert abs(run.speed - case_named(words)["speed"]) <= run.error < 0.02
+
+
+def test_a_kind_may_be_an_alternative():
+    front = pf.find_front(named("a low state from small data"), kind="pushed")
+    assert front.speed == pytest.approx(1.60641859204, abs=1e-9)
 
 
 def test_simulate_seeds_a_rival_that_the_given_wake_lacks():

@@ -173,6 +173,16 @@ def test_a_pulse_is_measured():
     assert codes(found) == ["measured"] and found.front is None
 
 
+def test_a_front_that_misses_the_tolerance_says_so():
+    """Rare mutation couples two modes, whose least common speed is found here by minimising."""
+    model = define("u_t = u_xx + u*(1 - u) + 1e-5*v; v_t = 8*v_xx + v*(0.1 - v - u) + 1e-5*u")
+    q = np.linspace(0.358, 0.359, 200_001)
+    rates = 4.5 * q**2 + 0.55 + np.hypot(3.5 * q**2 - 0.45, 1e-5)
+    found = pf.find_invasion(model)
+    assert found.speed == pytest.approx((rates / q).min(), abs=1e-8) and found.error < 1e-8
+    assert codes(found) == ["inaccurate"]
+
+
 def test_a_slip_of_sign_in_a_system():
     found = pf.find_invasion(define("u_t = u_xx + u + u*v; v_t = v_xx - v + u"))
     assert codes(found) == ["negative"] and found.leaves == pytest.approx({"u": -1, "v": -1})

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._dispersion.resonance import forced_decay
 from .._dispersion.spreading import Spreading, spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError, NoSteadyFrontError
@@ -166,6 +167,8 @@ def survey(state: State, family: Family) -> Survey:
     wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner)
     if (partner - nu).real >= -0.5 * nu.real and max(others, default=nu.real) > 0.3 * nu.real:
         wanted = False  # a slow field bends the tail for many decay lengths
+    if wanted and not family.double_root and (partner - nu).real >= -0.5 * nu.real:
+        wanted = forced_decay(system, state.ahead, state.p, edge, c, block) > -nu.real
     return Survey(edge, behind, wake, linear, block, nu, partner, wanted, (left, right), approach)
 
 

@@ -1,6 +1,9 @@
 """The fastest way in which small disturbances of the invaded state spread."""
 
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from .._equations.subsystem import Fields, closure, subsystem
 from .._equations.system import System, Values
@@ -25,9 +28,15 @@ def precursor(typed: System, p: Values, present: Fields = ()) -> Precursor:
     edge = Symbol(*typed.symbol(typed.ahead(p), p))
     seeded = {*present, *(field for block in growing_blocks(edge) for field in block)}
     stirred = subsystem(typed, closure(typed.pde, tuple(sorted(seeded)))) if seeded else typed
-    system = working_system(stirred)
+    return spreading_of(stirred, p)
+
+
+def spreading_of(part: System, p: Values) -> Precursor:
+    """For small data in a system or a subsystem, with `driven` in terms of the typed fields."""
+    system = working_system(part)
     ahead = system.ahead(p)
-    if system is not typed:
-        edge = Symbol(*system.symbol(ahead, p))
+    edge = Symbol(*system.symbol(ahead, p))
     linear = spreading(edge)
-    return Precursor(linear, with_resonances(system, ahead, p, edge, linear))
+    fastest = with_resonances(system, ahead, p, edge, linear)
+    typed = np.abs(system.to_typed(np.eye(system.size)))[:, list(fastest.block)].any(axis=1)
+    return Precursor(linear, replace(fastest, driven=tuple(np.flatnonzero(typed).tolist())))

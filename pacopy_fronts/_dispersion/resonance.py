@@ -89,14 +89,17 @@ class _Forcing:
 
     def tails(self, own: Array, seeded: Array, terms: list[Term]) -> Array:
         """The decay rate of each block, given its `own`. It is inf for one that nothing stirs."""
-        rates, by_field = np.where(seeded, own, inf), np.empty(len(self.edge.mass))
+        rates = np.where(seeded, own, inf)
         for _ in self.blocks:
-            for block, rate in zip(self.blocks, rates, strict=True):
-                by_field[list(block)] = rate
             for k, powers in terms:
-                if (forced := powers[powers > 0] @ by_field[powers > 0]) < inf:
+                if (forced := self.decay(powers, rates)) < inf:
                     rates[k] = min(rates[k], own[k], forced)
         return rates
+
+    def decay(self, powers: Array, rates: Array) -> float:
+        """That of a term with these powers of the fields, if the blocks have these rates."""
+        totals = np.array([powers[list(block)].sum() for block in self.blocks])
+        return float(totals[totals > 0] @ rates[totals > 0])
 
     def carried(self, c: float, seeded: Array) -> tuple[int, Array] | None:
         """A block that nonlinear forcing drives faster than c, and the tails of all blocks."""
@@ -105,6 +108,18 @@ class _Forcing:
         # Whether linear couplings alone carry a block is for `spreading` to say.
         carried = (rates < shallow) & (rates < self.tails(own, seeded, self.linear))
         return (int(carried.argmax()), rates) if carried.any() else None
+
+
+def forced_decay(
+    system: System, ahead: Array, p: Values, edge: Symbol, c: float, block: Block
+) -> float:
+    """The slowest decay of any nonlinear forcing of a block, in a front that holds all fields."""
+    if len(edge.blocks) == 1 or not (terms := _powers(system, ahead, p, block)):
+        return inf
+    forcing = _Forcing(system, ahead, p, edge)
+    own = np.array([decay_rates(edge.restrict(other), c)[1] for other in edge.blocks])
+    rates = forcing.tails(own, np.ones(len(own), bool), forcing.linear + forcing.nonlinear)
+    return min(forcing.decay(powers, rates) for powers in terms)
 
 
 def with_resonances(

@@ -25,7 +25,8 @@ class Spreading:
     `Symbol.blocks` that owns it: the driven one if anomalous, and the first of equals.
     `diffusivity` is Re -d_nunu / (2 d_lambda) of the owning factor, `error` bounds the round-off
     in `speed`, and `multiplicity` counts the factors that have this same double root. A
-    nonlinear resonance has the decay rate of each block in `tails`.
+    nonlinear resonance has the decay rate of each block in `tails`. `driven` is `block` in the
+    typed fields, where a caller has worked that out.
     """
 
     case: str
@@ -37,6 +38,7 @@ class Spreading:
     error: float
     multiplicity: int = 1
     tails: tuple[float, ...] = ()
+    driven: tuple[int, ...] = ()
 
 
 _STABLE = Spreading("stable", nan, nan, 0.0, (), nan, nan, 0)

@@ -71,7 +71,8 @@ def _afresh(task: Task, place: int) -> Solution | Invasion | Exception:
     try:
         values = dict(zip(task.model.parameters, task.points[place], strict=True))
         inquiry = Inquiry(task.model.with_parameters(**values), task.tol, thorough=False)
-        return inquiry.solution() if inquiry.leader else inquiry.invasion()
+        exact = inquiry.leader and inquiry.leader.solution.tol <= task.tol
+        return inquiry.solution() if exact else inquiry.invasion()
     except Exception as error:  # one point must not cost the whole map
         return error
 

@@ -29,15 +29,20 @@ _RISE = 1.6
 _OSCILLATING_RISE = 1.1
 
 
-def speed_mismatch(pilot: Pilot, speed: float, decay: float = np.inf) -> float:
-    """The pilot's speed less this one, in units of its uncertainty.
+def speed_error(pilot: Pilot, speed: float, decay: float = np.inf) -> float:
+    """How far a pilot's speed may be from this one, which it is tending to.
 
     A pulled front with a tail e^(-decay x) is slow by 3 / (2 decay t).
     """
-    release, excess = pilot.release, pilot.speed() - speed
+    release = pilot.release
     unit = max(abs(speed - release.velocity), release.length / release.time / 2)
-    lag = 2 / (decay * pilot.t) if excess < 0 else 0.0
-    return float(excess / (_SPEED * unit + lag))
+    return float(_SPEED * unit + 2 / (decay * pilot.t))
+
+
+def speed_mismatch(pilot: Pilot, speed: float, decay: float = np.inf) -> float:
+    """The pilot's speed less this one, in units of its uncertainty."""
+    excess = pilot.speed() - speed
+    return excess / speed_error(pilot, speed, decay if excess < 0 else np.inf)
 
 
 def mismatch(pilot: Pilot, candidate: Candidate) -> float:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution
-from .._discretisation.adaptation import RoundOff
+from .._discretisation.accuracy import CRUDEST, Solution
+from .._discretisation.adaptation import RoundOff, Unresolved
 from .._equations.model import Model
 from .._errors import FrontError
 from .._rest_states.wake import Wake
@@ -16,7 +16,7 @@ from .._start.profile import Profile, profile_of
 from .._start.start import Start
 from .._types import Array
 from .caveats import negative
-from .stages import Behind, behind_front
+from .stages import Behind, behind_front, invading
 
 # Two fronts are one if their speeds and wakes agree to this share, which is far above any error.
 _SAME = 1e-4
@@ -76,7 +76,19 @@ class Candidates:
         self.system, self.p = model._system, tuple(model._values)
         self.found: list[Candidate] = []
         self.failures: list[FrontError] = []
+        self._stages: list[tuple[Array, Invasion | None]] = []
         self._failed: list[tuple[Wake, bool]] = []
+
+    def stage(self, state: Array) -> Invasion | None:
+        """The invasion of this state, or None if it has no speed that can be found."""
+        for known, invasion in self._stages:
+            if np.allclose(known, state, rtol=_SAME**2, atol=0):
+                return invasion
+        invasion = None
+        with suppress(FrontError):
+            invasion = self._invade(invading(self.model, state))
+        self._stages.append((state, invasion))
+        return invasion
 
     def start(self, wake: Wake) -> Start:
         return Start(self.system, self.p, wake)
@@ -94,7 +106,7 @@ class Candidates:
         if not thorough and failed >= (_ATTEMPTS if profile else 1):
             return None
         try:
-            solution = self.start(wake).stable(self.tol, profile, thorough)
+            solution = self._stable(self.start(wake), profile, thorough)
             if (wake.state >= 0).all() and not wake.given and (wrong := negative(solution)):
                 raise FrontError(f"the front that was reached is not physical: {wrong[0]}")
             return self.admit(self._lean(solution, wake) or solution)
@@ -105,6 +117,15 @@ class Candidates:
             self._failed.append((wake, bool(profile)))
             return None
 
+    def _stable(self, start: Start, profile: Profile | None, thorough: bool) -> Solution:
+        """A front that misses the tolerance still has more digits than any other evidence."""
+        try:
+            return start.stable(self.tol, profile, thorough)
+        except Unresolved as error:
+            if isinstance(error, RoundOff) or self.tol >= CRUDEST:
+                raise
+        return start.stable(CRUDEST, profile, thorough)
+
     def _lean(self, solution: Solution, guess: Wake) -> Solution | None:
         """The same front without the fields that were in the guess, and have died out in it."""
         profile = profile_of(solution)
@@ -113,7 +134,7 @@ class Candidates:
         with suppress(FrontError):
             start = self.start(wake_of(solution, ~gone))
             if start.system.size < solution.state.system.size:
-                return start.stable(self.tol, profile, thorough=False)
+                return start.stable(solution.tol, profile, thorough=False)
         return None
 
     def admit(self, solution: Solution) -> Candidate:
@@ -121,5 +142,5 @@ class Candidates:
         for known in self.found:
             if known.is_same(solution):
                 return known
-        self.found.append(Candidate(solution, behind_front(self.model, solution, self._invade)))
+        self.found.append(Candidate(solution, behind_front(self.model, solution, self.stage)))
         return self.found[-1]

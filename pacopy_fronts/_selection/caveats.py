@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._caveats import COEXISTING, NEGATIVE, UNSTABLE_WAKE, Caveat
+from .._caveats import COEXISTING, INACCURATE, NEGATIVE, UNSTABLE_WAKE, Caveat
 from .._discretisation.accuracy import CRUDEST, Solution
 from .._discretisation.meshing import subdivided
 from .._rest_states.scalar import has_phase_plane
@@ -43,6 +43,13 @@ def unstable_wake(solution: Solution) -> list[Caveat]:
 def of_front(solution: Solution) -> tuple[Caveat, ...]:
     """Those that a leading front shows by itself."""
     return (*negative(solution), *unstable_wake(solution))
+
+
+def inaccurate(solution: Solution, tol: float) -> list[Caveat]:
+    if solution.tol <= tol:
+        return []
+    sentence = f"The front could be resolved only to tol={solution.tol:g}: mind its error bar."
+    return [Caveat(INACCURATE, sentence)]
 
 
 def coexisting(speeds: list[float], chosen: bool) -> list[Caveat]:

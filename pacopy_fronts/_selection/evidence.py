@@ -1,28 +1,28 @@
 """The invasion where no steady front leads: from the modes ahead, or else from a simulation."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from .._caveats import ANOMALOUS, MEASURED, Caveat
 from .._dispersion.growth import growth_rate
-from .._dispersion.resonance import growing_blocks
 from .._dispersion.spreading import Spreading
 from .._equations.model import Model
 from .._errors import FrontError
 from .._results.invasion import Invasion, Snapshot
+from .._simulation.initial import Initial
 from .._simulation.pilot import Pilot
 from .._simulation.result import Simulation
-from .._simulation.simulate import simulate
+from .._simulation.simulate import integrate
 from .._types import Array
-from .agreement import speed_mismatch
-from .plateaus import field_scales, is_ahead, plateaus
+from .agreement import speed_error, speed_mismatch
+from .drivers import has_free_driver
+from .plateaus import field_scales, first_plateau, is_ahead, plateaus
 from .small_data import is_linear
-from .stages import later_stages
+from .stages import Invade, later_stages
 
-# A plateau is a state that is left behind if it is this many tail lengths long.
-_EXTENT = 6.0
+# A sketch of a front reaches this many tail lengths to each side.
+_SKETCH = 36.0
 # What a simulation reaches within seconds.
 _SIMULATION_TOL, _OSCILLATING_TOL = 1e-4, 3e-3
 # The pilot's solution is handed on, and shown, as far as it is above this share of its heights.
@@ -36,16 +36,21 @@ def snapshot_of(pilot: Pilot) -> Snapshot:
     return Snapshot(seen.x[:end] - seen.edge, seen.w[:, :end] + pilot.ahead[:, None])
 
 
-def measure(model: Model, pilot: Pilot, fastest: Spreading) -> Simulation:
-    """An accurate simulation that goes on from where the pilot is."""
+def data_of(pilot: Pilot) -> Initial:
+    """The pilot's solution as initial data."""
     snapshot = snapshot_of(pilot)
 
     def initial(x: Array) -> Array:
         rows = zip(snapshot.u, pilot.ahead, strict=True)
         return np.array([np.interp(x, snapshot.x, row, right=rest) for row, rest in rows])
 
+    return initial
+
+
+def measure(model: Model, pilot: Pilot, fastest: Spreading) -> Simulation:
+    """An accurate simulation that goes on from where the pilot is."""
     tol = _OSCILLATING_TOL if fastest.case == "oscillatory" else _SIMULATION_TOL
-    return simulate(model, initial=initial, tol=tol)
+    return integrate(model, initial=data_of(pilot), tol=tol)
 
 
 def without_front(
@@ -53,7 +58,7 @@ def without_front(
     pilot: Pilot,
     fastest: Spreading,
     run: Simulation | None,
-    invade: Callable[[Model], Invasion],
+    invade: Invade,
 ) -> Invasion:
     """The invasion that the pilot shows, and the `run` from it, if one has been made.
 
@@ -100,32 +105,33 @@ def without_front(
 
     def path(count: int) -> tuple[Array, Array]:
         """A front that passes straight from the one state to the other."""
-        x = np.linspace(-_EXTENT, _EXTENT, count) * _EXTENT
+        x = np.linspace(-_SKETCH, _SKETCH, count)
         u = pilot.ahead[:, None] + np.outer(leaves - pilot.ahead, (1 - np.tanh(x / 2)) / 2)
         return x * pilot.tail_length, pilot.system.at_rest(u)
 
     stages = later_stages(model, leaves, speed, path, invade)
-    # A stage that keeps up is a part of the front, however far back it sits.
-    while stages and stages[0].speed >= speed - stages[0].error:
-        merged, stages = stages[0], stages[1:]
-        invasion = replace(invasion, behind=merged.behind, leaves=merged.leaves)
+    if stages and stages[0].speed >= speed:
+        # One follower after another catches up, as rivals do that displace each other in a ring.
+        return replace(invasion, behind="pattern", leaves=None, wavenumber=np.nan)
     return replace(invasion, stages=stages)
 
 
 def _measured(run: Simulation, pilot: Pilot, fastest: Spreading) -> tuple[float, float, str]:
     """The speed, its error and the kind."""
-    if not np.isfinite(run.error):
-        raise FrontError(
-            f"No steady front was found, and no speed was measured: {run.stop_reason}."
-        )
     speed, error = run.speed, run.error
+    decay = -fastest.nu.real if fastest.nu.real < 0 else np.inf
+    rough = speed_error(pilot, pilot.speed(), decay) + 2 * abs(pilot.speed() - pilot.speed(1 / 3))
+    if not error < rough and not abs(speed - pilot.speed()) > error + rough:
+        speed, error = pilot.speed(), rough
     # Its window drops the wake, which the pilot kept. If they disagree, that mattered.
-    if abs(speed_mismatch(pilot, speed, -fastest.nu.real if fastest.nu.real < 0 else np.inf)) > 2:
+    elif abs(speed_mismatch(pilot, speed, decay)) > 2:
         error += 1.1 * abs(pilot.speed() - speed)
     if not fastest.nu.real < 0:
         return speed, error, "bistable" if fastest.case == "stable" else "pushed"
     if speed - error > fastest.speed:
         return speed, error, "pushed"
+    if fastest.case == "anomalous" and not has_free_driver(pilot.system, pilot.p, fastest):
+        return max(speed, fastest.speed), error, "pushed"
     if fastest.error == np.inf:
         return speed, max(error, abs(speed - fastest.speed)), "pulled"
     # The linear speed is a lower bound, and the measurement does not rule it out.
@@ -134,28 +140,16 @@ def _measured(run: Simulation, pilot: Pilot, fastest: Spreading) -> tuple[float,
 
 def _behind(pilot: Pilot, oscillates: bool) -> tuple[str, Array | None]:
     """`Invasion.behind` and `Invasion.leaves`."""
-    found = [(plateau, plateau.symbol(pilot)) for plateau in plateaus(pilot)]
-    for plateau, symbol in found:
-        if plateau.extent < _EXTENT * pilot.tail_length or (
-            oscillates and not is_ahead(pilot, plateau)
-        ):
-            continue
-        if is_ahead(pilot, plateau):
-            if pilot.release.edges:
-                continue  # an unstable state does not come back for good
-            return "pulse", pilot.ahead
-        state = _refined(pilot, plateau.state)
-        blocks = [] if symbol is None else growing_blocks(symbol)
-        if any(state[list(block)].any() for block in blocks):
-            return "pattern", state
-        return "stages" if blocks else "state", state
+    plateau = first_plateau(pilot)
+    if plateau and is_ahead(pilot, plateau):
+        return "pulse", pilot.ahead
+    if oscillates:
+        return "pattern", None
+    if plateau:
+        form = "stages" if plateau.is_invaded(pilot) else "pattern"
+        return form if plateau.growing(pilot).any() else "state", plateau.refined(pilot)
     # A stable state may be approached too slowly for the pilot to rest at it.
-    for plateau, symbol in [] if oscillates else found:
-        if symbol is not None and growth_rate(symbol)[0] < 0:
-            return "pulse" if is_ahead(pilot, plateau) else "state", _refined(pilot, plateau.state)
+    for plateau in plateaus(pilot):
+        if (symbol := plateau.symbol(pilot)) and growth_rate(symbol)[0] < 0:
+            return "pulse" if is_ahead(pilot, plateau) else "state", plateau.refined(pilot)
     return "pattern", None
-
-
-def _refined(pilot: Pilot, state: Array) -> Array:
-    settled = pilot.system.settle(state, pilot.p, field_scales(pilot))
-    return state if settled is None else settled

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._caveats import UNCONFIRMED, Caveat
 from .._discretisation.accuracy import Solution
+from .._discretisation.adaptation import Unresolved
 from .._discretisation.survey import no_steady_front
 from .._equations.model import Model
 from .._errors import Degenerate, FrontError, NoSteadyFrontError
@@ -18,7 +19,6 @@ from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
 from .selection import Selection, Selector
-from .stages import invading
 
 # A pilot runs for up to 16 times as long as a plain front needs, and 4 times for a later stage.
 _ROUNDS, _STAGE_ROUNDS = 5, 3
@@ -68,6 +68,7 @@ class Inquiry:
             raise failures[0] from None
         leader = self.selection.leader
         if failures and leader and not leaves_given_wake(leader.solution):
+            failures[0].add_note(f"Without `wake`, the invasion has the speed {leader.speed:.6g}.")
             raise failures[0]
 
     def _stage(self, model: Model) -> Invasion:
@@ -91,7 +92,7 @@ class Inquiry:
         fastest, failures = self.selector.fastest, self.candidates.failures
         if fastest.case in ("oscillatory", "anomalous"):
             return no_steady_front(fastest)
-        if failures and isinstance(failures[0], Degenerate | NoSteadyFrontError):
+        if failures and isinstance(failures[0], Degenerate):
             return failures[0]
         cause = f" ({failures[0]})" if failures else ""
         return NoSteadyFrontError(
@@ -106,6 +107,8 @@ class Inquiry:
         """The steady front that leads. Raises if none does."""
         if self.leader is None:
             raise self.refusal()
+        if self.leader.solution.tol > self.tol:
+            raise Unresolved(f"tol={self.tol:g} cannot be met: try {self.leader.solution.tol:g}")
         return self.leader.solution
 
     @np.errstate(all="ignore")
@@ -127,20 +130,20 @@ class Inquiry:
         if found.leader is None:
             assert found.pilot is not None
             return without_front(
-                self.model, found.pilot, self.selector.fastest, found.run, self._stage
+                self.model, found.pilot, self.selector.fastest, found.run, self.candidates.stage
             )
         invasion = self._led_by(found.leader)
         if found.doubt and not invasion.caveats:
             sentence = f"The front is stable, but no simulation confirms it: {found.doubt}."
             return _noted(invasion, [Caveat(UNCONFIRMED, sentence)])
-        with suppress(FrontError):
-            if found.terrace and (stage := self._stage(invading(self.model, found.leader.wake))):
-                return replace(invasion, behind="stages", stages=(stage, *stage.stages))
+        if found.terrace and (stage := self.candidates.stage(found.leader.wake)):
+            return replace(invasion, behind="stages", stages=(stage, *stage.stages))
         return invasion
 
     def _led_by(self, candidate: Candidate) -> Invasion:
         solution, behind = candidate.solution, candidate.behind
-        front = Front(self.model, solution, caveats.of_front(solution))
+        notes = (*caveats.of_front(solution), *caveats.inaccurate(solution, self.tol))
+        front = Front(self.model, solution, notes)
         vars(front)["_objection"] = None  # a candidate has passed that test
         return Invasion(
             model=self.model,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._equations.subsystem import closure
 from .._errors import FrontError
@@ -21,9 +22,15 @@ _AT_REST = 0.05
 _DISTINCT = 0.04
 # A field takes part in a front if it reaches this share of its height there.
 _PRESENT = 0.02
+# It is no mere precursor of a later stage if it has this share there.
+_PART = 0.3
+# A plateau is left behind if it is this many tail lengths long.
+_EXTENT = 6.0
 # The profile is used ahead to where it has fallen to this share of the sizes at which fields act.
 _FADED = 1e-7
 _MOST = 4
+# A resident that moves by less than this share of its value has not moved.
+_ROUND_OFF = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +52,34 @@ class Plateau:
         except FrontError:
             return None
 
+    def refined(self, pilot: Pilot) -> Array:
+        settled = pilot.system.settle(self.state, pilot.p, field_scales(pilot))
+        return self.state if settled is None or self.approach is not None else settled
+
+    def growing(self, pilot: Pilot) -> Array:
+        """The fields that grow at this state."""
+        symbol = self.symbol(pilot)
+        blocks = [] if symbol is None else growing_blocks(symbol)
+        return np.isin(range(len(self.state)), [field for block in blocks for field in block])
+
+    def is_invaded(self, pilot: Pilot) -> bool:
+        """Whether it is unstable, and only to fields that it lacks."""
+        growing = self.growing(pilot)
+        return bool(growing.any() and not self.state[growing].any())
+
+    def is_trough(self, pilot: Pilot) -> bool:
+        """Whether a field that the front has all but wiped out grows here, and so will be back."""
+        w = pilot.sightings[-1].w[:, self.place :]
+        seen = (pilot.ahead != 0) | (np.abs(w).max(axis=1) > _PART * field_scales(pilot))
+        return bool((self.growing(pilot) & (self.state == 0) & seen).any())
+
 
 def field_scales(pilot: Pilot) -> Array:
     """Each field's height, or the size at which it would matter if it has stayed below that."""
     sizes = pilot.release.sizes
     newcomer = np.isfinite(sizes) & (pilot.release.heights != 0)
     scales = np.maximum(pilot.heights, np.where(newcomer, sizes, 0.0))
+    scales = np.maximum(scales, np.abs(pilot.ahead) * (scales < _ROUND_OFF * np.abs(pilot.ahead)))
     return np.where(scales > 0, scales, 1.0)
 
 
@@ -87,6 +116,12 @@ def plateaus(pilot: Pilot) -> list[Plateau]:
     return found[:_MOST]
 
 
+def first_plateau(pilot: Pilot) -> Plateau | None:
+    """The foremost state that the solution stays at for a stretch, and can go on staying at."""
+    long = (plateau for plateau in plateaus(pilot) if plateau.extent > _EXTENT * pilot.tail_length)
+    return next((plateau for plateau in long if not plateau.is_trough(pilot)), None)
+
+
 def is_ahead(pilot: Pilot, plateau: Plateau) -> bool:
     return bool((np.abs(plateau.state - pilot.ahead) <= 1e-5 * field_scales(pilot)).all())
 
@@ -100,6 +135,7 @@ def guesses(pilot: Pilot, plateau: Plateau) -> list[tuple[Wake, Profile]]:
     jump = plateau.state - pilot.ahead
     peak = Profile(x, w, 0.0).peaks
     peak = np.where(np.abs(peak) > np.abs(jump), peak, jump)
+    peak[np.abs(peak) < _ROUND_OFF * np.abs(pilot.ahead)] = 0
     taking_part = np.flatnonzero((np.abs(peak) > _PRESENT * scales) | (jump != 0))
     result = []
     for present in dict.fromkeys((closure(pilot.system.pde, tuple(taking_part)), tuple(range(n)))):

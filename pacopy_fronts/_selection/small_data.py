@@ -2,12 +2,15 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
 from .._simulation.pilot import BUDGET, REACH, Pilot
 from .agreement import Likeness, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
 from .candidates import Candidate, Candidates
-from .plateaus import guesses, is_ahead, plateaus
+from .drivers import has_free_driver
+from .plateaus import first_plateau, guesses, is_ahead, plateaus
 from .wakes import seek_single_invaders
 
 # From this round on, a transient has had four times as long as a plain front needs.
@@ -22,12 +25,16 @@ def identify(
     `fastest` is the spreading of small disturbances. Each round lasts twice as long as the one
     before. None means that no steady front leads.
     """
-    for number in range(rounds):
+    number = -1
+    while (number := number + 1) < rounds:
         finished = pilot.run(REACH * 2**number, BUDGET)
         if len(pilot.sightings) < 3:
             raise FrontError("the disturbance neither spreads nor dies out within the time tried")
         if found := _reached(pilot, candidates, fastest):
             return found
+        if finished and pilot.hastened < pilot.system.size and _hasten(pilot, candidates, fastest):
+            number = -1
+            continue
         if number == 1:
             seek_single_invaders(candidates)
         late = number >= _LATE or not finished
@@ -38,6 +45,25 @@ def identify(
     likely = [front for front in candidates.found if _will_lead(pilot, front)]
     seen = pilot.sightings[-1]
     return max(likely, key=lambda front: Likeness(pilot, front).extent(seen), default=None)
+
+
+def _hasten(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> bool:
+    """Bring up a follower that invades the foremost plateau faster than that advances, if any."""
+    plateau = first_plateau(pilot)
+    if plateau is None or not plateau.is_invaded(pilot):
+        return False
+    stage = candidates.stage(plateau.refined(pilot))
+    # The pilot's speed is that of small disturbances unless it is clearly greater.
+    pushed = not fastest.nu.real < 0 or speed_mismatch(pilot, fastest.speed) > 1
+    if stage is None or stage.speed <= (pilot.speed() if pushed else fastest.speed):
+        return False
+    if stage.leaves:
+        state = np.array(list(stage.leaves.values()))
+    else:
+        assert stage._snapshot is not None
+        state = stage._snapshot.u[:, stage._snapshot.x < 0].mean(axis=1)
+    pilot.hasten(float(pilot.sightings[-1].x[plateau.place]) - 4 * pilot.release.detail, state)
+    return True
 
 
 def _will_lead(pilot: Pilot, front: Candidate) -> bool:
@@ -54,7 +80,9 @@ def is_linear(pilot: Pilot, fastest: Spreading) -> bool:
     """
     if not fastest.nu.real < 0 or speed_mismatch(pilot, fastest.speed) > 1:
         return False
-    return fastest.case == "anomalous" or looks_pulled(pilot, fastest)
+    if fastest.case == "anomalous":
+        return not pilot.hastened and has_free_driver(pilot.system, pilot.p, fastest)
+    return looks_pulled(pilot, fastest)
 
 
 def _reached(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> Candidate | None:

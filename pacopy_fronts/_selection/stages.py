@@ -11,7 +11,7 @@ from .._discretisation.accuracy import Solution, collocation_of
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._equations.model import Model, define
-from .._errors import FrontError, NoSteadyFrontError
+from .._errors import NoSteadyFrontError
 from .._results.invasion import Invasion, Snapshot
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability
@@ -20,6 +20,9 @@ from .follower import Path, pulled_along
 
 # Speeds that agree to this share are equal, but for the round-off of a double root.
 _EQUAL = 1e-9
+
+Invade = Callable[[Array], Invasion | None]
+"""From a state to its own invasion, if it has one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,7 @@ def invading(model: Model, state: Array) -> Model:
     return define(model.equations, dict(model.parameters), ahead, None, type(model).__name__)
 
 
-def behind_front(model: Model, solution: Solution, invade: Callable[[Model], Invasion]) -> Behind:
+def behind_front(model: Model, solution: Solution, invade: Invade) -> Behind:
     """Raises if a later invasion is as fast as the front, and so belongs to it."""
     whole = embedded(solution)
     if wake_instability(whole) is None:
@@ -53,10 +56,10 @@ def behind_front(model: Model, solution: Solution, invade: Callable[[Model], Inv
         return x, jets
 
     stages = later_stages(model, wake, state.c, path, invade)
-    if stages and state.c - stages[0].speed < 2 * _EQUAL * abs(state.c) - stages[0].error:
+    if stages and state.c - stages[0].speed < _EQUAL * abs(state.c):
         raise NoSteadyFrontError(
             f"a front with speed {state.c:.10g} exists, but one with speed {stages[0].speed:.6g} "
-            "invades its wake and catches up; `find_invasion` gives the speed of the invasion",
+            "invades its wake and catches up",
             "unstable",
             solution.survey.linear.speed,
             0.0,
@@ -65,15 +68,13 @@ def behind_front(model: Model, solution: Solution, invade: Callable[[Model], Inv
 
 
 def later_stages(
-    model: Model, wake: Array, c: float, path: Path, invade: Callable[[Model], Invasion]
+    model: Model, wake: Array, c: float, path: Path, invade: Invade
 ) -> tuple[Invasion, ...]:
     """The invasions of a wake behind a front of speed c.
 
     There are none if the first has no speed that can be found.
     """
-    try:
-        stage = invade(invading(model, wake))
-    except FrontError:
+    if (stage := invade(wake)) is None:
         return ()
     system, p = model._system, model._values
     stages = [_between(stage, *pulled_along(system, p, wake, c, path, stage.speed), c)]

@@ -88,7 +88,10 @@ def _is_symmetric(system: System, p: Values, release: Release) -> bool:
 
 
 class Pilot:
-    """The solution from a release. `heights` is the greatest size that each field has had."""
+    """The solution from a release. `heights` is the greatest size that each field has had.
+
+    `hastened` counts the times that a faster follower has been brought up to the front.
+    """
 
     def __init__(self, system: System, p: Values, edge: Symbol, release: Release) -> None:
         self.system, self.p, self.release = system, p, release
@@ -99,7 +102,7 @@ class Pilot:
         self._half = 1 if system.order <= 2 and not carried else system.order // 2 + 1
         depth = _ANOMALOUS_DEPTH if len(release.edges) > 1 or tails.sum() > 1 else _DEPTH
         self._depths = np.where(tails & bool(release.edges), depth, _OTHERS_DEPTH)[:, None]
-        self._halvings, self._full = 0, False
+        self._halvings, self._full, self.hastened = 0, False, 0
         present = closure(system.pde, tuple(np.flatnonzero(release.heights).tolist()))
         self._absent = ~np.isin(range(system.size), present)
         self._use_grid(_CELL * release.detail)
@@ -127,7 +130,7 @@ class Pilot:
         """The size against which each field's errors count."""
         sizes = self.release.sizes
         least = np.where(np.isfinite(sizes), np.where(self.release.leaders, 0.0, sizes), 0.0)
-        scale = np.maximum(self.heights, least)
+        scale = np.maximum(np.maximum(self.heights, least), _OTHERS_DEPTH**2 * np.abs(self.ahead))
         return np.where(scale > 0, scale, 1e-30 * scale.max())
 
     def _local(self, scale: Array) -> Array:
@@ -244,6 +247,15 @@ class Pilot:
         if len(seen) > 3 and seen[-1].t - seen[-3].t < 0.01 * (seen[-1].t - seen[0].t):
             del seen[-2]
 
+    def hasten(self, place: float, state: Array) -> None:
+        """Put this state behind x = `place`, as a faster front will have done in time."""
+        x = self.left + self.release.velocity * self.t + self.dx * np.arange(self._state.shape[1])
+        share = np.exp(-(((x - place).clip(0) / (2 * self.release.detail)) ** 2))
+        self._state += (state[:, None] - self.grid.origin[:, None] - self._state) * share
+        self.heights = np.maximum(self.heights, np.abs(state - self.ahead))
+        self._absent &= state == 0
+        self._h, self.sightings, self.hastened = 0.01 * self._h, [], self.hastened + 1
+
     def is_blind(self) -> bool:
         """Whether the grid steps over a part of the kinetics, so that the speed means nothing."""
         return any(steps_over_kinetics(self.system, self.p, seen.w) for seen in self.sightings[-4:])
@@ -253,9 +265,9 @@ class Pilot:
         first, last = self.sightings[0].t, self.sightings[-1].t
         return min(self.sightings, key=lambda seen: abs(seen.t - first - share * (last - first)))
 
-    def speed(self) -> float:
-        """The edge's mean speed over the last third of the run."""
-        since = min(self.earlier(2 / 3).t, self.sightings[-2].t)
+    def speed(self, start: float = 2 / 3) -> float:
+        """The edge's mean speed from this share of the run on."""
+        since = min(self.earlier(start).t, self.sightings[-2].t)
         t, x = np.array([(seen.t, seen.edge) for seen in self.sightings if seen.t >= since]).T
         t = t - t.mean()
         return float(t @ (x - x.mean()) / (t @ t))

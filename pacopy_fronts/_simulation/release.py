@@ -109,7 +109,11 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
             "The solution blows up: nothing saturates the growth from the invaded state. Add a "
             "term that does, such as -u^2."
         )
-    capacity = np.array([self_sustaining(system, p, axis)[1] for axis in np.eye(n)])
+    threshold, capacity = np.array([self_sustaining(system, p, axis) for axis in np.eye(n)]).T
+    # A field with an Allee threshold takes no part at first, but may be ignited and take the lead.
+    ignitable = ~growing & evolves & (system.ahead(p) == 0) & (threshold < np.inf)
+    sizes = np.where(ignitable & (capacity < np.inf), np.minimum(sizes, capacity), sizes)
+    known = np.isfinite(sizes)
     capacity = np.where(np.isfinite(capacity) & growing, capacity, sizes)
     seeded = growing | (_followers(system, p, ~stirred, capacity) & evolves & known)
     share = min(_OF_CAPACITY, _OF_ONSET * (sizes[seeded & known] / capacity[seeded & known]).min())
@@ -128,7 +132,7 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
         heights=heights,
         width=0.0,
         sizes=sizes,
-        leaders=growing & known,
+        leaders=(growing | ignitable) & known,
         edges=tuple(own for own in edges if own),
         length=-1 / lead.nu.real,
         detail=1 / max(abs(tail.nu) for tail in tails),

@@ -26,7 +26,7 @@ _MAX_RESTARTS = 6
 _MAX_REFINEMENTS = 3
 
 
-def simulate(
+def integrate(
     model: Model,
     *,
     initial: Initial | None = None,
@@ -35,26 +35,7 @@ def simulate(
     tol: float = 1e-5,
     progress: Callable[[float], object] | None = None,
 ) -> Simulation:
-    """Integrate the PDE in time, and measure the speed at which it spreads to the right.
-
-    initial
-        A function of the array x that returns all fields, or a mapping from some fields to such
-        functions; the others start in the invaded state. The default is that of `find_invasion`:
-        a little of every field that can grow, or a step from the wake where that comes to the same.
-    duration
-        The final time. By default the run lasts until the speed is known to `tol`.
-    field
-        The field whose front is measured. The default is the fastest.
-    tol
-        The error aimed for, relative to the model's own unit of speed: sqrt(D r) for diffusivity
-        D and growth rate r. Where it is out of reach, `.error` is larger and `.stop_reason` says
-        why.
-    progress
-        Called now and then with the fraction done.
-
-    Blow-up and extinction raise a FrontError, and Ctrl-C an Interrupted, whose `.partial` is the
-    simulation so far.
-    """
+    """`simulate`, from the data alone."""
     model = require_model(model)
     tol = finite_number(tol, "`tol`")
     if not 1e-8 <= tol <= 0.1:

@@ -1,6 +1,6 @@
 """The essential spectrum of the two rest states, and the weights that move it."""
 
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -16,8 +16,8 @@ NEUTRAL = 1e-9
 """Growth below this, in units of `natural_rate`, cannot be told from none."""
 
 _POINTS = 200
-# Between these two xi a tail is linear, and well above its errors.
-_TAIL = np.array([8.0, 16.0])
+# Between these xi, or these shares of a longer domain, a tail is linear and well above its errors.
+_TAIL, _TAIL_SHARES = np.array([8.0, 16.0]), np.array([0.1, 0.2])
 
 
 def natural_rate(solution: Solution) -> float:
@@ -50,7 +50,7 @@ def blocks_of(symbol: Symbol, orders: tuple[int, ...], c: float) -> tuple[Block,
 def _fading_rates(solution: Solution) -> Array:
     """[i, j] is the rate at which the front's effect on the coupling from j to i decays ahead."""
     state = solution.state
-    x = _TAIL / state.wavenumber
+    x = np.maximum(_TAIL / state.wavenumber, _TAIL_SHARES * state.space.nodes(state)[-1])
     jets = collocation_of(state).jets_at(state, x)
     sizes = np.abs(state.system.jacobian_change(jets, state.ahead, state.p, state.c)).max(axis=0)
     rates = np.log(sizes[..., 0] / sizes[..., 1]) / (x[1] - x[0])
@@ -91,12 +91,15 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
             )
 
     # A coupling that fades with the front is bounded if the weights differ by less than its rate.
+    fixed = [leader] if solution.family.double_root else []
     fading = _fading_rates(solution) if len(blocks) > 1 else np.full((1, 1), np.inf)
-    for block in (block for block in blocks if block != leader):
-        limit = float((weights + fading[list(block)]).min())
-        eta = (max(gaps[block][0], 0.0) + limit) / 2
-        if weights[block[0]] > limit > eta and weighted_growth(parts[block], eta, c) < 0:
-            weights[list(block)] = eta
+    for driven, driver in permutations(blocks, 2):
+        i, j, rate = list(driven), list(driver), fading[np.ix_(driven, driver)].min()
+        if weights[i[0]] > weights[j[0]] + rate and driven not in fixed:
+            room = weights[j[0]] if driver in fixed else gaps[driver][1]
+            eta = (max(gaps[driven][0], 0.0) + min(room + rate, weights[i[0]])) / 2
+            if eta < room + rate and weighted_growth(parts[driven], eta, c) < 0:
+                weights[i], weights[j] = eta, max(weights[j[0]], eta - rate)
 
     # One that does not fade needs the driver's weight to be at least that of the field it drives.
     for driver, driven in product(reversed(blocks), blocks):
@@ -109,7 +112,7 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
         )
         options = [(driver, weights[driven[0]]), (driven, weights[driver[0]])]
         options = [option for option in options if option[0] != leader]
-        if low < high and not (solution.family.double_root and leader in (driver, driven)):
+        if low < high and driver not in fixed and driven not in fixed:
             both = driver + driven
             options.append((both, best_weight(edge.restrict(both), c, (low, high))[0]))
         for fields, eta in options:

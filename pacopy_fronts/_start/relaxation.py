@@ -14,12 +14,23 @@ from .._discretisation.defect import narrow_features
 from .._discretisation.kinks import with_nodes
 from .._discretisation.meshing import equidistribute, indicators
 from .._discretisation.state import State
+from .._discretisation.survey import wake_of
 from .._discretisation.transfer import recentre, remesh
 from .._errors import FrontError
 from .._types import Array
 
 _MAX_STEPS = 200
 _MAX_ELEMENTS = 200
+# The domain behind is not lengthened beyond this many tail lengths.
+_LONGEST = 1e5
+
+
+def _settles_behind(state: State) -> bool:
+    try:
+        wake_of(state)
+    except FrontError:
+        return False
+    return True
 
 
 def _changes(state: State, space: Collocation, step: Array) -> Array:
@@ -62,9 +73,12 @@ def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
             space = collocation_of(state)
         found, level = indicators(state, space), state.layout.level
         left, second = space.mesh[:2]
-        short = found.size[0] * left / (left - second) > 0.04 and left > -1e5
+        short = found.size[0] * left / (left - second) > 0.04 and left > -_LONGEST
         ends = left * (2.5 if short else 1), space.mesh[-1]
         settled = changes.max() < 0.1 and dt > 30 * time * patience
+        # A slow field can be nearly level and still have far to go.
+        if settled and not short and left > -_LONGEST and not _settles_behind(state):
+            short, ends = True, (4 * left, ends[1])
         if found.local.max() > 6e-3 * level or (short and (settled or level < 0.5)):
             mesh = equidistribute(found, 2e-4 * level, 2e-4 * level, ends)
             if features := narrow_features(state, space):

@@ -170,8 +170,7 @@ class Start(Ends):
         kind = "pulled" if solution.family.double_root else "pushed"
         return NoSteadyFrontError(
             f"a steady front with speed {solution.state.c:.10g} exists, but it is not selected: "
-            f"{reason}. kind='{kind}' returns it all the same, and `find_invasion` gives the speed "
-            "of the invasion",
+            f"{reason}. kind='{kind}' returns it all the same",
             "unstable",
             self.linear.speed,
             self.linear.frequency,
@@ -198,7 +197,7 @@ class Start(Ends):
         if rate > noise:
             return NoSteadyFrontError(
                 f"no steady front was found, and the wake ({wake}) is unstable, with growth rate "
-                f"{rate:.3g}; `find_invasion` gives the speed of the invasion",
+                f"{rate:.3g}",
                 "unstable",
                 linear.speed,
                 linear.frequency,

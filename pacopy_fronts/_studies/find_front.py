@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 from .._caveats import warn
 from .._discretisation.bvp import PULLED, PUSHED, Family
@@ -52,18 +53,22 @@ def _leading(model: Model, tol: float) -> Front:
 
 
 def _of_kind(model: Model, kind: str, tol: float) -> Front:
-    """The front of this kind to the given wake, or else to that of the leading front."""
+    """The front of this kind to the given wake, or else a stable one, or one beside the leader."""
     family: Family = PULLED if kind == "pulled" else PUSHED
     system, p, solution = model._system, tuple(model._values), None
     with suppress(FrontError):
         if model.wake:
             solution = Start(system, p, find_wake(system, p)).of_family(family, tol)
     if solution is None:
-        leader = None
+        leader, others = None, []
         with suppress(FrontError):
-            leader = Inquiry(model, tol, thorough=False).leader
+            inquiry = Inquiry(model, tol)
+            leader, others = inquiry.leader, inquiry.candidates.found
         if leader and leader.solution.family == family:
-            return _leading(model, tol)
+            return cast(Front, inquiry.invasion().front)
+        for other in others:
+            if other.solution.family == family:
+                return Front(model, other.solution, caveats.of_front(other.solution))
         wake = wake_of(leader.solution) if leader else find_wake(system, p)
         solution = Start(system, p, wake).of_family(family, tol)
     # The tail of a front that is not selected may well dip below zero.

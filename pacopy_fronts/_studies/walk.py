@@ -94,7 +94,7 @@ class Walk:
             elif value not in around[0].fronts and (solution := self._afresh(value)):
                 around[0].fronts[value] = solution
         ordered = sorted(self.pieces, key=lambda piece: piece.end(-1))
-        for below, above in () if self.first_only else pairwise(ordered):
+        for below, above in pairwise(ordered):
             locate_jump(self.plan, below, above, self.failures)
 
     def covers(self, solution: Solution) -> bool:

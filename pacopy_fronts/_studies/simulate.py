@@ -1,0 +1,62 @@
+"""The PDE integrated in time."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from .._discretisation.accuracy import CRUDEST
+from .._equations.model import Model, require_model
+from .._errors import FrontError, Interrupted
+from .._selection.evidence import data_of
+from .._selection.invasion import Inquiry
+from .._simulation.initial import Initial
+from .._simulation.result import Simulation
+from .._simulation.simulate import integrate
+
+
+def simulate(
+    model: Model,
+    *,
+    initial: Initial | None = None,
+    duration: float | None = None,
+    field: str | None = None,
+    tol: float = 1e-5,
+    progress: Callable[[float], object] | None = None,
+) -> Simulation:
+    """Integrate the PDE in time, and measure the speed at which it spreads to the right.
+
+    initial
+        A function of the array x that returns all fields, or a mapping from some fields to such
+        functions; the others start in the invaded state. The default is that of `find_invasion`:
+        a little of every field that can grow, or a step from the wake where that comes to the same.
+    duration
+        The final time. By default the run lasts until the speed is known to `tol`.
+    field
+        The field whose front is measured. The default is the fastest.
+    tol
+        The error aimed for, relative to the model's own unit of speed: sqrt(D r) for diffusivity
+        D and growth rate r. Where it is out of reach, `.error` is larger and `.stop_reason` says
+        why.
+    progress
+        Called now and then with the fraction done.
+
+    Blow-up and extinction raise a FrontError, and Ctrl-C an Interrupted, whose `.partial` is the
+    simulation so far.
+    """
+    if initial is None and field is None and duration is None:
+        try:
+            initial = _caught_up(require_model(model))
+        except KeyboardInterrupt:
+            raise Interrupted() from None
+    return integrate(
+        model, initial=initial, duration=duration, field=field, tol=tol, progress=progress
+    )
+
+
+def _caught_up(model: Model) -> Initial | None:
+    """Data in which a faster follower has caught up, if there is one: no run would wait for it."""
+    if len(model.fields) > 1 and not model.wake:
+        with suppress(FrontError):
+            found = Inquiry(model, CRUDEST, thorough=False).selection
+            if found and found.pilot and found.pilot.hastened:
+                return data_of(found.pilot)
+    return None
