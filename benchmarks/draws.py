@@ -47,7 +47,7 @@ class Answer:
     error: float
     kind: str
     evidence: str
-    leaves: Mapping[str, float] | None
+    leaves: Sequence[Mapping[str, float]]  # behind the front, and behind each later stage
 
 
 @dataclass(frozen=True)
@@ -85,8 +85,11 @@ class Trial:
         answer, seen = self.outcome.answer, self.reference.leaves
         if not (answer and answer.leaves and seen):
             return False
-        pairs = zip(self.drawn.fields, seen, strict=True)
-        return any(abs(answer.leaves[field] - value) > SAME_STATE for field, value in pairs)
+        pairs = list(zip(self.drawn.fields, seen, strict=True))
+        return all(
+            any(abs(state[field] - value) > SAME_STATE for field, value in pairs)
+            for state in answer.leaves
+        )
 
     def __str__(self) -> str:
         reference, found = self.reference, self.outcome.refusal
@@ -139,7 +142,7 @@ def solve(equations: Sequence[str], ahead: Mapping[str, float]) -> Outcome:
     except Exception as error:  # one model's failure should not hide the others' figures
         refusal = " ".join(f"{type(error).__name__}: {error}".split())
     else:
-        leaves = dict(found.leaves) if found.leaves else None
+        leaves = [dict(stage.leaves) for stage in (found, *found.stages) if stage.leaves]
         answer = Answer(found.speed, found.error, found.kind, found.evidence, leaves)
     seconds = time.process_time() - began
     unit = 1 if sys.platform == "darwin" else 1024

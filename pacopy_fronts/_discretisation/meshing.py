@@ -16,6 +16,8 @@ MAX_ELEMENTS = 3000
 # Element lengths grow by at most this much per unit of distance.
 _GRADING = 0.9
 _BEYOND = np.geomspace(1e-3, 1, 30)
+# The distances of points from elements are tabulated this many at a time, which bounds the memory.
+_TABLE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,14 +113,19 @@ def equidistribute(
     widths, middles = np.diff(mesh), (mesh[1:] + mesh[:-1]) / 2
     aim = np.clip(3e-3 * found.size, min(floor, target), target)
     wanted = widths * np.clip((aim / (found.local + 1e-300)) ** (1 / POINTS), 1 / 8, growth)
+
+    def width_at(x: Array) -> Array:
+        distance = np.abs(x[:, None] - middles) - np.maximum(widths - wanted, 0) / 2
+        return (wanted + _GRADING * np.maximum(distance, 0)).min(axis=1)
+
     inside = np.append(mesh[:-1, None] + np.outer(widths, np.arange(8) / 8), mesh[-1])
     sides = []
     for end, old in zip(ends, (mesh[0], mesh[-1]), strict=True):
         x = np.sort(np.abs(inside[(inside / end >= 0) & (inside / end < 1)]))
         beyond = x[-1] + (abs(end) - x[-1]) * (_BEYOND if end / old > 1 else _BEYOND[::29])
         x = np.concatenate([x, beyond])
-        distance = np.abs(np.sign(end) * x[:, None] - middles) - np.maximum(widths - wanted, 0) / 2
-        density = 1 / (wanted + _GRADING * np.maximum(distance, 0)).min(axis=1)
+        blocks = np.array_split(np.sign(end) * x, 1 + x.size * widths.size // _TABLE)
+        density = 1 / np.concatenate([width_at(block) for block in blocks])
         count = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
         if not count[-1] < MAX_ELEMENTS / 2:
             raise FrontError(f"the front cannot be resolved with {MAX_ELEMENTS} elements")

@@ -62,6 +62,9 @@ class Plateau:
         blocks = [] if symbol is None else growing_blocks(symbol)
         return np.isin(range(len(self.state)), [field for block in blocks for field in block])
 
+    def is_long(self, pilot: Pilot) -> bool:
+        return self.extent > _EXTENT * pilot.tail_length
+
     def is_invaded(self, pilot: Pilot) -> bool:
         """Whether it is unstable, and only to fields that it lacks."""
         growing = self.growing(pilot)
@@ -111,14 +114,16 @@ def plateaus(pilot: Pilot) -> list[Plateau]:
         negative = (state < -_DISTINCT * scales)[pilot.densities].any()
         if distances[k] < np.inf and not (known or negative):
             near = np.abs((u[:, : front + 1] - state[:, None]) / scales[:, None]).max(axis=0)
-            extent = float((near < _AT_REST).sum() * (seen.x[1] - seen.x[0]))
+            # Only an unbroken stretch counts: a pattern passes the same state again and again.
+            breaks = np.flatnonzero(np.pad(~(near < _AT_REST), 1, constant_values=True))
+            extent = float((np.diff(breaks).max() - 1) * (seen.x[1] - seen.x[0]))
             found.append(Plateau(state, approaches[k], int(cells[k]), extent))
     return found[:_MOST]
 
 
 def first_plateau(pilot: Pilot) -> Plateau | None:
     """The foremost state that the solution stays at for a stretch, and can go on staying at."""
-    long = (plateau for plateau in plateaus(pilot) if plateau.extent > _EXTENT * pilot.tail_length)
+    long = (plateau for plateau in plateaus(pilot) if plateau.is_long(pilot))
     return next((plateau for plateau in long if not plateau.is_trough(pilot)), None)
 
 

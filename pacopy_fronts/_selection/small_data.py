@@ -50,7 +50,7 @@ def identify(
 def _hasten(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> bool:
     """Bring up a follower that invades the foremost plateau faster than that advances, if any."""
     plateau = first_plateau(pilot)
-    if plateau is None or not plateau.is_invaded(pilot):
+    if plateau is None or is_ahead(pilot, plateau) or not plateau.is_invaded(pilot):
         return False
     stage = candidates.stage(plateau.refined(pilot))
     # The pilot's speed is that of small disturbances unless it is clearly greater.
@@ -92,8 +92,9 @@ def _reached(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> Candid
     if fastest.case in ("oscillatory", "anomalous") and speed_mismatch(pilot, fastest.speed) < -1:
         return None  # a steady front of this speed would be outrun
     speed = max(pilot.speed(), fastest.speed) if fastest.nu.real < 0 else pilot.speed()
+    swinging = fastest.case == "oscillatory" and is_linear(pilot, fastest)
     for plateau in plateaus(pilot):
-        if is_ahead(pilot, plateau):
+        if is_ahead(pilot, plateau) or (swinging and not plateau.is_long(pilot)):
             continue
         for wake, profile in guesses(pilot, plateau):
             if any(f.leaves(wake.state) and abs(mismatch(pilot, f)) <= 1 for f in candidates.found):
