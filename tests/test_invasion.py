@@ -165,6 +165,14 @@ def test_a_given_wake_does_not_hide_a_resonance():
     assert pf.find_invasion(model).speed == pytest.approx(2.45288945259803, abs=1e-11)
 
 
+def test_the_zeros_of_a_pattern_are_no_return_to_the_state_ahead():
+    """Swift-Hohenberg, with the closed form of its linear speed."""
+    found = pf.find_invasion(define("u_t = -u_xxxx - 2*u_xx - 0.75*u - u^3"))
+    root = sqrt(1 + 6 * 0.25)
+    assert found.speed == pytest.approx(4 / sqrt(27) * (2 + root) * sqrt(root - 1), abs=1e-11)
+    assert (found.behind, found.leaves, found.stages) == ("pattern", None, ())
+
+
 def test_a_pulse_is_measured():
     """The reference is from shooting."""
     found = pf.find_invasion(define("u_t = u_xx + 50*u*(1 - u)*(u - (w + 0.06)/0.75); w_t = u - w"))

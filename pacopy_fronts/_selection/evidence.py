@@ -50,7 +50,7 @@ def data_of(pilot: Pilot) -> Initial:
 def measure(model: Model, pilot: Pilot, fastest: Spreading) -> Simulation:
     """An accurate simulation that goes on from where the pilot is."""
     tol = _OSCILLATING_TOL if fastest.case == "oscillatory" else _SIMULATION_TOL
-    return integrate(model, initial=data_of(pilot), tol=tol)
+    return integrate(model, initial=data_of(pilot), tol=tol, brief=True)
 
 
 def without_front(

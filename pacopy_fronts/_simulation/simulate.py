@@ -22,6 +22,7 @@ _SHORTEST = 48
 _LONGEST = 1e5
 _WORK = 1e6
 _MAX_WORK = 200 * _WORK
+_BRIEF_WORK = 8 * _WORK
 _MAX_RESTARTS = 6
 _MAX_REFINEMENTS = 3
 
@@ -34,8 +35,9 @@ def integrate(
     field: str | None = None,
     tol: float = 1e-5,
     progress: Callable[[float], object] | None = None,
+    brief: bool = False,
 ) -> Simulation:
-    """`simulate`, from the data alone."""
+    """`simulate`, from the data alone. If `brief`, a front that is slow to follow is refused."""
     model = require_model(model)
     tol = finite_number(tol, "`tol`")
     if not 1e-8 <= tol <= 0.1:
@@ -49,7 +51,7 @@ def integrate(
         raise ModelError("`progress` must be a function that takes the fraction done.")
     with np.errstate(all="ignore"):
         try:
-            study = _Study(prepare(model, initial, field), duration, tol, progress)
+            study = _Study(prepare(model, initial, field), duration, tol, progress, brief)
         except KeyboardInterrupt:
             raise Interrupted() from None
         try:
@@ -69,9 +71,10 @@ class _Study:
         duration: float | None,
         tol: float,
         progress: Callable[[float], object] | None,
+        brief: bool,
     ) -> None:
         self.start, self.duration, self.tol, self.progress = start, duration, tol, progress
-        self.time = start.scales.time
+        self.time, self.brief = start.scales.time, brief
         self.allowed = tol * start.scales.length / self.time
         # An oscillating edge takes short steps for ever, so the duration limits its accuracy. The
         # grid starts coarse then, and is refined if the front turns out to be steady after all.
@@ -217,6 +220,12 @@ class _Study:
                         "shorter `duration`, or none."
                     )
                 break
+            if self.brief and run.work > _BRIEF_WORK:
+                raise FrontError(
+                    "No front was found, and its scales are too far apart for a short simulation, "
+                    "as at an edge that is nearly sharp. Scan towards these parameters from milder "
+                    "ones, or use `simulate`, which runs for longer."
+                )
             self._advance(run, end)
             if self.duration:
                 self._report(0.35 * math.sqrt(run.t / end))
