@@ -173,6 +173,13 @@ def test_the_zeros_of_a_pattern_are_no_return_to_the_state_ahead():
     assert (found.behind, found.leaves, found.stages) == ("pattern", None, ())
 
 
+def test_a_follower_that_is_barely_faster_still_decides_what_is_left():
+    """The predator alone would spread at 2.008, so it keeps pace with its prey."""
+    found = pf.find_invasion(define("u_t = u_xx + u*(1 - u - v); v_t = 1.008*v_xx + v*(2*u - 1)"))
+    assert (found.speed, found.behind) == (pytest.approx(2, abs=1e-12), "state")
+    assert found.leaves == pytest.approx({"u": 0.5, "v": 0.5})
+
+
 def test_a_pulse_is_measured():
     """The reference is from shooting."""
     found = pf.find_invasion(define("u_t = u_xx + 50*u*(1 - u)*(u - (w + 0.06)/0.75); w_t = u - w"))

@@ -111,6 +111,9 @@ def without_front(
 
     stages = later_stages(model, leaves, speed, path, invade)
     if stages and stages[0].speed >= speed:
+        if len(stages) == 1 and stages[0].behind == "state":
+            # The follower keeps pace with the leader, so what it leaves is what the invasion does.
+            return replace(invasion, behind="state", leaves=stages[0].leaves)
         # One follower after another catches up, as rivals do that displace each other in a ring.
         return replace(invasion, behind="pattern", leaves=None, wavenumber=np.nan)
     return replace(invasion, stages=stages)
