@@ -17,7 +17,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np  # noqa: E402
 
 import pacopy_fronts as pf  # noqa: E402
-from pacopy_fronts._maps import executor_for  # noqa: E402
+from pacopy_fronts._parallel.pools import executor_for  # noqa: E402
 from pacopy_fronts.models import LotkaVolterra  # noqa: E402
 
 TOL, SECONDS, LONG, GAIN, SAMPLES = 1e-8, 10, 20, 1.6, 40

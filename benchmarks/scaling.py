@@ -20,10 +20,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np  # noqa: E402
 
 import pacopy_fronts as pf  # noqa: E402
-from pacopy_fronts._discretisation.bvp import PULLED  # noqa: E402
-from pacopy_fronts._discretisation.state import State  # noqa: E402
-from pacopy_fronts._discretisation.transfer import remesh  # noqa: E402
+from pacopy_fronts._bvp.family import PULLED  # noqa: E402
+from pacopy_fronts._bvp.state import State  # noqa: E402
 from pacopy_fronts._problems.equations import Equations  # noqa: E402
+from pacopy_fronts._schemes.collocation.transfer import remesh  # noqa: E402
 
 GROWTH, REPEATS, PATIENCE = 12, 7, 120
 # Large enough for the sparse factorisation, whose import is no part of a step's memory.

@@ -1,6 +1,6 @@
 """The six built-in models. Each is an ordinary subclass of `Model`."""
 
-from ._equations.model import Model
+from ._model.model import Model
 
 __all__ = [
     "Autocatalytic",

@@ -71,7 +71,7 @@ class TransitionCase(_Entry):
 
 def typed(equations, ahead=None, wake=None, **parameters):
     def build():
-        from pacopy_fronts._equations.model import define
+        from pacopy_fronts._model.model import define
 
         return define(equations, parameters, ahead, wake)
 

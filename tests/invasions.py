@@ -8,8 +8,8 @@ import numpy as np
 
 import pacopy_fronts as pf
 from pacopy_fronts._caveats import Caveat
-from pacopy_fronts._equations.model import define
-from pacopy_fronts._equations.subsystem import subsystem
+from pacopy_fronts._model.model import define
+from pacopy_fronts._model.subsystem import subsystem
 from pacopy_fronts._results.invasion import Snapshot
 
 NEGATIVE = Caveat("negative", "The front takes u below zero.")

@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from pacopy_fronts._equations.model import define
+from pacopy_fronts._model.model import define
 
 CASES = tomllib.loads((Path(__file__).parent / "cases" / "selection.toml").read_text("utf-8"))[
     "case"

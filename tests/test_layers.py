@@ -1,41 +1,80 @@
-"""Imports run one way."""
+"""Imports run one way, those inside functions too."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pacopy_fronts
 
+ROOT = Path(pacopy_fronts.__file__).parent
 LAYERS = [
-    "_equations",
+    "_version",
+    "_types",
+    "_errors",
+    "_caveats",
+    "_digits",
+    "_arrays",
+    "_arguments",
+    "_language",
+    "_model",
+    "models",
     "_dispersion",
     "_rest_states",
-    "_discretisation",
+    "_bvp",
+    "_schemes",
     "_stability",
-    "_simulation",
-    "_problems",
-    "_start",
     "_results",
+    "_simulation",
+    "_start",
     "_selection",
+    "_problems",
     "_continuation",
-    "_studies",
     "_files",
-    "_maps",
     "_plots",
+    "_parallel",
+    "_studies",
+    "__init__",
     "_cli",
+    "__main__",
 ]
 
 
+def imports(path):
+    """The files of the package that this one imports."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import) and "pacopy_fronts" in [a.name for a in node.names]:
+            yield ROOT / "__init__.py"
+        elif isinstance(node, ast.ImportFrom):
+            assert not (node.module or "").startswith("pacopy_fronts"), "use a relative import"
+            for alias in node.names if node.level else ():
+                home = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                places = home / f"{alias.name}.py", home.with_suffix(".py"), home / "__init__.py"
+                yield next(place for place in places if place.exists())
+
+
+GRAPH = {path: set(imports(path)) for path in ROOT.rglob("*.py")}
+
+
+def layer(path):
+    return path.relative_to(ROOT).parts[0].removesuffix(".py")
+
+
 def test_no_layer_imports_a_later_one():
-    root, upward = Path(pacopy_fronts.__file__).parent, []
-    assert {path.parent.name for path in root.glob("*/__init__.py")} == set(LAYERS)
-    for path in root.glob("*/*.py"):
-        tree = ast.parse(path.read_text("utf-8"))
-        # A result's .plot method is the one exception: it loads the plots on demand.
-        methods = [n for n in ast.walk(tree) if getattr(n, "name", None) == "plot"]
-        allowed = {node for method in methods for node in ast.walk(method)}
-        for node in set(ast.walk(tree)) - allowed:
-            if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module:
-                layer = node.module.split(".")[0]
-                if layer in LAYERS[LAYERS.index(path.parent.name) + 1 :]:
-                    upward.append((path.name, node.module))
+    assert set(map(layer, GRAPH)) == set(LAYERS)
+    upward = [
+        (path.name, other.name)
+        for path, others in GRAPH.items()
+        for other in others
+        if LAYERS.index(layer(other)) > LAYERS.index(layer(path))
+    ]
     assert not upward
+
+
+def test_no_files_import_each_other_in_a_cycle():
+    assert set(TopologicalSorter(GRAPH).static_order()) == set(GRAPH)
+
+
+def test_plots_and_files_run_no_study():
+    solvers = {"_start", "_selection", "_simulation", "_problems", "_continuation"}
+    readers = [path for path in GRAPH if layer(path) in ("_plots", "_files")]
+    assert readers and not solvers & {layer(other) for path in readers for other in GRAPH[path]}

@@ -1,8 +1,9 @@
 """The built-in models, by their command-line names."""
 
-from .._equations.model import Model
-from .._equations.names import shorten, suggest
+from .._arguments import shorten
 from .._errors import ModelError
+from .._language.names import suggest
+from .._model.model import Model
 from ..models import _BY_NAME
 from .outcome import Outcome
 

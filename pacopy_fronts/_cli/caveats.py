@@ -35,7 +35,7 @@ def relay(message: str) -> None:
 def add_caveats(outcome: Outcome, heard: list[str]) -> None:
     """Give the outcome its result's caveats, and the warnings that the result does not hold."""
     from .._files.results import caveats_of
-    from .._studies.map import Map
+    from .._results.map import Map
 
     result = outcome.result
     held = [*outcome.caveats, *caveats_of(result)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .. import __version__
+from .._version import __version__
 from . import values
 from .job import CHOICES, OPTIONS, VIEWS, Job
 from .outcome import Answer, Outcome

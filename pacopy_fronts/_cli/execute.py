@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from .._equations.model import Model, require_parameter
 from .._errors import ModelError
+from .._model.model import Model, require_parameter
 from .caveats import add_caveats, listening
 from .job import Job
 from .outcome import Outcome, attempt

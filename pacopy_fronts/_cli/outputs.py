@@ -33,7 +33,7 @@ def check_outputs(job: Job) -> None:
             raise ModelError(f"--out writes data. For a picture, write --plot {path}.")
         require_writable(path, of=_RESULTS[job.command])
     if job.plot is not None:
-        from .._plots import check_plot_path
+        from .._studies.plot import check_plot_path
 
         check_plot_path(job.plot)
     if job.show is not None:
@@ -69,7 +69,7 @@ def _is_empty(result: Any) -> bool:
 
 
 def _draw(path: str, result: Any, show: str | None) -> None:
-    from .._plots import save_plot
+    from .._studies.plot import save_plot
 
     save_plot(result, path, show)
 

@@ -7,10 +7,10 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from .._equations.definition import finite_number
-from .._equations.model import Model, define
-from .._equations.names import Names, shorten
+from .._arguments import finite_number, shorten
 from .._errors import ModelError
+from .._language.names import Names
+from .._model.model import Model, define
 from . import values
 from .catalogue import built_in
 from .job import CHOICES, OPTIONS, Job

@@ -7,9 +7,9 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from .._equations.model import Model, define
-from .._equations.names import Names, suggest
 from .._errors import ModelError
+from .._language.names import Names, suggest
+from .._model.model import Model, define
 from .catalogue import built_in
 from .job import Job
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import pacopy_fronts as pf
 
-from .._equations.model import Model
 from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .._model.model import Model
 from .caveats import listening
 from .job import Job
 from .outcome import Outcome
@@ -40,7 +40,7 @@ def _course(job: Job) -> tuple[tuple[float, float], tuple[float, ...]]:
 
 
 def _speed(job: Job, model: Model, progress: Progress) -> Outcome:
-    from .._files.leading import leading_front
+    from .._results.leading import leading_front
 
     options = _numerics(job)
     if "kind" in options or "grid" in options:
@@ -137,7 +137,7 @@ def _first_transition(job: Job, model: Model, low: float, high: float) -> Any:
 
 
 def _map(job: Job, model: Model, progress: Progress) -> Outcome:
-    from .._maps import executor_for
+    from .._parallel.pools import executor_for
 
     axes = {span.name: span.values for span in job.spans}
     checkpoint = next(filter(is_native, job.out), None)

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from .._digits import rounded, table
-from .._equations.model import Model
+from .._model.model import Model
 from .job import Job
 
 _ROWS = 12

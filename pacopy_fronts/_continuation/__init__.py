@@ -1,1 +1,1 @@
-"""Pseudo-arclength continuation of any object with pacopy's five methods."""
+"""One iterator over the points of a branch, and the paths that the studies take with it."""

@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._discretisation.power_law import chart, chart_slope, exponent, unchart
 from .._errors import FrontError
 from .._types import Array
 from .corrector import correct, slope
-from .course import Corrector, Course, Monitor, Point, Problem, StepFailed, length
+from .power_law import chart, chart_slope, exponent, unchart
+from .step_control import Corrector, Monitor, Point, Problem, StepControl, StepFailed, length
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ class Ended(FrontError):
         self.beyond = beyond
 
 
-class Tracer:
+class Stepper:
     """Follows the solutions of a problem from (u, lmbda). `step` is signed like lmbda's change.
 
     Steps may pass over the values `passed`, but do not round a fold with one of them in reach.
@@ -33,7 +33,7 @@ class Tracer:
     def __init__(
         self,
         problem: Problem,
-        course: Course,
+        control: StepControl,
         u: Array,
         lmbda: float,
         step: float,
@@ -41,7 +41,7 @@ class Tracer:
         corrector: Corrector = correct,
         passed: Iterable[float] = (),
     ) -> None:
-        self.problem, self.course, self.monitor = problem, course, monitor
+        self.problem, self.control, self.monitor = problem, control, monitor
         self._passed = tuple(passed)
         self._corrector, self.step = corrector, abs(step)
         self.point = self._oriented(u, lmbda, slope(problem, u, lmbda), 0 * u, step)
@@ -51,11 +51,11 @@ class Tracer:
     @property
     def finished(self) -> bool:
         """Whether the branch is on a bound, and heading out."""
-        bound = self.course.high if self.point.dlmbda > 0 else self.course.low
+        bound = self.control.high if self.point.dlmbda > 0 else self.control.low
         return self.point.lmbda == bound
 
     def _oriented(self, u: Array, lmbda: float, drift: Array, du: Array, dlmbda: float) -> Point:
-        scale = self.course.scale(lmbda)
+        scale = self.control.scale(lmbda)
         agreement = dlmbda / scale**2 - self.problem.inner(du, drift)
         unit = float(np.copysign(1 / length(self.problem, drift, 1.0, scale), agreement))
         return Point(u, float(lmbda), -unit * drift, unit)
@@ -69,7 +69,7 @@ class Tracer:
             self.point = replace(new, zero=old.zero)
 
     def _distance(self, a: Point, b: Point) -> float:
-        scale = self.course.scale((a.lmbda + b.lmbda) / 2)
+        scale = self.control.scale((a.lmbda + b.lmbda) / 2)
         return length(self.problem, b.u - a.u, b.lmbda - a.lmbda, scale)
 
     def _predictor(self) -> Callable[[float], tuple[Array, float]]:
@@ -77,9 +77,9 @@ class Tracer:
         a, b, problem = self._before, self.point, self.problem
         if a is None:
             return lambda h: (b.u + h * b.du, b.lmbda + h * b.dlmbda)
-        scale, power = self.course.scale(b.lmbda), 1.0
+        scale, power = self.control.scale(b.lmbda), 1.0
         squares = problem.inner(a.du, a.du), problem.inner(b.du, b.du)
-        if a.dlmbda * b.dlmbda > 0 and self.course.scale(a.lmbda) != scale:
+        if a.dlmbda * b.dlmbda > 0 and self.control.scale(a.lmbda) != scale:
             slopes = sqrt(squares[0]) / abs(a.dlmbda), sqrt(squares[1]) / abs(b.dlmbda)
             power = exponent(a.lmbda, b.lmbda, slopes, 0.0)
         chord, back = a.u - b.u, chart(a.lmbda, b.lmbda, power)
@@ -104,8 +104,8 @@ class Tracer:
 
     def _stop_before(self, lmbda: float, more: tuple[float, ...] = ()) -> float | None:
         """The first target or bound on the way from the current point to lmbda."""
-        course, here = self.course, self.point.lmbda
-        stops = (course.low, course.high, *course.targets, *more)
+        control, here = self.control, self.point.lmbda
+        stops = (control.low, control.high, *control.targets, *more)
         passed = [s for s in stops if here < s <= lmbda or lmbda <= s < here]
         return min(passed, key=lambda s: abs(s - here), default=None)
 
@@ -113,7 +113,7 @@ class Tracer:
         last = self.point
         try:
             u, lmbda, drift, rate = self._corrector(
-                self.problem, self.course, last, u, lmbda, fixed
+                self.problem, self.control, last, u, lmbda, fixed
             )
         except (np.linalg.LinAlgError, ArithmeticError) as error:
             raise StepFailed(f"Newton's method failed: {error}") from None
@@ -131,7 +131,7 @@ class Tracer:
 
     def _attempt(self, h: float) -> tuple[Point, float]:
         """The next point, and the factor by which the step after it may grow."""
-        last, scale = self.point, self.course.scale(self.point.lmbda)
+        last, scale = self.point, self.control.scale(self.point.lmbda)
         u, lmbda = self._predictor()(h)
         # A stop just beyond the step is taken now, so that no sliver is left.
         if (stop := self._stop_before(lmbda + 0.3 * (lmbda - last.lmbda))) is not None:
@@ -140,23 +140,23 @@ class Tracer:
             point, rate = self._solve(u, lmbda, False)
             if (stop := self._stop_before(point.lmbda)) is not None:
                 point, rate = self._land(h, point.lmbda, stop)
-        new_scale = self.course.scale(point.lmbda)
+        new_scale = self.control.scale(point.lmbda)
         turn = (
             self.problem.inner(last.du, point.du) + last.dlmbda * point.dlmbda / scale / new_scale
         )
         gain = self.problem.inner(last.du, point.u - last.u)
         gain += last.dlmbda * (point.lmbda - last.lmbda) / scale**2
-        if turn < 0.85 or self._distance(last, point) > 2 * h or gain < -1e3 * self.course.tol:
+        if turn < 0.85 or self._distance(last, point) > 2 * h or gain < -1e3 * self.control.tol:
             raise StepFailed("the branch bends too sharply")
         if last.dlmbda * point.dlmbda < 0:
-            if not self.course.folds:
+            if not self.control.folds:
                 raise StepFailed("the branch folds back")
             # A stop between these points and the fold would be missed twice.
             reach = min(abs(last.dlmbda), abs(point.dlmbda)) * h
             furthest = (max if last.dlmbda > 0 else min)(last.lmbda, point.lmbda)
             stop = self._stop_before(furthest + np.copysign(reach, last.dlmbda), self._passed)
             behind = (point.lmbda - last.lmbda) * last.dlmbda < 0
-            if (behind or stop is not None) and h > 1e3 * self.course.least:
+            if (behind or stop is not None) and h > 1e3 * self.control.least:
                 raise StepFailed("the branch folds back")
         # The next step should contract Newton's method tenfold, and turn little, least near a fold.
         angle = 0.4 if 0.7 < point.dlmbda / last.dlmbda * scale / new_scale < 1.4 else 0.2
@@ -182,7 +182,7 @@ class Tracer:
         crossings = np.count_nonzero(np.diff(np.append(side, np.sign(cubic))))
         # A dip that comes close to zero may reach it.
         dips = side * b > 0 and (side * cubic).min() < 0.5 * min(abs(start), abs(b))
-        if (crossings > 1 or dips) and gap > 100 * self.course.least:
+        if (crossings > 1 or dips) and gap > 100 * self.control.least:
             raise StepFailed("the monitor changes sign too often")
         return self._zero(point, a, b) if start * b < 0 else point
 
@@ -195,8 +195,8 @@ class Tracer:
             new = self._solve(a.u + t * (b.u - a.u), a.lmbda + t * (b.lmbda - a.lmbda), False)[0]
             value = self.monitor(new.u, new.lmbda)
             if (
-                abs(value) <= 10 * self.course.tol * size
-                or self._distance(new, b) <= self.course.tol
+                abs(value) <= 10 * self.control.tol * size
+                or self._distance(new, b) <= self.control.tol
             ):
                 return replace(new, zero=True)
             a, fa = (b, fb) if value * fb < 0 else (a, fa / 2)
@@ -218,12 +218,12 @@ class Tracer:
 
         A FrontError from `accept` shortens the step, as a failure of Newton's method does.
         """
-        last, course = self.point, self.course
-        pace = abs(last.dlmbda) / course.scale(last.lmbda)
+        last, control = self.point, self.control
+        pace = abs(last.dlmbda) / control.scale(last.lmbda)
         reason: FrontError = StepFailed("the step is too short")
         for attempt in range(80):
-            h = min(self.step, course.stride / max(pace, 1e-300))
-            if h < course.least:
+            h = min(self.step, control.stride / max(pace, 1e-300))
+            if h < control.least:
                 break
             try:
                 point, growth = self._attempt(h)
@@ -242,4 +242,4 @@ class Tracer:
                 self._before = last
             self.point = point
             return result
-        raise Ended(str(reason), course.past(last.lmbda, last.dlmbda)) from reason
+        raise Ended(str(reason), control.past(last.lmbda, last.dlmbda)) from reason

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._types import Array
-from .course import Course, Point, Problem, StepFailed, length
+from .step_control import Point, Problem, StepControl, StepFailed, length
 
 _MAX_ITERATIONS = 10
 # A factorisation is kept while each correction is this much smaller than the one before.
@@ -17,11 +17,11 @@ def slope(problem: Problem, u: Array, lmbda: float) -> Array:
 
 @np.errstate(all="ignore")
 def correct(
-    problem: Problem, course: Course, last: Point, u: Array, lmbda: float, fixed: bool
+    problem: Problem, control: StepControl, last: Point, u: Array, lmbda: float, fixed: bool
 ) -> tuple[Array, float, Array, float]:
     """The bordered system is solved by two solves with the Jacobian alone."""
-    scale = course.scale(last.lmbda)
-    tol = course.tol * max(1.0, length(problem, u, 0.0, 1.0))
+    scale = control.scale(last.lmbda)
+    tol = control.tol * max(1.0, length(problem, u, 0.0, 1.0))
     before, first, contraction = np.inf, 0.0, 1.0
     for iteration in range(_MAX_ITERATIONS):
         if contraction > _REUSE and iteration != 1:

@@ -12,7 +12,7 @@ import numpy as np
 from .._errors import FrontError
 from .._types import Array
 from .corrector import slope
-from .course import Corrector, Course, Point, Problem, StepFailed, length
+from .step_control import Corrector, Point, Problem, StepControl, StepFailed, length
 
 _MAX_EVALUATIONS = 60
 
@@ -64,9 +64,9 @@ def pacopy_corrector() -> Corrector:
 
     @np.errstate(all="ignore")
     def correct(
-        problem: Problem, course: Course, last: Point, u: Array, lmbda: float, fixed: bool
+        problem: Problem, control: StepControl, last: Point, u: Array, lmbda: float, fixed: bool
     ) -> tuple[Array, float, Array, float]:
-        scale = course.scale(last.lmbda)
+        scale = control.scale(last.lmbda)
         leg = _Leg(problem, lmbda if fixed else last.lmbda, scale)
         found: list[tuple[Array, float]] = []
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._equations.subsystem import Fields, closure, subsystem
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.subsystem import Fields, closure, subsystem
+from .._model.system import System
 from .resonance import growing_blocks, with_resonances
 from .spreading import Spreading, spreading
 from .symbol import Symbol

@@ -13,8 +13,9 @@ from math import inf, nan
 
 import numpy as np
 
-from .._equations.basis import simple_fraction
-from .._equations.system import System, Values
+from .._model.basis import simple_fraction
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 from .growth import growth_rate
 from .spreading import Spreading

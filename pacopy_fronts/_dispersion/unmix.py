@@ -10,9 +10,9 @@ from itertools import accumulate
 import numpy as np
 import sympy
 
-from .._equations.basis import change_basis, simple_fraction
-from .._equations.system import System
 from .._errors import FrontError
+from .._model.basis import change_basis, simple_fraction
+from .._model.system import System
 from .._types import Array
 from .pattern import pattern
 from .triangular import triangularise

@@ -10,24 +10,24 @@ from functools import lru_cache
 import numpy as np
 import sympy
 
-from .._discretisation.accuracy import Solution
-from .._discretisation.bvp import PULLED, PUSHED, Family, transition_in
-from .._discretisation.collocation import Collocation
-from .._discretisation.design import Setting, design, make_tail
-from .._discretisation.differences import Differences, FiniteDifferences
-from .._discretisation.layout import Layout, Tail
-from .._discretisation.state import Discretisation, State
-from .._discretisation.survey import survey
-from .._discretisation.transfer import remesh
+from .._bvp.asymptotics import asymptotics_of
+from .._bvp.family import PULLED, PUSHED, Family, transition_in
+from .._bvp.layout import Layout, Tail
+from .._bvp.make_layout import Setting, make_layout, make_tail
+from .._bvp.state import Scheme, State
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
 from .._dispersion.unmix import working_system
-from .._equations.basis import change_basis, simple_fraction
-from .._equations.model import Model
-from .._equations.subsystem import subsystem
-from .._equations.system import System
-from .._problems.front import Front
-from .._problems.transition import Transition
+from .._model.basis import change_basis, simple_fraction
+from .._model.model import Model
+from .._model.subsystem import subsystem
+from .._model.system import System
+from .._results.front import Front
+from .._results.transition import Transition
+from .._schemes.collocation.scheme import Collocation
+from .._schemes.collocation.solution import Solution
+from .._schemes.collocation.transfer import remesh
+from .._schemes.differences.scheme import Differences, FiniteDifferences
 from .._types import Array
 from .archive import Json, Record
 from .caveats import keep_caveats, rebuild_caveats
@@ -69,19 +69,19 @@ def _describe_solution(solution: Solution) -> Json:
     data: Json = {
         "parameters": dict(zip(state.system.parameters, state.p, strict=True)),
         "speed": state.c,
-        "linear_speed": solution.survey.linear.speed,
+        "linear_speed": solution.asymptotics.linear.speed,
         "error": solution.speed_error,
         "value_error": solution.value_error,
         "ahead": state.ahead.tolist(),
-        "wake": solution.survey.wake.tolist(),
+        "wake": solution.asymptotics.wake.tolist(),
         "amplitudes": layout.amplitudes.tolist(),
         "phase": layout.phase,
         "level": layout.level,
         "length": None if tail else layout.length,
         "tail": None,
     }
-    if solution.survey.approach is not None:
-        data["approach"] = solution.survey.approach.tolist()
+    if solution.asymptotics.approach is not None:
+        data["approach"] = solution.asymptotics.approach.tolist()
     if tail:
         data["tail"] = {
             "nu": state.nu,
@@ -184,17 +184,17 @@ def _solution(
         raise ValueError("a front's scales or tail are out of range")
     level = record.finite("level", _TINY)
     setting = Setting(system, p, ahead, edge, behind, c, length, amplitudes, phase, level)
-    layout = design(setting, _tail(setting, record.part("tail")) if scalars else None)
+    layout = make_layout(setting, _tail(setting, record.part("tail")) if scalars else None)
     space, core = (_on_grid if reference else _on_mesh)(layout, record)
     state = State(system, p, ahead, space, core, c, *scalars)
 
     if reference:
-        base, found = state, replace(reference.survey, linear=spreading(edge))
+        base, found = state, replace(reference.asymptotics, linear=spreading(edge))
     else:
         assert isinstance(space, Collocation)
         left, right = record.vector("domain", 2)
         mesh = space.mesh[(left <= space.mesh) & (space.mesh <= right)]
-        base, found = remesh(state, space, _require_mesh(mesh)), survey(state, family)
+        base, found = remesh(state, space, _require_mesh(mesh)), asymptotics_of(state, family)
     # What was reported stays as it was, whatever the round-off of this machine.
     linear = replace(found.linear, speed=record.real("linear_speed"))
     found = replace(found, wake=wake, linear=linear)
@@ -219,7 +219,7 @@ def _require_mesh(mesh: Array) -> Array:
     return mesh
 
 
-def _on_mesh(layout: Layout, record: Record) -> tuple[Discretisation, Array]:
+def _on_mesh(layout: Layout, record: Record) -> tuple[Scheme, Array]:
     mesh = _require_mesh(record.array("mesh", None, finite=True))
     points, n = record.index("points", _MOST_POINTS + 1), len(layout.orders)
     if record.data["orders"] != list(layout.orders):
@@ -231,7 +231,7 @@ def _on_mesh(layout: Layout, record: Record) -> tuple[Discretisation, Array]:
     return Collocation(replace(layout, rates=record.vector("weights", n)), mesh, points), core
 
 
-def _on_grid(layout: Layout, record: Record) -> tuple[Discretisation, Array]:
+def _on_grid(layout: Layout, record: Record) -> tuple[Scheme, Array]:
     part, n = record.part("grid"), len(layout.orders)
     lengths = (part.finite(name) for name in ("dx", "half_length", "steepness"))
     grid = FiniteDifferences(part.get("order", int), *lengths)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._equations.model import Model
-from .._problems.front import Front
+from .._model.model import Model
+from .._results.front import Front
 from .._results.invasion import _BEHIND, _EVIDENCE, Invasion, Snapshot
 from .archive import Json, Record
 from .caveats import keep_caveats, rebuild_caveats

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._errors import FrontError, ModelError
-from .._problems.front import Front
-from .._problems.transition import Transition
+from .._results.branch import Branch, Diagram
+from .._results.front import Front
 from .._results.invasion import Invasion
-from .._simulation.result import Simulation
-from .._studies.branch import Branch, Diagram
-from .._studies.map import Map
+from .._results.map import Map
+from .._results.simulation import Simulation
+from .._results.transition import Transition
 from .._types import Array
 from .results import profile_of
 

@@ -6,24 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
-from .._continuation.path import Path
-from .._equations.model import Model, define
 from .._errors import ModelError
-from .._problems.front import Front
-from .._problems.transition import Transition
+from .._model.model import Model, define
+from .._results.branch import Branch, Diagram
+from .._results.front import Front
 from .._results.invasion import Invasion
-from .._simulation.result import Simulation
-from .._stability.result import Spectrum
-from .._studies.branch import Branch, Diagram
-from .._studies.linear_speed import LinearSpeed
-from .._studies.map import Map
+from .._results.leading import invasion_of, is_only_a_front, leading_front
+from .._results.linear_speed import LinearSpeed
+from .._results.map import Map
+from .._results.path import Path
+from .._results.simulation import Simulation
+from .._results.spectrum import Spectrum
+from .._results.transition import Transition
 from .._types import Array
+from .._version import __version__
 from . import archive
 from .archive import Json, Record
 from .fronts import describe_front, describe_transition, rebuild_front, rebuild_transition
 from .invasions import describe_invasion, rebuild_invasion
-from .leading import invasion_of, is_only_a_front, leading_front
 from .paths import PathLike, as_path, atomic, require_target
 from .results import BRANCHES, model_of, take, type_of
 

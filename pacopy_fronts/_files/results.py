@@ -3,17 +3,17 @@
 from typing import Any
 
 from .._caveats import Caveat
-from .._continuation.path import Path
-from .._equations.model import Model
 from .._errors import ModelError
-from .._problems.front import Front
-from .._problems.transition import Transition
+from .._model.model import Model
+from .._results.branch import Branch, Diagram
+from .._results.front import Front
 from .._results.invasion import Invasion
-from .._simulation.result import Simulation
-from .._stability.result import Spectrum
-from .._studies.branch import Branch, Diagram
-from .._studies.linear_speed import LinearSpeed
-from .._studies.map import Map
+from .._results.linear_speed import LinearSpeed
+from .._results.map import Map
+from .._results.path import Path
+from .._results.simulation import Simulation
+from .._results.spectrum import Spectrum
+from .._results.transition import Transition
 from .._types import Array
 
 _TYPES = LinearSpeed, Invasion, Front, Transition, Branch, Diagram, Spectrum, Simulation, Map, Path

@@ -11,22 +11,22 @@ from typing import Any
 import numpy as np
 
 from .._caveats import distinct
-from .._continuation.path import Path
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
-from .._equations.model import Model
 from .._errors import FrontError
-from .._problems.front import Front
-from .._problems.transition import Transition
+from .._model.model import Model
+from .._results.branch import Branch, Diagram
+from .._results.front import Front
 from .._results.invasion import Invasion
-from .._simulation.result import Simulation
-from .._stability.result import Spectrum
-from .._studies.branch import Branch, Diagram
-from .._studies.linear_speed import LinearSpeed
-from .._studies.map import Map
+from .._results.leading import invasion_of
+from .._results.linear_speed import LinearSpeed
+from .._results.map import Map
+from .._results.path import Path
+from .._results.simulation import Simulation
+from .._results.spectrum import Spectrum
+from .._results.transition import Transition
 from .archive import Json
 from .caveats import describe_caveats
-from .leading import invasion_of
 from .results import caveats_of, model_of, profile_of, take, type_of
 
 _FRONT = "parameters speed error kind selected linear_speed nu alpha beta wake ahead"

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._continuation.path import Path
-from .._problems.front import Front
-from .._problems.transition import Transition
+from .._results.branch import Branch, Diagram
+from .._results.front import Front
 from .._results.invasion import Invasion
-from .._simulation.result import Simulation
-from .._stability.result import Spectrum
-from .._studies.branch import Branch, Diagram
-from .._studies.map import Map
+from .._results.map import Map
+from .._results.path import Path
+from .._results.simulation import Simulation
+from .._results.spectrum import Spectrum
+from .._results.transition import Transition
 from .results import BRANCHES, profile_of, take
 
 Table = tuple[list[str], Iterable[Sequence[Any]]]

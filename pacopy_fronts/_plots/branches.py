@@ -5,11 +5,11 @@ from itertools import groupby
 
 import numpy as np
 
-from .._continuation.path import Path
-from .._discretisation.meshing import subdivided
-from .._problems.selection import margin
-from .._problems.transition import Transition
-from .._studies.branch import Branch, Diagram
+from .._arrays import subdivided
+from .._results.branch import Branch, Diagram
+from .._results.path import Path
+from .._results.transition import Transition
+from .._stability.marginal import margin
 from .._types import Array
 from . import style
 from .style import BLUE, DOT, GREEN, GREY, KINDS, SPEED, Axes, label, legend, number, setting

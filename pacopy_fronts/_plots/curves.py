@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._studies.branch import Branch
+from .._results.branch import Branch
 from .._types import Array
 from . import style
 from .branches import remark

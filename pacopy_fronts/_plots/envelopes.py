@@ -2,30 +2,16 @@
 
 import numpy as np
 
-from .._dispersion.growth import peaks
-from .._dispersion.symbol import Symbol
-from .._studies.linear_speed import LinearSpeed
+from .._results.linear_speed import Envelope
 from .style import DOT, Axes, label, legend, note, number
 
 
-def envelope(result: LinearSpeed, ax: Axes) -> None:
-    """max_k Re lambda(ik - eta) / eta, the speed of a tail e^(-eta x), for each block of fields.
-
-    The spreading speed is the least of these, or in anomalous spreading a crossing of two.
-    """
-    rate, model = -result.nu.real, result._model
-    if model is None:
+def envelope(tails: Envelope, ax: Axes) -> None:
+    result, etas, rate = tails.linear, tails.etas, -tails.linear.nu.real
+    curves = {", ".join(map(label, fields)): speeds for fields, speeds in tails.speeds.items()}
+    if not curves:
         note(ax, "This result does not hold its equations: compute it anew to see the curve")
     else:
-        system, values = model._system, model._values
-        symbol = Symbol(*system.symbol(system.ahead(values), values))
-        etas = (rate or symbol.wavenumbers[1]) * np.geomspace(0.3 if rate else 0.01, 2.5, 60)
-        curves = {}
-        for block in symbol.blocks:
-            part = symbol.restrict(block)
-            rates = [max((p.rate for p in peaks(part, eta)), default=np.nan) for eta in etas]
-            if np.isfinite(rates).any():
-                curves[", ".join(label(model.fields[j]) for j in block)] = rates / etas
         for text, speeds in curves.items():
             ax.plot(etas, speeds, label=text if len(curves) > 1 else None)
         # Slower blocks, and the poles of elliptic operators, are not to set the scale.

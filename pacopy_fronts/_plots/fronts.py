@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._problems.front import Front
+from .._results.front import Front
 from .._results.invasion import Snapshot
 from .._types import Array
 from .style import GREY, Axes, common_scale, legend, number, tex

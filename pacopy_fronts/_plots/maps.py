@@ -1,41 +1,18 @@
 """The selected speed over a grid of parameters."""
 
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from .._errors import FrontError
-from .._studies.map import Map
+from .._results.map import Crossing, Map, Section, crossings
 from .._types import Array
-from . import frontier, style
+from . import style
 from .branches import mark
 from .style import KINDS, SPEED, Axes, label, legend
 
-_MOST_TRANSITIONS = 8
 _BOX = {"boxstyle": "round", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
 _FAILED: dict[str, Any] = {"linestyle": "", "marker": "x", "color": "black", "label": "failed"}
-
-
-def _slice(result: Map) -> tuple[Map, dict[str, float]]:
-    """The first two parameters that vary, sorted, with each other one at its middle value."""
-    names = [name for name, values in result.axes.items() if len(set(values)) > 1]
-    names = names[:2] or list(result.axes)[:1]
-    axes, fixed, index = {}, {}, []
-    for name, given in result.axes.items():
-        values, order = np.unique(given, return_index=True)
-        if name in names:
-            axes[name] = values
-        else:
-            fixed[name], order = float(values[len(values) // 2]), order[[len(values) // 2]]
-        index.append(order)
-    shape = [len(values) for values in axes.values()]
-    arrays = {
-        name: getattr(result, name)[np.ix_(*index)].reshape(shape)
-        for name in ("speed", "error", "kind", "reason", "caveats")
-    }
-    return replace(result, model=result.model.with_parameters(**fixed), axes=axes, **arrays), fixed
 
 
 def _geometric(values: Array) -> bool:
@@ -46,13 +23,13 @@ def _geometric(values: Array) -> bool:
     return bool(logarithmic.max() / logarithmic.min() < plain.max() / plain.min())
 
 
-def speed(result: Map, ax: Axes) -> None:
-    shown, fixed = _slice(result)
+def speed(section: Section, ax: Axes) -> None:
+    shown, fixed = section.map, section.fixed
     for (name, values), axis in zip(shown.axes.items(), "xy", strict=False):
         if _geometric(values) and not ax.has_data():
             style.logarithmic(ax, axis, values)
         ax.set(**{f"{axis}label": label(name)})
-    (_line if len(shown.axes) == 1 else _plane)(shown, ax)
+    (_line if len(shown.axes) == 1 else _plane)(section, ax)
     if fixed:
         text = ", ".join(style.setting(name, value) for name, value in fixed.items())
         ax.set_title(f"at {text}", loc="right", fontsize="small")
@@ -64,12 +41,9 @@ def _noise(result: Map) -> float:
     return float(result.error[np.isfinite(result.error)].max(initial=0.0))
 
 
-def _line(result: Map, ax: Axes) -> None:
-    ((name, x),), y, kinds = result.axes.items(), result.speed, result.kind
-    corners = {}
-    for _, k, _ in frontier.crossings(kinds[:, None], "pulled", "pushed")[:_MOST_TRANSITIONS]:
-        with suppress(FrontError):
-            corners[k + 1] = frontier.between(result.model, name, x, k)
+def _line(section: Section, ax: Axes) -> None:
+    result, corners = section.map, section.corners
+    (x,), y, kinds = result.axes.values(), result.speed, result.kind
     at, dots = list(corners), np.insert(np.ones(len(x), bool), list(corners), False)
     xs = np.insert(x.astype(float), at, [t.value for t in corners.values()])
     ys = np.insert(y, at, [t.front.speed for t in corners.values()])
@@ -102,7 +76,7 @@ def _inset(values: Array, logarithmic: bool) -> Array:
     return np.concatenate([middles[1:2], values[1:-1], middles[-2:-1]])
 
 
-def _borders(ax: Axes, edges: list[Array], steps: list[frontier.Crossing], **look: Any) -> None:
+def _borders(ax: Axes, edges: list[Array], steps: Sequence[Crossing], **look: Any) -> None:
     """The sides of the cells that these steps cross."""
     x, y = [], []
     for axis, i, j in steps:
@@ -112,9 +86,10 @@ def _borders(ax: Axes, edges: list[Array], steps: list[frontier.Crossing], **loo
         ax.plot(x, y, linewidth=1.2, **look)
 
 
-def _plane(result: Map, ax: Axes) -> None:
+def _plane(section: Section, ax: Axes) -> None:
     from matplotlib.patheffects import withStroke
 
+    result = section.map
     names, axes = list(result.axes), list(result.axes.values())
     scales = ax.get_xscale(), ax.get_yscale()
     edges = [_edges(a, scale == "log") for a, scale in zip(axes, scales, strict=True)]
@@ -131,12 +106,13 @@ def _plane(result: Map, ax: Axes) -> None:
         "color": "white",
         "path_effects": [withStroke(linewidth=3, foreground="black")],
     }
-    curves, rest = frontier.trace(result.model, names, axes, result.kind)
-    for curve in curves:
+    for curve in section.curves:
         ax.plot(curve[names[0]], curve[names[1]], linewidth=1.6, **halo)
-    _borders(ax, edges, rest, color=KINDS["pushed"], label="pulled and pushed cells meet")
+    _borders(
+        ax, edges, section.unexplained, color=KINDS["pushed"], label="pulled and pushed cells meet"
+    )
     for kind in ("pulled", "pushed"):
-        steps = frontier.crossings(result.kind, kind, "bistable")
+        steps = crossings(result.kind, kind, "bistable")
         _borders(ax, edges, steps, color="black", label="edge of the bistable cells")
     if len(failed := np.argwhere(result.kind == "failed")):
         size = float(np.clip(120 / max(result.kind.shape), 2, 6))

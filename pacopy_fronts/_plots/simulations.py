@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._simulation.result import Simulation
+from .._results.simulation import Simulation
 from .._types import Array
 from .style import RED, Axes, colour_bar, label, legend, note, number
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._stability.result import Spectrum
+from .._results.spectrum import Spectrum
 from .style import BLUE, DOT, GREEN, GREY, RED, Axes, legend, note
 
 _CURVES: dict[str, dict[str, Any]] = {

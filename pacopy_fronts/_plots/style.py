@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._equations.names import key
+from .._language.names import key
 from .._types import Array
 
 Axes = Any

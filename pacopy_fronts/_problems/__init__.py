@@ -1,1 +1,1 @@
-"""Fronts, and the pacopy problems that continue them."""
+"""The problem classes, which pacopy and our own continuation drive."""

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._discretisation.bvp import BoundaryValueProblem, Family, Linearisation
-from .._discretisation.state import State
+from .._bvp.equations import BoundaryValueProblem, Linearisation
+from .._bvp.family import Family
+from .._bvp.state import State
 from .._errors import FrontError, ModelError
 from .._types import Array
 

@@ -5,21 +5,22 @@ from typing import Self
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, check, collocation_of
-from .._discretisation.adaptation import resolve
-from .._discretisation.bvp import PULLED, PUSHED, Family
-from .._discretisation.collocation import Collocation
-from .._discretisation.meshing import generous
-from .._discretisation.newton import newton
-from .._discretisation.on_grid import check_on_grid
-from .._discretisation.state import State
-from .._discretisation.transfer import as_family, remesh
-from .._equations.model import require_parameter
+from .._bvp.family import PULLED, PUSHED, Family
+from .._bvp.newton import newton
+from .._bvp.state import State
 from .._errors import FrontError, ModelError
+from .._model.model import require_parameter
+from .._results.front import Front, require_front
+from .._results.transition import Transition, require_transition
+from .._schemes.collocation.adaptation import resolve
+from .._schemes.collocation.error_estimate import check
+from .._schemes.collocation.meshing import generous
+from .._schemes.collocation.scheme import Collocation
+from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.transfer import as_family, remesh
+from .._schemes.differences.on_grid import check_on_grid
 from .._types import Array
 from .equations import Equations
-from .front import Front, require_front
-from .transition import Transition, require_transition
 
 
 class _FrontProblem(Equations):
@@ -82,7 +83,7 @@ def _start(solution: Solution, family: Family) -> State:
     """The front as a member of the family, on a mesh that will serve a good way along a branch."""
     state = solution.base
     if family.double_root != solution.family.double_root and solution.family.released is None:
-        state = as_family(state, solution.survey, family)
+        state = as_family(state, solution.asymptotics, family)
         if solution.reference is None:
             state = resolve(state, family, solution.tol).base
     if solution.reference is None:

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 
 SEED = 1e-20

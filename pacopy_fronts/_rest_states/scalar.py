@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 from .signs import senses
 from .wake import NoWakeError, Wake

@@ -5,7 +5,8 @@ There the linearisation depends on the direction from which a front arrives.
 
 import numpy as np
 
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 
 # The linearisation is taken this share of the fields' sizes away from the state: near enough for

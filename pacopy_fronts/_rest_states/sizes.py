@@ -3,7 +3,8 @@
 import numpy as np
 
 from .._dispersion.symbol import Symbol
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 
 # Deviations in any physical units. Sizes are wanted only to within a factor of 1.4.

@@ -6,8 +6,9 @@ from itertools import islice, product
 
 import numpy as np
 
-from .._equations.system import System, Values
 from .._errors import ModelError
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 from .kinetics import SEED, Kinetics, Orbit, generator, reach
 from .signs import densities

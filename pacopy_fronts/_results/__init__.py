@@ -1,1 +1,1 @@
-"""Results that are put together from others."""
+"""Every result, as a frozen value."""

@@ -6,9 +6,10 @@ from typing import Any
 
 from .._caveats import Caveat, distinct, lines
 from .._digits import with_error
-from .._equations.model import Model
-from .._problems.front import Front
+from .._model.model import Model
 from .._types import Array
+from . import drawing
+from .front import Front
 
 _EVIDENCE = {
     "front": "a travelling front, checked for stability",
@@ -77,9 +78,7 @@ class Invasion:
 
     def plot(self, ax: Any = None, show: str = "profile") -> Any:
         """Draw the "profile". With a front, also its "split" or its "tail"."""
-        from .._plots import plot
-
-        return plot(self, ax, show=show)
+        return drawing.draw(self, ax, show=show)
 
     def _brief(self) -> str:
         leaves = f", leaves {_state(self.leaves)}" if self.leaves else ""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._discretisation.accuracy import collocation_of
-from .._discretisation.defect import narrow_features
 from .._dispersion.spreading import Spreading
+from .._schemes.collocation.defect import narrow_features
+from .._schemes.collocation.solution import collocation_of
 from .._simulation.pilot import Pilot, Sighting
 from .._simulation.speed import envelope, modulus
 from .._start.profile import Profile, profile_of

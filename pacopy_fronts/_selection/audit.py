@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from .._discretisation.accuracy import CRUDEST, Solution
-from .._equations.model import Model
 from .._errors import FrontError
-from .._problems.selection import objection
+from .._model.model import Model
 from .._rest_states.scalar import has_phase_plane
+from .._schemes.collocation.error_estimate import CRUDEST
+from .._schemes.collocation.solution import Solution
+from .._stability.marginal import objection
 from .invasion import Inquiry
 
 _SHARES = np.linspace(0, 1, 202)[1:-1]
@@ -42,9 +43,13 @@ def displaced(model: Model, solution: Solution) -> str | None:
 def may_be_displaced(model: Model, solution: Solution) -> bool:
     """A cheap sign that a single equation has gained a state between the front's two ends."""
     state = solution.state
-    if model.wake or not has_phase_plane(state.system) or solution.survey.linear.case == "stable":
+    if (
+        model.wake
+        or not has_phase_plane(state.system)
+        or solution.asymptotics.linear.case == "stable"
+    ):
         return False
-    jump = solution.survey.wake - state.ahead
+    jump = solution.asymptotics.wake - state.ahead
     path = state.system.at_rest(np.outer(jump, _SHARES))
     rates = state.system.increment(path, state.ahead, state.p)[0] / (_SHARES * (1 - _SHARES))
     rates *= np.sign(rates[0])

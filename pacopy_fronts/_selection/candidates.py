@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._discretisation.accuracy import CRUDEST, Solution
-from .._discretisation.adaptation import RoundOff, Unresolved
-from .._equations.model import Model
 from .._errors import FrontError
+from .._model.model import Model
 from .._rest_states.wake import Wake
 from .._results.invasion import Invasion
+from .._schemes.collocation.adaptation import RoundOff, Unresolved
+from .._schemes.collocation.error_estimate import CRUDEST
+from .._schemes.collocation.solution import Solution
 from .._start.profile import Profile, profile_of
 from .._start.start import Start
 from .._types import Array
@@ -30,7 +31,7 @@ _GONE = 1e-7
 
 def wake_of(solution: Solution, kept: Array | bool = True) -> Wake:
     """A front's wake and peaks, from which to start one like it in the fields that are `kept`."""
-    system, found = solution.state.system, solution.survey
+    system, found = solution.state.system, solution.asymptotics
     beside = None if found.approach is None else system.to_typed(found.approach)
     return Wake(system.to_typed(found.wake), profile_of(solution).peaks * kept, False, beside)
 
@@ -49,7 +50,7 @@ class Candidate:
     @property
     def wake(self) -> Array:
         """In the typed variables, as `heights` are."""
-        return self.solution.state.system.to_typed(self.solution.survey.wake)
+        return self.solution.state.system.to_typed(self.solution.asymptotics.wake)
 
     @property
     def heights(self) -> Array:
@@ -62,7 +63,7 @@ class Candidate:
     def is_same(self, other: Solution) -> bool:
         state = other.state
         close = abs(state.c - self.speed) <= _SAME * state.layout.speed
-        return close and self.leaves(state.system.to_typed(other.survey.wake), _SAME)
+        return close and self.leaves(state.system.to_typed(other.asymptotics.wake), _SAME)
 
 
 class Candidates:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from .._arrays import subdivided
 from .._caveats import COEXISTING, INACCURATE, NEGATIVE, UNSTABLE_WAKE, Caveat
-from .._discretisation.accuracy import CRUDEST, Solution
-from .._discretisation.meshing import subdivided
 from .._rest_states.scalar import has_phase_plane
 from .._rest_states.signs import densities
+from .._schemes.collocation.error_estimate import CRUDEST
+from .._schemes.collocation.solution import Solution
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability
 
@@ -16,7 +17,7 @@ _CLEARLY = 1e4
 
 def negative(solution: Solution) -> list[Caveat]:
     state = (solution.reference or solution).state
-    wake = (solution.reference or solution).survey.wake
+    wake = (solution.reference or solution).asymptotics.wake
     if has_phase_plane(state.system) and min(wake[0], state.ahead[0]) >= 0:
         return []  # its stable fronts are monotone
     system, x = state.system, subdivided(state.space.nodes(state), 4)

@@ -8,9 +8,10 @@ import numpy as np
 
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
-from .._equations.subsystem import closure
-from .._equations.system import System, Values
 from .._errors import FrontError
+from .._model.functions import Values
+from .._model.subsystem import closure
+from .._model.system import System
 from .._rest_states.wake import Wake, natural_wake
 from .._types import Array
 

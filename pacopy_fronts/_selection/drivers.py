@@ -2,9 +2,10 @@
 
 from .._dispersion.precursor import spreading_of
 from .._dispersion.spreading import Spreading
-from .._equations.subsystem import closure, subsystem
-from .._equations.system import System, Values
 from .._errors import FrontError
+from .._model.functions import Values
+from .._model.subsystem import closure, subsystem
+from .._model.system import System
 
 
 def has_free_driver(system: System, p: Values, anomalous: Spreading) -> bool:

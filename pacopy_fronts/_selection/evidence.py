@@ -7,12 +7,12 @@ import numpy as np
 from .._caveats import ANOMALOUS, MEASURED, Caveat
 from .._dispersion.growth import growth_rate
 from .._dispersion.spreading import Spreading
-from .._equations.model import Model
 from .._errors import FrontError
+from .._model.model import Model
 from .._results.invasion import Invasion, Snapshot
+from .._results.simulation import Simulation
 from .._simulation.initial import Initial
 from .._simulation.pilot import Pilot
-from .._simulation.result import Simulation
 from .._simulation.simulate import integrate
 from .._types import Array
 from .agreement import speed_error, speed_mismatch

@@ -13,10 +13,11 @@ from scipy.linalg import eigvalsh_tridiagonal
 from .._dispersion.resonance import Block, growing_blocks
 from .._dispersion.symbol import Symbol
 from .._dispersion.weights import best_weight, decay_rates, gap
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 
-Path = Callable[[int], tuple[Array, Array]]
+Track = Callable[[int], tuple[Array, Array]]
 """So many evenly spaced points x across the leading front, and its jets there."""
 
 # The eigenvalue is found on this grid and on one twice as fine, whose difference bounds its error.
@@ -24,7 +25,7 @@ _POINTS = 2000
 
 
 def pulled_along(
-    system: System, p: Values, wake: Array, c: float, path: Path, own_speed: float
+    system: System, p: Values, wake: Array, c: float, path: Track, own_speed: float
 ) -> tuple[float, float]:
     """Bounds on the follower's speed behind a front of speed c."""
     ahead, behind = (Symbol(*system.symbol(state, p)) for state in (system.ahead(p), wake))
@@ -47,7 +48,7 @@ def _pointwise(block: Symbol, c: float, unit: float) -> float:
 
 
 def _interior(
-    system: System, p: Values, block: Block, c: float, path: Path, unit: float
+    system: System, p: Values, block: Block, c: float, path: Track, unit: float
 ) -> tuple[float, float]:
     """Bounds on the greatest eigenvalue that the front's interior gives the follower."""
     rows, (_, jets) = list(block), path(_POINTS)

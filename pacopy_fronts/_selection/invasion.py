@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._bvp.asymptotics import no_steady_front
 from .._caveats import UNCONFIRMED, Caveat
-from .._discretisation.accuracy import Solution
-from .._discretisation.adaptation import Unresolved
-from .._discretisation.survey import no_steady_front
-from .._equations.model import Model
 from .._errors import Degenerate, FrontError, NoSteadyFrontError
-from .._problems.front import Front
+from .._model.model import Model
+from .._results.front import Front
 from .._results.invasion import Invasion
+from .._schemes.collocation.adaptation import Unresolved
+from .._schemes.collocation.solution import Solution
 from .._simulation.pilot import BUDGET
 from .._start.start import leaves_given_wake
 from . import caveats

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
-from .._equations.subsystem import closure
 from .._errors import FrontError
+from .._model.subsystem import closure
 from .._rest_states.equilibria import nearest_equilibria
 from .._rest_states.singular import extinction
 from .._rest_states.wake import Wake

@@ -11,9 +11,9 @@ from .._dispersion.symbol import Symbol
 from .._errors import Degenerate, FrontError, ModelError
 from .._rest_states.scalar import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
+from .._results.simulation import Simulation
 from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
-from .._simulation.result import Simulation
 from .._types import Array
 from .agreement import is_blind_to
 from .candidates import Candidate, Candidates

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from .._caveats import ANOMALOUS, Caveat
-from .._discretisation.accuracy import Solution, collocation_of
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
-from .._equations.model import Model, define
 from .._errors import NoSteadyFrontError
+from .._model.model import Model, define
 from .._results.invasion import Invasion, Snapshot
+from .._schemes.collocation.solution import Solution, collocation_of
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability
 from .._types import Array
-from .follower import Path, pulled_along
+from .follower import Track, pulled_along
 
 # Speeds that agree to this share are equal, but for the round-off of a double root.
 _EQUAL = 1e-9
@@ -46,7 +46,7 @@ def behind_front(model: Model, solution: Solution, invade: Invade) -> Behind:
         return Behind()
     if wake_instability(solution):
         return Behind("pattern")
-    state, wake = whole.state, whole.survey.wake
+    state, wake = whole.state, whole.asymptotics.wake
 
     def path(count: int) -> tuple[Array, Array]:
         nodes = state.space.nodes(state)
@@ -61,14 +61,14 @@ def behind_front(model: Model, solution: Solution, invade: Invade) -> Behind:
             f"a front with speed {state.c:.10g} exists, but one with speed {stages[0].speed:.6g} "
             "invades its wake and catches up",
             "unstable",
-            solution.survey.linear.speed,
+            solution.asymptotics.linear.speed,
             0.0,
         )
     return Behind("stages", stages)
 
 
 def later_stages(
-    model: Model, wake: Array, c: float, path: Path, invade: Invade
+    model: Model, wake: Array, c: float, path: Track, invade: Invade
 ) -> tuple[Invasion, ...]:
     """The invasions of a wake behind a front of speed c.
 

@@ -7,8 +7,8 @@ import numpy as np
 from .._dispersion.growth import growth_rate
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
-from .._equations.subsystem import closure, subsystem
 from .._errors import FrontError
+from .._model.subsystem import closure, subsystem
 from .._rest_states.equilibria import nearest_equilibria
 from .._rest_states.scalar import has_phase_plane, scalar_wakes
 from .._rest_states.signs import densities

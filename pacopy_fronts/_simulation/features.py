@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 
 # Between two points the growth may leave the range of theirs by this share of its usual size.

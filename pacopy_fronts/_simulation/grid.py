@@ -8,7 +8,8 @@ from math import factorial
 import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._equations.model import Model
-from .._equations.names import Names, shorten, suggest
+from .._arguments import shorten
 from .._errors import ModelError
+from .._language.names import Names, suggest
+from .._model.model import Model
 from .._types import Array
 from .scales import Edge, Scales
 

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._dispersion.symbol import Symbol
-from .._equations.subsystem import closure
-from .._equations.system import System, Values
 from .._errors import FrontError
+from .._model.functions import Values
+from .._model.subsystem import closure
+from .._model.system import System
 from .._rest_states.signs import densities
 from .._types import Array
 from .features import steps_over_kinetics

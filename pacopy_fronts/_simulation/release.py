@@ -9,9 +9,10 @@ from .._dispersion.resonance import growing_blocks
 from .._dispersion.saddle import group_velocity
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
-from .._equations.subsystem import closure
-from .._equations.system import System, Values
 from .._errors import ModelError
+from .._model.functions import Values
+from .._model.subsystem import closure
+from .._model.system import System
 from .._rest_states.signs import senses
 from .._rest_states.sizes import onset, self_sustaining
 from .._types import Array

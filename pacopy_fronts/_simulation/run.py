@@ -7,11 +7,11 @@ import numpy as np
 
 from .._errors import FrontError
 from .._rest_states.signs import densities
+from .._results.simulation import Simulation
 from .._types import Array
 from . import window
 from .grid import Grid
 from .initial import REACH
-from .result import Simulation
 from .scales import Edge
 from .speed import HISTORY, UNKNOWN, Estimate, cells_behind, envelope, extrapolate, modulus
 from .start import Start

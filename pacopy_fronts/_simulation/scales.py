@@ -8,8 +8,9 @@ import numpy as np
 from .._dispersion.growth import growth_rate
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
-from .._equations.system import System, Values
 from .._errors import ModelError
+from .._model.functions import Values
+from .._model.system import System
 from .._types import Array
 
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._equations.definition import finite_number
-from .._equations.model import Model, require_model
+from .._arguments import finite_number
 from .._errors import FrontError, Interrupted, ModelError
+from .._model.model import Model, require_model
+from .._results.simulation import Simulation
 from .features import steps_over_kinetics
 from .initial import Initial
-from .result import Simulation
 from .run import MAX_UNKNOWNS, Accuracy, Breakdown, Run
 from .speed import UNKNOWN, Estimate
 from .start import Start, prepare

@@ -9,8 +9,8 @@ from .._dispersion.growth import require_well_posed
 from .._dispersion.resonance import growing_blocks, with_resonances
 from .._dispersion.spreading import Spreading, spreading
 from .._dispersion.symbol import Symbol
-from .._equations.model import Model
 from .._errors import ModelError
+from .._model.model import Model
 from .._rest_states.wake import NoWakeError
 from .._types import Array
 from . import initial as data

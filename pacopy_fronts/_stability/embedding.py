@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, collocation_of
-from .._discretisation.collocation import Collocation
-from .._discretisation.design import Setting, field_sizes, term_sizes
+from .._bvp.make_layout import Setting, field_sizes, term_sizes
 from .._dispersion.modes import field_orders
 from .._dispersion.symbol import Symbol
+from .._schemes.collocation.scheme import Collocation
+from .._schemes.collocation.solution import Solution, collocation_of
 
 
 def embedded(solution: Solution) -> Solution:
     """The front with the absent fields put back as zeros. It serves to linearise, not to solve."""
-    state, found, old = solution.state, solution.survey, solution.state.layout
+    state, found, old = solution.state, solution.asymptotics, solution.state.layout
     part, p = state.system, state.p
     if not part.is_part:
         return solution
@@ -43,5 +43,5 @@ def embedded(solution: Solution) -> Solution:
     return replace(
         solution,
         state=replace(state, system=typed, ahead=ahead, space=space, core=core),
-        surveyed=replace(found, edge=edge, behind=behind, wake=wake, block=block),
+        known=replace(found, edge=edge, behind=behind, wake=wake, block=block),
     )

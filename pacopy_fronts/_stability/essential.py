@@ -4,10 +4,10 @@ from itertools import permutations, product
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, collocation_of
 from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._dispersion.weights import best_weight, gap, weighted_growth
+from .._schemes.collocation.solution import Solution, collocation_of
 from .._types import Array
 
 Block = tuple[int, ...]
@@ -28,7 +28,7 @@ def natural_rate(solution: Solution) -> float:
 
 def wake_instability(solution: Solution) -> str | None:
     """How the state behind the front is unstable, or None if it is not."""
-    rate, k, lam, noise = growth_rate(solution.survey.behind)
+    rate, k, lam, noise = growth_rate(solution.asymptotics.behind)
     if rate <= noise + NEUTRAL * natural_rate(solution):
         return None
     if rate == np.inf:
@@ -63,12 +63,12 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
     The leading block's lies midway between its steep and its shallow modes, so it is -nu for a
     pulled front, or nearer the shallow ones. The others follow it as far as their own modes allow.
     """
-    state, edge, c = solution.state, solution.survey.edge, solution.state.c
+    state, edge, c = solution.state, solution.asymptotics.edge, solution.state.c
     allowed = NEUTRAL * natural_rate(solution)
     blocks = blocks_of(edge, state.layout.orders, c)
     parts = {block: edge.restrict(block) for block in blocks}
     gaps = {block: gap(part, c, state.wavenumber) for block, part in parts.items()}
-    leader = next(block for block in blocks if solution.survey.block[0] in block)
+    leader = next(block for block in blocks if solution.asymptotics.block[0] in block)
     critical = -state.nu if solution.family.double_root else max(0.0, sum(gaps[leader]) / 2)
     if state.layout.tail is None and len(blocks) > 1:
         # Such a front is accurate only against the shallow mode. A much heavier weight would
@@ -129,7 +129,7 @@ def wake_weights(solution: Solution, present: Block) -> Array | None:
     They exist if the front outruns all that grows behind it. The fields that are `present` in the
     front share one, and each block of the others has its own.
     """
-    state, behind = solution.state, solution.survey.behind
+    state, behind = solution.state, solution.asymptotics.behind
     allowed, weights = NEUTRAL * natural_rate(solution), np.zeros(state.system.size)
     for fields in (present, *(block for block in behind.blocks if block[0] not in present)):
         part = behind.restrict(fields)
@@ -143,7 +143,7 @@ def wake_weights(solution: Solution, present: Block) -> Array | None:
 
 def curves(solution: Solution, weights: Array) -> dict[str, Array]:
     """The branches lambda(ik - eta) of both rest states, each of shape (curves, points)."""
-    found, state = solution.survey, solution.state
+    found, state = solution.asymptotics, solution.state
     return {
         "wake": _branches(found.behind, 0 * weights, state.c, state.wavenumber),
         "ahead": _branches(found.edge, 0 * weights, state.c, state.wavenumber),

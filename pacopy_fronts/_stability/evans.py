@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from .._discretisation.meshing import subdivided
+from .._arrays import subdivided
 from .._types import Array
 from .ends import Modes
 from .gauss import Elements

@@ -4,8 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._discretisation.accuracy import CRUDEST, Solution, collocation_of
 from .._errors import FrontError
+from .._schemes.collocation.error_estimate import CRUDEST
+from .._schemes.collocation.solution import Solution, collocation_of
 from .._types import Array
 from .ends import End, frozen_roots
 from .essential import blocks_of, critical_weights, natural_rate
@@ -26,7 +27,7 @@ class Linearisation:
     """
 
     def __init__(self, solution: Solution, wake_weights: Array | None = None) -> None:
-        self.solution, state, found = solution, solution.state, solution.survey
+        self.solution, state, found = solution, solution.state, solution.asymptotics
         self.orders, self.rate = state.layout.orders, natural_rate(solution)
         weights, self.edge_instability = critical_weights(solution)
         self.weights = weights / state.wavenumber
@@ -51,7 +52,7 @@ class Linearisation:
     @cached_property
     def branch_point(self) -> float:
         """About where the tail's root meets its partner: at zero for a pulled front."""
-        solution, found = self.solution, self.solution.survey
+        solution, found = self.solution, self.solution.asymptotics
         if solution.family.double_root:
             return 0.0
         gap = min(abs(found.partner - found.nu) / solution.state.wavenumber, 2.0)
@@ -60,7 +61,7 @@ class Linearisation:
     @np.errstate(all="ignore")
     def coefficients(self, xi: Array, weighted: bool = True) -> tuple[Array, Array]:
         """A at [point, k, i, j] and M at [point, i, j], for the weighted or the bare fields."""
-        state, edge = self.solution.state, self.solution.survey.edge
+        state, edge = self.solution.state, self.solution.asymptotics.edge
         system, amplitudes = state.system, state.layout.amplitudes
         jets = collocation_of(state).jets_at(state, xi / state.wavenumber)
         # The change has relative accuracy, so a weight cannot blow up its round-off.

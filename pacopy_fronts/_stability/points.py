@@ -111,7 +111,7 @@ def repeated(evans: Evans, lam: Array) -> Array:
 
 def translation(ladder: Ladder) -> Array:
     """The computed eigenvalue of the front's derivative, if that decays fast enough to be one."""
-    linear, found = ladder.linear, ladder.linear.solution.survey
+    linear, found = ladder.linear, ladder.linear.solution.asymptotics
     # So near the branch point E cannot tell the two sheets apart, but the order of the roots can.
     if -linear.branch_point < linear.origin and found.nu.real >= found.partner.real:
         return np.empty(0, complex)

@@ -8,7 +8,7 @@ is an eigenvalue. For gamma < 0 it is the shallower one, and gamma^2 is a resona
 import numpy as np
 from numpy.polynomial import polynomial
 
-from .._discretisation.accuracy import Solution
+from .._schemes.collocation.solution import Solution
 from .._types import Array
 from .ends import Modes
 from .evans import Evans, Ladder, Values
@@ -27,7 +27,7 @@ def predicted(solution: Solution) -> float:
     """gamma = -sqrt(D) alpha / beta, to first order in alpha, in the model's units."""
     state = solution.state
     ratio = state.alpha / state.beta if state.beta else np.inf
-    return float(0.0 - np.sqrt(abs(solution.survey.linear.diffusivity)) * ratio)
+    return float(0.0 - np.sqrt(abs(solution.asymptotics.linear.diffusivity)) * ratio)
 
 
 def at_transition(solution: Solution) -> bool:
@@ -92,7 +92,11 @@ def pole(ladder: Ladder) -> float | None:
     solution, root_rate = linear.solution, np.sqrt(linear.rate)
     if not solution.family.double_root:
         return None
-    size = np.sqrt(abs(solution.survey.linear.diffusivity)) * solution.state.wavenumber / root_rate
+    size = (
+        np.sqrt(abs(solution.asymptotics.linear.diffusivity))
+        * solution.state.wavenumber
+        / root_rate
+    )
     unit = min(size, 1.0)
     gamma: float | None = float(np.clip(predicted(solution) / root_rate, -0.2 * size, 0.5 * size))
     for level in (1, 2, 3):

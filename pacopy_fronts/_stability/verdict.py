@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution
 from .._errors import FrontError
+from .._schemes.collocation.solution import Solution
 from .._types import Array
 from .contour import count_unstable
 from .embedding import embedded

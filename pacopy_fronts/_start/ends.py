@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._discretisation.design import Setting, design, field_sizes
-from .._discretisation.layout import Layout
-from .._discretisation.survey import NEUTRAL
+from .._bvp.asymptotics import NEUTRAL
+from .._bvp.layout import Layout
+from .._bvp.make_layout import Setting, field_sizes, make_layout
 from .._dispersion.growth import require_well_posed
 from .._dispersion.modes import field_orders
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
 from .._dispersion.unmix import working_system
 from .._dispersion.weights import decay_rates
-from .._equations.subsystem import closure, subsystem
-from .._equations.system import System
 from .._errors import FrontError
+from .._model.subsystem import closure, subsystem
+from .._model.system import System
 from .._rest_states.wake import Wake
 from .._types import Array
 
@@ -98,9 +98,11 @@ class Ends:
         setting = replace(setting, senses=np.sign(self.wake.peak))
         rate = abs(linear.diffusivity) / length**2
         if not 0 < rate < np.inf:
-            rate = (design(setting, None).speed if linear.case == "stable" else abs(c)) / length
+            rate = (
+                make_layout(setting, None).speed if linear.case == "stable" else abs(c)
+            ) / length
         needed = edge.from_left(c)
         shift = _shift(behind, c, rate, lambda roots: (roots * length < -NEUTRAL).sum() == needed)
         leaving = behind.roots(c, shift).real * length
         slowest = float(leaving[leaving > NEUTRAL].min(initial=np.inf))
-        return design(setting, None, (shift, 0.03 * rate)), slowest
+        return make_layout(setting, None, (shift, 0.03 * rate)), slowest

@@ -12,7 +12,8 @@ from math import sqrt
 
 import numpy as np
 
-from .._equations.system import System, Values
+from .._model.functions import Values
+from .._model.system import System
 from .._rest_states.scalar import Line
 from .._types import Array
 from .profile import Profile

@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, collocation_of
-from .._discretisation.collocation import Collocation
-from .._discretisation.defect import narrow_features
-from .._discretisation.kinks import with_nodes
-from .._discretisation.layout import Layout
-from .._discretisation.meshing import POINTS, subdivided
-from .._discretisation.origin import on_feature
-from .._discretisation.state import State
+from .._arrays import subdivided
+from .._bvp.layout import Layout
+from .._bvp.state import State
 from .._errors import FrontError
+from .._schemes.collocation.defect import narrow_features
+from .._schemes.collocation.kinks import with_nodes
+from .._schemes.collocation.meshing import POINTS
+from .._schemes.collocation.origin import on_feature
+from .._schemes.collocation.scheme import Collocation
+from .._schemes.collocation.solution import Solution, collocation_of
 from .._types import Array
 from .ends import Ends
 

@@ -7,16 +7,17 @@ that of a pushed front, or to a little below the linear speed.
 
 import numpy as np
 
-from .._discretisation.accuracy import collocation_of
-from .._discretisation.bvp import PUSHED, BoundaryValueProblem
-from .._discretisation.collocation import Collocation
-from .._discretisation.defect import narrow_features
-from .._discretisation.kinks import with_nodes
-from .._discretisation.meshing import equidistribute, indicators
-from .._discretisation.state import State
-from .._discretisation.survey import wake_of
-from .._discretisation.transfer import recentre, remesh
+from .._bvp.asymptotics import wake_of
+from .._bvp.equations import BoundaryValueProblem
+from .._bvp.family import PUSHED
+from .._bvp.state import State
 from .._errors import FrontError
+from .._schemes.collocation.defect import narrow_features
+from .._schemes.collocation.kinks import with_nodes
+from .._schemes.collocation.meshing import equidistribute, indicators
+from .._schemes.collocation.scheme import Collocation
+from .._schemes.collocation.solution import collocation_of
+from .._schemes.collocation.transfer import recentre, remesh
 from .._types import Array
 
 _MAX_STEPS = 200

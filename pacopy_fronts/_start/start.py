@@ -7,25 +7,25 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._discretisation.accuracy import Solution, collocation_of
-from .._discretisation.adaptation import Unresolved, resolve
-from .._discretisation.bvp import PULLED, PUSHED, Family
-from .._discretisation.meshing import graded
-from .._discretisation.state import State
-from .._discretisation.survey import (
-    Survey,
+from .._bvp.asymptotics import (
+    Asymptotics,
     no_steady_front,
     require_fredholm,
     require_steady,
     wake_of,
 )
-from .._discretisation.transfer import as_family, remesh
+from .._bvp.family import PULLED, PUSHED, Family
+from .._bvp.state import State
 from .._dispersion.factors import factorise
 from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError, NoSteadyFrontError
-from .._problems.selection import AT_TRANSITION, margin, objection, outrun
 from .._rest_states.scalar import has_phase_plane
+from .._schemes.collocation.adaptation import Unresolved, resolve
+from .._schemes.collocation.meshing import graded
+from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.transfer import as_family, remesh
+from .._stability.marginal import AT_TRANSITION, margin, objection, outrun
 from .ends import Ends
 from .phase_plane import PhasePlane
 from .profile import Profile, on_mesh, profile_of
@@ -41,8 +41,8 @@ def switch(solution: Solution, family: Family, tol: float) -> Solution:
         short = remesh(state, space, graded(space.mesh[0], 10, 1.0))
         for shift in (0.1, 0.2, 0.3, 0.4):
             with suppress(FrontError):
-                return resolve(as_family(short, solution.survey, family, shift), family, tol)
-    return resolve(as_family(solution.base, solution.survey, family), family, tol)
+                return resolve(as_family(short, solution.asymptotics, family, shift), family, tol)
+    return resolve(as_family(solution.base, solution.asymptotics, family), family, tol)
 
 
 def leaves_given_wake(solution: Solution) -> bool:
@@ -51,9 +51,9 @@ def leaves_given_wake(solution: Solution) -> bool:
     typed = own.typed.wake(state.p)
     if np.isnan(typed).all():
         return True
-    wake = own.to_typed(solution.survey.wake)
+    wake = own.to_typed(solution.asymptotics.wake)
     given = np.where(np.isnan(typed), wake, typed)
-    if solution.survey.approach is None:
+    if solution.asymptotics.approach is None:
         if (settled := own.typed.settle(given, state.p)) is None:
             return True
         given = settled
@@ -105,7 +105,9 @@ class Start(Ends):
         left = require_fredholm(
             self.edge, behind, linear.speed, -1 / nu, lambda: self.system.describe(wake)
         )
-        found = Survey(self.edge, behind, wake, linear, linear.block, nu, nu, True, (left, -nu))
+        found = Asymptotics(
+            self.edge, behind, wake, linear, linear.block, nu, nu, True, (left, -nu)
+        )
         return as_family(relaxed, found, PULLED)
 
     def stable(self, tol: float, profile: Profile | None = None, thorough: bool = True) -> Solution:
@@ -119,7 +121,7 @@ class Start(Ends):
             try:
                 solution = self._candidate(guess(), tol)
                 if self.wake.given and not leaves_given_wake(solution):
-                    wake = self.system.describe(solution.survey.wake)
+                    wake = self.system.describe(solution.asymptotics.wake)
                     raise FrontError(
                         f"the invasion leaves {wake} behind, not the given wake; correct `wake`, "
                         "or leave it out"

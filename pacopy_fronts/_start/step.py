@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._discretisation.collocation import Collocation
-from .._discretisation.meshing import POINTS, graded
-from .._discretisation.state import State
-from .._discretisation.survey import NEUTRAL
+from .._bvp.asymptotics import NEUTRAL
+from .._bvp.state import State
+from .._schemes.collocation.meshing import POINTS, graded
+from .._schemes.collocation.scheme import Collocation
 from .ends import Ends
 
 

@@ -1,1 +1,1 @@
-"""Studies: from a model to its front, transitions and curves, with no guess."""
+"""The public verbs."""

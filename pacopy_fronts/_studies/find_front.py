@@ -4,19 +4,19 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
+from .._arguments import TOL, one_of, tolerance
+from .._bvp.family import PULLED, PUSHED, Family
 from .._caveats import warn
-from .._discretisation.bvp import PULLED, PUSHED, Family
-from .._discretisation.differences import FiniteDifferences
-from .._discretisation.on_grid import on_grid, require_grid
-from .._equations.model import Model, require_model
 from .._errors import FrontError
-from .._problems.front import Front
+from .._model.model import Model, require_model
 from .._rest_states.wake import find_wake
+from .._results.front import Front
+from .._schemes.differences.on_grid import on_grid, require_grid
+from .._schemes.differences.scheme import FiniteDifferences
 from .._selection import caveats
 from .._selection.candidates import wake_of
 from .._selection.invasion import Inquiry
 from .._start.start import Start
-from .options import TOL, one_of, tolerance
 
 
 def find_front(
@@ -72,5 +72,5 @@ def _of_kind(model: Model, kind: str, tol: float) -> Front:
         wake = wake_of(leader.solution) if leader else find_wake(system, p)
         solution = Start(system, p, wake).of_family(family, tol)
     # The tail of a front that is not selected may well dip below zero.
-    wrong_side = (solution.state.system.to_typed(solution.survey.wake) < 0).any()
+    wrong_side = (solution.state.system.to_typed(solution.asymptotics.wake) < 0).any()
     return Front(model, solution, tuple(caveats.negative(solution) if wrong_side else ()))

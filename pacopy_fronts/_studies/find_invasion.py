@@ -1,10 +1,10 @@
 """How a little of the invader spreads."""
 
+from .._arguments import TOL, tolerance
 from .._caveats import warn
-from .._equations.model import Model, require_model
+from .._model.model import Model, require_model
 from .._results.invasion import Invasion
 from .._selection.invasion import Inquiry
-from .options import TOL, tolerance
 
 
 def find_invasion(model: Model, *, tol: float = TOL) -> Invasion:

@@ -2,24 +2,24 @@
 
 from contextlib import suppress
 
-from .._discretisation.accuracy import Solution
-from .._discretisation.adaptation import ROOMY, resolve
-from .._discretisation.bvp import PULLED, transition_in
-from .._discretisation.differences import FiniteDifferences
-from .._discretisation.newton import newton
-from .._equations.model import Model
+from .._arguments import TOL
+from .._bvp.family import PULLED, transition_in
+from .._bvp.newton import newton
+from .._continuation.follow import Plan, make_plan
+from .._continuation.selected_branch import Found, SelectedBranch, within
 from .._errors import FrontError
-from .._problems.front import Front
-from .._problems.selection import nodeless, outrun
-from .._problems.transition import Transition
+from .._model.model import Model
 from .._rest_states.wake import find_wake
+from .._results.branch import COMPLETE
+from .._results.front import Front
+from .._results.transition import Transition
+from .._schemes.collocation.adaptation import ROOMY, resolve
+from .._schemes.collocation.solution import Solution
+from .._schemes.differences.scheme import FiniteDifferences
 from .._selection.audit import displaced, rejection
+from .._stability.marginal import nodeless, outrun
 from .._start.start import Start, leaves_given_wake
-from .branch import COMPLETE
-from .follow import Plan, make_plan
-from .options import TOL
 from .scan import stop_reason
-from .walk import Found, Walk, within
 
 
 def find_transition(
@@ -43,7 +43,7 @@ def find_transition(
 def _direct(plan: Plan) -> Solution | None:
     """Newton's method from the middle of the range, which mostly spares the walk."""
     with suppress(FrontError):
-        model = plan.model_at(plan.course.at(0.5))
+        model = plan.model_at(plan.control.at(0.5))
         system, p = model._system, tuple(model._values)
         start = Start(system, p, find_wake(system, p))
         family = transition_in(plan.along)
@@ -59,18 +59,20 @@ def _direct(plan: Plan) -> Solution | None:
 
 
 def _by_walking(plan: Plan) -> Solution:
-    walk = Walk(plan, first_only=True)
+    branch = SelectedBranch(plan, first_only=True)
     try:
-        walk.run()
+        branch.run()
     except Found as found:
         return found.args[0]
-    where = f"{plan.parameter} from {plan.course.low:g} to {plan.course.high:g}"
+    where = f"{plan.parameter} from {plan.control.low:g} to {plan.control.high:g}"
     fronts = sorted(
-        {v: s for piece in walk.pieces for v, s in piece.fronts.items() if walk.covers(s)}.items()
+        {
+            v: s for piece in branch.pieces for v, s in piece.fronts.items() if branch.covers(s)
+        }.items()
     )
     kinds = " or ".join(dict.fromkeys(Front(plan.model, solution).kind for _, solution in fronts))
-    if (reason := stop_reason(walk)) == COMPLETE and len(walk.pieces) > 1:
-        place = min(max(piece.fronts) for piece in walk.pieces)
+    if (reason := stop_reason(branch)) == COMPLETE and len(branch.pieces) > 1:
+        place = min(max(piece.fronts) for piece in branch.pieces)
         reason = f"it changes abruptly near {plan.parameter} = {place:.6g}"
     if reason == COMPLETE:
         raise FrontError(

@@ -1,50 +1,16 @@
 """The linear spreading speed of a model."""
 
-from dataclasses import dataclass, field
-from math import floor, log10
-from typing import Any
+import numpy as np
 
-from .._dispersion.growth import growth_rate
+from .._dispersion.growth import growth_rate, peaks
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
-from .._equations.model import Model, require_model
 from .._errors import FrontError
+from .._model.model import Model, require_model
+from .._results.linear_speed import Envelope, LinearSpeed
 
-
-@dataclass(frozen=True, repr=False)
-class LinearSpeed:
-    """How fast small disturbances of the invaded state spread to the right.
-
-    In the frame that moves at `speed`, the leading edge behaves like exp(nu x + i frequency t).
-    `error` bounds the round-off in `speed`. `kind` is one of:
-
-    - "steady": `nu` is real and `frequency` is 0;
-    - "oscillatory": the leading edge oscillates;
-    - "anomalous": one field's tail drives another faster than either would spread alone;
-    - "marginal": the state is neutrally stable, `speed` is a group velocity and `nu` is 0.
-    """
-
-    speed: float
-    nu: float | complex
-    frequency: float
-    error: float
-    kind: str
-    _model: Model | None = field(default=None, compare=False)
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the speed of exponential tails against their decay rate, and mark this one."""
-        from .._plots import plot
-
-        return plot(self, ax)
-
-    def __repr__(self) -> str:
-        digits = floor(log10(abs(self.speed) / self.error)) if self.speed and self.error else 12
-        speed = f"{self.speed:.{min(max(digits, 1), 12)}g}"
-        frequency = f", frequency={self.frequency:.10g}" if self.frequency else ""
-        return (
-            f"LinearSpeed({self.kind}: speed={speed}, error={self.error:.0e}, "
-            f"nu={self.nu:.10g}{frequency})"
-        )
+# Multiples of the edge's decay rate that show the minimum, or of a wavenumber if it has none.
+_AROUND, _FROM_ZERO = np.geomspace(0.3, 2.5, 60), np.geomspace(0.01, 2.5, 60)
 
 
 def linear_speed(model: Model) -> LinearSpeed:
@@ -64,3 +30,19 @@ def linear_speed(model: Model) -> LinearSpeed:
             "spreading speed. A front into it is bistable: find_front computes its speed."
         )
     return LinearSpeed(found.speed, found.nu, found.frequency, found.error, found.case, model)
+
+
+def envelope(linear: LinearSpeed) -> Envelope:
+    """max_k Re lambda(ik - eta) / eta, on both sides of the decay rate of the leading edge."""
+    rate, model = -linear.nu.real, linear._model
+    if model is None:
+        return Envelope(linear, np.zeros(0), {})
+    symbol = Symbol(*model._system.symbol(model._system.ahead(model._values), model._values))
+    etas = rate * _AROUND if rate else symbol.wavenumbers[1] * _FROM_ZERO
+    speeds = {}
+    for block in symbol.blocks:
+        part = symbol.restrict(block)
+        rates = [max((p.rate for p in peaks(part, eta)), default=np.nan) for eta in etas]
+        if np.isfinite(rates).any():
+            speeds[tuple(model.fields[j] for j in block)] = rates / etas
+    return Envelope(linear, etas, speeds)

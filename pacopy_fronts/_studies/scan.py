@@ -4,22 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from .._arguments import TOL, Progress
+from .._bvp.family import PULLED, PUSHED, Family
 from .._caveats import warn
 from .._continuation.arclength import Ended
-from .._discretisation.accuracy import Solution
-from .._discretisation.bvp import PULLED, PUSHED, Family
-from .._discretisation.differences import FiniteDifferences
-from .._equations.model import Model
+from .._continuation.follow import Plan, follow, make_plan
+from .._continuation.pieces import Piece
+from .._continuation.selected_branch import SelectedBranch, pushed_side
 from .._errors import FrontError, Interrupted
-from .._problems.front import Front
-from .._problems.selection import AT_TRANSITION, margin
-from .._problems.transition import Transition
+from .._model.model import Model
+from .._results.branch import COMPLETE, Branch, Diagram
+from .._results.front import Front
+from .._results.transition import Transition
+from .._schemes.collocation.solution import Solution
+from .._schemes.differences.scheme import FiniteDifferences
 from .._selection.caveats import of_front
-from .branch import COMPLETE, Branch, Diagram
-from .follow import Plan, follow, make_plan
-from .options import TOL, Progress
-from .pieces import Piece
-from .walk import Walk, pushed_side
+from .._stability.marginal import AT_TRANSITION, margin
 
 # An unselected branch is given up once it needs steps this short.
 _LEAST_STEP = 4e-3
@@ -43,44 +43,44 @@ def scan(
     `diagram.selected.stop_reason` says why. Ctrl-C raises Interrupted, with the diagram so far.
     """
     plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
-    walk = Walk(plan)
+    branch = SelectedBranch(plan)
     unselected: dict[Family, list[Piece]] = {PULLED: [], PUSHED: []}
     try:
-        walk.run()
-        for transition, corner in zip(walk.transitions, walk.corners, strict=True):
+        branch.run()
+        for transition, corner in zip(branch.transitions, branch.corners, strict=True):
             side = pushed_side(plan, transition)
-            _extend(walk, corner, side, unselected[PULLED])
-            _extend(walk, corner.within(PUSHED), -side, unselected[PUSHED])
+            _extend(branch, corner, side, unselected[PULLED])
+            _extend(branch, corner.within(PUSHED), -side, unselected[PUSHED])
     except KeyboardInterrupt:
-        raise Interrupted(_diagram(walk, unselected, "interrupted")) from None
-    diagram = _diagram(walk, unselected, stop_reason(walk))
+        raise Interrupted(_diagram(branch, unselected, "interrupted")) from None
+    diagram = _diagram(branch, unselected, stop_reason(branch))
     warn(caveat for front in diagram.selected for caveat in front.caveats)
     return diagram
 
 
-def _extend(walk: Walk, start: Solution, direction: int, pieces: list[Piece]) -> None:
+def _extend(branch: SelectedBranch, start: Solution, direction: int, pieces: list[Piece]) -> None:
     """Follow a family from a transition onto its unselected side, up to what is known of it."""
-    plan, here = walk.plan, walk.plan.value(start)
-    known = [*map(plan.value, walk.corners), *(v for piece in pieces for v in piece.fronts)]
+    plan, here = branch.plan, branch.plan.value(start)
+    known = [*map(plan.value, branch.corners), *(v for piece in pieces for v in piece.fronts)]
     covered = any(len(piece.fronts) > 1 and here in piece.fronts for piece in pieces)
     ahead = [v for v in known if (v - here) * direction > 0]
-    bound = plan.course.high if direction > 0 else plan.course.low
+    bound = plan.control.high if direction > 0 else plan.control.low
     bound = min([bound, *ahead], key=lambda v: abs(v - here))
     pieces.append(piece := Piece({here: start}))
     if covered or (bound - here) * direction <= 0:
         return
-    course = replace(walk.course, least=_LEAST_STEP, stride=1 / 8)
+    control = replace(branch.control, least=_LEAST_STEP, stride=1 / 8)
     crawling = 0
     try:
-        for solution, _ in follow(plan, start, course, direction, stops=(bound,)):
+        for solution, _ in follow(plan, start, control, direction, stops=(bound,)):
             if margin(solution) > 1e-6:
                 raise Ended("its tail is monotone again")
             piece.fronts[plan.value(solution)] = solution
             if plan.value(solution) == bound:
                 return
-            if plan.value(solution) not in course.targets:
+            if plan.value(solution) not in control.targets:
                 step, here = abs(plan.value(solution) - here), plan.value(solution)
-                crawling += step < _LEAST_STEP * course.scale(here)
+                crawling += step < _LEAST_STEP * control.scale(here)
             if crawling > _MOST_SHORT_STEPS:
                 raise Ended("it needs ever shorter steps")
     except FrontError as error:
@@ -93,32 +93,34 @@ def _ending(plan: Plan, piece: Piece, direction: int) -> str:
     return f"{side} {plan.parameter} = {end:.6g}, {piece.reasons[direction]}"
 
 
-def stop_reason(walk: Walk) -> str:
+def stop_reason(branch: SelectedBranch) -> str:
     """Why part of the range has no selected front. A mere jump between two pieces is no reason."""
-    plan, course, reasons = walk.plan, walk.course, []
-    for piece in walk.pieces:
+    plan, control, reasons = branch.plan, branch.control, []
+    for piece in branch.pieces:
         for direction in piece.reasons:
             end = piece.end(direction)
-            if not walk.range.low <= end <= walk.range.high:
+            if not branch.range.low <= end <= branch.range.high:
                 continue
-            others = [v for other in walk.pieces if other is not piece for v in other.fronts]
-            if not any(0 <= (v - end) * direction <= 5e-3 * course.scale(end) for v in others):
+            others = [v for other in branch.pieces if other is not piece for v in other.fronts]
+            if not any(0 <= (v - end) * direction <= 5e-3 * control.scale(end) for v in others):
                 reasons.append(_ending(plan, piece, direction))
-    have = {v for piece in walk.pieces for v in piece.fronts}
-    for value in () if reasons else sorted(set(walk.asked) - have):
-        reasons.append(f"at {plan.parameter} = {value:.6g}, {walk.failures.get(value, 'no front')}")
+    have = {v for piece in branch.pieces for v in piece.fronts}
+    for value in () if reasons else sorted(set(branch.asked) - have):
+        reasons.append(
+            f"at {plan.parameter} = {value:.6g}, {branch.failures.get(value, 'no front')}"
+        )
     return (
-        "; ".join([*reasons[:3], *(d for d in walk.doubts[:1] if d not in "".join(reasons))])
+        "; ".join([*reasons[:3], *(d for d in branch.doubts[:1] if d not in "".join(reasons))])
         or COMPLETE
     )
 
 
 def _branch(
-    walk: Walk, runs: list[dict[float, Solution]], reason: str, made: dict[int, Front]
+    branch: SelectedBranch, runs: list[dict[float, Solution]], reason: str, made: dict[int, Front]
 ) -> Branch:
     merged = {value: solution for run in runs for value, solution in run.items()}
-    merged = {v: s for v, s in merged.items() if walk.range.low <= v <= walk.range.high}
-    plan, fronts = walk.plan, {}
+    merged = {v: s for v, s in merged.items() if branch.range.low <= v <= branch.range.high}
+    plan, fronts = branch.plan, {}
     for value, solution in sorted(merged.items()):
         if id(solution) not in made:
             selected = margin(solution) >= -AT_TRANSITION
@@ -137,14 +139,14 @@ def _branch(
         for k, (a, b) in enumerate(pairwise(fronts), 1)
         if not any(low <= a and b <= high for low, high in spans)
     )
-    return Branch(plan.model, plan.parameter, tuple(fronts.values()), reason, gaps, walk.asked)
+    return Branch(plan.model, plan.parameter, tuple(fronts.values()), reason, gaps, branch.asked)
 
 
-def _runs(walk: Walk, family: Family) -> list[dict[float, Solution]]:
+def _runs(branch: SelectedBranch, family: Family) -> list[dict[float, Solution]]:
     """The selected fronts of a family. Each run includes the transitions that end it."""
-    corners = {walk.plan.value(t): t.within(family) for t in walk.corners}
+    corners = {branch.plan.value(t): t.within(family) for t in branch.corners}
     runs: list[dict[float, Solution]] = []
-    for piece in walk.pieces:
+    for piece in branch.pieces:
         runs.append({})
         for value, solution in sorted(piece.fronts.items()):
             if value in corners or solution.family == family:
@@ -154,21 +156,21 @@ def _runs(walk: Walk, family: Family) -> list[dict[float, Solution]]:
     return runs
 
 
-def _diagram(walk: Walk, unselected: dict[Family, list[Piece]], reason: str) -> Diagram:
-    plan, families = walk.plan, []
+def _diagram(branch: SelectedBranch, unselected: dict[Family, list[Piece]], reason: str) -> Diagram:
+    plan, families = branch.plan, []
     made: dict[int, Front] = {}
-    runs = {family: _runs(walk, family) for family in unselected}
+    runs = {family: _runs(branch, family) for family in unselected}
     for family, pieces in unselected.items():
         own = [*(piece.fronts for piece in pieces), *runs[family]]
         ends = [_ending(plan, piece, side) for piece in pieces for side in piece.reasons]
         values = {value for run in own for value in run}
         why = "; ".join(ends) or reason
-        if why == COMPLETE and not {walk.range.low, walk.range.high} <= values:
+        if why == COMPLETE and not {branch.range.low, branch.range.high} <= values:
             why = "no transition leads onto the rest of this family"
-        families.append(_branch(walk, own, why, made))
-    selected = _branch(walk, [piece.fronts for piece in walk.pieces], reason, made)
+        families.append(_branch(branch, own, why, made))
+    selected = _branch(branch, [piece.fronts for piece in branch.pieces], reason, made)
     transitions = [
         Transition(plan.front(t))
-        for t in sorted(filter(walk.covers, walk.transitions), key=plan.value)
+        for t in sorted(filter(branch.covers, branch.transitions), key=plan.value)
     ]
     return Diagram(selected, families[0], families[1], transitions)

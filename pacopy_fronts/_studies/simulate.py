@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from .._discretisation.accuracy import CRUDEST
-from .._equations.model import Model, require_model
 from .._errors import FrontError, Interrupted
+from .._model.model import Model, require_model
+from .._results.simulation import Simulation
+from .._schemes.collocation.error_estimate import CRUDEST
 from .._selection.evidence import data_of
 from .._selection.invasion import Inquiry
 from .._simulation.initial import Initial
-from .._simulation.result import Simulation
 from .._simulation.simulate import integrate
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from .._errors import FrontError
-from .._problems.front import Front, require_front
-from .._stability.census import census
+from .._results.front import Front, require_front
+from .._results.spectrum import Spectrum
+from .._stability.eigenvalues import locate_eigenvalues
 from .._stability.embedding import embedded
 from .._stability.essential import curves, wake_instability, wake_weights
 from .._stability.evans import Ladder
 from .._stability.linearisation import Linearisation
 from .._stability.pole import pole
-from .._stability.result import Spectrum
 from .._stability.verdict import describe, front_instability
 
 
@@ -29,7 +29,7 @@ def spectrum(front: Front) -> Spectrum:
     reason = essential_reason or front_instability(ladder)
     try:
         gamma = pole(ladder)
-        found, unstable, missing = census(ladder, gamma, counted=not essential_reason)
+        found, unstable, missing = locate_eigenvalues(ladder, gamma, counted=not essential_reason)
     except np.linalg.LinAlgError:
         raise FrontError("the eigenvalue problem of the front is singular") from None
     if len(unstable) and not reason:

@@ -1,0 +1,1 @@
+"""The far-field/core boundary-value problem of Avery, Holzer and Scheel."""

@@ -1,0 +1,196 @@
+"""The linear theory at both ends of a front, and the hypotheses that it must satisfy."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import subdivided
+from .._dispersion.resonance import forced_decay
+from .._dispersion.spreading import Spreading, spreading
+from .._dispersion.symbol import Symbol
+from .._errors import FrontError, ModelError, NoSteadyFrontError
+from .._rest_states.singular import extinction
+from .._types import Array
+from .family import Family
+from .state import State
+
+# Roots closer than this to each other or to the imaginary axis, in units of xi, count as on it.
+NEUTRAL = 1e-7
+# The share of a field's height that even a first guess has right.
+_CLEAR = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Asymptotics:
+    """`edge` and `behind` are the symbols of the invaded state and of the wake.
+
+    `nu` is the root at which the leading `block` decays, and `partner` the root that it meets
+    at the transition. `tail` says whether to split off a far field, and `optional` that the front
+    could do without. `slowest` holds the least
+    rates, in x, at which the front approaches its wake and its far field. A wake at which
+    the equations are singular is linearised at `approach`, a point beside it.
+    """
+
+    edge: Symbol
+    behind: Symbol
+    wake: Array
+    linear: Spreading
+    block: tuple[int, ...]
+    nu: complex
+    partner: complex
+    tail: bool
+    slowest: tuple[float, float]
+    approach: Array | None = None
+
+    @property
+    def optional(self) -> bool:
+        return (self.partner - self.nu).real >= -0.5 * self.nu.real
+
+
+def no_steady_front(linear: Spreading) -> NoSteadyFrontError:
+    reason = {
+        "oscillatory": f"the leading edge oscillates with frequency {linear.frequency:.10g}",
+        "anomalous": "the tail of one field drives another faster than either spreads alone",
+    }[linear.case]
+    return NoSteadyFrontError(
+        f"the invasion is {linear.case}, not a steady front: {reason}. Its linear speed is "
+        f"{linear.speed:.10g}; `find_invasion` describes it, and `simulate` follows it in time",
+        linear.case,
+        linear.speed,
+        linear.frequency,
+    )
+
+
+def require_steady(linear: Spreading) -> None:
+    """Raise unless there is a simple real double root for pulled fronts to move with."""
+    if linear.case in ("oscillatory", "anomalous"):
+        raise no_steady_front(linear)
+    if linear.case != "steady":
+        raise FrontError("the invaded state is not unstable, so there is no pulled front")
+    if linear.multiplicity > 1:
+        raise FrontError(
+            "two fields have the very same double root, so it is not simple and the pulled "
+            "front is not unique; detune one of them, or merge them into one field"
+        )
+
+
+def require_fredholm(
+    edge: Symbol, behind: Symbol, c: float, length: float, wake: Callable[[], str]
+) -> float:
+    """Check the wake's mode count, and return the slowest rate at which a front can leave it."""
+    roots = behind.roots(c).real
+    found, needed = int((roots * length < -NEUTRAL).sum()), edge.from_left(c)
+    if found != needed:
+        raise ModelError(
+            f"the wake ({wake()}) breaks the Fredholm hypothesis: at speed {c:.6g} it has {found} "
+            f"decaying spatial modes, and an isolated front needs {needed}. It is unstable, so "
+            "the invasion probably goes on in a second front; choose the wake of a single stage"
+        )
+    return float(roots[roots * length > NEUTRAL].min(initial=np.inf))
+
+
+def wake_of(state: State) -> tuple[Array, Array | None]:
+    """The equilibrium at the front's left end, and a point beside it if it is singular."""
+    system, amplitudes = state.system, state.layout.amplitudes
+    end = state.ahead + state.space.left_end(state)
+    typed = system.wake(state.p)
+    guess = np.where(np.abs(end) <= 1e-11 * amplitudes, 0.0, end)
+    guess = np.where(np.abs(typed - end) <= 1e-10 * amplitudes, typed, guess)
+    wake = system.settle(guess, state.p, amplitudes)
+    if singular := extinction(system, state.p, end, amplitudes, wake):
+        # The direction of approach is read where the fields stand clear of the errors of any mesh.
+        path = state.deviation(subdivided(state.space.nodes(state), 4)).T + state.ahead
+        clear = (np.abs(path - singular[0]) > _CLEAR * amplitudes).any(axis=1)
+        return extinction(system, state.p, path[clear.argmax()], amplitudes, None) or singular
+    if wake is None or (np.abs(wake - end) > 0.25 * amplitudes).any():
+        raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
+    wake[np.abs(wake) <= 1e-12 * amplitudes] = 0.0
+    if (np.abs(wake - state.ahead) <= 1e-6 * amplitudes).all():
+        raise FrontError("the wake has merged with the invaded state")
+    return wake, None
+
+
+def asymptotics_of(state: State, family: Family) -> Asymptotics:
+    system, c, length = state.system, state.c, 1 / state.wavenumber
+    edge = Symbol(*system.symbol(state.ahead, state.p))
+    linear = spreading(edge)
+    if family.double_root:
+        require_steady(linear)
+        slack = 1e-6 * max(abs(c), state.layout.speed)
+        if abs(c - linear.speed) > slack or abs(state.nu - linear.nu) * length > 1e-4:
+            raise FrontError("another double root now sets the linear spreading speed")
+    if abs(c) < 1e-7 * state.layout.speed and len(edge.roots(0.0)) < sum(state.layout.orders):
+        raise FrontError("nothing invades: a field that does not diffuse merely stays as it is")
+    wake, approach = wake_of(state)
+    behind = Symbol(*system.symbol(wake if approach is None else approach, state.p))
+    left = require_fredholm(edge, behind, c, length, lambda: system.describe(wake))
+
+    tail, block = state.layout.tail, linear.block
+    if tail and not family.double_root:
+        block = next(b for b in edge.blocks if tail.fields[tail.pivot] in b)
+    ends = {}
+    for fields in edge.blocks:
+        part = edge.restrict(fields)
+        roots, count = part.roots(c).tolist(), part.from_left(c)
+        if tail and fields == block:
+            own = min(roots, key=lambda root: abs(root - state.nu))
+            roots.remove(own)
+            # Of two close roots only the sum is well conditioned, and nu is known.
+            roots = [r + own - state.nu if abs(r - own) * length < 1e-3 else r for r in roots]
+            roots.insert(count - 1, state.nu)
+        roots = [-np.inf, -np.inf, *roots, np.inf, np.inf]
+        ends[fields] = steeper, last, first, later = roots[count : count + 4]
+        if tail and fields == block:
+            apart = min(last.real, first.real) - steeper.real, later.real - last.real
+        else:
+            apart = ((first - last).real,) * 2
+        if not min(apart) * length > NEUTRAL:
+            raise FrontError(
+                "the steep and the shallow modes of the leading edge are not separated, so no "
+                "steady front of this kind is singled out"
+            )
+    # An anomalous speed belongs to two blocks, and the driven one may have no tail of its own.
+    block = () if linear.case == "anomalous" and not tail else block
+    block = block or max(ends, key=lambda fields: ends[fields][1].real)
+    steeper, nu, partner, _ = ends[block]
+    if nu.real == -np.inf:
+        raise FrontError("no mode decays to the invaded state, so no smooth front leads there")
+    others = [ends[fields][1].real for fields in ends if fields != block]
+    right = min(nu.real - steeper.real, -max([nu.real, *others]))
+    if tail and not family.double_root and (lead := (nu - partner).real) > 0:
+        # Past the transition the core must decay faster than the steep mode that is excluded.
+        # Errors ahead grow by e^(lead x), and close to that resonance they defeat their estimate.
+        if lead > max(0.71 * right, -0.1 * nu.real):
+            raise FrontError("the shallow tail is nearly resonant with the steep one")
+        right -= lead
+    wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner)
+    if (partner - nu).real >= -0.5 * nu.real and max(others, default=nu.real) > 0.3 * nu.real:
+        wanted = False  # a slow field bends the tail for many decay lengths
+    if wanted and not family.double_root and (partner - nu).real >= -0.5 * nu.real:
+        wanted = forced_decay(system, state.ahead, state.p, edge, c, block) > -nu.real
+    return Asymptotics(
+        edge, behind, wake, linear, block, nu, partner, wanted, (left, right), approach
+    )
+
+
+def _wants_tail(
+    edge: Symbol,
+    linear: Spreading,
+    block: tuple[int, ...],
+    steeper: complex,
+    nu: complex,
+    partner: complex,
+) -> bool:
+    """A pushed front needs its far field where nu is close to its partner.
+
+    It must do without where nu is close to the next steeper root, or is not the slowest decay.
+    """
+    if nu.imag or not -np.inf < nu.real < 0:
+        return False
+    above, below = (partner - nu).real, (nu - steeper).real
+    if above < -0.5 * nu.real:
+        return below > above
+    driven = edge.feeds[block[0]].sum() > len(block)
+    alone = len(edge.blocks) == 1 or (linear.case == "steady" and not driven)
+    return alone and below > -0.5 * nu.real

@@ -1,0 +1,144 @@
+"""The far field, the dispersion relation, and the equation that they leave for the core."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._model.functions import Values
+from .._model.system import System
+from .._types import Array
+from .layout import Layout, Tail
+
+
+class _Tables:
+    """What all far fields in one layout share."""
+
+    def __init__(self, layout: Layout) -> None:
+        (count, n), tail = layout.terms.shape, layout.tail
+        self.pattern = layout.pattern.transpose(1, 0, 2).ravel().astype(float)
+        self.derivative, field = np.divmod(np.arange(count * n), n)
+        self.amplitudes = layout.amplitudes[field]
+        self.outside = np.ones((n, 1))  # the equations that the far field does not solve
+        if tail:
+            self.outside[list(tail.fields)] = 0
+            # The jets of e^(nu x) at x = 0, and their derivatives by nu, are factors * nu^powers.
+            self.powers = np.array([(k, max(k - 1, 0)) for k in range(count)])
+            self.factors = np.array([(1.0, k) for k in range(count)])
+            self.units = np.array([1, 1 / layout.length])
+            if len(tail.fields) == 1:
+                self.units /= -tail.border
+            self.mixing = tail.sign * _MIXING
+
+
+_tables = lru_cache(maxsize=8)(_Tables)
+# From (c, nu, alpha, beta) to [[beta, alpha], [alpha, 0]].
+_MIXING = np.array([[0.0, 0, 0, 0], [0, 0, 0, 0], [0, 1, 1, 0], [1, 0, 0, 0]])
+
+
+class FarField:
+    """Everything that depends only on the parameters and on (c, nu, alpha, beta).
+
+    These come in a batch, as arrays of shape (batch, 1). Each member of a complex batch carries a
+    tiny imaginary step in one of them, which yields a derivative that is exact to round-off.
+    Jets have shape (batch, (order + 1) * n, points), derivatives first. `ahead` has a column for
+    each member, or one for all.
+
+    Attributes:
+        dispersion: d and its nu-derivative, each up to a nonzero factor; shape (batch, 2).
+        chain: the jets of the far field, as multiples of e^(nu x) and x e^(nu x).
+        wavenumber: d(xi)/dx.
+        scale: from jets in xi over the amplitudes to jets in x; shape (batch, jets).
+    """
+
+    def __init__(
+        self, system: System, layout: Layout, p: Values, ahead: Array, scalars: Array
+    ) -> None:
+        self.system, self.p, self._tables = system, p, (tables := _tables(layout))
+        self.c, self.nu = scalars[0, :, None], scalars[1, :, None]
+        batch, n, dtype = len(self.c), system.size, scalars.dtype
+        # Arithmetic on numbers is far quicker than on arrays of one number.
+        self._ahead = ahead[:, 0] if ahead.shape[1] == 1 else ahead[..., None]
+        edge = system.edge(np.empty((0, 0, batch, 1), dtype), p, self.c, self._ahead)
+        self.edge = np.multiply(edge.reshape(-1, batch).T, tables.pattern, order="C")
+        self.edge = self.edge.reshape(batch, n, -1)
+        self.chain = np.zeros((batch, len(tables.derivative), 2), dtype)
+        self._jacobian: tuple[Array | None, float, Any] = None, 0.0, None
+        tail = layout.tail
+        self.wavenumber: Any = -self.nu if tail else np.full((batch, 1), 1 / layout.length)
+        self.scale = self.wavenumber**tables.derivative * tables.amplitudes
+        if tail is None:
+            self.dispersion = np.zeros((batch, 2), dtype)
+            return
+        waves = self.nu[..., None] ** tables.powers * tables.factors
+        if len(tail.fields) == 1:
+            (j,) = tail.fields
+            self.dispersion = (self.edge[:, j, None, j::n] @ waves)[:, 0] * tables.units
+            self.chain[:, j::n] = waves @ (scalars.T @ tables.mixing).reshape(batch, 2, 2)
+            return
+        fields, (alpha, beta) = list(tail.fields), scalars[2:, :, None]
+        edge, chain = self.edge.reshape(batch, n, -1, n), self.chain.reshape(batch, -1, n, 2)
+        block = edge.take(fields, 1).take(fields, 3).transpose(0, 1, 3, 2) @ waves[:, None]
+        self.dispersion = np.empty((batch, 2), dtype)
+        u0, u1 = self._jordan_chain(tail, block[..., 0], block[..., 1])
+        constant, linear = (alpha * u1 + beta * u0)[:, None], (alpha * u0)[:, None]
+        chain[:, :, fields, 0] = waves[..., :1] * constant + waves[..., 1:] * linear
+        chain[:, :, fields, 1] = waves[..., :1] * linear
+        self.dispersion *= tables.units
+
+    def _jordan_chain(self, tail: Tail, symbol: Array, slope: Array) -> tuple[Array, Array]:
+        """Solve A u0 + g b = 0 and its nu-derivative. The scalar g vanishes just where d does."""
+        column = symbol[:, :, tail.pivot, None].copy()
+        symbol[:, :, tail.pivot] = tail.border
+        inverse = -np.linalg.inv(symbol / np.abs(symbol.real).max(axis=2, keepdims=True))
+        inverse /= np.abs(symbol.real).max(axis=2)[:, None]
+        u0 = inverse @ column
+        self.dispersion[:, 0], u0[:, tail.pivot] = u0[:, tail.pivot, 0], 1
+        u1 = inverse @ (slope @ u0)
+        self.dispersion[:, 1], u1[:, tail.pivot] = u1[:, tail.pivot, 0], 0
+        return tail.sign * u0[..., 0], tail.sign * u1[..., 0]
+
+    def equations(self, core: Array, far: Array) -> tuple[Array, Array]:
+        """The travelling-wave equations at ahead + core + far, and that deviation from ahead.
+
+        The far field solves its own block's linear equations, so those terms are left out.
+        """
+        linear = self.edge @ core + (self.edge * self._tables.outside) @ far
+        return self._completed(linear.swapaxes(0, 1), (core + far).swapaxes(0, 1))
+
+    def equations_in_xi(self, shapes: Array) -> tuple[Array, Array]:
+        """`equations`, from the core's jets in xi over the amplitudes, e^-xi and xi e^-xi.
+
+        `shapes` lists these as rows, once for the whole batch or for each member.
+        """
+        batch, n, width = self.edge.shape
+        weights = np.zeros((batch, width + n, width + 2), self.edge.dtype)
+        weights.reshape(batch, -1)[:, : width * (width + 3) : width + 3] = self.scale
+        weights[:, :width, -2] = self.chain[..., 0]
+        weights[:, :width, -1] = self.chain[..., 1] / self.wavenumber
+        weights[:, width:] = self.edge @ weights[:, :width]
+        weights[:, width:, width:] *= self._tables.outside
+        both = np.empty((width + n, batch, shapes.shape[2]), weights.dtype)
+        np.matmul(weights, shapes, out=both.swapaxes(0, 1))
+        return self._completed(both[width:], both[:width])
+
+    def _completed(self, linear: Array, deviation: Array) -> tuple[Array, Array]:
+        """The batch is the middle axis of both, so that each jet is in one piece."""
+        jets = deviation.reshape(-1, *linear.shape)
+        linear += self.system.remainder(jets, self._ahead, self.p, self.c)
+        return linear.swapaxes(0, 1), jets[:, :, 0].real
+
+    def jacobian(self, deviation: Array, shift: float) -> Array:
+        """The derivative of the equations by the jets, less shift * mass: (points, n, jets)."""
+        if self._jacobian[0] is deviation and self._jacobian[1] == shift:
+            return self._jacobian[2]
+        p = [v.real[0, 0] if isinstance(v, np.ndarray) else v for v in self.p]
+        ahead, n = self._ahead.real, self.system.size
+        ahead = ahead if ahead.ndim == 1 else ahead[:, 0, 0]
+        change = self.system.jacobian_change(deviation, ahead, p, self.c[0, 0].real)
+        if shift:
+            change[0] -= shift * self.system.mass(ahead[:, None] + deviation[0], p)
+        slopes = change.swapaxes(0, 1).reshape(n, -1, change.shape[3])
+        slopes += self.edge[0, :, :, None].real
+        self._jacobian = deviation, shift, slopes.transpose(2, 0, 1)
+        return self._jacobian[2]

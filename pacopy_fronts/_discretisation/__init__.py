@@ -1,1 +1,0 @@
-"""The far-field/core boundary-value problem and its two discretisations."""

@@ -1,1 +1,0 @@
-"""Equations: from text to compiled functions."""

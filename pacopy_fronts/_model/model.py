@@ -1,0 +1,203 @@
+"""A model: equations as text, with values for their parameters."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from types import MappingProxyType
+from typing import Any, NoReturn, Self
+
+from .._arguments import finite_number, shorten
+from .._caveats import FrontWarning
+from .._errors import ModelError
+from .._language.assemble import assemble
+from .._language.definition import Definition, read_definition
+from .._language.names import Names, suggest
+from .._language.pde import PDE
+from .defaults import aliases, read_defaults
+from .slips import require_members_spelt, slips
+from .system import System, compile_system
+
+
+class Model:
+    """A PDE in x and t, typed as in a paper. Subclass it, and set these attributes.
+
+    equations
+        One string or several. `;` or a new line also separates equations.
+    parameters
+        The default value of each parameter. Keywords override them: `MyModel(mu=2)`. In a
+        subclass, an attribute with a parameter's name sets its default too: `mu = 0.2`.
+    ahead
+        The invaded state, at x = +∞, by field. Entries are numbers, or text in the parameters.
+        Fields that are left out are zero.
+    wake
+        The state at x = −∞. It chooses among fronts that coexist, and is otherwise best left out.
+
+    An instance is an immutable value. Its `parameters` are the current values, and its `fields`
+    are the names of the unknowns in the order of the equations.
+    """
+
+    equations: str | Sequence[str] = ()
+    parameters: Mapping[str, float] = MappingProxyType({})
+    ahead: Mapping[str, float | str] | None = None
+    wake: Mapping[str, float | str] | None = None
+
+    fields: tuple[str, ...]
+    _text: Definition
+    _pde: PDE
+    _values: tuple[float, ...]
+    _aliases: Mapping[str, str]
+
+    def __init__(self, /, *unnamed: NoReturn, **values: float) -> None:
+        if unnamed:
+            raise ModelError(f"Give parameters by name, as in {type(self).__name__}(name=value).")
+        text, defaults = _read_class(type(self))
+        pde = assemble(text)
+        vars(self).update(
+            equations=text.equations,
+            ahead=MappingProxyType(dict(text.ahead)),
+            wake=MappingProxyType(dict(text.wake)) if text.wake else None,
+            fields=pde.fields,
+            _text=text,
+            _pde=pde,
+            _aliases=aliases(type(self), text.parameters),
+        )
+        self._set_values(_checked(self, {**defaults, **_checked(self, values)}))
+        for slip in slips(type(self), pde):
+            warnings.warn(slip, FrontWarning, stacklevel=2)
+
+    def _set_values(self, values: dict[str, float]) -> None:
+        vars(self).update(parameters=MappingProxyType(values), _values=tuple(values.values()))
+        vars(self).update({alias: values[name] for alias, name in self._aliases.items()})
+
+    def with_parameters(self, /, **values: float) -> Self:
+        """A copy of the model with some parameters changed."""
+        changed = dict(zip(self._text.parameters, self._values, strict=True))
+        changed.update(_checked(self, values))
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self))
+        copy._set_values(changed)
+        return copy
+
+    @property
+    def _system(self) -> System:
+        return compile_system(self._pde)
+
+    def _definition(self) -> dict[str, Any]:
+        """The arguments of `define` that give an equal model, fit for JSON."""
+        return {
+            "name": type(self).__name__,
+            "equations": list(self.equations),
+            "parameters": dict(self.parameters),
+            "ahead": dict(self._text.ahead),
+            "wake": dict(self._text.wake) or None,
+        }
+
+    def _identity(self) -> tuple[object, ...]:
+        parts = self.parameters.items(), self._text.ahead, self._text.wake
+        return (self.equations, *map(frozenset, parts))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model):
+            return NotImplemented
+        return self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
+        return f"{type(self).__name__}({values})"
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("A model is immutable: with_parameters(...) returns a changed copy.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("A model is immutable.")
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self).__module__, type(self).__qualname__, self._definition())
+
+
+def _read_class(cls: type[Model]) -> tuple[Definition, Mapping[str, float]]:
+    """A class's text and defaults."""
+    require_members_spelt(cls.__mro__[: cls.__mro__.index(Model)])
+    defaults = read_defaults(cls)
+    return read_definition(cls.equations, defaults, cls.ahead, cls.wake), defaults
+
+
+def _checked(model: Model, values: Mapping[str, Any]) -> dict[str, float]:
+    result = {}
+    for spelling, value in values.items():
+        name = require_parameter(model, spelling)
+        if name in result:
+            raise ModelError(f"The parameter '{name}' is given twice, once as '{spelling}'.")
+        if type(value) is not float or not math.isfinite(value):
+            value = finite_number(value, f"The parameter '{name}'")
+        result[name] = value
+    return result
+
+
+def _restore(module: str, qualified_name: str, definition: dict[str, Any]) -> Model:
+    """Unpickle a model: as its own class if that is here and unchanged, else from its text."""
+    model = define(**definition)
+    try:
+        cls: Any = import_module(module)
+        for part in qualified_name.split("."):
+            cls = getattr(cls, part)
+        if not issubclass(cls, Model) or _read_class(cls)[0] != model._text:
+            return model
+    except Exception:  # importing a user's module can raise anything
+        return model
+    restored: Model = object.__new__(cls)
+    vars(restored).update(vars(model), _aliases=aliases(cls, model._text.parameters))
+    restored._set_values(dict(model.parameters))
+    return restored
+
+
+def define(
+    equations: str | Sequence[str],
+    parameters: Mapping[str, float] | None = None,
+    ahead: Mapping[str, float | str] | None = None,
+    wake: Mapping[str, float | str] | None = None,
+    name: str = "Model",
+) -> Model:
+    """A model without a class statement."""
+    if not isinstance(name, str) or not name.isprintable():
+        raise ModelError(f"A model's name must be printable text, not {shorten(name)}.")
+    attributes = {"equations": equations, "parameters": parameters, "ahead": ahead, "wake": wake}
+    model: Model = type(name, (Model,), {**attributes, "__module__": __name__})()
+    return model
+
+
+def require_model(obj: object) -> Model:
+    if isinstance(obj, Model):
+        return obj
+    if isinstance(obj, type) and issubclass(obj, Model):
+        name = obj.__name__
+        raise ModelError(f"Expected a model, but {name} is a class. Pass an instance: {name}().")
+    for holder, path in ((obj, ".model"), (getattr(obj, "front", None), ".front.model")):
+        if isinstance(getattr(holder, "model", None), Model):
+            raise ModelError(f"Expected a model, not a {type(obj).__name__}. Pass its `{path}`.")
+    raise ModelError(
+        f"Expected a model, not {shorten(obj)}. Subclass Model with your equations, or take one "
+        "from pacopy_fronts.models, and pass an instance."
+    )
+
+
+def require_parameter(model: Model, name: object) -> str:
+    """The parameter's name as the model declares it."""
+    known = model._text.parameters
+    hint = ""
+    if isinstance(name, str):
+        if found := name if name in known else Names(known).find(name):
+            return found
+        hint = " That is a field." if name in model.fields else suggest(name, known)
+    listed = f"Its parameters are: {', '.join(known)}." if known else "It has no parameters."
+    raise ModelError(f"{type(model).__name__} has no parameter {shorten(name)}.{hint} {listed}")

@@ -1,0 +1,222 @@
+"""A model's rest states, and its linearisations about them."""
+
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy
+
+from .._errors import ModelError
+from .._language.pde import PDE
+from .._types import Array
+from .calculus import Absolute, Power, Sign
+from .functions import Functions, Values
+
+__all__ = ["System", "Values", "compile_system"]
+
+
+class System(Functions):
+    """The equations with their rest states.
+
+    A system in changed variables has the original as `typed`, whose fields are `basis` @ its own.
+    So has one that leaves some fields out.
+    """
+
+    def __init__(self, pde: PDE) -> None:
+        super().__init__(pde)
+        self.typed = self
+        self.basis: Array | None = None
+        self._jitter = 1 + 1e-8 * np.sqrt(np.arange(1, self.size + 1))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Generated functions cannot be pickled. Each process generates them again, once."""
+        changed = None if self.basis is None else {"typed": self.typed, "basis": self.basis}
+        return _unpickle, (pickle.dumps(self.pde),), changed
+
+    def to_typed(self, values: Array) -> Array:
+        return values if self.basis is None else self.basis @ values
+
+    def from_typed(self, values: Array) -> Array:
+        if self.basis is None:
+            return values
+        return self.basis.T @ values if self.is_part else np.linalg.solve(self.basis, values)
+
+    @property
+    def is_part(self) -> bool:
+        """Whether some of the typed fields are left out."""
+        return self.size < self.typed.size
+
+    @property
+    def present(self) -> tuple[int, ...]:
+        """The typed fields that are not left out."""
+        return tuple(np.flatnonzero(np.abs(self.to_typed(np.eye(self.size))).sum(axis=1)).tolist())
+
+    def describe(self, state: Array) -> str:
+        pairs = zip(self.typed.fields, self.to_typed(state), strict=True)
+        return ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
+
+    @cached_property
+    def _may_be_singular(self) -> bool:
+        return any(equation.has(Absolute, Sign, Power) for equation in self._wave)
+
+    def symbol(self, state: Array, p: Values) -> tuple[Array, Array]:
+        """The coefficients and the mass matrix of the linearisation about a rest state."""
+        jets = self.at_rest(state)
+        coefficients, mass = self.jacobian(jets, p), self._mass(jets, p)
+        smooth = bool(np.isfinite(coefficients).all() and np.isfinite(mass).all())
+        if smooth and self._may_be_singular:
+            # The Jacobian must tend to its value at the state, from both sides.
+            nudges = np.multiply.outer(np.abs(jets), [1e-13, -1e-13, 1e-8, -1e-8])
+            nudges = (nudges + [1e-100, -1e-100, 1e-60, -1e-60]) * self._jitter[:, None] ** 1e7
+            change = np.abs(self.jacobian(jets[..., None] + nudges, p) - coefficients[..., None])
+            floor = 1e-6 * np.abs(coefficients).max(axis=(0, 2))[:, None, None]
+            smooth = bool((change[..., :2] <= floor + 0.7 * change[..., 2:]).all())
+        if not smooth:
+            raise ModelError(
+                f"the equations are not differentiable at the rest state {self.describe(state)}, "
+                "so they have no linearisation there; smooth the singular term, or check for a "
+                "division by zero"
+            )
+        if state.any():
+            # A coupling that vanishes at the exact state must not survive as round-off.
+            moved = self.jacobian(jets * self._jitter, p)
+            coefficients[np.abs(coefficients) < 1e-6 * np.abs(moved - coefficients)] = 0
+        return coefficients, mass
+
+    @cached_property
+    def _ahead(self) -> Callable[..., Array]:
+        return self._vector([self._prepare(value) for value in self.pde.ahead])
+
+    @cached_property
+    def _wake(self) -> Callable[..., Array]:
+        given = self.pde.wake or [None] * self.size
+        return self._vector([sympy.nan if v is None else self._prepare(v) for v in given])
+
+    def wake(self, p: Values) -> Array:
+        """The wake as the model gives it, with nan where it is left out."""
+        return self._wake(np.zeros((0, 0)), p)
+
+    @np.errstate(all="ignore")
+    def ahead(self, p: Values, near: Array | None = None) -> Array:
+        """The invaded state, refined. `near` is its value at nearby parameters, if known."""
+        given = self._ahead(np.zeros((0, 0)), p)
+        if not np.isfinite(given).all():
+            raise ModelError(f"the invaded state is not finite: {self.describe(given)}")
+        if self._ahead_is_exact:
+            return given
+        if self._balanced(given, given, p):
+            return given
+        if np.isnan(self.forcing(self.at_rest(given), p)).any():
+            raise ModelError(
+                f"the equations are not defined at the invaded state {self.describe(given)}, as "
+                "with 0/0; check `ahead`, or add a small constant to the denominator"
+            )
+        state = self.settle(given if near is None else near, p)
+        if state is None or (near is None and not self._is_near(given, state, p)):
+            nearest = "" if state is None else f", such as {self.describe(state)}"
+            raise ModelError(
+                f"the invaded state {self.describe(given)} is not an equilibrium of the "
+                f"equations; set `ahead` to one{nearest}"
+            )
+        return state
+
+    def ahead_batch(self, p: Array, near: Array) -> Array:
+        """The invaded state for each column of parameters, as columns."""
+        if self._ahead_is_exact:
+            return self._ahead(np.zeros((0, 0, p.shape[1])), p)
+        return np.array([self.ahead(column, near) for column in p.T.tolist()]).T
+
+    def ahead_stepped(self, p: Values, near: Array, count: int) -> Array:
+        """The invaded state, of shape (size, count), for parameters that carry complex steps."""
+        state = self._ahead(np.zeros((0, 0, count), complex), p)
+        if self._ahead_is_exact:
+            return state
+        real = [np.ravel(value)[0].real for value in p]
+        state.real = self.ahead(real, near)[:, None]
+        drift = self.forcing(self.at_rest(state), p).imag
+        state.imag -= self._least_squares(state[:, 0].real, real, drift)
+        return state
+
+    def edge_pattern(self, ahead: Array, p: Values) -> Array:
+        """Which entries of the Jacobian at the invaded state are nonzero at or near p."""
+        pattern = np.zeros((self.order + 1, self.size, self.size), bool)
+        moved = [v * (1 + 1e-3 * (i + 2) ** 0.5) or 1e-3 for i, v in enumerate(p)]
+        for values in (p, moved):
+            with suppress(ModelError):
+                coefficients, mass = self.symbol(self.ahead(values, ahead), values)
+                pattern |= coefficients != 0
+                pattern[1] |= mass != 0
+        return pattern
+
+    def _least_squares(
+        self, state: Array, p: Values, residual: Array, sizes: Array | None = None
+    ) -> Array:
+        """Newton's step for the kinetics, with no part along a line of equilibria."""
+        matrix = self.jacobian(self.at_rest(state), p)[0]
+        if not (np.isfinite(matrix).all() and np.isfinite(residual).all()):
+            return np.full_like(residual, np.nan)
+        rows, columns = np.ones((self.size, 1)), np.where(state != 0, np.abs(state), 1.0)
+        columns = columns if sizes is None else sizes
+        for _ in range(3):
+            largest = np.abs(matrix * columns).max(axis=1, keepdims=True)
+            rows = 1 / np.where(largest > 0, largest, 1.0)
+            if sizes is not None:
+                break
+            largest = np.abs(matrix * rows).max(axis=0)
+            columns = 1 / np.where(largest > 0, largest, 1.0)
+        step = np.linalg.lstsq(rows * matrix * columns, rows * residual, rcond=1e-12)[0]
+        return columns[:, None] * step
+
+    def _newton_step(self, state: Array, p: Values, sizes: Array | None = None) -> Array:
+        residual = self.forcing(self.at_rest(state), p)[:, None]
+        return self._least_squares(state, p, residual, sizes)[:, 0]
+
+    def _balanced(self, state: Array, scale: Array, p: Values) -> bool:
+        """Whether the kinetics vanish, but for round-off in fields of the given size."""
+        jets = self.at_rest(state)
+        residual = np.abs(self.forcing(jets, p))
+        if not residual.any():
+            return True
+        return bool((residual <= 2e-15 * np.abs(self.jacobian(jets, p)[0]) @ np.abs(scale)).all())
+
+    def _is_near(self, guess: Array, state: Array, p: Values) -> bool:
+        """Near means within 5%, or so close that one Newton step gains a digit."""
+        distance = np.abs(guess - state)
+        if (distance <= 0.05 * np.abs(state).max()).all():
+            return True
+        left = np.abs(guess - self._newton_step(guess, p) - state)
+        return bool((left <= 0.08 * distance + 1e-12 * np.abs(state)).all())
+
+    @np.errstate(all="ignore")
+    def settle(self, guess: Array, p: Values, sizes: Array | None = None) -> Array | None:
+        """The equilibrium that Newton's method reaches from a guess, or None.
+
+        The fields' typical `sizes` say which point of a line of equilibria is the nearest.
+        """
+        state = np.array(guess, float)
+        scale = np.abs(state) if sizes is None else np.maximum(np.abs(state), sizes)
+        for _ in range(100):
+            if self._balanced(state, state, p):
+                return state
+            step = self._newton_step(state, p, sizes)
+            if not np.isfinite(step).all():
+                return None
+            state = state - step
+            scale = np.maximum(scale, np.abs(state))
+            state[np.abs(state) <= 1e-15 * scale] = 0.0
+            if (np.abs(step) <= 1e-13 * scale).all():
+                return state if self._balanced(state, 1e3 * scale, p) else None
+        return None
+
+
+@lru_cache(maxsize=256)
+def compile_system(pde: PDE) -> System:
+    return System(pde)
+
+
+@lru_cache(maxsize=256)
+def _unpickle(pde: bytes) -> System:
+    return System(pickle.loads(pde))

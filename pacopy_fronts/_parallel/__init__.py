@@ -1,0 +1,1 @@
+"""A map on any number of workers: executors, scheduling and checkpoints."""

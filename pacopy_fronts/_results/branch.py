@@ -1,0 +1,170 @@
+"""Fronts along a parameter."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+
+from .._caveats import distinct, lines
+from .._digits import rounded, table, with_error
+from .._model.model import Model, require_parameter
+from .._types import Array
+from . import drawing
+from .front import Front
+from .transition import Transition
+
+COMPLETE = "reached both ends of the range"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branch(Sequence[Front]):
+    """A sequence of fronts, by rising `parameter` unless it folds.
+
+    `branch["mu"]` is the array of that parameter's values. `stop_reason` says why the branch ends
+    where it does. `_gaps` lists the fronts that do not continue the one before them, and
+    `_asked` the values that a printed table prefers.
+    """
+
+    model: Model
+    parameter: str
+    _fronts: tuple[Front, ...]
+    stop_reason: str
+    _gaps: tuple[int, ...] = ()
+    _asked: tuple[float, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self._fronts)
+
+    def __iter__(self) -> Iterator[Front]:
+        return iter(self._fronts)
+
+    @overload
+    def __getitem__(self, key: int) -> Front: ...
+    @overload
+    def __getitem__(self, key: slice) -> Sequence[Front]: ...
+    @overload
+    def __getitem__(self, key: str) -> Array: ...
+    def __getitem__(self, key: int | slice | str) -> Front | Sequence[Front] | Array:
+        if isinstance(key, str):
+            name = require_parameter(self.model, key)
+            return np.array([front.parameters[name] for front in self])
+        return self._fronts[key]
+
+    def _column(self, name: str) -> Array:
+        return np.array([getattr(front, name) for front in self])
+
+    @property
+    def complete(self) -> bool:
+        """Whether the branch covers the range that was asked for."""
+        return self.stop_reason == COMPLETE
+
+    @property
+    def speed(self) -> Array:
+        return self._column("speed")
+
+    @property
+    def error(self) -> Array:
+        """Bounds on the errors of `speed`."""
+        return self._column("error")
+
+    @property
+    def linear_speed(self) -> Array:
+        return self._column("linear_speed")
+
+    @property
+    def alpha(self) -> Array:
+        return self._column("alpha")
+
+    @property
+    def beta(self) -> Array:
+        return self._column("beta")
+
+    @property
+    def kind(self) -> Array:
+        return self._column("kind")
+
+    @property
+    def transitions(self) -> list[Transition]:
+        """On a transition curve, each point with its error and c2. Otherwise empty."""
+        return [Transition(f) for f in self if f._solution.family.released is not None]
+
+    def plot(self, ax: Any = None, show: str | None = None) -> Any:
+        """Draw a transition curve, or else the "speed" or the "tail" coefficients."""
+        return drawing.draw(self, ax, show=show)
+
+    def _table(self, limit: int | None) -> str:
+        shown = list(zip(self[self.parameter].tolist(), self, strict=True))
+        short = [(value, front) for value, front in shown if float(f"{value:.8g}") == value]
+        short = [row for row in shown if row[0] in self._asked] or short
+        if limit and (self._asked or len(short) >= 6):
+            shown = [row for row in shown if row in short or row in (shown[0], shown[-1])]
+        values, fronts = [f"{value:.14g}" for value, _ in shown], [front for _, front in shown]
+        if self.transitions:
+            points = [Transition(front) for front in fronts]
+            header = [self.parameter, points[0].parameter, "error", "speed"]
+            rest = [
+                [rounded(t.value, t.error), f"{t.error:.0e}", rounded(t.front.speed, t.front.error)]
+                for t in points
+            ]
+        else:
+            header = [self.parameter, "speed", "error", "kind"]
+            rest = [[rounded(f.speed, f.error), f"{f.error:.0e}", f.kind] for f in fronts]
+        return table(header, [[v, *row] for v, row in zip(values, rest, strict=True)], limit)
+
+    def _caveats(self) -> list[str]:
+        return lines(distinct(caveat for front in self for caveat in front.caveats))
+
+    def __repr__(self) -> str:
+        title = f"Branch of {len(self)} fronts of {type(self.model).__name__}: {self.stop_reason}"
+        return "\n".join([title, self._table(12), *self._caveats()]) if self else title
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagram:
+    """Speeds against one parameter.
+
+    `selected` is the front that is observed. `pulled` and `pushed` hold each family, with its
+    unselected part as far as that could be followed. Bistable fronts belong to `pushed`.
+    """
+
+    selected: Branch
+    pulled: Branch
+    pushed: Branch
+    transitions: list[Transition]
+
+    @property
+    def model(self) -> Model:
+        return self.selected.model
+
+    @property
+    def parameter(self) -> str:
+        return self.selected.parameter
+
+    def plot(self, ax: Any = None, show: str = "speed") -> Any:
+        """Draw the "speed", or the "tail" coefficients alpha and beta."""
+        return drawing.draw(self, ax, show=show)
+
+    def _summary(self) -> list[str]:
+        rows = [
+            f"transition at {t.parameter} = {with_error(t.value, t.error)}, c2 = {t.c2:.7g}, "
+            f"pushed {'above' if t.direction > 0 else 'below'}"
+            for t in self.transitions
+        ] or ["no transition"]
+        values = self.selected[self.parameter]
+        rows += [
+            f"the front changes abruptly, or is missing, between {self.parameter} = "
+            f"{values[k - 1]:.8g} and {values[k]:.8g}"
+            for k in self.selected._gaps
+        ]
+        if not self.selected.complete:
+            rows.append(f"incomplete: {self.selected.stop_reason}")
+        return rows
+
+    def __repr__(self) -> str:
+        fixed = [f"{k} = {v:.10g}" for k, v in self.model.parameters.items() if k != self.parameter]
+        title = f"Scan of {type(self.model).__name__} in {self.parameter}"
+        title += f", at {', '.join(fixed)}" if fixed else ""
+        return "\n".join(
+            [title, *self._summary(), self.selected._table(12), *self.selected._caveats()]
+        )

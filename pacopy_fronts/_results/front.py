@@ -1,0 +1,224 @@
+"""A computed front."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import subdivided
+from .._caveats import UNSTABLE_WAKE, Caveat, lines
+from .._digits import with_error
+from .._errors import ModelError
+from .._model.model import Model
+from .._schemes.collocation.error_estimate import CRUDEST
+from .._schemes.collocation.origin import half_way
+from .._schemes.collocation.solution import Solution
+from .._stability.marginal import margin, objection, precursor_of
+from .._types import Array
+from . import drawing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Front:
+    """A travelling wave u(x - speed t), from `wake` on the left to `ahead` on the right.
+
+    Its leading edge is ahead + [alpha (u0 x + u1) + beta u0] e^(nu x). The origin is where the
+    leading field is half way between the two states.
+    """
+
+    _template: Model
+    _solution: Solution
+    caveats: tuple[Caveat, ...] = ()
+
+    @cached_property
+    def model(self) -> Model:
+        """The model at this front's parameters."""
+        return self._template.with_parameters(**self.parameters)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        state = self._solution.state
+        return dict(zip(state.system.parameters, state.p, strict=True))
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return tuple(self._template.fields)
+
+    @property
+    def kind(self) -> str:
+        """ "pulled", "pushed", or "bistable" if the invaded state is stable."""
+        if self._solution.family.double_root:
+            return "pulled"
+        return "bistable" if np.isnan(self.linear_speed) else "pushed"
+
+    @cached_property
+    def _objection(self) -> str | None:
+        # Only a study can tell that nothing which grows in the wake will catch up, and it says so.
+        outrun = any(caveat.code == UNSTABLE_WAKE for caveat in self.caveats)
+        return objection(self._solution, convective=outrun)
+
+    @property
+    def selected(self) -> bool:
+        """Whether the front is marginally stable, so that steep initial data converge to it."""
+        return self._objection is None
+
+    @property
+    def speed(self) -> float:
+        solution = self._solution
+        return float(
+            solution.asymptotics.linear.speed if self.kind == "pulled" else solution.state.c
+        )
+
+    @property
+    def linear_speed(self) -> float:
+        """The linear spreading speed; nan if the invaded state is stable."""
+        solution = self._solution
+        if solution.state.system.is_part:
+            return float(precursor_of(solution).linear.speed)
+        return float(solution.asymptotics.linear.speed)
+
+    @property
+    def error(self) -> float:
+        """A bound on the error of `speed`, from truncation, discretisation and round-off."""
+        solution = self._solution
+        doubt = 100 * min(solution.tol, CRUDEST)
+        if self.kind == "pulled" and abs(margin(solution)) < doubt:
+            # The sign of alpha is in doubt, so the selected front may be a pushed one.
+            linear = solution.asymptotics.linear
+            return float(solution.speed_error + abs(linear.diffusivity * linear.nu) * doubt**2)
+        return float(solution.speed_error)
+
+    @property
+    def nu(self) -> float | complex:
+        """The tail's spatial exponent; complex if the tail oscillates."""
+        if self._solution.state.layout.tail:
+            return float(self._solution.state.nu)
+        nu = complex(self._solution.asymptotics.nu)
+        return complex(nu.real, abs(nu.imag)) if nu.imag else nu.real
+
+    @cached_property
+    def _origin(self) -> float:
+        """Where the front is half way, in the frame in which it was computed."""
+        return half_way(self._solution.state)
+
+    def _recentred(self, constant: Any, slope: Any) -> tuple[Any, Any]:
+        """(constant + slope x) e^(nu x), with x measured from the front's own origin."""
+        if not self._origin:
+            return constant, slope
+        with np.errstate(all="ignore"):
+            factor = np.exp(self._solution.state.nu * self._origin)
+            return (constant + slope * self._origin) * factor, np.where(slope, slope * factor, 0.0)
+
+    @property
+    def alpha(self) -> float:
+        """Positive for a monotone tail, and zero for pushed fronts and at the transition."""
+        if self._solution.family.pure_tail:
+            return 0.0
+        return float(self._recentred(0.0, self._solution.state.alpha)[1])
+
+    @property
+    def beta(self) -> float:
+        """nan where no single real exponential leads, and the whole front is core."""
+        state = self._solution.state
+        return float(self._recentred(state.beta, state.alpha)[0]) if state.layout.tail else np.nan
+
+    def _by_field(self, state: Array) -> Mapping[str, float]:
+        return dict(zip(self.fields, self._typed(state).tolist(), strict=True))
+
+    def _typed(self, values: Array) -> Array:
+        """From the variables in which the front was computed to those of the model."""
+        return self._solution.state.system.to_typed(values)
+
+    @property
+    def wake(self) -> Mapping[str, float]:
+        return self._by_field(self._solution.asymptotics.wake)
+
+    @property
+    def ahead(self) -> Mapping[str, float]:
+        return self._by_field(self._solution.state.ahead)
+
+    @property
+    def x(self) -> Array:
+        """Points that resolve the front, across the domain on which it was computed."""
+        state = self._solution.state
+        nodes = state.space.nodes(state)
+        return subdivided(nodes, -(-400 // len(nodes))) - self._origin
+
+    def __call__(self, x: ArrayLike) -> Array:
+        """The profile, of shape (fields, len(x))."""
+        return self._typed(self._solution.state.ahead)[:, None] + self._deviation(_points(x))
+
+    def _deviation(self, x: Array) -> Array:
+        """front - ahead, with relative accuracy in the tail."""
+        state, x = self._solution.state, x + self._origin
+        left, right = state.space.nodes(state)[[0, -1]]
+        values = state.deviation(np.clip(x, left, 1e4 * right))
+        behind = np.exp(np.minimum(x - left, 0) * min(self._solution.asymptotics.slowest[0], 1e300))
+        return self._typed(
+            behind * values + np.outer(self._solution.asymptotics.wake - state.ahead, 1 - behind)
+        )
+
+    def far_field(self, x: ArrayLike) -> Array:
+        """(1 - chi) wake + chi (ahead + tail), with the cut-off chi = 1 / (1 + e^(10 nu x)).
+
+        For a front that is far wider than its tail, the cut-off sits where the tail begins.
+        """
+        return self._typed(self._solution.state.ahead)[:, None] + self._far(_points(x))
+
+    def core(self, x: ArrayLike) -> Array:
+        """The localised rest: front(x) - far_field(x)."""
+        x = _points(x)
+        return self._deviation(x) - self._far(x)
+
+    def _far(self, x: Array) -> Array:
+        state = self._solution.state
+        xi = np.clip((x + self._origin) * state.wavenumber, -1e4, 1e4)
+        values = np.outer(
+            self._solution.asymptotics.wake - state.ahead, np.exp(-np.logaddexp(0, 10 * xi))
+        )
+        if state.layout.tail:
+            weight = np.exp(-xi - np.logaddexp(0, -10 * xi))
+            values += state.chain[0] @ [weight, weight * xi / state.wavenumber]
+        return self._typed(values)
+
+    def plot(self, ax: Any = None, show: str = "profile") -> Any:
+        """Draw the "profile", its "split" into core and far field, or its "tail"."""
+        return drawing.draw(self, ax, show=show)
+
+    def __repr__(self) -> str:
+        wake, ahead = (
+            ", ".join(f"{name} = {value:.10g}" for name, value in state.items())
+            for state in (self.wake, self.ahead)
+        )
+        verdict = "selected" if self.selected else f"not selected: {self._objection}"
+        rows = [
+            f"{self.kind.capitalize()} front of {self.model!r}, {verdict}",
+            f"  speed         {with_error(self.speed, self.error)}",
+        ]
+        if self.kind == "pushed":
+            rows.append(f"  linear speed  {self.linear_speed:.10g}")
+        tail = f"  tail          e^(nu x): nu = {self.nu:.6g}"
+        if self._solution.state.layout.tail:
+            tail = tail.replace("e^", "(alpha x + beta) e^")
+            tail += f", alpha = {self.alpha:.6g}, beta = {self.beta:.6g}"
+        rows += [f"  wake          {wake}", f"  ahead         {ahead}", tail]
+        return "\n".join([*rows, *lines(self.caveats)])
+
+
+def _points(x: ArrayLike) -> Array:
+    try:
+        points = np.asarray(x).astype(float, casting="same_kind").ravel()
+    except (TypeError, ValueError):
+        raise ModelError("x must be a real number or an array of them") from None
+    if np.isnan(points).any():
+        raise ModelError("x must not be nan")
+    return points
+
+
+def require_front(front: object) -> Front:
+    if not isinstance(front, Front):
+        raise ModelError(f"expected a Front, as find_front returns, not {type(front).__name__}")
+    return front

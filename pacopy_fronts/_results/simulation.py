@@ -1,0 +1,52 @@
+"""The result of a simulation."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from .._model.model import Model
+from .._types import Array
+from . import drawing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """A solution in space and time, and the speed at which it spreads in the long run.
+
+    `u[k, i]` is field i at time `t[k]`, on the points `x[k]` of a window that follows the front.
+    `position[k]` is where the front of `field` then is. Times are not evenly spaced.
+
+    `speed` is the limit as t tends to infinity and `error` estimates its absolute error. They
+    are nan and inf where there is no front to measure. `stop_reason` is "converged" if the error
+    is within the tolerance, and otherwise says what ended the run.
+    """
+
+    model: Model
+    field: str
+    speed: float
+    error: float
+    stop_reason: str
+    t: Array
+    position: Array
+    x: Array
+    u: Array
+
+    def __post_init__(self) -> None:
+        for array in (self.t, self.position, self.x, self.u):
+            array.flags.writeable = False
+
+    def __repr__(self) -> str:
+        if math.isfinite(self.speed) and 0 < self.error < math.inf:
+            digits = max(1, math.ceil(math.log10(abs(self.speed) / self.error + 1)) + 1)
+            speed = f"{self.speed:#.{min(digits, 16)}g} +/- {self.error:.1e}"
+        else:
+            speed = "not measured"
+        return (
+            f"Simulation of {self.model!r} to t = {self.t[-1]:.4g}\n"
+            f"  speed of {self.field}: {speed}\n"
+            f"  stopped: {self.stop_reason}"
+        )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the solution in space and time, into `ax` if it is given."""
+        return drawing.draw(self, ax)

@@ -1,0 +1,66 @@
+"""The spectrum of a front, as plain data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .._model.model import Model
+from .._types import Array
+from . import drawing
+
+_SHOWN = 6
+# Zero as the crudest front gives it, relative to the growth rates of the rest states.
+_ZERO = 1e-4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectrum:
+    """The spectrum of the linearisation about a front, in the frame that moves with it.
+
+    `essential` holds complex arrays of shape (curves, points): "wake" and "ahead" are the
+    essential spectra of the two rest states, and "ahead_weighted" is the latter in the critical
+    weights. `eigenvalues` are those to the right of "wake" and "ahead_weighted", by descending
+    real part.
+
+    `gamma` is the pole of a pulled front that crosses zero at a transition: gamma^2 is an
+    eigenvalue if gamma > 0, and a resonance if gamma < 0. It is None where there is none in reach.
+
+    `stable` says that nothing lies in the open right half-plane. If something does, `reason`
+    says what.
+    """
+
+    model: Model
+    speed: float
+    kind: str
+    eigenvalues: Array
+    gamma: float | None
+    stable: bool
+    reason: str
+    essential: Mapping[str, Array]
+
+    def __post_init__(self) -> None:
+        for array in (self.eigenvalues, *self.essential.values()):
+            array.flags.writeable = False
+
+    def __repr__(self) -> str:
+        values = [f"{z:.8g}" if z.imag else f"{z.real:.8g}" for z in self.eigenvalues[:_SHOWN]]
+        if self.kind != "pulled" and values:
+            # A pulled front's derivative decays too slowly to be an eigenfunction.
+            rate = max(abs(c.real.max()) if c.size else 0.0 for c in self.essential.values())
+            k = int(abs(self.eigenvalues).argmin())
+            if k < _SHOWN and (size := abs(self.eigenvalues[k])) <= _ZERO * rate:
+                values[k] = f"0 (translation, computed to {size:.0e})"
+        if len(self.eigenvalues) > _SHOWN:
+            values.append(f"and {len(self.eigenvalues) - _SHOWN} more")
+        lines = [
+            f"Spectrum of the {self.kind} front of {self.model!r} at speed {self.speed:.10g}",
+            "  stable" if self.stable else f"  unstable: {self.reason}",
+            f"  eigenvalues: {', '.join(values) or 'none'}",
+        ]
+        if self.gamma is not None:
+            lines.append(f"  gamma: {self.gamma:.8g}")
+        return "\n".join(lines)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the spectrum in the complex plane, into `ax` if it is given."""
+        return drawing.draw(self, ax)

@@ -1,0 +1,1 @@
+"""Gauss collocation on an adaptive mesh, with error control."""

@@ -1,0 +1,103 @@
+"""Parts of the equations that lie between the collocation points, and so have had no say."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import subdivided
+from ..._bvp.state import State
+from ..._types import Array
+from .meshing import graded
+from .scheme import Collocation
+
+# Between its points, a resolved element leaves a defect of the size of its highest polynomials,
+# times the square of their degree for each derivative. One this much larger has another cause.
+_UNEXPLAINED = 1e4
+# An element takes this many of the intervals over which the equations' arguments change by one.
+_INTERVALS = 3
+# A feature is narrow if a change of 5% in the fields changes the growth by as much as its terms,
+# and does so by more than the second share of them.
+_NARROW, _FELT = 20.0, 1e-3
+# The search starts from this many points in each doubling of the distance from the origin.
+_PARTS = 8
+# A flank ends where it has fallen to this share of the feature's steepest part.
+_FLANK = 1e-9
+# It is looked for where the weighted front is this far above its errors.
+_CLEAR = 1e-5
+
+
+def resolving_points(state: State, space: Collocation, xi: Array | None = None) -> Array:
+    """Points in xi, or else `space.gauss`, and enough more for the equations to hide nothing."""
+
+    def jets(xi: Array) -> Array:
+        values = space.jets_at(state, xi / state.wavenumber)
+        values[0] += state.ahead[:, None]
+        return values
+
+    return state.system.resolving(space.gauss if xi is None else xi, jets, state.p, state.c)
+
+
+class Features(NamedTuple):
+    """Where the equations change far faster than the fields do, in xi.
+
+    `narrowest` is the interval of the sharpest change, and `nodes` resolve all of them.
+    """
+
+    narrowest: tuple[float, float]
+    nodes: Array
+
+
+@np.errstate(all="ignore")
+def narrow_features(state: State, space: Collocation) -> Features | None:
+    """They are sought from points that owe nothing to the mesh, so that no mesh forgets them."""
+    system, layout = state.system, state.layout
+    if system.is_polynomial:
+        return None
+    plain = subdivided(graded(space.mesh[0], space.mesh[-1], 1.0), _PARTS)
+    if len(xi := resolving_points(state, space, plain)) == len(plain):
+        return None
+    w = state.deviation(xi / state.wavenumber)
+    shares = w / layout.amplitudes[:, None]
+    size = np.abs(shares).max(axis=0)
+    # Derivatives of the right size show a feature of a coefficient too.
+    jets = np.multiply.outer((-0.1 * state.wavenumber) ** np.arange(system.order + 1), w)
+    rates = system.increment(jets, state.ahead, state.p) / layout.terms.sum(axis=0)[:, None]
+    changes = np.abs(np.diff(rates / size)).max(axis=0)
+    sharpness = changes * size[1:] / np.abs(np.diff(shares)).max(axis=0)
+    clear = size > _CLEAR * min(layout.level, 0.5) * np.exp(layout.rates.min() * xi.clip(0))
+    clear = clear[1:] & np.isfinite(sharpness)
+    sharpness[~(clear & (changes > _FELT))] = 0
+    if sharpness.max() < _NARROW:
+        return None
+    sharp = np.flatnonzero(sharpness > sharpness.max() / 10)
+    sharp = sharp[np.abs(np.log(size[sharp] / size[sharpness.argmax()])) < 10 / _NARROW]
+    short = np.diff(xi) < 0.1 * np.diff(plain)[plain[1:-1].searchsorted(xi[:-1], "right")]
+    # What is left of a feature far out on its flanks needs no nodes.
+    bends = np.abs(np.diff(np.diff(rates / size) / np.diff(xi))).max(axis=0) * np.diff(xi)[1:]
+    felt = np.append(False, bends > _FLANK * changes[sharp].max())
+    nodes = xi[:-1][clear & short & felt][:: 2 * _INTERVALS]
+    return Features((float(xi[sharp[0]]), float(xi[sharp[-1] + 1])), nodes)
+
+
+@np.errstate(all="ignore")
+def missed_nodes(state: State, space: Collocation, last: Array, floor: float) -> Array:
+    """Nodes, in xi, that the mesh lacks to see the equations. There are none if it sees them.
+
+    `last` is `Indicators.last`. A defect that changes the front by under `floor` does not count.
+    """
+    system, layout = state.system, state.layout
+    if system.is_polynomial or len(xi := resolving_points(state, space)) == len(space.gauss):
+        return np.zeros(0)
+    jets = space.jets_at(state, xi / state.wavenumber)
+    element = space.mesh[1:-1].searchsorted(xi, "right")
+    half = np.diff(space.mesh)[element, None] / 2
+    terms = np.maximum(1, half ** -np.arange(system.order + 1.0)) @ layout.terms
+    weights = np.exp(np.outer(xi.clip(0), layout.rates)) * space.envelope(state.core)[element]
+    defect = np.abs(system.increment(jets, state.ahead, state.p, state.c)).T / (terms * weights)
+    defect = np.where(np.isfinite(defect), defect, 0).max(axis=1)
+    # What the collocation points show of the defect is round-off, or is yet to be corrected.
+    added, seen = ~np.isin(xi, space.gauss), last.copy()
+    np.maximum.at(seen, element[~added], defect[~added])
+    effect = defect * np.gradient(xi) / np.minimum(1, half[:, 0])
+    missed = added & (defect > _UNEXPLAINED * seen[element]) & (effect > floor)
+    return xi[added & np.isin(element, element[missed])][::_INTERVALS]

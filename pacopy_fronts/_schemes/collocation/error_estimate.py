@@ -1,0 +1,114 @@
+"""Error estimates.
+
+A front is checked by one Newton step in a richer space: more points in each element, and a longer
+domain. The richer front is the result, and the step, which is the poorer front's error, bounds its
+own. Round-off is measured by pushing noise through the same factorisation.
+"""
+
+import numpy as np
+
+from ..._arrays import subdivided
+from ..._bvp.asymptotics import Asymptotics, asymptotics_of
+from ..._bvp.equations import BoundaryValueProblem
+from ..._bvp.family import Family
+from ..._bvp.newton import NotConverged
+from ..._bvp.state import State
+from ..._bvp.unknowns import ALPHA, BETA, SPEED
+from .defect import missed_nodes
+from .meshing import Indicators, indicators, tail_size
+from .solution import Inverse, Solution, collocation_of
+from .transfer import enrich
+
+_EPS = float(np.finfo(float).eps)
+# Cruder meshes than this tolerance gives are outside the range where the estimate is reliable.
+CRUDEST = 1e-6
+# Collocation is superconvergent: speeds are far more accurate than the profile between the nodes.
+PROFILE = 100.0
+# A degenerate equilibrium is found only to the root of round-off, and so is its slowest mode.
+_DEGENERATE = 1e-6
+# The excess of a front whose mesh steps over a part of the equations: its error could be anything.
+_BLIND = 1e6
+# A front is followed to within this share of its height of a singular wake. Far beyond, its errors
+# would rival the fields whose ratio the equations take.
+_SINGULAR_DEPTH = 1e-5
+
+
+def amplified(state: State, found: Asymptotics) -> Indicators:
+    """The indicators. Past the transition the excluded mode is the steeper, and amplifies them."""
+    growth = (found.nu - found.partner).real / state.wavenumber if state.layout.tail else 0.0
+    return indicators(state, collocation_of(state), growth)
+
+
+def leftmost(state: State, found: Asymptotics) -> float:
+    """The domain's limit behind, in xi, for a wake that is approached algebraically or is singular.
+
+    An error at the left end fades exponentially towards the front, so it spares the speed.
+    """
+    slowest = found.slowest[0] / state.wavenumber
+    if found.approach is not None and slowest > _DEGENERATE:
+        xi = subdivided(state.space.nodes(state) * state.wavenumber, 4)
+        shares = state.deviation(xi / state.wavenumber).T + state.ahead - found.wake
+        shares = np.abs(shares / state.layout.amplitudes).max(axis=1)
+        k = int((shares > _SINGULAR_DEPTH).argmax())
+        end = xi[k] - (0 if k else np.log(shares[0] / _SINGULAR_DEPTH) / slowest)
+        # Rounded, so that the limit stays put as the mesh changes.
+        return -float(1.1 ** np.ceil(np.log(max(-end, 3.0)) / np.log(1.1)))
+    return -max(1e5, 100 / slowest if slowest > _DEGENERATE else 0.0)
+
+
+@np.errstate(all="ignore")
+def check(base: State, family: Family, tol: float, along: int | None = None) -> Solution:
+    """Estimate the errors of a converged front. `along` asks for a derivative as well."""
+    start = enrich(base, collocation_of(base))
+    space, problem = collocation_of(start), BoundaryValueProblem(start, family, along)
+    u = problem.pack(start)
+    try:
+        linear = problem.linearise(u)
+    except np.linalg.LinAlgError as error:
+        raise NotConverged(f"the error cannot be estimated: {error}") from None
+    samples = space.noise(start.core, linear.far, linear.jets, len(u))
+    steps = linear.solve(np.column_stack([linear.residual, samples, linear.drift]))
+    steps, drift = steps[:, :-1], None if along is None else steps[:, -1]
+    if not np.isfinite(steps).all():
+        raise NotConverged("the equations are not finite along the front")
+    state = problem.unpack(u - steps[:, 0])
+    found = asymptotics_of(state, family)
+    local = amplified(state, found)
+    goal, size = min(tol, CRUDEST), tail_size(state)
+
+    scalars = np.abs(steps[space.size :])
+    noise = 6 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
+    change = max(np.abs(space.values(steps[: space.size, 0])).max(), scalars[:, 0].max())
+    moved = np.abs(space.left_end(state) - space.left_end(start)) @ (1 / state.layout.amplitudes)
+    behind, near = max(local.size[0] / (30 * goal), moved / (PROFILE * goal)), slice(None)
+    if behind > 1 and collocation_of(base).mesh[0] <= 0.99 * leftmost(state, found):
+        # What the domain lacks shifts the origin, and with it alpha and beta, but not the speed.
+        behind, size = 0.0, size * 1e5 * behind
+        near = slice(int(np.searchsorted(space.mesh, -1e3)), None)
+    # Polynomials that are still large, and the square of the step, cover what the step leaves out.
+    hidden = 0.02 * local.last[near].max() + 10 * (change / max(1, size)) ** 2
+    if state.layout.tail and (found.nu - found.partner).real > 0.1 * state.wavenumber:
+        hidden += 2 * local.size[-2:].max()  # one long element cannot resolve what is amplified
+    units = np.maximum(1, np.abs(u[space.size :]))
+    # The Jacobian knows nothing of how a jump in the equations moves, so its steps fall short.
+    errors = (50 if state.system.has_jumps else 2) * scalars[:, 0] + noise + hidden * units
+    allowed = goal * units
+    for place, index in enumerate(problem.free):
+        if index in (ALPHA, BETA):
+            allowed[place] = PROFILE * goal * size
+        elif index == SPEED and family.double_root and family.released is None:
+            noise[place] = errors[place] = noise[place] + found.linear.error / problem.units[place]
+        elif index != SPEED and index < 4:
+            allowed[place] *= PROFILE
+    profile = max(local.local[near].max() / (10 * PROFILE * goal), local.size[-1] / (30 * goal))
+    excess = max((errors / allowed).max(), profile, behind)
+    if len(missed_nodes(state, space, local.last, 0.1 * goal)):
+        excess = max(excess, _BLIND)
+    if found.approach is not None:
+        excess = max(excess, collocation_of(base).mesh[0] / (1.3 * leftmost(state, found)))
+    errors *= problem.units
+    value_error = 0.0 if family.released is None else float(errors[-1])
+    share = float((noise / allowed).max())
+    inverse = Inverse(linear.solve, problem.units, along, drift)
+    measures = float(errors[0]), value_error, float(excess), share
+    return Solution(state, base, family, found, tol, *measures, None, inverse)

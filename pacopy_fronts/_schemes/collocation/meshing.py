@@ -1,0 +1,149 @@
+"""Local error indicators, and the mesh and domain that they call for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._arrays import subdivided
+from ..._bvp.state import State
+from ..._errors import FrontError
+from ..._types import Array
+from .scheme import Collocation
+
+POINTS = 8
+"""Gauss points in each element of the meshes that are designed here."""
+
+MAX_ELEMENTS = 3000
+# Element lengths grow by at most this much per unit of distance.
+_GRADING = 0.9
+_BEYOND = np.geomspace(1e-3, 1, 30)
+# The distances of points from elements are tabulated this many at a time, which bounds the memory.
+_TABLE = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    """For each element, relative to the front's size and to what it does to the result.
+
+    `local` is the error that POINTS collocation points leave, `last` the size of the highest
+    polynomials that are present, and `size` how far the core is from constant.
+    """
+
+    mesh: Array
+    local: Array
+    last: Array
+    size: Array
+
+
+def tail_size(state: State) -> float:
+    """The size of the weighted leading edge, against the front's at the origin."""
+    tail = state.layout.tail
+    if tail is None:
+        return 1.0
+    height = state.layout.amplitudes[tail.fields[tail.pivot]] * 2 * state.layout.level
+    return max(0.01, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
+
+
+def indicators(state: State, space: Collocation, growth: float = 0.0) -> Indicators:
+    """`growth` is the rate, in xi, at which errors ahead gain weight with distance."""
+    element, origin, layout = space.element, space.origin, state.layout
+    modes = np.abs(state.core.reshape(space.count, -1)[:, element.inherited :])
+    modes = modes.reshape(space.count, -1, space.points) * element.heights
+    series = np.abs(space.series(state.core))
+    size = series[..., 1] + series[..., 2]
+    size[origin:] += series[origin:, :, 0]
+    weighted, weight = layout.rates < 0, 1 / space.envelope(state.core)
+    scale = tail_size(state) if layout.tail else max(1.0, (size[origin:] * weighted).max())
+    weight[origin:] /= np.where(weighted, scale, 1.0)
+    size = (size * weight).max(axis=1)
+    if growth > 0:
+        size *= np.exp(np.minimum(growth * np.maximum(space.mesh[:-1], 0), 300))
+        middles = (space.mesh[:-1] + space.mesh[1:]) / 2
+        middles[-1] = space.mesh[-2]
+        weight = weight * np.exp(np.minimum(growth * np.maximum(middles[:, None], 0), 300))
+    last = ((modes[..., -2] + modes[..., -1]) * weight).max(axis=1)
+    if space.points > POINTS:
+        local = (modes[..., POINTS:].sum(axis=2) * weight).max(axis=1)
+    else:
+        before = ((modes[..., -4] + modes[..., -3]) * weight).max(axis=1)
+        local = last * np.minimum(1, last / (before + 1e-300))
+    return Indicators(space.mesh, local, last, size)
+
+
+def _reach(distances: Array, size: Array, target: float, slowest: float) -> float:
+    """How far out the core falls below `target`. Both arrays run outwards from xi = 0."""
+    large = np.flatnonzero(size > target)
+    if not len(large):
+        return float(distances[1])
+    e = large[-1]
+    if e < len(size) - 1:
+        share = np.log(size[e] / target) / np.log(size[e] / max(size[e + 1], 1e-3 * target))
+        return float(distances[e] + share * (distances[e + 1] - distances[e]))
+    fall, seen = np.log(size[e] / target), 0.0
+    if e > 1:
+        seen = np.log(size[e - 2] / size[e] + 1e-300) / (distances[e] - distances[e - 2])
+    # Decay that is slower than the linear theory's may be real, as with a power u^1.1 or a
+    # degenerate wake, or the noise of a crude mesh. So it is trusted only a few times further.
+    needed = min(distances[e] + fall / max(seen, 1e-300), 3 * distances[-1])
+    if 0 < slowest < np.inf:
+        expected = distances[e] + fall / slowest
+        if seen * distances[e] < 0.3:
+            needed = 1.5 * distances[-1]
+        needed = max(needed, min(expected, 30 * distances[-1])) if seen < 1.5 * slowest else needed
+    return float(max(needed, 1.05 * distances[e]))
+
+
+def reach(found: Indicators, target: float, slowest: tuple[float, float]) -> tuple[float, float]:
+    """The two ends of a domain outside which the core is below `target`."""
+    origin = int(np.searchsorted(found.mesh, 0.0))
+    return (
+        -_reach(-found.mesh[origin::-1], found.size[origin - 1 :: -1], target, slowest[0]),
+        _reach(found.mesh[origin:], found.size[origin:], target, slowest[1]),
+    )
+
+
+def equidistribute(
+    found: Indicators, target: float, floor: float, ends: tuple[float, float], growth: float = 2.0
+) -> Array:
+    """A mesh on which each element's error is about `target`. None grows by more than `growth`.
+
+    Gauss collocation does not damp what it cannot resolve. So a decaying core is also resolved
+    against its own size, until that is down to `floor`.
+    """
+    mesh = found.mesh
+    widths, middles = np.diff(mesh), (mesh[1:] + mesh[:-1]) / 2
+    aim = np.clip(3e-3 * found.size, min(floor, target), target)
+    wanted = widths * np.clip((aim / (found.local + 1e-300)) ** (1 / POINTS), 1 / 8, growth)
+
+    def width_at(x: Array) -> Array:
+        distance = np.abs(x[:, None] - middles) - np.maximum(widths - wanted, 0) / 2
+        return (wanted + _GRADING * np.maximum(distance, 0)).min(axis=1)
+
+    inside = np.append(mesh[:-1, None] + np.outer(widths, np.arange(8) / 8), mesh[-1])
+    sides = []
+    for end, old in zip(ends, (mesh[0], mesh[-1]), strict=True):
+        x = np.sort(np.abs(inside[(inside / end >= 0) & (inside / end < 1)]))
+        beyond = x[-1] + (abs(end) - x[-1]) * (_BEYOND if end / old > 1 else _BEYOND[::29])
+        x = np.concatenate([x, beyond])
+        blocks = np.array_split(np.sign(end) * x, 1 + x.size * widths.size // _TABLE)
+        density = 1 / np.concatenate([width_at(block) for block in blocks])
+        count = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
+        if not count[-1] < MAX_ELEMENTS / 2:
+            raise FrontError(f"the front cannot be resolved with {MAX_ELEMENTS} elements")
+        sides.append(np.interp(np.linspace(0, count[-1], max(3, int(count[-1] + 1.8))), count, x))
+    return np.concatenate([-sides[0][:0:-1], sides[1]])
+
+
+def graded(left: float, right: float, width: float) -> Array:
+    """A first mesh, whose elements double in length away from xi = 0."""
+    sides = []
+    for end in (left, right):
+        count = max(2, int(np.ceil(np.log2(1 + abs(end) / width))))
+        sides.append(end * (2.0 ** np.arange(count + 1) - 1) / (2.0**count - 1))
+    return np.concatenate([sides[0][:0:-1], sides[1]])
+
+
+def generous(mesh: Array) -> Array:
+    """A mesh with every element cut in three, on a domain more than twice as long."""
+    beyond = 1.12 ** np.arange(1, 8)
+    return np.concatenate([mesh[0] * beyond[::-1], subdivided(mesh, 3), mesh[-1] * beyond])

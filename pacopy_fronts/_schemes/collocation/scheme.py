@@ -1,0 +1,212 @@
+"""Gauss collocation of the weighted core, with piecewise polynomials on a graded mesh.
+
+The far field is cut off sharply at xi = 0, which is a node, and the core jumps there to match.
+"""
+
+from functools import cached_property, lru_cache
+from math import comb
+
+import numpy as np
+
+from ..._bvp.far_field import FarField
+from ..._bvp.layout import Layout
+from ..._bvp.state import Scheme, Solver, State
+from ..._types import Array
+from .condensation import Constraints
+from .polynomials import element
+
+# The weight stops falling at e^-350: the equations are linear by then, and it must not underflow.
+_DEEPEST = 350.0
+
+
+class Collocation(Scheme):
+    """`mesh` holds the nodes in xi, and each element has `points` collocation points."""
+
+    def __init__(self, layout: Layout, mesh: Array, points: int) -> None:
+        self.layout, self.mesh, self.points = layout, mesh, points
+        top, n = layout.terms.shape[0] - 1, len(layout.orders)
+        self.element = reference = element(layout.orders, points, top)
+        self.count = count = len(mesh) - 1
+        self.size = count * reference.size
+        self.origin = int(np.searchsorted(mesh, 0.0))
+        half = (mesh[1:] - mesh[:-1]) / 2
+        self._orders = orders = np.arange(top + 1)
+        width = (top + 1) * n
+
+        # Leibniz: the k-th derivative of e^(r xi) z is e^(r xi) sum_d C(k, d) r^(k-d) z^(d).
+        binomials, gaps, derivative, field = _leibniz(top, n)
+        stretch = (1 / half[:, None]) ** orders
+        self._mixing = np.empty((count, width, width))
+        self._mixing[: self.origin] = binomials * (gaps == 0)
+        self._mixing[self.origin :] = binomials * layout.rates[field] ** gaps
+        self._mixing *= stretch[:, None, derivative]
+        jets = self._mixing.reshape(-1, width) @ reference.by_jet
+        jets = jets.reshape(count, width, points + 2, -1)
+
+        xi = mesh[:-1, None] + half[:, None] * (1 + reference.gauss)
+        self.gauss = xi.ravel()
+        depth = np.minimum(np.maximum(xi, 0), _DEEPEST / max(1.0, -layout.rates.min()))
+        weights = np.exp(depth[..., None] * layout.rates)
+        self._basis = np.empty((count, points, width, reference.size))
+        np.multiply(jets[:, :, 1:-1].swapaxes(1, 2), weights[..., field, None], out=self._basis)
+        decay = (np.exp(-depth) * (xi > 0)).ravel()
+        self._far = np.array([decay, decay * self.gauss])
+        sharpness = np.maximum(1, stretch)
+        self._rows = 1 / (weights * (sharpness @ layout.terms)[:, None])
+        self._rows_by_field = self._rows.reshape(-1, n).T.copy()
+
+        kept, starts, ends = reference.continuous, jets[:, :, 0], jets[:, :, -1]
+        links = 1 / np.minimum(sharpness[1:], sharpness[:-1])[:, kept // n, None]
+        self._jump = links[self.origin - 1, :, 0]
+        slopes = layout.left[:, orders - 1]  # on u', so that the wake need not be known
+        phase = ends[self.origin - 1, layout.phase], -layout.level * starts[0, layout.phase]
+        self._constraints = Constraints(
+            ends[:-1, kept] * links,
+            starts[1:, kept] * -links,
+            _unit_rows(slopes.reshape(-1, width) @ starts[0]),
+            _unit_rows(layout.right.reshape(-1, width) @ ends[-1]),
+            np.array(phase) / (2 * layout.level),
+            self.origin,
+        )
+
+    def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
+        """`core` is one for the whole batch, or a column for each member."""
+        count, size, (n, points) = self.count, self.element.size, self._rows_by_field.shape
+        unknowns = core.reshape(count, size, -1)
+        (batch, width), cores = far.scale.shape, unknowns.shape[2]
+        shapes = np.empty((cores, width + 2, points))
+        jets = self._basis.reshape(count, -1, size) @ unknowns
+        shapes[:, :width], shapes[:, width:] = jets.reshape(points, width, cores).T, self._far
+        equations, deviation = far.equations_in_xi(shapes)
+        constraints, inner = self._constraints(unknowns), n * points
+        rows = np.empty((batch, inner + len(constraints)), equations.dtype)
+        by_field = rows[:, :inner].reshape(batch, points, n).swapaxes(1, 2)
+        np.multiply(equations, self._rows_by_field, out=by_field)
+        rows[:, inner:] = constraints.T
+        if self.layout.tail:
+            jump = (far.chain[..., 0] / far.scale).take(self.element.continuous, 1) * self._jump
+            end = inner + self.origin * self.element.inherited
+            rows[:, end - self.element.inherited : end] -= jump
+        return rows, deviation
+
+    def factor(self, far: FarField, jets: Array, border: Array, shift: float) -> Solver:
+        slopes = far.jacobian(jets, shift) * far.scale[0].real
+        slopes = slopes.reshape(*self._rows.shape, -1) * self._rows[..., None]
+        local = (slopes @ self._basis).reshape(self.count, -1, self.element.size)
+        return self._constraints.factor(local, border)
+
+    @cached_property
+    def richer(self) -> "Collocation":
+        """The space that checks this one: more points, and one more element at each end."""
+        mesh = np.concatenate([1.3 * self.mesh[:1], self.mesh, 1.3 * self.mesh[-1:]])
+        return Collocation(self.layout, mesh, self.points + 3)
+
+    def noise(self, core: Array, far: FarField, jets: Array, rows: int) -> Array:
+        """Samples of the round-off in the residual, as columns: the size of each row's terms."""
+        unknowns = np.abs(core).reshape(self.count, -1, 1)
+        sizes = np.abs(self._basis).reshape(self.count, -1, self.element.size) @ unknowns
+        sizes = sizes.reshape(len(self.gauss), -1) * far.scale[0].real
+        slopes = np.abs(far.jacobian(jets, 0.0)) + np.abs(far.edge[0].real)
+        levels = [
+            np.einsum("pij,pj->pi", slopes, sizes).ravel() * self._rows.ravel(),
+            self._constraints.sizes(unknowns)[:-1, 0],
+        ]
+        levels.append(np.ones(rows - sum(map(len, levels))))
+        signs = _signs(1 << rows.bit_length())[:rows]
+        return np.finfo(float).eps * np.concatenate(levels)[:, None] * signs
+
+    def envelope(self, core: Array) -> Array:
+        """Each field's size in each element, against which its errors count: (elements, n).
+
+        That is 1, but for the weighted fields of a wide front, which are small near the origin.
+        """
+        sizes = np.ones((self.count, len(self.layout.orders)))
+        if self.layout.level < 0.5 and self.layout.tail:
+            behind = np.abs(self.values(core)).reshape(self.count, self.points, -1)[: self.origin]
+            sizes[: self.origin] = np.maximum.accumulate(behind[::-1, -1])[::-1]
+            sizes[self.origin :] = sizes[self.origin - 1]
+            sizes = np.where(self.layout.rates < 0, sizes.clip(1e-3 * self.layout.level, 1), 1.0)
+        return sizes
+
+    def units(self, core: Array) -> Array | None:
+        if self.layout.level == 0.5 or not self.layout.tail:
+            return None
+        sizes = self.envelope(core)
+        parts = np.repeat(sizes, self.layout.orders, axis=1), np.repeat(sizes, self.points, axis=1)
+        return np.hstack(parts).ravel()
+
+    def values(self, core: Array) -> Array:
+        """The weighted core at the points `gauss`: (points, n)."""
+        table = self.element.jets[1:-1, : len(self.layout.orders)].reshape(-1, self.element.size)
+        return (core.reshape(self.count, -1) @ table.T).reshape(len(self.gauss), -1)
+
+    def left_end(self, state: State) -> Array:
+        first = state.core[: self.element.size]
+        return self.element.jets[0, : len(self.layout.orders)] @ first * self.layout.amplitudes
+
+    def nodes(self, state: State) -> Array:
+        return self.mesh / state.wavenumber
+
+    def series(self, core: Array) -> Array:
+        """The Legendre coefficients of the weighted core: (elements, n, terms)."""
+        table = self.element.series[0]
+        flat = core.reshape(self.count, -1) @ table.reshape(-1, self.element.size).T
+        return flat.reshape(self.count, *table.shape[:2])
+
+    def _locate(self, xi: Array) -> tuple[Array, Array]:
+        """The element of each point, and the Legendre polynomials there."""
+        index = self.mesh[1:-1].searchsorted(xi, "right")
+        low, high = self.mesh[index], self.mesh[index + 1]
+        t = np.minimum(np.maximum(2 * (xi - low) / (high - low) - 1, -1), 1)
+        return index, self.element.legendre(t)
+
+    def core_at(self, state: State, x: Array) -> Array:
+        xi = x * state.wavenumber
+        index, polynomials = self._locate(xi)
+        values = (self.series(state.core)[index] @ polynomials[..., None])[..., 0].T
+        return values * (xi <= self.mesh[-1])
+
+    def jets_at(self, state: State, x: Array) -> Array:
+        """The jets of front - ahead, (order + 1, n, len(x)), with relative accuracy in the tail."""
+        xi, layout = x * state.wavenumber, self.layout
+        index, polynomials = self._locate(xi)
+        table = self.element.series
+        series = state.core.reshape(self.count, -1) @ table.reshape(-1, self.element.size).T
+        series = self._mixing @ series.reshape(self.count, -1, self.element.terms)
+        jets = (series[index] @ polynomials[..., None]).T.reshape(*table.shape[:2], -1)
+        jets *= np.exp(np.outer(layout.rates, np.maximum(xi, 0))) * (xi <= self.mesh[-1])
+        jets[1:] *= xi >= self.mesh[0]
+        jets *= np.outer(state.wavenumber**self._orders, layout.amplitudes)[..., None]
+        if layout.tail:
+            right = np.maximum(x, 0)
+            jets += (state.chain @ [x >= 0, right]) * np.exp(state.nu * right)
+        return jets
+
+    @property
+    def samples(self) -> Array:
+        """The points, in xi, at which `fit` takes the weighted core."""
+        half = (self.mesh[1:] - self.mesh[:-1])[:, None] / 2
+        return (self.mesh[:-1, None] + half * (1 + self.element.samples)).ravel()
+
+    def fit(self, values: Array) -> Array:
+        by_element = values.reshape(len(values), self.count, -1).transpose(1, 0, 2)
+        return (by_element.reshape(self.count, -1) @ self.element.fit.T).ravel()
+
+
+def _unit_rows(rows: Array) -> Array:
+    return rows / np.abs(rows).max(axis=1, keepdims=True)
+
+
+@lru_cache(maxsize=4)
+def _signs(count: int) -> Array:
+    """Fixed sequences that look random."""
+    return 1.5 * np.sin(np.outer(np.arange(1.0, count + 1) ** 2, [0.7, 1.9, 2.3]))
+
+
+@lru_cache(maxsize=16)
+def _leibniz(top: int, n: int) -> tuple[Array, Array, Array, Array]:
+    """C(k, d) and k - d between the jets of each field, and each jet's derivative and field."""
+    derivative, field = np.divmod(np.arange((top + 1) * n), n)
+    binomials = np.array([[comb(k, d) for d in derivative] for k in derivative])
+    gaps = np.maximum(derivative[:, None] - derivative, 0)
+    return binomials * (field[:, None] == field), gaps, derivative, field

@@ -1,0 +1,181 @@
+"""Carries a front over to another mesh, layout or family, as a guess."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._bvp.asymptotics import Asymptotics
+from ..._bvp.family import Family
+from ..._bvp.make_layout import Setting, make_layout, make_tail
+from ..._bvp.state import State
+from ..._types import Array
+from .kinks import kinks, with_nodes
+from .meshing import POINTS
+from .origin import choose_origin, moved
+from .scheme import Collocation
+
+# A new far field is fitted at this xi, or later if the front has not yet faded to this share.
+_MATCH, _FADED = 6.0, 0.01
+
+
+def transfer(state: State, found: Asymptotics, nodes: Array) -> State:
+    """The front on the mesh with these nodes in x, in the layout that `found` calls for.
+
+    The tail's root is `found.nu`, which need not be the state's own.
+    """
+    old, nu = state.layout, found.nu.real
+    samples = state.deviation(np.append(nodes, (nodes[1:] + nodes[:-1]) / 2))
+    peaks = samples[range(len(samples)), np.abs(samples).argmax(axis=1)]
+    heights = np.abs(peaks)
+    leader = found.block[int(np.argmax((heights / old.amplitudes)[list(found.block)]))]
+    rate = nu if found.tail else min(0.0, found.partner.real)
+    origin, level = choose_origin(state, nodes, rate, leader)
+    setting = Setting(
+        state.system,
+        state.p,
+        state.ahead,
+        found.edge,
+        found.behind,
+        state.c,
+        -1 / nu if -np.inf < nu < 0 else old.length,
+        np.where(heights > 1e-6 * old.amplitudes, heights, old.amplitudes),
+        old.phase,
+        level,
+        np.sign(peaks),
+    )
+    tail = make_tail(setting, found.block, old.tail) if found.tail else None
+    space = Collocation(
+        make_layout(setting, tail), moved(nodes, origin, setting.length) / setting.length, POINTS
+    )
+    new = replace(state, space=space, nu=nu if tail else np.nan)
+    x, rates = space.samples * setting.length, space.layout.rates / setting.length
+    if tail is None:
+        new, values = replace(new, alpha=0.0, beta=0.0), _weighted(state, x, rates, origin)
+    elif old.tail and (tail.fields, tail.pivot) == (old.tail.fields, old.tail.pivot):
+        values = state.weighted(x, rates, far=False)
+        if origin:
+            fall = np.exp(state.nu * origin)
+            alpha, beta = state.alpha * fall, (state.beta + state.alpha * origin) * fall
+            new = replace(new, alpha=alpha, beta=beta)
+            values = _weighted(state, x, rates, origin) - new.chain[0] @ [x >= 0, np.maximum(x, 0)]
+    else:
+        new, values = _split(state, new, space, found.nu == found.partner, origin)
+    return replace(new, core=space.fit(values / setting.amplitudes[:, None]))
+
+
+def _weighted(state: State, x: Array, rates: Array, origin: float) -> Array:
+    """`State.weighted`, with x and the weight measured from another origin."""
+    if not origin:
+        return state.weighted(x, rates)
+    own = state.layout.rates * state.wavenumber
+    exponents = np.outer(own, np.maximum(x + origin, 0)) - np.outer(rates, np.maximum(x, 0))
+    end = np.inf if state.layout.tail else state.space.nodes(state)[-1] * (1 - 1e-12)
+    return state.weighted(np.minimum(x + origin, end), own) * np.exp(np.minimum(exponents, 200))
+
+
+def _split(
+    old: State, new: State, space: Collocation, double: bool, origin: float
+) -> tuple[State, Array]:
+    """Fit a far field to a front that has none, and return the weighted core that is left."""
+    layout = space.layout
+    assert layout.tail
+    fields, rates = list(layout.tail.fields), layout.rates / layout.length
+    inner = space.mesh[space.origin + 1 : -1] * layout.length
+    leader, reach = fields[layout.tail.pivot], old.space.nodes(old)[-1] - origin
+    faded = (
+        np.abs(old.deviation(inner + origin)[leader])
+        < _FADED * layout.level * layout.amplitudes[leader]
+    )
+    wanted = min(max(_MATCH * layout.length, inner[faded.argmax()]), max(0.8 * reach, inner[0]))
+    match = inner[np.abs(inner - wanted).argmin()]
+    near, far = _weighted(old, match * np.array([0.8, 1]), rates, origin)[fields[layout.tail.pivot]]
+    tail = replace(layout.tail, sign=float(np.copysign(1, near)))
+    alpha = tail.sign * (far - near) / (0.2 * match) if double else 0.0
+    space = Collocation(replace(layout, tail=tail), space.mesh, space.points)
+    new = replace(new, space=space, alpha=alpha, beta=tail.sign * far - alpha * match)
+    x = space.samples * layout.length
+    values = _weighted(old, x, rates, origin)
+    values -= new.chain[0] @ [x >= 0, np.maximum(x, 0)]
+    values[fields] *= x < match
+    return new, values
+
+
+def recentre(state: State, space: Collocation) -> State:
+    """A front without a far field, pinned anew if it has grown wide against its weight."""
+    layout, nodes = space.layout, space.nodes(state)
+    rates = layout.rates * state.wavenumber
+    origin, level = choose_origin(state, nodes, rates.min(), int(rates.argmin()))
+    if not origin:
+        return state
+    new = Collocation(
+        replace(layout, level=level), moved(nodes, origin, layout.length) / layout.length, POINTS
+    )
+    values = _weighted(state, new.samples * layout.length, rates, origin)
+    return replace(state, space=new, core=new.fit(values / layout.amplitudes[:, None]))
+
+
+def remesh(state: State, space: Collocation, mesh: Array, points: int = POINTS) -> State:
+    """The front on another mesh in xi, in the same layout."""
+    new = Collocation(space.layout, mesh, points)
+    core = new.fit(space.core_at(state, new.samples / state.wavenumber))
+    return replace(state, space=new, core=core)
+
+
+def enrich(state: State, space: Collocation) -> State:
+    """The very same function in the richer space that checks it."""
+    richer, width = space.richer, space.element.inherited
+    old = state.core.reshape(space.count, -1)
+    core = np.zeros((richer.count, richer.element.size))
+    core[1:-1, :width] = old[:, :width]
+    own = core[1:-1, width:].reshape(space.count, -1, richer.points)
+    own[..., : space.points] = old[:, width:].reshape(space.count, -1, space.points)
+    core[0, richer.element.constants] = space.left_end(state) / space.layout.amplitudes
+    rich = replace(state, space=richer, core=core.ravel())
+    if len(corners := kinks(state, space)):
+        return remesh(rich, richer, with_nodes(richer.mesh, corners, 0.05), richer.points)
+    return rich
+
+
+def impoverish(core: Array, space: Collocation) -> Array:
+    """A core in `space.richer`, cut down to `space` as a guess."""
+    width = space.element.inherited
+    rich = core.reshape(space.count + 2, -1)[1:-1]
+    own = rich[:, width:].reshape(space.count, -1, space.richer.points)[..., : space.points]
+    return np.concatenate([rich[:, :width], own.reshape(space.count, -1)], axis=1).ravel()
+
+
+def project(state: State, space: Collocation) -> State | None:
+    """The front in another's space, or None if their far fields are not of one form."""
+    forms = [
+        (layout.level, layout.tail and (layout.tail.fields, layout.tail.pivot, layout.tail.sign))
+        for layout in (state.layout, space.layout)
+    ]
+    if forms[0] != forms[1]:
+        return None
+    new = replace(state, space=space)
+    x, rates = space.samples / new.wavenumber, space.layout.rates * new.wavenumber
+    values = state.weighted(x, rates, far=False) / space.layout.amplitudes[:, None]
+    return replace(new, core=space.fit(values))
+
+
+def as_family(
+    state: State, found: Asymptotics, family: Family, share: float | None = None
+) -> State:
+    """A guess at the front of `family` that lies nearest to a front of another.
+
+    A pushed front's tail is taken to be shallower than nu_lin by `share` of it, if that is given.
+    """
+    linear, nu = found.linear, found.linear.nu.real
+    if family.double_root:
+        target = replace(found, block=linear.block, nu=nu, partner=nu, tail=True)
+        nodes = state.space.nodes(state)
+        if state.layout.tail and abs(state.nu - nu) < 0.2 * -nu:
+            alpha = state.alpha + state.beta * (state.nu - nu)
+            return replace(state, c=linear.speed, nu=nu, alpha=alpha)
+        return transfer(replace(state, c=linear.speed), target, nodes)
+    # (alpha x + beta) e^(nu x) is beta e^((nu + alpha / beta) x) to first order.
+    shift = float(np.clip(state.alpha / max(state.beta, 1e-300), 0.25 * nu, -0.15 * nu))
+    shift = shift if share is None else -share * nu
+    speed = linear.speed - linear.diffusivity * shift**2 / (nu + shift)
+    beta = state.beta if share is None else state.beta - 3 * state.alpha / nu
+    return replace(state, c=speed, nu=nu + shift, alpha=0.0, beta=beta)

@@ -1,0 +1,1 @@
+"""The paper's finite differences, on a fixed grid."""

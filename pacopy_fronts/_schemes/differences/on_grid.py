@@ -1,0 +1,71 @@
+"""Fronts on a fixed grid. Each starts from the adaptive front, and is measured against it."""
+
+from dataclasses import replace
+
+from ..._bvp.asymptotics import asymptotics_of, wake_of
+from ..._bvp.family import Family
+from ..._bvp.newton import NotConverged, newton
+from ..._bvp.parameter_scale import parameter_scale
+from ..._bvp.state import State
+from ..._dispersion.spreading import spreading
+from ..._dispersion.symbol import Symbol
+from ..._errors import FrontError, ModelError
+from ..collocation.adaptation import resolve
+from ..collocation.meshing import graded
+from ..collocation.solution import Solution
+from ..collocation.transfer import transfer
+from .scheme import Differences, FiniteDifferences
+
+
+def require_grid(grid: object) -> FiniteDifferences | None:
+    if grid is None or isinstance(grid, FiniteDifferences):
+        return grid
+    raise ModelError(f"grid must be a FiniteDifferences or None, not {type(grid).__name__}")
+
+
+def grid_of(solution: Solution) -> FiniteDifferences | None:
+    space = solution.state.space
+    return space.grid if isinstance(space, Differences) else None
+
+
+def on_grid(reference: Solution, grid: FiniteDifferences | None) -> Solution:
+    """The same front by the paper's scheme, or unchanged if there is no grid."""
+    if grid is None:
+        return reference
+    state = reference.state
+    if state.layout.tail and grid.steepness < 1.2 * state.wavenumber:
+        raise ModelError(
+            f"the grid's cut-off must be steeper than the tail, whose exponent is {state.nu:.3g}; "
+            "raise `steepness`, and give dx and half_length in the model's own units"
+        )
+    try:
+        found = newton(Differences(state.layout, grid).sample(state), reference.family, 1e-13)
+    except NotConverged as error:
+        left, right = state.space.nodes(state)[[0, -1]]
+        raise FrontError(
+            f"{grid} does not hold this front ({error}). Its tail decays over a length of "
+            f"{1 / state.wavenumber:.3g}, and the adaptive domain is [{left:.3g}, {right:.3g}]"
+        ) from None
+    return _measured(found, reference)
+
+
+def check_on_grid(state: State, family: Family, tol: float) -> Solution:
+    """Find the adaptive front that a front on a grid approximates."""
+    left, right = state.space.nodes(state)[[0, -1]]
+    nodes = graded(left, min(right / 2, 12 / state.wavenumber), 0.5 / state.wavenumber)
+    return _measured(
+        state, resolve(transfer(state, asymptotics_of(state, family), nodes), family, tol)
+    )
+
+
+def _measured(state: State, reference: Solution) -> Solution:
+    family, found, value_error = reference.family, reference.asymptotics, 0.0
+    speed_error = abs(state.c - reference.state.c) + reference.speed_error
+    excess = speed_error / max(abs(state.c), state.layout.speed)
+    if (index := family.released) is not None:
+        value_error = abs(state.p[index] - reference.state.p[index]) + reference.value_error
+        excess = max(excess, value_error / parameter_scale(state, index))
+        linear = spreading(Symbol(*state.system.symbol(state.ahead, state.p)))
+        found = replace(found, linear=linear, wake=wake_of(state)[0])
+    errors = speed_error, value_error, excess / reference.tol
+    return Solution(state, state, family, found, reference.tol, *errors, reference=reference)

@@ -1,0 +1,71 @@
+"""All eigenvalues to the right of the essential spectrum."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Array
+from .contour import count_unstable
+from .evans import Ladder
+from .linearisation import Linearisation
+from .points import (
+    TOP,
+    distinct,
+    inner_radius,
+    other_eigenvalues,
+    real_eigenvalues,
+    repeated,
+    translation,
+)
+from .pole import at_transition
+
+
+class Eigenvalues(NamedTuple):
+    """In the model's units, by descending real part.
+
+    `unstable` leaves out those at the origin. `missing` were counted but could not be located.
+    """
+
+    eigenvalues: Array
+    unstable: Array
+    missing: int
+
+
+def _real_edge(linear: Linearisation) -> float:
+    """Where the long waves of the weighted essential spectrum last meet the real axis."""
+    state, found = linear.solution.state, linear.solution.asymptotics
+    values = [found.behind.temporal(np.zeros(1), state.c)[0]]
+    for block in found.edge.blocks:
+        nu = -linear.weights[list(block[:1])] * state.wavenumber
+        values.append(found.edge.restrict(block).temporal(nu, state.c)[0])
+    lam = np.concatenate(values) / linear.rate
+    return float(lam.real[np.abs(lam.imag) < 1e-9].max(initial=-linear.radius))
+
+
+def locate_eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> Eigenvalues:
+    """Find the eigenvalues, given the pole `gamma`.
+
+    If `counted`, the essential spectrum is stable, and the mesh is refined until the unstable
+    eigenvalues that are found are as many as the argument principle says.
+    """
+    linear, central = ladder.linear, translation(ladder)
+    inner, edge = inner_radius(linear, central), _real_edge(linear)
+    found, missing = np.empty(0, complex), 0
+    for level in range(1, TOP):
+        real = real_eigenvalues(ladder, edge, inner, level)
+        found = distinct(np.concatenate([found, real, other_eigenvalues(ladder, level)]))
+        # The origin is a branch point, or close to one, and has methods of its own.
+        found = repeated(ladder[level + 1], found[np.abs(found) > inner])
+        found = np.append(found, found[found.imag > 0].conj())
+        if counted:
+            expected = count_unstable(ladder[level + 1], inner, linear.radius)[0]
+            missing = max(0, expected - int(np.count_nonzero(found.real > 0)))
+        if not missing:
+            break
+    unstable = found[found.real > 0] * linear.rate
+    if gamma is not None and gamma > 0 and not at_transition(linear.solution):
+        central = np.array([gamma**2 / linear.rate + 0j])
+        found = found[np.abs(found - central) > 1e-6 * central.real + 1e-3 * inner]
+    found = np.append(central, found)
+    found = found[np.lexsort((-found.imag, -found.real))]
+    return Eigenvalues(found * linear.rate, unstable, missing)

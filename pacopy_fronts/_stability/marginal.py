@@ -1,0 +1,98 @@
+"""Whether a front is the one that steep initial data select."""
+
+import numpy as np
+
+from .._bvp.asymptotics import no_steady_front
+from .._dispersion.growth import growth_rate
+from .._dispersion.precursor import Precursor, precursor
+from .._dispersion.resonance import with_resonances
+from .._dispersion.spreading import Spreading
+from .._schemes.collocation.error_estimate import CRUDEST
+from .._schemes.collocation.solution import Solution, collocation_of
+
+AT_TRANSITION = 1e-9
+"""Fronts whose margin is within this of zero are at the transition, and count as selected."""
+
+
+def margin(solution: Solution) -> float:
+    """Positive where the tail is that of a selected front, and zero at a transition.
+
+    A pulled front needs alpha > 0, and a pushed front the steeper of the two roots. Near a
+    transition both measures are the relative distance of the pushed front's nu from nu_lin.
+    """
+    state, found = solution.state, solution.asymptotics
+    if solution.family.double_root:
+        return state.alpha / (abs(state.alpha) + abs(state.beta * state.nu) or 1.0)
+    gap = (found.partner - found.nu).real / (2 * abs(found.nu))
+    return min(gap, 1.0) if np.isfinite(gap) else 1.0
+
+
+def precursor_of(solution: Solution) -> Precursor:
+    """How small disturbances spread ahead of this front, in fields that it lacks too."""
+    state, found = solution.state, solution.asymptotics
+    if state.system.is_part:
+        return precursor(state.system.typed, state.p, state.system.present)
+    fastest = with_resonances(state.system, state.ahead, state.p, found.edge, found.linear)
+    return Precursor(found.linear, fastest)
+
+
+def outrun(solution: Solution) -> Spreading | None:
+    """The spreading of small disturbances, if that is faster than this front."""
+    state, fastest = solution.state, precursor_of(solution).fastest
+    speed = solution.asymptotics.linear.speed if solution.family.double_root else state.c
+    doubt = fastest.error if np.isfinite(fastest.error) else 0.0
+    slack = solution.speed_error + doubt + 1e-12 * state.layout.speed
+    return fastest if speed < fastest.speed - slack else None
+
+
+def objection(solution: Solution, convective: bool = False) -> str | None:
+    """Why the front is not selected, or None if it is.
+
+    `convective` lets the wake be unstable, as long as the front outruns what grows there.
+    """
+    solution = solution.reference or solution
+    if margin(solution) < -AT_TRANSITION:
+        if solution.family.double_root:
+            return "its tail is not monotone, so a pushed front is faster"
+        return "its tail is shallower than that of the pulled front"
+    if faster := outrun(solution):
+        if faster.case in ("oscillatory", "anomalous"):
+            return str(no_steady_front(faster))
+        return "small disturbances spread faster than it moves"
+    if obeys_sturm(solution):
+        rate, _, _, noise = growth_rate(solution.asymptotics.behind)
+        if rate > noise:
+            return "the wake is unstable"
+        if not _monotone(solution):
+            return "it is not monotone, and so unstable"
+        if not solution.state.system.is_part:
+            return None
+    from .verdict import instability
+
+    return instability(solution, convective)
+
+
+def obeys_sturm(solution: Solution) -> bool:
+    """For a scalar equation of second order, just the monotone fronts are stable."""
+    return solution.state.layout.orders == (2,) and solution.state.system.order == 2
+
+
+def _monotone(solution: Solution) -> bool:
+    state = solution.state
+    space, height = collocation_of(state), (solution.asymptotics.wake - state.ahead)[0]
+    deviation, slope = space.jets_at(state, space.samples / state.wavenumber)[:2, 0]
+    # Errors are relative to the core's weight, which a steep tail falls far below.
+    layout = state.layout
+    weight = layout.level * layout.amplitudes * np.exp(layout.rates * space.samples.clip(0))
+    noise = 1e3 * min(solution.tol, CRUDEST) * (np.abs(deviation) + weight) * state.wavenumber
+    return bool((slope * np.sign(height) <= noise)[np.abs(deviation) > 1e-200].all())
+
+
+def nodeless(solution: Solution) -> bool:
+    """Whether the field that leads the tail stays on one side of the invaded state."""
+    state, tail = solution.state, solution.state.layout.tail
+    assert tail
+    x, rates = collocation_of(state).samples / state.wavenumber, state.layout.rates
+    leader = tail.fields[tail.pivot]
+    values = state.weighted(x, rates * state.wavenumber)[leader] * tail.sign
+    return bool(values.min() > -1e-6 * state.layout.amplitudes[leader])

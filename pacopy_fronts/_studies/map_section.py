@@ -1,0 +1,103 @@
+"""The transitions that lie between the points of a map."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from .._errors import FrontError
+from .._model.model import Model
+from .._results.branch import Branch
+from .._results.map import Crossing, Map, Section, crossings
+from .._results.transition import Transition
+from .._types import Array
+from .find_transition import find_transition
+from .transition_curve import transition_curve
+
+# Finer than any picture can show.
+_TOL = 1e-6
+# More would crowd a picture, and keep it waiting.
+_MOST_CURVES = _MOST_TRANSITIONS = 8
+
+
+def section(result: Map) -> Section:
+    """What a picture of the map shows."""
+    shown, fixed = _slice(result)
+    names, axes = list(shown.axes), list(shown.axes.values())
+    if len(axes) == 2:
+        return Section(shown, fixed, {}, *_curves(shown.model, names, axes, shown.kind))
+    corners = {}
+    for _, k, _ in crossings(shown.kind[:, None], "pulled", "pushed")[:_MOST_TRANSITIONS]:
+        with suppress(FrontError):
+            corners[k + 1] = _transition(shown.model, names[0], axes[0], k)
+    return Section(shown, fixed, corners)
+
+
+def _transition(model: Model, name: str, values: Array, k: int) -> Transition:
+    """The transition between values[k] and values[k + 1], or right on one of them."""
+    slack = 0.01 * np.diff(values[max(k - 1, 0) : k + 3]).min()
+    bounds = max(values[k] - slack, values[0]), min(values[k + 1] + slack, values[-1])
+    return find_transition(model, name, bounds, tol=_TOL)
+
+
+def _curves(
+    model: Model, names: Sequence[str], axes: Sequence[Array], kind: Array
+) -> tuple[list[Branch], list[Crossing]]:
+    """Curves through the changes from pulled to pushed, and the changes that none accounts for."""
+    left, curves = crossings(kind, "pulled", "pushed"), []
+    tried: set[Crossing] = set()
+    for _ in range(_MOST_CURVES):
+        fresh = [crossing for crossing in left if crossing not in tried]
+        if not fresh:
+            break
+        # The curve is best solved for the parameter whose lines it cuts most often.
+        axis = int(2 * sum(crossing[0] for crossing in fresh) > len(fresh))
+        fresh = [crossing for crossing in fresh if crossing[0] == axis]
+        tried.add(start := fresh[len(fresh) // 2])
+        own, other, rows = axis, 1 - axis, [crossing[2 - axis] for crossing in left]
+        line = axes[other][max(min(rows) - 1, 0) : max(rows) + 3]
+        with suppress(FrontError):
+            fixed = model.with_parameters(**{names[other]: axes[other][start[1 + other]]})
+            transition = _transition(fixed, names[own], axes[own], start[1 + own])
+            bounds, at = (line[0], line[-1]), line[:: 1 + len(line) // 60].tolist()
+            curve = transition_curve(transition, names[other], bounds, at=at, tol=_TOL)
+            curves.append(curve)
+            path = np.array([_index(curve[n], a) for n, a in zip(names, axes, strict=True)]).T
+            left = [crossing for crossing in left if not _passes(path, crossing)]
+    return curves, left
+
+
+def _index(values: Array, axis: Array) -> Array:
+    """Values as fractional positions on an axis, extended linearly beyond its ends."""
+    k = np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)
+    return k + (values - axis[k]) / (axis[k + 1] - axis[k])
+
+
+def _passes(path: Array, crossing: Crossing) -> bool:
+    """Whether a polygon, in index coordinates, comes within about a cell of a crossing."""
+    middle = np.array(crossing[1:]) + np.eye(2)[crossing[0]] / 2
+    steps = np.diff(path, axis=0, append=path[-1:])
+    along = ((middle - path) * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-300)
+    nearest = path + np.clip(along, 0, 1)[:, None] * steps
+    return bool(np.linalg.norm(nearest - middle, axis=1).min() <= 0.75)
+
+
+def _slice(result: Map) -> tuple[Map, dict[str, float]]:
+    """The first two parameters that vary, sorted, with each other one at its middle value."""
+    names = [name for name, values in result.axes.items() if len(set(values)) > 1]
+    names = names[:2] or list(result.axes)[:1]
+    axes, fixed, index = {}, {}, []
+    for name, given in result.axes.items():
+        values, order = np.unique(given, return_index=True)
+        if name in names:
+            axes[name] = values
+        else:
+            fixed[name], order = float(values[len(values) // 2]), order[[len(values) // 2]]
+        index.append(order)
+    shape = [len(values) for values in axes.values()]
+    arrays = {
+        name: getattr(result, name)[np.ix_(*index)].reshape(shape)
+        for name in ("speed", "error", "kind", "reason", "caveats")
+    }
+    return replace(result, model=result.model.with_parameters(**fixed), axes=axes, **arrays), fixed

@@ -1,0 +1,110 @@
+"""Which picture shows which result, and on what it is drawn."""
+
+import os
+from collections.abc import Callable
+from io import BytesIO
+from pathlib import Path as FilePath
+from typing import Any
+
+from .._arguments import one_of
+from .._errors import ModelError
+from .._plots import branches, curves, envelopes, fronts, invasions, maps, simulations, spectra
+from .._plots.style import Axes, finish
+from .._results.branch import Branch, Diagram
+from .._results.front import Front
+from .._results.invasion import Invasion
+from .._results.leading import invasion_of
+from .._results.linear_speed import LinearSpeed
+from .._results.map import Map
+from .._results.path import Path
+from .._results.simulation import Simulation
+from .._results.spectrum import Spectrum
+from .._results.transition import Transition
+from .linear_speed import envelope
+from .map_section import section
+
+Painter = Callable[[Any, Axes], None]
+
+_FIGURE: dict[str, Any] = {"figsize": (5.2, 3.7), "layout": "constrained"}
+_DPI = 200
+
+# The first picture of each result is its default.
+_PICTURES: dict[type, dict[str, Painter]] = {
+    Invasion: {"profile": invasions.profile, "split": invasions.split, "tail": invasions.tail},
+    Front: {"profile": fronts.profile, "split": fronts.split, "tail": fronts.tail},
+    Branch: {"speed": branches.branch_speed, "tail": branches.branch_tail},
+    Diagram: {"speed": branches.diagram_speed, "tail": branches.diagram_tail},
+    Spectrum: {"spectrum": spectra.spectrum},
+    Simulation: {"solution": simulations.solution},
+    Map: {"speed": lambda result, ax: maps.speed(section(result), ax)},
+    LinearSpeed: {"envelope": lambda result, ax: envelopes.envelope(envelope(result), ax)},
+    Path: {"norm": branches.path},
+}
+
+
+def _painter(result: object, show: str | None) -> Callable[[Axes], None]:
+    if isinstance(result, Transition):
+        result = result.front
+    result = invasion_of(result) or result
+    pictures = next((found for cls, found in _PICTURES.items() if isinstance(result, cls)), None)
+    if pictures is None:
+        raise ModelError(f"expected a result to plot, such as a Front, not {type(result).__name__}")
+    if isinstance(result, Branch) and result.transitions:
+        pictures = {"curve": curves.curve, **pictures}
+    one_of(show, f"show for this {type(result).__name__}", (None, *pictures))
+    if isinstance(result, Invasion):
+        invasions.require_view(result, show)
+    paint = pictures[show or next(iter(pictures))]
+
+    def painter(ax: Axes) -> None:
+        paint(result, ax)
+        finish(ax)
+
+    return painter
+
+
+def plot(result: object, ax: Axes = None, show: str | None = None) -> Axes:
+    """Draw a result into `ax`, or into a new pyplot figure, and return the axes."""
+    import matplotlib.axes
+
+    painter = _painter(result, show)
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(**_FIGURE).add_subplot()
+    elif not isinstance(ax, matplotlib.axes.Axes):
+        hint = f"; did you mean show={ax!r}?" if isinstance(ax, str) else ""
+        raise ModelError(f"ax must be one matplotlib Axes or None, not {type(ax).__name__}{hint}")
+    painter(ax)
+    return ax
+
+
+def check_plot_path(path: str | os.PathLike[str]) -> FilePath:
+    """Refuse a place where no picture can go, so that a command can do so before it computes."""
+    from matplotlib.backend_bases import FigureCanvasBase
+
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"expected the name of a file, not {type(path).__name__}")
+    file = FilePath(path)
+    if file.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
+        raise ModelError(f"cannot draw {file}: end its name in a format such as .png, .pdf or .svg")
+    if not os.path.isdir(file.parent):
+        raise ModelError(f"cannot draw {file}: there is no folder {file.parent}")
+    if os.path.isdir(file):
+        raise ModelError(f"cannot draw {file}: it is a folder")
+    return file
+
+
+def save_plot(result: object, path: str | os.PathLike[str], show: str | None = None) -> None:
+    """Write a picture in the format that the suffix names. It needs no display."""
+    from matplotlib.figure import Figure
+
+    painter, file = _painter(result, show), check_plot_path(path)
+    figure, picture = Figure(**_FIGURE), BytesIO()
+    painter(figure.add_subplot())
+    try:
+        # Drawn in memory first, so that a failure to draw spoils no earlier picture.
+        figure.savefig(picture, format=file.suffix[1:].lower(), dpi=_DPI)
+        file.write_bytes(picture.getvalue())
+    except (OSError, RuntimeError, ValueError) as error:
+        raise ModelError(f"cannot draw {file}: {getattr(error, 'strerror', '') or error}") from None

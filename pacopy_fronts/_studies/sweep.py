@@ -1,0 +1,85 @@
+"""The selected front at every point of a grid."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from os import PathLike
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._arguments import TOL, Progress, shorten, tolerance
+from .._caveats import Caveat, warn
+from .._continuation.grid_path import outcomes_along
+from .._continuation.task import Outcome
+from .._errors import FrontError, Interrupted, ModelError
+from .._model.model import Model, require_model
+from .._parallel.checkpoint import Checkpoint
+from .._parallel.executors import Workers, workers_of
+from .._parallel.grid import Grid, read_axes
+from .._parallel.scheduler import Scheduler
+from .._results.map import Map
+
+
+def sweep(
+    model: Model,
+    axes: Mapping[str, ArrayLike],
+    executor: Executor | Any = None,
+    *,
+    tol: float = TOL,
+    progress: Progress | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+) -> Map:
+    """The speed, error and kind of the invasion, for all combinations of the values in axes.
+
+    `executor` is a concurrent.futures.Executor or a Dask client, and does not change the result.
+    A point with no speed has the kind "failed", and a reason.
+
+    The map is saved to `checkpoint` as it grows, and resumed if that file exists. Ctrl-C raises
+    Interrupted. That, and the FrontError of an executor that fails, hold the map so far as
+    `.partial`.
+    """
+    grid, tol = Grid(require_model(model), read_axes(model, axes)), tolerance(tol)
+    if progress is not None and not callable(progress):
+        raise ModelError(f"progress must be a function of the share done, not {shorten(progress)}")
+    workers = None if executor is None else workers_of(executor)
+    record = Checkpoint(grid, tol, checkpoint)
+    try:
+        try:
+            _fill(record, workers, progress or (lambda share: None))
+        finally:
+            record.save()
+    except KeyboardInterrupt:
+        raise Interrupted(record.result()) from None
+    except FrontError as error:
+        error.partial = record.result()
+        if record.done:
+            error.args = (f"{error}; the map stopped after {record.done} of {grid.size} points",)
+        raise
+    result = record.result()
+    codes = Counter(code for codes in result.caveats.flat for code in codes.split())
+    warn(
+        Caveat(code, f"{count} of the map's points have the caveat '{code}': see `find_invasion`.")
+        for code, count in codes.items()
+    )
+    return result
+
+
+def _fill(record: Checkpoint, workers: Workers | None, progress: Progress) -> None:
+    def keep(batches: Iterable[list[Outcome]]) -> None:
+        for batch in batches:
+            record.add(batch)
+            if batch:
+                progress(record.done / record.grid.size)
+
+    if record.done:
+        progress(record.done / record.grid.size)
+    tasks = record.grid.tasks(record.pending, record.tol)
+    if workers is None:
+        keep(batch for task in tasks for batch in outcomes_along(task))
+        return
+    scheduler = Scheduler(workers, tasks)
+    try:
+        keep(scheduler.batches())
+    finally:
+        record.add(scheduler.close())
