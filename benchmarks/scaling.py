@@ -38,7 +38,7 @@ def adaptive(model: pf.Model, unknowns: int) -> State:
     count = max(space.count, round(space.count * unknowns / space.size))
     mesh = np.interp(np.linspace(0, space.count, count + 1), range(space.count + 1), space.mesh)
     mesh[np.abs(mesh).argmin()] = 0.0  # the far field is cut off at a node
-    return remesh(state, space, mesh)
+    return remesh(state, mesh)
 
 
 def differences(model: pf.Model, unknowns: int) -> State:

@@ -1,5 +1,7 @@
 """Small operations on arrays."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ._types import Array
@@ -8,3 +10,20 @@ from ._types import Array
 def subdivided(nodes: Array, parts: int) -> Array:
     """The nodes, with each interval cut into equal parts."""
     return np.interp(np.arange((len(nodes) - 1) * parts + 1) / parts, np.arange(len(nodes)), nodes)
+
+
+Entries = tuple[Array, Array, Array]
+"""The rows, columns and values of a sparse matrix. Repeated entries add up."""
+
+
+def entries_of(blocks: Iterable[Entries]) -> Entries:
+    """The entries of all these blocks, within each of which the three arrays broadcast."""
+    parts = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]
+    rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return rows, columns, values
+
+
+def bordered(entries: Entries, border: Array) -> Entries:
+    """A square matrix with as many rows as `border`, which holds its last columns."""
+    size, extra = border.shape
+    return entries_of([entries, (np.arange(size)[:, None], np.arange(size - extra, size), border)])

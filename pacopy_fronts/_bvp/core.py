@@ -1,12 +1,13 @@
-"""Weights for a tail that stays nonlinear down to tiny densities, as under a cut-off."""
+"""The core: what is left of a front without its far field, measured in exponential weights.
+
+The weights give the core relative accuracy ahead, wherever it bears on the speed there.
+"""
 
 import numpy as np
 
-from .._dispersion.symbol import Symbol
 from .._dispersion.weights import decay_rates
-from .._model.functions import Values
-from .._model.system import System
 from .._types import Array
+from .setting import Setting
 
 # A polynomial is linear to a thousandth at this share of the front's height.
 _DEEP = 1e-3
@@ -15,18 +16,23 @@ _NONLINEAR = 0.03
 _DEPTHS = np.geomspace(_DEEP, 1e-30, 28)
 
 
+def core_weights(setting: Setting, needed: Array, decays: Array) -> Array:
+    """`Layout.rates`, from what the leading edge needs, and the fields' slowest modes."""
+    return _spread(setting, np.minimum(needed, -_deep_weights(setting) * setting.length), decays)
+
+
 @np.errstate(all="ignore")
-def deep_weights(
-    system: System, p: Values, ahead: Array, edge: Symbol, c: float, heights: Array
-) -> Array:
-    """The least decay rate of each field's weight. `heights` are the fields' signed peaks.
+def _deep_weights(setting: Setting) -> Array:
+    """The least decay rate for a tail that is nonlinear at tiny densities, as under a cut-off.
 
     Such a tail bears on the speed, so it needs relative accuracy. Half way between the steep and
     the shallow mode, a weight gives it that.
     """
+    system, p, ahead, edge, c = setting.system, setting.p, setting.ahead, setting.edge, setting.c
     rates = np.zeros(system.size)
-    if system.is_polynomial:
+    if system.is_polynomial or setting.senses is None:
         return rates
+    heights = setting.senses * setting.amplitudes
     bends = np.abs(system.remainder(system.at_rest(np.outer(heights, _DEPTHS)), ahead, p)) / _DEPTHS
     for block in edge.blocks:
         shallow, steep = decay_rates(edge.restrict(block), c)
@@ -35,4 +41,19 @@ def deep_weights(
             terms = np.polynomial.polynomial.polyval(middle, np.abs(edge.coefficients[:, rows]))
             if (bends[rows] > _NONLINEAR * (terms @ np.abs(heights))[:, None]).any():
                 rates[rows] = middle
+    return rates
+
+
+def _spread(setting: Setting, rates: Array, decays: Array) -> Array:
+    """Weight the fields that drive weighted ones too, and leave all others unweighted."""
+    system, feeds = setting.system, setting.edge.feeds
+    rates = (feeds * rates[:, None]).min(axis=0)
+    free = rates == 0
+    if free.all() or not free.any():
+        return rates
+    probe = np.outer(np.cos(np.arange(system.order + 1)), np.linspace(0.1, 0.2, system.size))
+    probe *= free * setting.amplitudes
+    if system.remainder(probe, setting.ahead, setting.p, setting.c)[~free].any():
+        # These enter at least squared, so half the weight serves, if they decay that fast.
+        rates[free] = min(0.0, max(rates.min() / 2, decays[free].max()))
     return rates

@@ -8,39 +8,28 @@ import numpy as np
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
-from .layout import Layout, Tail
+from .layout import Layout
 
 
 class _Tables:
     """What all far fields in one layout share."""
 
     def __init__(self, layout: Layout) -> None:
-        (count, n), tail = layout.terms.shape, layout.tail
+        count, n = layout.terms.shape
         self.pattern = layout.pattern.transpose(1, 0, 2).ravel().astype(float)
         self.derivative, field = np.divmod(np.arange(count * n), n)
         self.amplitudes = layout.amplitudes[field]
         self.outside = np.ones((n, 1))  # the equations that the far field does not solve
-        if tail:
-            self.outside[list(tail.fields)] = 0
-            # The jets of e^(nu x) at x = 0, and their derivatives by nu, are factors * nu^powers.
-            self.powers = np.array([(k, max(k - 1, 0)) for k in range(count)])
-            self.factors = np.array([(1.0, k) for k in range(count)])
-            self.units = np.array([1, 1 / layout.length])
-            if len(tail.fields) == 1:
-                self.units /= -tail.border
-            self.mixing = tail.sign * _MIXING
+        self.outside[list(layout.leading_edge.fields)] = 0
 
 
 _tables = lru_cache(maxsize=8)(_Tables)
-# From (c, nu, alpha, beta) to [[beta, alpha], [alpha, 0]].
-_MIXING = np.array([[0.0, 0, 0, 0], [0, 0, 0, 0], [0, 1, 1, 0], [1, 0, 0, 0]])
 
 
 class FarField:
     """Everything that depends only on the parameters and on (c, nu, alpha, beta).
 
-    These come in a batch, as arrays of shape (batch, 1). Each member of a complex batch carries a
-    tiny imaginary step in one of them, which yields a derivative that is exact to round-off.
+    These come in a batch, as arrays of shape (batch, 1). A `Stencil` fills it to take derivatives.
     Jets have shape (batch, (order + 1) * n, points), derivatives first. `ahead` has a column for
     each member, or one for all.
 
@@ -62,41 +51,11 @@ class FarField:
         edge = system.edge(np.empty((0, 0, batch, 1), dtype), p, self.c, self._ahead)
         self.edge = np.multiply(edge.reshape(-1, batch).T, tables.pattern, order="C")
         self.edge = self.edge.reshape(batch, n, -1)
-        self.chain = np.zeros((batch, len(tables.derivative), 2), dtype)
         self._jacobian: tuple[Array | None, float, Any] = None, 0.0, None
-        tail = layout.tail
-        self.wavenumber: Any = -self.nu if tail else np.full((batch, 1), 1 / layout.length)
-        self.scale = self.wavenumber**tables.derivative * tables.amplitudes
-        if tail is None:
-            self.dispersion = np.zeros((batch, 2), dtype)
-            return
-        waves = self.nu[..., None] ** tables.powers * tables.factors
-        if len(tail.fields) == 1:
-            (j,) = tail.fields
-            self.dispersion = (self.edge[:, j, None, j::n] @ waves)[:, 0] * tables.units
-            self.chain[:, j::n] = waves @ (scalars.T @ tables.mixing).reshape(batch, 2, 2)
-            return
-        fields, (alpha, beta) = list(tail.fields), scalars[2:, :, None]
-        edge, chain = self.edge.reshape(batch, n, -1, n), self.chain.reshape(batch, -1, n, 2)
-        block = edge.take(fields, 1).take(fields, 3).transpose(0, 1, 3, 2) @ waves[:, None]
-        self.dispersion = np.empty((batch, 2), dtype)
-        u0, u1 = self._jordan_chain(tail, block[..., 0], block[..., 1])
-        constant, linear = (alpha * u1 + beta * u0)[:, None], (alpha * u0)[:, None]
-        chain[:, :, fields, 0] = waves[..., :1] * constant + waves[..., 1:] * linear
-        chain[:, :, fields, 1] = waves[..., :1] * linear
-        self.dispersion *= tables.units
-
-    def _jordan_chain(self, tail: Tail, symbol: Array, slope: Array) -> tuple[Array, Array]:
-        """Solve A u0 + g b = 0 and its nu-derivative. The scalar g vanishes just where d does."""
-        column = symbol[:, :, tail.pivot, None].copy()
-        symbol[:, :, tail.pivot] = tail.border
-        inverse = -np.linalg.inv(symbol / np.abs(symbol.real).max(axis=2, keepdims=True))
-        inverse /= np.abs(symbol.real).max(axis=2)[:, None]
-        u0 = inverse @ column
-        self.dispersion[:, 0], u0[:, tail.pivot] = u0[:, tail.pivot, 0], 1
-        u1 = inverse @ (slope @ u0)
-        self.dispersion[:, 1], u1[:, tail.pivot] = u1[:, tail.pivot, 0], 0
-        return tail.sign * u0[..., 0], tail.sign * u1[..., 0]
+        self.wavenumber = layout.leading_edge.wavenumber(self.nu, layout.length)
+        self.scale = np.empty((batch, len(tables.derivative)), np.result_type(self.wavenumber))
+        np.multiply(self.wavenumber**tables.derivative, tables.amplitudes, out=self.scale)
+        self.dispersion, self.chain = layout.leading_edge.solve(self.edge, scalars, layout.length)
 
     def equations(self, core: Array, far: Array) -> tuple[Array, Array]:
         """The travelling-wave equations at ahead + core + far, and that deviation from ahead.

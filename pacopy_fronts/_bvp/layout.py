@@ -1,22 +1,11 @@
 """The choices that are frozen while a boundary-value problem is solved or continued."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from .._types import Array
-
-
-@dataclass(frozen=True, eq=False)
-class Tail:
-    """The block of the symbol that carries the far field [alpha (u0 x + u1) + beta u0] e^(nu x).
-
-    The Jordan chain is normalised by u0[pivot] = sign and u1[pivot] = 0, where `pivot` counts
-    within `fields`. `border` lies outside the range of the singular symbol.
-    """
-
-    fields: tuple[int, ...]
-    pivot: int
-    sign: float
-    border: Array
+from .leading_edge import LeadingEdge, Tail
+from .phase_condition import PhaseCondition
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +21,7 @@ class Layout:
     the layout was made. The core is negligible at both ends, so they serve at others too.
 
     `terms[k, i]` is the size of the k-th derivatives in equation i. `pattern` marks the entries
-    of the Jacobian at the invaded state that are more than round-off. The front is pinned where
-    field `phase` has the share `level` of its jump left to go.
+    of the Jacobian at the invaded state that are more than round-off.
     """
 
     orders: tuple[int, ...]
@@ -41,10 +29,14 @@ class Layout:
     speed: float
     amplitudes: Array
     rates: Array
-    tail: Tail | None
-    phase: int
+    leading_edge: LeadingEdge
+    phase: PhaseCondition
     left: Array
     right: Array
     terms: Array
     pattern: Array
-    level: float = 0.5
+
+    @cached_property
+    def tail(self) -> Tail | None:
+        """The leading edge, if it is the paper's exponential far field."""
+        return self.leading_edge if isinstance(self.leading_edge, Tail) else None

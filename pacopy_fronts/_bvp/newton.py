@@ -6,7 +6,7 @@ from .._errors import FrontError
 from .._types import Array
 from .equations import BoundaryValueProblem
 from .family import Family
-from .state import State
+from .state import S, State
 
 # Corrections that stop shrinking below this size are round-off. The error estimate measures them.
 _NOISE = 1e-7
@@ -22,7 +22,7 @@ def _size(step: Array, u: Array) -> float:
 
 
 @np.errstate(all="ignore")
-def newton(state: State, family: Family, tol: float, steps: int = 25) -> State:
+def newton(state: State[S], family: Family, tol: float, steps: int = 25) -> State[S]:
     """The front of this family nearest to `state`, on the same mesh."""
     problem = BoundaryValueProblem(state, family)
     u, damping = problem.pack(state), 1.0

@@ -6,14 +6,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .layout import Layout
-from .state import State
+from .state import Scheme, State
 
 _LADDER = 10.0 ** np.arange(-30, 31)
 # By layout and parameter. They set only the order of magnitude of a unit.
 _FELT: WeakKeyDictionary[Layout, dict[int, float]] = WeakKeyDictionary()
 
 
-def parameter_scale(state: State, index: int) -> float:
+def parameter_scale(state: State[Scheme], index: int) -> float:
     """Its own size, unless it is close to zero by accident: then the least change that is felt."""
     known, size = _FELT.setdefault(state.layout, {}), abs(state.p[index])
     if index not in known:
@@ -22,7 +22,7 @@ def parameter_scale(state: State, index: int) -> float:
 
 
 @np.errstate(all="ignore")
-def _felt(state: State, index: int) -> float:
+def _felt(state: State[Scheme], index: int) -> float:
     """The least power of ten that alters the equations by 0.2% somewhere on the front, or zero."""
     system, layout, value = state.system, state.layout, state.p[index]
     nodes = state.space.nodes(state)

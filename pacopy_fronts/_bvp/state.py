@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Generic, TypeVar
 
 import numpy as np
 
+from .._arrays import Entries
 from .._model.system import System
 from .._types import Array
 from .far_field import FarField
@@ -39,26 +41,34 @@ class Scheme(ABC):
         """
 
     @abstractmethod
-    def core_at(self, state: "State", x: Array) -> Array:
+    def entries(self, far: FarField, jets: Array, shift: float = 0.0) -> Entries:
+        """The Jacobian by the core, less shift * mass."""
+
+    @abstractmethod
+    def core_at(self, state: "State[Scheme]", x: Array) -> Array:
         """The weighted core of `Layout`, for a far field that is cut off sharply at x = 0."""
 
     @abstractmethod
-    def left_end(self, state: "State") -> Array:
+    def left_end(self, state: "State[Scheme]") -> Array:
         """front - ahead at the left end of the domain."""
 
     @abstractmethod
-    def nodes(self, state: "State") -> Array:
+    def nodes(self, state: "State[Scheme]") -> Array:
         """The mesh, in x."""
 
 
+S = TypeVar("S", bound=Scheme, covariant=True)
+SCALARS = "c", "nu", "alpha", "beta"
+
+
 @dataclass(frozen=True, eq=False)
-class State:
+class State(Generic[S]):
     """A front or a guess at one. Without a tail, nu is nan, and alpha and beta are zero."""
 
     system: System
     p: tuple[float, ...]
     ahead: Array
-    space: Scheme
+    space: S
     core: Array
     c: float
     nu: float = np.nan
@@ -72,7 +82,7 @@ class State:
     @property
     def wavenumber(self) -> float:
         """d(xi)/dx."""
-        return -self.nu if self.layout.tail else 1 / self.layout.length
+        return self.layout.leading_edge.wavenumber(self.nu, self.layout.length)
 
     @property
     def scalars(self) -> Array:

@@ -1,3 +1,77 @@
-"""The unknowns of the problem, by name."""
+"""The unknowns of the problem by name, and their places in the vector that solvers see."""
 
-SPEED, NU, ALPHA, BETA = range(4)
+from typing import Generic
+
+import numpy as np
+
+from .._errors import FrontError
+from .._types import Array
+from .family import Family
+from .parameter_scale import parameter_scale
+from .state import SCALARS, S, State
+
+Name = str | int
+"""One of `SCALARS`, or the index of a parameter."""
+
+
+def row(name: Name) -> int:
+    """Its place among all values: the scalars, and then the parameters."""
+    return SCALARS.index(name) if isinstance(name, str) else len(SCALARS) + name
+
+
+_NU, _ALPHA, PARAMETERS = row("nu"), row("alpha"), row(0)
+
+
+class Unknowns(Generic[S]):
+    """The vector u: the core, and then the `free` scalars over their `units`.
+
+    All are of order one. `along` is the index of the continuation parameter lmbda.
+    """
+
+    def __init__(self, state: State[S], family: Family, along: int | None = None) -> None:
+        self.start, self.family, self.along = state, family, along
+        layout, released = state.layout, () if family.released is None else (family.released,)
+        self.free: tuple[Name, ...] = ("c", *layout.leading_edge.unknowns(family), *released)
+        self._values, self._free = _values_of(state), np.array([row(name) for name in self.free])
+        if family.pure_tail:
+            self._values[_ALPHA] = 0.0
+        height = layout.leading_edge.amplitude(layout.amplitudes) * layout.phase.height
+        self._units = np.abs(self._values) + (self._values == 0)
+        self._units[:PARAMETERS] = layout.speed, 1 / layout.length, height / layout.length, height
+        for index in released:
+            self._units[row(index)] = parameter_scale(state, index)
+        self.units = self._units[self._free]
+        self._core, self._sizes = state.space.size, state.space.units(state.core)
+
+    def place(self, name: Name) -> int:
+        """The index in u of a free scalar."""
+        return self._core + self.free.index(name)
+
+    def pack(self, state: State[S]) -> Array:
+        core = state.core if self._sizes is None else state.core / self._sizes
+        return np.concatenate([core, _values_of(state)[self._free] / self.units])
+
+    def unpack(self, u: Array, lmbda: float | None = None) -> State[S]:
+        c, nu, alpha, beta, *p = self._unpacked(u, lmbda).tolist()
+        system, space, ahead = self.start.system, self.start.space, self._ahead(p)
+        return State(system, tuple(p), ahead, space, self._core_of(u), c, nu, alpha, beta)
+
+    def _core_of(self, u: Array) -> Array:
+        return u[: self._core].copy() if self._sizes is None else u[: self._core] * self._sizes
+
+    def _ahead(self, p: list[float]) -> Array:
+        start = self.start
+        return start.ahead if start.system.ahead_is_fixed else start.system.ahead(p, start.ahead)
+
+    def _unpacked(self, u: Array, lmbda: float | None) -> Array:
+        values = self._values.copy()
+        values[self._free] = u[self._core :] * self.units
+        if self.along is not None and lmbda is not None:
+            values[PARAMETERS + self.along] = lmbda
+        if values[_NU] >= 0:
+            raise FrontError("the tail does not decay")
+        return values
+
+
+def _values_of(state: State[S]) -> Array:
+    return np.array([state.c, state.nu, state.alpha, state.beta, *state.p], float)

@@ -12,8 +12,8 @@ from .._bvp.equations import BoundaryValueProblem
 from .._bvp.state import State
 from .._errors import FrontError
 from .._schemes.collocation.adaptation import converge
-from .._schemes.collocation.error_estimate import CRUDEST, check
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.error_estimate import check
+from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import impoverish, project
 from .._types import Array
 from .power_law import LOGARITHM, chart, chart_slope, exponent
@@ -27,7 +27,7 @@ _NUDGE = 1e-5
 def _on_mesh_of(a: Solution, b: Solution, along: int) -> Solution | None:
     if a.state.space is b.state.space and a.inverse:
         return a
-    guess = a.base if a.base.space is b.base.space else project(a.base, collocation_of(b.base))
+    guess = a.base if a.base.space is b.base.space else project(a.base, b.base.space)
     return check(converge(guess, b.family, b.tol), b.family, b.tol, along) if guess else None
 
 
@@ -36,7 +36,7 @@ def between(a: Solution, b: Solution, along: int, values: Array) -> list[Solutio
     """The fronts at these values of a parameter, or None if they must be solved one by one."""
     # Past the transition the inverse grows exponentially with the domain, and serves no neighbour.
     shallow = not b.family.double_root and (b.asymptotics.nu - b.asymptotics.partner).real > 0
-    if shallow or b.state.system.has_kinks or b.state.layout.level < 0.5:
+    if shallow or b.state.system.has_kinks or b.state.layout.phase.in_tail:
         return None
     with suppress(FrontError, np.linalg.LinAlgError):
         if (first := _on_mesh_of(a, b, along)) and first.resolved:
@@ -81,7 +81,7 @@ def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution
     blend = chart(values, first, bent) / chart(last, first, bent)
     cubics = [(1 + 2 * t) * (1 - t) ** 2, t * t * (3 - 2 * t), t * (1 - t) ** 2, t * t * (t - 1)]
     u = np.hstack([ends, slopes]) @ cubics
-    goal, before = 0.08 * min(b.tol, CRUDEST), np.inf
+    goal, before = 0.08 * b.tol.goal, np.inf
     heights = np.abs(ends).max(axis=1, keepdims=True).clip(1)
     heights[:core] = 10 * heights.max()
     rate, last_step, last_u = 0.0, u, u
@@ -114,8 +114,8 @@ def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution
         _SAFETY * max(a.speed_error, b.speed_error) + slack[0],
         _SAFETY * max(a.value_error, b.value_error) + slack[-1] * (b.family.released is not None),
     )
-    space, excess = collocation_of(b.base), max(a.excess, b.excess)
-    if _SAFETY * excess + left / min(b.tol, CRUDEST) > 1:
+    space, excess = b.base.space, max(a.excess, b.excess)
+    if _SAFETY * excess + left / b.tol.goal > 1:
         return None
     kept = impoverish(np.arange(core), space)
     solutions = []

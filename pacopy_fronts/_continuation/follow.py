@@ -8,8 +8,9 @@ from math import floor, log10
 
 import numpy as np
 
-from .._arguments import Progress, interval, one_of, targets, tolerance
+from .._arguments import Progress, interval, one_of, targets
 from .._bvp.asymptotics import require_steady
+from .._bvp.tolerance import Tolerance, tolerance
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError
@@ -17,8 +18,8 @@ from .._model.model import Model, require_model, require_parameter
 from .._problems.equations import Equations
 from .._results.front import Front
 from .._schemes.collocation.adaptation import ROOMY, improve
-from .._schemes.collocation.error_estimate import CRUDEST, check
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.error_estimate import check
+from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import impoverish
 from .._schemes.differences.on_grid import on_grid, require_grid
 from .._schemes.differences.scheme import FiniteDifferences
@@ -42,7 +43,7 @@ class Plan:
     model: Model
     parameter: str
     control: StepControl
-    tol: float
+    tol: Tolerance
     grid: FiniteDifferences | None
     corrector: Corrector
     progress: Progress
@@ -60,7 +61,7 @@ class Plan:
     def model_at(self, value: float) -> Model:
         return self.model.with_parameters(**{self.parameter: float(value)})
 
-    def inquiry_at(self, value: float, tol: float | None = None) -> Inquiry:
+    def inquiry_at(self, value: float, tol: Tolerance | None = None) -> Inquiry:
         """The invasion, found with no guess."""
         return Inquiry(self.model_at(value), tol or self.tol, thorough=False)
 
@@ -81,8 +82,8 @@ def make_plan(
     parameter = require_parameter(require_model(model), parameter)
     if not model._pde.depends_on(parameter):
         raise ModelError(f"the parameter {parameter} does not occur in the equations")
-    (low, high), tol = interval(bounds), tolerance(tol)
-    control = StepControl(low, high, targets(at, low, high), 0.01 * min(tol, CRUDEST), least=1e-5)
+    (low, high), accuracy = interval(bounds), tolerance(tol)
+    control = StepControl(low, high, targets(at, low, high), accuracy.newton, least=1e-5)
     one_of(engine, "engine", ("builtin", "pacopy"))
     corrector: Corrector = correct
     if engine == "pacopy":
@@ -90,7 +91,7 @@ def make_plan(
 
         corrector = pacopy_corrector()
     report = progress or (lambda share: None)
-    return Plan(model, parameter, control, tol, require_grid(grid), corrector, report)
+    return Plan(model, parameter, control, accuracy, require_grid(grid), corrector, report)
 
 
 def with_round_values(plan: Plan) -> Plan:
@@ -203,10 +204,10 @@ def _steps(
 
 def _drift(problem: Equations, solution: Solution) -> Array | None:
     """-du/dlmbda from the check, whose Jacobian is at the front and not at a guess."""
-    rich, space, inverse = solution.state, collocation_of(solution.base), solution.inverse
+    rich, space, inverse = solution.state, solution.base.space, solution.inverse
     if not inverse or inverse.drift is None:
         return None
-    if rich.space is not space.richer or rich.layout.level < 0.5:
+    if rich.space is not space.richer or rich.layout.phase.in_tail:
         return None
     core, scalars = inverse.drift[: rich.space.size], inverse.drift[rich.space.size :]
     return np.concatenate([impoverish(core, space), scalars * inverse.units / problem._bvp.units])

@@ -10,10 +10,11 @@ from .._bvp.asymptotics import Asymptotics, asymptotics_of
 from .._bvp.equations import BoundaryValueProblem
 from .._bvp.family import PULLED, PUSHED
 from .._bvp.newton import newton
-from .._bvp.state import State
+from .._bvp.tolerance import Tolerance
 from .._errors import FrontError
 from .._schemes.collocation.adaptation import converge, improve
-from .._schemes.collocation.error_estimate import CRUDEST, check
+from .._schemes.collocation.error_estimate import check
+from .._schemes.collocation.scheme import MeshState
 from .._schemes.collocation.solution import Solution
 from .._stability.marginal import margin, outrun
 from .._start.start import switch
@@ -53,7 +54,7 @@ class Trail:
         if margin(solution) < 0:
             solution = switch(solution, PUSHED if last.family.double_root else PULLED, last.tol)
         # So near a transition the kind is a matter of round-off, and find_front has the say.
-        if not margin(solution) > 100 * min(last.tol, CRUDEST) + 1e-7 or outrun(solution):
+        if not margin(solution) > last.tol.profile + 1e-7 or outrun(solution):
             raise FrontError("the front may not be selected")
         if ((signs(solution.asymptotics) == 0) != (signs(last.asymptotics) == 0)).any():
             raise FrontError("a term has vanished or appeared, which may change the order")
@@ -63,7 +64,7 @@ class Trail:
     def beyond(self, p: tuple[float, ...]) -> Solution:
         """The checked front of the same family at p, selected or not. It is not kept."""
         last = self.last
-        return _resolved(self._corrected(self._guess(p), 0.01 * min(last.tol, CRUDEST)), last)
+        return _resolved(self._corrected(self._guess(p), last.tol.newton), last)
 
     def keep(self, solution: Solution) -> None:
         base = solution.base
@@ -72,7 +73,7 @@ class Trail:
         self.last, self._states = solution, [base, *others][:_HISTORY]
 
     @np.errstate(all="ignore")
-    def _corrected(self, guess: State, tol: float) -> State:
+    def _corrected(self, guess: MeshState, tol: float) -> MeshState:
         """Newton's method, for a guess that is mostly so good that one Jacobian is enough."""
         family = self.last.family
         problem = BoundaryValueProblem(guess, family)
@@ -94,7 +95,7 @@ class Trail:
                 break
         return newton(problem.unpack(u), family, tol)
 
-    def _guess(self, p: tuple[float, ...]) -> State:
+    def _guess(self, p: tuple[float, ...]) -> MeshState:
         """The polynomial through the latest fronts that lie on one axis with p."""
         newest = self._states[0]
         guess = replace(newest, p=p, ahead=newest.system.ahead(p))
@@ -114,7 +115,7 @@ def _lagrange(nodes: list[float], x: float) -> Array:
     return np.array([prod((x - b) / (a - b) for b in nodes if b != a) for a in nodes])
 
 
-def _resolved(state: State, like: Solution) -> Solution:
+def _resolved(state: MeshState, like: Solution) -> Solution:
     solution = check(state, like.family, like.tol)
     if not solution.resolved:
         return improve(solution, _SPARE)
@@ -129,7 +130,7 @@ def clearly_pulled(solution: Solution) -> bool:
     return solution.family.double_root and margin(solution) > _CLEAR
 
 
-def _unchecked(state: State, tol: float) -> Solution:
+def _unchecked(state: MeshState, tol: Tolerance) -> Solution:
     """The speed's error is that of the linear theory. The profile's is not estimated."""
     found = asymptotics_of(state, PULLED)
     error = found.linear.error + 8 * _EPS * max(abs(state.c), state.layout.speed)

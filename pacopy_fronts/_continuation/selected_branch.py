@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from .._bvp.family import PULLED, PUSHED, transition_in
 from .._bvp.parameter_scale import parameter_scale
+from .._bvp.tolerance import CRUDEST
 from .._errors import FrontError
 from .._results.front import Front
 from .._results.transition import Transition
@@ -119,7 +120,7 @@ class SelectedBranch:
             if obeys_sturm(own) or piece.reasons.get(1 if value == max(piece.fronts) else -1):
                 continue
             with suppress(FrontError):
-                other = plan.inquiry_at(value, max(plan.tol, 1e-6)).solution()
+                other = plan.inquiry_at(value, CRUDEST).solution()
                 if abs(other.state.c - own.state.c) > 1e-4 * (
                     abs(own.state.c) + own.state.layout.speed
                 ):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._bvp.tolerance import Tolerance
 from .._model.model import Model
 
 
@@ -16,7 +17,7 @@ class Task:
     """
 
     model: Model
-    tol: float
+    tol: Tolerance
     stride: int
     numbers: tuple[int, ...]
     points: tuple[tuple[float, ...], ...]

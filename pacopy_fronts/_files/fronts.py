@@ -4,17 +4,22 @@ No other module of this package knows those classes. When they change, this one 
 and the description stays as docs/files.md gives it.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 import sympy
 
-from .._bvp.asymptotics import asymptotics_of
+from .._bvp.asymptotics import Asymptotics, asymptotics_of
 from .._bvp.family import PULLED, PUSHED, Family, transition_in
-from .._bvp.layout import Layout, Tail
-from .._bvp.make_layout import Setting, make_layout, make_tail
-from .._bvp.state import Scheme, State
+from .._bvp.layout import Layout
+from .._bvp.leading_edge import Tail, make_tail
+from .._bvp.make_layout import make_layout
+from .._bvp.phase_condition import PhaseCondition
+from .._bvp.setting import Setting
+from .._bvp.state import S, State
+from .._bvp.tolerance import Tolerance
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
 from .._dispersion.unmix import working_system
@@ -27,7 +32,9 @@ from .._results.transition import Transition
 from .._schemes.collocation.scheme import Collocation
 from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import remesh
+from .._schemes.differences.on_grid import grid_of
 from .._schemes.differences.scheme import Differences, FiniteDifferences
+from .._schemes.differences.solution import AnySolution, GridSolution
 from .._types import Array
 from .archive import Json, Record
 from .caveats import keep_caveats, rebuild_caveats
@@ -49,10 +56,10 @@ def describe_front(front: Front) -> Json:
         "kind": front.kind,
         "selected": front.selected if judged else None,
         "objection": front._objection if judged else None,
-        "tol": solution.tol,
+        "tol": solution.tol.requested,
         **_describe_variables(system),
         **_describe_solution(solution),
-        "reference": solution.reference and _describe_solution(solution.reference),
+        "reference": _describe_solution(solution.adaptive) if grid_of(solution) else None,
         **keep_caveats(front.caveats),
     }
 
@@ -63,9 +70,9 @@ def _describe_variables(system: System) -> Json:
     return {"basis": None if system.basis is None else system.basis.tolist()}
 
 
-def _describe_solution(solution: Solution) -> Json:
+def _describe_solution(solution: AnySolution) -> Json:
     state = solution.state
-    layout, space, tail = state.layout, state.space, state.layout.tail
+    layout, tail = state.layout, state.layout.tail
     data: Json = {
         "parameters": dict(zip(state.system.parameters, state.p, strict=True)),
         "speed": state.c,
@@ -75,8 +82,8 @@ def _describe_solution(solution: Solution) -> Json:
         "ahead": state.ahead.tolist(),
         "wake": solution.asymptotics.wake.tolist(),
         "amplitudes": layout.amplitudes.tolist(),
-        "phase": layout.phase,
-        "level": layout.level,
+        "phase": layout.phase.field,
+        "level": layout.phase.level,
         "length": None if tail else layout.length,
         "tail": None,
     }
@@ -88,19 +95,19 @@ def _describe_solution(solution: Solution) -> Json:
             "alpha": state.alpha,
             "beta": state.beta,
             "fields": tail.fields,
-            "pivot": tail.fields[tail.pivot],
+            "pivot": tail.leader,
             "sign": tail.sign,
             "constant": state.chain[0, :, 0].tolist(),
             "slope": state.chain[0, :, 1].tolist(),
         }
-    if isinstance(space, Differences):
-        grid, values = space.grid, state.core.reshape(-1, state.system.size)
+    if isinstance(solution, GridSolution):
+        grid, values = solution.state.space.grid, state.core.reshape(-1, state.system.size)
         data["grid"] = {
             "order": int(grid.order),
             **{name: float(getattr(grid, name)) for name in ("dx", "half_length", "steepness")},
         }
         return data | {"core": values[:-1].T, "jump": values[-1].tolist()}
-    assert isinstance(space, Collocation) and isinstance(solution.base.space, Collocation)
+    space = solution.state.space
     unknowns = state.core.reshape(space.count, -1)
     return data | {
         "mesh": space.mesh,
@@ -124,10 +131,10 @@ def rebuild_front(model: Model, record: Record) -> Front:
     if record.has("transition_in"):
         name = record.text("transition_in", system.parameters)
         family = transition_in(system.parameters.index(name))
-    tol, reference = record.finite("tol", _TINY), None
-    if record.has("grid"):
-        reference = _solution(system, record.part("reference"), family, tol, None)
-    front = Front(model, _solution(system, record, family, tol, reference), rebuild_caveats(record))
+    tol, on_grid = Tolerance(record.finite("tol", _TINY)), record.has("grid")
+    adaptive = _adaptive(system, record.part("reference") if on_grid else record, family, tol)
+    solution = _grid_solution(record, adaptive) if on_grid else adaptive
+    front = Front(model, solution, rebuild_caveats(record))
     if record.has("selected"):
         verdict = None if record.get("selected", bool) else record.text("objection")
         vars(front)["_objection"] = verdict
@@ -165,9 +172,12 @@ def _exact(matrix: Array) -> sympy.Matrix:
     )
 
 
-def _solution(
-    system: System, record: Record, family: Family, tol: float, reference: Solution | None
-) -> Solution:
+def _state(
+    system: System,
+    record: Record,
+    family: Family,
+    scheme: Callable[[Layout, Record], tuple[S, Array]],
+) -> tuple[State[S], Setting]:
     n, values = system.size, record.part("parameters")
     p = tuple(values.finite(name) for name in system.parameters)
     ahead, wake, c = record.vector("ahead", n), record.vector("wake", n), record.finite("speed")
@@ -183,26 +193,40 @@ def _solution(
     if not (length > 0 and (amplitudes > 0).all() and (scalars or not family.double_root)):
         raise ValueError("a front's scales or tail are out of range")
     level = record.finite("level", _TINY)
-    setting = Setting(system, p, ahead, edge, behind, c, length, amplitudes, phase, level)
+    setting = Setting(
+        system, p, ahead, edge, behind, c, length, amplitudes, PhaseCondition(phase, level)
+    )
     layout = make_layout(setting, _tail(setting, record.part("tail")) if scalars else None)
-    space, core = (_on_grid if reference else _on_mesh)(layout, record)
-    state = State(system, p, ahead, space, core, c, *scalars)
+    return State(system, p, ahead, *scheme(layout, record), c, *scalars), setting
 
-    if reference:
-        base, found = state, replace(reference.asymptotics, linear=spreading(edge))
-    else:
-        assert isinstance(space, Collocation)
-        left, right = record.vector("domain", 2)
-        mesh = space.mesh[(left <= space.mesh) & (space.mesh <= right)]
-        base, found = remesh(state, space, _require_mesh(mesh)), asymptotics_of(state, family)
-    # What was reported stays as it was, whatever the round-off of this machine.
-    linear = replace(found.linear, speed=record.real("linear_speed"))
-    found = replace(found, wake=wake, linear=linear)
-    if approach is not None:
-        found = replace(found, behind=behind, approach=approach)
-    errors = record.finite("error", 0), record.finite("value_error", 0)
-    excess = errors[0] / (tol * max(abs(c), layout.speed)) if reference else 1.0
-    return Solution(state, base, family, found, tol, *errors, excess, reference=reference)
+
+def _as_stored(found: Asymptotics, setting: Setting, record: Record) -> Asymptotics:
+    """What was reported stays as it was, whatever the round-off of this machine."""
+    n, linear = setting.system.size, replace(found.linear, speed=record.real("linear_speed"))
+    found = replace(found, wake=record.vector("wake", n), linear=linear)
+    if record.has("approach"):
+        return replace(found, behind=setting.behind, approach=record.vector("approach", n))
+    return found
+
+
+def _errors(record: Record) -> tuple[float, float]:
+    return record.finite("error", 0), record.finite("value_error", 0)
+
+
+def _adaptive(system: System, record: Record, family: Family, tol: Tolerance) -> Solution:
+    state, setting = _state(system, record, family, _on_mesh)
+    (left, right), mesh = record.vector("domain", 2), state.space.mesh
+    base = remesh(state, _require_mesh(mesh[(left <= mesh) & (mesh <= right)]))
+    found = _as_stored(asymptotics_of(state, family), setting, record)
+    return Solution(state, base, family, found, tol, *_errors(record), 1.0)
+
+
+def _grid_solution(record: Record, adaptive: Solution) -> GridSolution:
+    state, setting = _state(adaptive.state.system, record, adaptive.family, _on_grid)
+    found = replace(adaptive.asymptotics, linear=spreading(setting.edge))
+    errors, unit = _errors(record), max(abs(state.c), state.layout.speed)
+    excess = errors[0] / (adaptive.tol.requested * unit)
+    return GridSolution(state, adaptive, _as_stored(found, setting, record), *errors, excess)
 
 
 def _tail(setting: Setting, record: Record) -> Tail:
@@ -219,7 +243,7 @@ def _require_mesh(mesh: Array) -> Array:
     return mesh
 
 
-def _on_mesh(layout: Layout, record: Record) -> tuple[Scheme, Array]:
+def _on_mesh(layout: Layout, record: Record) -> tuple[Collocation, Array]:
     mesh = _require_mesh(record.array("mesh", None, finite=True))
     points, n = record.index("points", _MOST_POINTS + 1), len(layout.orders)
     if record.data["orders"] != list(layout.orders):
@@ -231,7 +255,7 @@ def _on_mesh(layout: Layout, record: Record) -> tuple[Scheme, Array]:
     return Collocation(replace(layout, rates=record.vector("weights", n)), mesh, points), core
 
 
-def _on_grid(layout: Layout, record: Record) -> tuple[Scheme, Array]:
+def _on_grid(layout: Layout, record: Record) -> tuple[Differences, Array]:
     part, n = record.part("grid"), len(layout.orders)
     lengths = (part.finite(name) for name in ("dx", "half_length", "steepness"))
     grid = FiniteDifferences(part.get("order", int), *lengths)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import shorten
+from .._bvp.tolerance import Tolerance
 from .._continuation.task import Outcome
 from .._errors import ModelError
 from .._results.map import Map
@@ -21,7 +22,7 @@ _SECONDS = 3.0
 class Checkpoint:
     """Arrays by a point's number on the grid's path."""
 
-    def __init__(self, grid: Grid, tol: float, checkpoint: Any) -> None:
+    def __init__(self, grid: Grid, tol: Tolerance, checkpoint: Any) -> None:
         self.grid, self.tol = grid, tol
         self._speed, self._error = np.full((2, grid.size), np.nan)
         self._kind = np.full(grid.size, "pending", object)
@@ -53,7 +54,9 @@ class Checkpoint:
         reason, caveats = (np.where(pending, "", words) for words in (self._reason, self._caveats))
         arrays = speed, error, self._kind, reason, caveats
         grid = self.grid
-        return Map(grid.model, grid.axes, self.tol, *(array[grid.numbers] for array in arrays))
+        return Map(
+            grid.model, grid.axes, self.tol.requested, *(array[grid.numbers] for array in arrays)
+        )
 
     def save(self) -> None:
         if self._path and self._unsaved:
@@ -90,7 +93,11 @@ class Checkpoint:
         for name, values in axes.items():
             if not np.array_equal(old.axes[name], values):
                 return f"a map with other values of {name}"
-        return None if old.tol == self.tol else f"a map with tol={old.tol!r}, not {self.tol!r}"
+        return (
+            None
+            if old.tol == self.tol.requested
+            else f"a map with tol={old.tol!r}, not {self.tol.requested!r}"
+        )
 
 
 def _path(checkpoint: Any) -> Path | None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import numbers, shorten
+from .._bvp.tolerance import Tolerance
 from .._continuation.task import Task
 from .._errors import ModelError
 from .._model.model import Model, require_parameter
@@ -65,7 +66,7 @@ class Grid:
         places = places.transpose([self._names.index(name) for name in axes])
         self.numbers = places[np.ix_(*(np.searchsorted(distinct[n], axes[n]) for n in axes))]
 
-    def tasks(self, pending: Array, tol: float) -> list[Task]:
+    def tasks(self, pending: Array, tol: Tolerance) -> list[Task]:
         """The `pending` points, in pieces that do not depend on who computes them."""
         line = len(self._values[-1])
         size = min(max(self.size // _TASKS, _SHORTEST), _LONGEST)
@@ -78,7 +79,7 @@ class Grid:
         parts = np.split(left, np.flatnonzero(np.diff(pieces[left])) + 1)
         return [self._task(part, tol) for part in parts if len(part)]
 
-    def _task(self, part: Array, tol: float) -> Task:
+    def _task(self, part: Array, tol: Tolerance) -> Task:
         points, order = np.tile(self.model._values, (len(part), 1)), list(self.model.parameters)
         for name, values, places in zip(self._names, self._values, self._path, strict=True):
             points[:, order.index(name)] = values[places[part]]

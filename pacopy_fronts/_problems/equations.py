@@ -1,5 +1,7 @@
 """The boundary-value problem behind pacopy's five methods."""
 
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
 
 from .._bvp.equations import BoundaryValueProblem, Linearisation
@@ -7,6 +9,9 @@ from .._bvp.family import Family
 from .._bvp.state import State
 from .._errors import FrontError, ModelError
 from .._types import Array
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # Outside the equations' domain the residual is this large. A driver then shortens its step,
 # whereas an exception would end its run and nan would pass its test for convergence.
@@ -16,7 +21,7 @@ _HUGE = 1e50
 class Equations:
     """A family of fronts on a fixed mesh, as a function of the parameter with index `along`."""
 
-    def __init__(self, state: State, family: Family, along: int) -> None:
+    def __init__(self, state: State[Any], family: Family, along: int) -> None:
         self._bvp = BoundaryValueProblem(state, family, along)
         self._u0 = self._bvp.pack(state)
         self._lmbda0 = float(state.p[along])
@@ -77,6 +82,22 @@ class Equations:
             if np.abs(step).max() < _HUGE:
                 return step
         return np.zeros_like(self._u0)
+
+    def jacobian(self, u: Array, lmbda: float) -> "csr_array":
+        """The Jacobian by u, for drivers that do their own linear algebra.
+
+        It is the identity outside the equations' domain, where the residual is huge.
+        """
+        from scipy.sparse import csr_array
+
+        size = len(self._u0)
+        rows = columns = np.arange(size)
+        values = np.ones(size)
+        if linear := self._linearised(u, lmbda):
+            rows, columns, values = self._bvp.entries(linear)
+        matrix = csr_array((values, (rows, columns)), (size, size))
+        matrix.eliminate_zeros()
+        return matrix
 
     def inner(self, a: Array, b: Array) -> float:
         """The mean over the core, plus the sum over the scalar unknowns."""

@@ -1,54 +1,73 @@
 """The problems that pacopy drives."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
 from .._bvp.family import PULLED, PUSHED, Family
 from .._bvp.newton import newton
-from .._bvp.state import State
+from .._bvp.state import Scheme, State
+from .._bvp.tolerance import Tolerance
 from .._errors import FrontError, ModelError
-from .._model.model import require_parameter
+from .._model.model import Model, require_parameter
 from .._results.front import Front, require_front
 from .._results.transition import Transition, require_transition
 from .._schemes.collocation.adaptation import resolve
 from .._schemes.collocation.error_estimate import check
 from .._schemes.collocation.meshing import generous
-from .._schemes.collocation.scheme import Collocation
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import as_family, remesh
-from .._schemes.differences.on_grid import check_on_grid
+from .._schemes.differences.on_grid import check_on_grid, grid_of, on_grid
+from .._schemes.differences.solution import AnySolution
 from .._types import Array
 from .equations import Equations
 
+# A mean square residual above this is no solution: drivers converge to 1e-20 and less.
+_SOLVED = 1e-8
+# Drivers test their residuals against tolerances near round-off, and so must find a start there.
+_POLISHED = 1e-14
 
-class _FrontProblem(Equations):
+
+class FrontProblem(Equations):
     """What the three problems share. They differ in their `Family` alone."""
 
     def __init__(self, front: Front, parameter: str, family: Family) -> None:
-        self._template, self._tol = front._template, front._solution.tol
-        self._parameter = require_parameter(self._template, parameter)
-        along = front._solution.state.system.parameters.index(self._parameter)
-        if along == family.released:
+        parameter = require_parameter(front._template, parameter)
+        if front._solution.state.system.parameters.index(parameter) == family.released:
             raise ModelError(
-                f"the transition is solved for {self._parameter}; follow it in another parameter"
+                f"the transition is solved for {parameter}; follow it in another parameter"
             )
-        super().__init__(_start(front._solution, family), family, along)
+        solution = front._solution
+        self._begin(front._template, solution, _start(solution, family), family, parameter)
+
+    def _begin(
+        self, model: Model, like: AnySolution, state: State[Scheme], family: Family, parameter: str
+    ) -> None:
+        self._template, self._tol, self._parameter = model, like.tol, parameter
+        along = state.system.parameters.index(parameter)
+        self._check: Callable[[Any, Family, Tolerance], AnySolution] = (
+            check_on_grid if grid_of(like) else partial(check, along=along)
+        )
+        super().__init__(state, family, along)
 
     @property
     def parameter(self) -> str:
         """The name of the parameter that `lmbda` stands for."""
         return self._parameter
 
-    def _checked(self, u: Array, lmbda: float) -> Solution:
-        if not self.norm2_r(self.f(u, lmbda)) < 1e-8:
+    def _measured(self, u: Array, lmbda: float) -> AnySolution:
+        """A solution with its error estimates."""
+        return self._check(self._bvp.unpack(self._state(u), lmbda), self._bvp.family, self._tol)
+
+    def _checked(self, u: Array, lmbda: float) -> AnySolution:
+        if not self.norm2_r(self.f(u, lmbda)) < _SOLVED:
             raise FrontError(
                 f"this state does not solve the problem at {self._parameter} = {lmbda:.10g}"
             )
-        state = self._bvp.unpack(self._state(u), lmbda)
-        measure = check if isinstance(state.space, Collocation) else check_on_grid
-        return measure(state, self._bvp.family, self._tol)
+        return self._measured(u, lmbda)
 
     def resolved(self, u: Array, lmbda: float) -> bool:
         """Whether this problem's mesh and domain meet the starting front's `tol` at this point."""
@@ -62,14 +81,14 @@ class _FrontProblem(Equations):
     def front(self, u: Array, lmbda: float) -> Front:
         """The front at a solution. Where the mesh no longer suffices, it is solved on a new one."""
         solution = self._checked(u, lmbda)
-        if not solution.resolved and solution.reference is None:
+        if not solution.resolved and isinstance(solution, Solution):
             solution = resolve(solution.base, solution.family, self._tol)
         return Front(self._template, solution)
 
     def remeshed(self, u: Array, lmbda: float) -> Self:
         """The same problem, starting from this point on a mesh that is made for it."""
         problem = object.__new__(type(self))
-        _FrontProblem.__init__(problem, self.front(u, lmbda), self._parameter, self._bvp.family)
+        FrontProblem.__init__(problem, self.front(u, lmbda), self._parameter, self._bvp.family)
         return problem
 
     def __repr__(self) -> str:
@@ -79,27 +98,26 @@ class _FrontProblem(Equations):
         )
 
 
-def _start(solution: Solution, family: Family) -> State:
+def _start(solution: AnySolution, family: Family) -> State[Scheme]:
     """The front as a member of the family, on a mesh that will serve a good way along a branch."""
-    state = solution.base
     if family.double_root != solution.family.double_root and solution.family.released is None:
-        state = as_family(state, solution.asymptotics, family)
-        if solution.reference is None:
-            state = resolve(state, family, solution.tol).base
-    if solution.reference is None:
-        space = collocation_of(state)
-        state = remesh(state, space, generous(space.mesh))
-    return newton(replace(state, alpha=0.0) if family.pure_tail else state, family, 1e-14)
+        own = solution.adaptive
+        other = resolve(as_family(own.base, own.asymptotics, family), family, own.tol)
+        solution = on_grid(other, grid_of(solution))
+    state: State[Scheme] = solution.state
+    if isinstance(solution, Solution):
+        state = remesh(solution.base, generous(solution.base.space.mesh))
+    return newton(replace(state, alpha=0.0) if family.pure_tail else state, family, _POLISHED)
 
 
-class PulledProblem(_FrontProblem):
+class PulledProblem(FrontProblem):
     """Fronts at the linear spreading speed, with alpha free, as `parameter` varies."""
 
     def __init__(self, front: Front, parameter: str) -> None:
         super().__init__(_front_of(front), parameter, PULLED)
 
 
-class PushedProblem(_FrontProblem):
+class PushedProblem(FrontProblem):
     """Fronts with a pure exponential tail, with the speed free, as `parameter` varies."""
 
     def __init__(self, front: Front, parameter: str) -> None:
@@ -118,12 +136,21 @@ class PushedProblem(_FrontProblem):
         return 1 if gaps[1] > gaps[0] else -1
 
 
-class TransitionProblem(_FrontProblem):
+class TransitionProblem(FrontProblem):
     """alpha = 0 as `parameter` varies, with the transition's own parameter as an unknown."""
 
     def __init__(self, transition: Transition, parameter: str) -> None:
         front = require_transition(transition).front
         super().__init__(front, parameter, front._solution.family)
+
+
+def problem_at(model: Model, solution: Solution, parameter: str) -> FrontProblem:
+    """The problem of a front's own family, on its mesh as it is, for a driver that re-meshes."""
+    family = solution.family
+    kind = PulledProblem if family == PULLED else PushedProblem if family == PUSHED else None
+    problem: FrontProblem = object.__new__(kind or TransitionProblem)
+    problem._begin(model, solution, solution.base, family, parameter)
+    return problem
 
 
 def _front_of(start: object) -> Front:

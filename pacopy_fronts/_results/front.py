@@ -13,9 +13,8 @@ from .._caveats import UNSTABLE_WAKE, Caveat, lines
 from .._digits import with_error
 from .._errors import ModelError
 from .._model.model import Model
-from .._schemes.collocation.error_estimate import CRUDEST
 from .._schemes.collocation.origin import half_way
-from .._schemes.collocation.solution import Solution
+from .._schemes.differences.solution import AnySolution
 from .._stability.marginal import margin, objection, precursor_of
 from .._types import Array
 from . import drawing
@@ -30,7 +29,7 @@ class Front:
     """
 
     _template: Model
-    _solution: Solution
+    _solution: AnySolution
     caveats: tuple[Caveat, ...] = ()
 
     @cached_property
@@ -58,7 +57,7 @@ class Front:
     def _objection(self) -> str | None:
         # Only a study can tell that nothing which grows in the wake will catch up, and it says so.
         outrun = any(caveat.code == UNSTABLE_WAKE for caveat in self.caveats)
-        return objection(self._solution, convective=outrun)
+        return objection(self._solution.adaptive, convective=outrun)
 
     @property
     def selected(self) -> bool:
@@ -84,7 +83,7 @@ class Front:
     def error(self) -> float:
         """A bound on the error of `speed`, from truncation, discretisation and round-off."""
         solution = self._solution
-        doubt = 100 * min(solution.tol, CRUDEST)
+        doubt = solution.tol.profile
         if self.kind == "pulled" and abs(margin(solution)) < doubt:
             # The sign of alpha is in doubt, so the selected front may be a pushed one.
             linear = solution.asymptotics.linear

@@ -42,7 +42,8 @@ class Transition:
         state = self.front._solution.state
         problem = BoundaryValueProblem(state, PULLED, self._index)
         linear = problem.linearise(problem.pack(state))
-        alpha = -linear.solve(linear.drift[:, None])[-2, 0] * problem.units[-2]
+        drift = linear.solve(linear.drift[:, None])[problem.place("alpha"), 0]
+        alpha = -drift * problem.units[problem.free.index("alpha")]
         return float(alpha / state.beta)
 
     @property

@@ -4,7 +4,6 @@ import numpy as np
 
 from .._dispersion.spreading import Spreading
 from .._schemes.collocation.defect import narrow_features
-from .._schemes.collocation.solution import collocation_of
 from .._simulation.pilot import Pilot, Sighting
 from .._simulation.speed import envelope, modulus
 from .._start.profile import Profile, profile_of
@@ -107,7 +106,7 @@ def converges_to(pilot: Pilot, candidate: Candidate) -> bool:
 def is_blind_to(pilot: Pilot, candidate: Candidate) -> bool:
     """Whether the kinetics have a feature in this front that the pilot's grid cannot hold."""
     state = candidate.solution.state
-    feature = narrow_features(state, collocation_of(state))
+    feature = narrow_features(state)
     return bool(feature and np.ptp(feature.narrowest) < _CELLS * pilot.dx * state.wavenumber)
 
 

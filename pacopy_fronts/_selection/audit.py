@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from .._bvp.tolerance import CRUDEST
 from .._errors import FrontError
 from .._model.model import Model
 from .._rest_states.scalar import has_phase_plane
-from .._schemes.collocation.error_estimate import CRUDEST
 from .._schemes.collocation.solution import Solution
 from .._stability.marginal import objection
 from .invasion import Inquiry

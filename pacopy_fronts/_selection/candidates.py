@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._bvp.tolerance import CRUDEST, Tolerance
 from .._errors import FrontError
 from .._model.model import Model
 from .._rest_states.wake import Wake
 from .._results.invasion import Invasion
 from .._schemes.collocation.adaptation import RoundOff, Unresolved
-from .._schemes.collocation.error_estimate import CRUDEST
 from .._schemes.collocation.solution import Solution
 from .._start.profile import Profile, profile_of
 from .._start.start import Start
@@ -72,7 +72,7 @@ class Candidates:
     `invade` finds the invasion of another model, for the stages behind a front.
     """
 
-    def __init__(self, model: Model, tol: float, invade: Callable[[Model], Invasion]) -> None:
+    def __init__(self, model: Model, tol: Tolerance, invade: Callable[[Model], Invasion]) -> None:
         self.model, self.tol, self._invade = model, tol, invade
         self.system, self.p = model._system, tuple(model._values)
         self.found: list[Candidate] = []

@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._arrays import subdivided
+from .._bvp.tolerance import Tolerance
 from .._caveats import COEXISTING, INACCURATE, NEGATIVE, UNSTABLE_WAKE, Caveat
 from .._rest_states.scalar import has_phase_plane
 from .._rest_states.signs import densities
-from .._schemes.collocation.error_estimate import CRUDEST
 from .._schemes.collocation.solution import Solution
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability
@@ -16,13 +16,13 @@ _CLEARLY = 1e4
 
 
 def negative(solution: Solution) -> list[Caveat]:
-    state = (solution.reference or solution).state
-    wake = (solution.reference or solution).asymptotics.wake
+    state = solution.state
+    wake = solution.asymptotics.wake
     if has_phase_plane(state.system) and min(wake[0], state.ahead[0]) >= 0:
         return []  # its stable fronts are monotone
     system, x = state.system, subdivided(state.space.nodes(state), 4)
     u = system.to_typed(state.ahead[:, None] + state.deviation(x))
-    below = u.min(axis=1) < -_CLEARLY * min(solution.tol, CRUDEST) * np.ptp(u, axis=1)
+    below = u.min(axis=1) < -_CLEARLY * solution.tol.goal * np.ptp(u, axis=1)
     if not below.any() or not (below := below & densities(system.typed, state.p)).any():
         return []
     field = int(below.argmax())
@@ -34,7 +34,6 @@ def negative(solution: Solution) -> list[Caveat]:
 
 
 def unstable_wake(solution: Solution) -> list[Caveat]:
-    solution = solution.reference or solution
     if (instability := wake_instability(embedded(solution))) is None:
         return []
     sequel = "a pattern forms" if wake_instability(solution) else "a slower invasion follows"
@@ -46,10 +45,12 @@ def of_front(solution: Solution) -> tuple[Caveat, ...]:
     return (*negative(solution), *unstable_wake(solution))
 
 
-def inaccurate(solution: Solution, tol: float) -> list[Caveat]:
+def inaccurate(solution: Solution, tol: Tolerance) -> list[Caveat]:
     if solution.tol <= tol:
         return []
-    sentence = f"The front could be resolved only to tol={solution.tol:g}: mind its error bar."
+    sentence = (
+        f"The front could be resolved only to tol={solution.tol.requested:g}: mind its error bar."
+    )
     return [Caveat(INACCURATE, sentence)]
 
 

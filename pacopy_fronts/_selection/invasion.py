@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._bvp.asymptotics import no_steady_front
+from .._bvp.tolerance import Tolerance
 from .._caveats import UNCONFIRMED, Caveat
 from .._errors import Degenerate, FrontError, NoSteadyFrontError
 from .._model.model import Model
@@ -36,7 +37,7 @@ class Inquiry:
     def __init__(
         self,
         model: Model,
-        tol: float,
+        tol: Tolerance,
         thorough: bool = True,
         depth: int = 0,
         known: Solution | None = None,
@@ -108,7 +109,8 @@ class Inquiry:
         if self.leader is None:
             raise self.refusal()
         if self.leader.solution.tol > self.tol:
-            raise Unresolved(f"tol={self.tol:g} cannot be met: try {self.leader.solution.tol:g}")
+            asked, met = self.tol.requested, self.leader.solution.tol.requested
+            raise Unresolved(f"tol={asked:g} cannot be met: try {met:g}")
         return self.leader.solution
 
     @np.errstate(all="ignore")

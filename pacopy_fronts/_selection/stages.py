@@ -12,7 +12,7 @@ from .._dispersion.symbol import Symbol
 from .._errors import NoSteadyFrontError
 from .._model.model import Model, define
 from .._results.invasion import Invasion, Snapshot
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.solution import Solution
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability
 from .._types import Array
@@ -51,7 +51,7 @@ def behind_front(model: Model, solution: Solution, invade: Invade) -> Behind:
     def path(count: int) -> tuple[Array, Array]:
         nodes = state.space.nodes(state)
         x = np.linspace(nodes[0], nodes[-1], count)
-        jets = collocation_of(state).jets_at(state, x)
+        jets = state.space.jets_at(state, x)
         jets[0] += state.ahead[:, None]
         return x, jets
 

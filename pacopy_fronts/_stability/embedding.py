@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._bvp.make_layout import Setting, field_sizes, term_sizes
+from .._bvp.setting import Setting, field_sizes, term_sizes
 from .._dispersion.modes import field_orders
 from .._dispersion.symbol import Symbol
 from .._schemes.collocation.scheme import Collocation
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.solution import Solution
 
 
 def embedded(solution: Solution) -> Solution:
@@ -22,21 +22,23 @@ def embedded(solution: Solution) -> Solution:
     beside = wake if found.approach is None else part.to_typed(found.approach)
     edge, behind = (Symbol(*typed.symbol(rest, p)) for rest in (ahead, beside))
     amplitudes = field_sizes(edge, behind, ahead, part.to_typed(old.amplitudes))
-    setting = Setting(typed, p, ahead, edge, behind, state.c, old.length, amplitudes, 0)
+    phase = replace(old.phase, field=present[old.phase.field])
+    fields = tuple(present[j] for j in old.leading_edge.fields)
+    setting = Setting(typed, p, ahead, edge, behind, state.c, old.length, amplitudes, phase)
     no_rows = np.zeros((0, typed.order + 1, typed.size))
     layout = replace(
         old,
         orders=field_orders(edge, behind, state.c),
         amplitudes=amplitudes,
         rates=part.to_typed(old.rates),
-        tail=old.tail and replace(old.tail, fields=tuple(present[j] for j in old.tail.fields)),
-        phase=present[old.phase],
+        leading_edge=replace(old.tail, fields=fields) if old.tail else old.leading_edge,
+        phase=phase,
         left=no_rows,
         right=no_rows,
         terms=term_sizes(setting),
         pattern=typed.edge_pattern(ahead, p),
     )
-    own = collocation_of(state)
+    own = state.space
     space = Collocation(layout, own.mesh, own.points)
     core = space.fit(part.to_typed(own.core_at(state, space.samples / state.wavenumber)))
     block = tuple(present[j] for j in found.block)

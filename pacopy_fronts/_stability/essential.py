@@ -7,7 +7,7 @@ import numpy as np
 from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._dispersion.weights import best_weight, gap, weighted_growth
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.solution import Solution
 from .._types import Array
 
 Block = tuple[int, ...]
@@ -51,7 +51,7 @@ def _fading_rates(solution: Solution) -> Array:
     """[i, j] is the rate at which the front's effect on the coupling from j to i decays ahead."""
     state = solution.state
     x = np.maximum(_TAIL / state.wavenumber, _TAIL_SHARES * state.space.nodes(state)[-1])
-    jets = collocation_of(state).jets_at(state, x)
+    jets = state.space.jets_at(state, x)
     sizes = np.abs(state.system.jacobian_change(jets, state.ahead, state.p, state.c)).max(axis=0)
     rates = np.log(sizes[..., 0] / sizes[..., 1]) / (x[1] - x[0])
     return np.where(rates > 0, rates, np.inf)

@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from .._errors import FrontError
-from .._schemes.collocation.error_estimate import CRUDEST
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.solution import Solution
 from .._types import Array
 from .ends import End, frozen_roots
 from .essential import blocks_of, critical_weights, natural_rate
@@ -43,7 +42,7 @@ class Linearisation:
         )
         self.ends = self.behind + self.ahead
         self.leader = next(end for end in self.ahead if found.block[0] in end.block)
-        self.accuracy = min(solution.tol, CRUDEST)
+        self.accuracy = solution.tol.goal
         self.origin = max(1e-6, 100 * self.accuracy)
 
     def weight(self, end: End) -> float:
@@ -63,7 +62,7 @@ class Linearisation:
         """A at [point, k, i, j] and M at [point, i, j], for the weighted or the bare fields."""
         state, edge = self.solution.state, self.solution.asymptotics.edge
         system, amplitudes = state.system, state.layout.amplitudes
-        jets = collocation_of(state).jets_at(state, xi / state.wavenumber)
+        jets = state.space.jets_at(state, xi / state.wavenumber)
         # The change has relative accuracy, so a weight cannot blow up its round-off.
         slopes = system.jacobian_change(jets, state.ahead, state.p, state.c).transpose(3, 0, 1, 2)
         slopes = slopes + edge.coefficients

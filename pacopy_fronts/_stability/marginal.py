@@ -7,14 +7,14 @@ from .._dispersion.growth import growth_rate
 from .._dispersion.precursor import Precursor, precursor
 from .._dispersion.resonance import with_resonances
 from .._dispersion.spreading import Spreading
-from .._schemes.collocation.error_estimate import CRUDEST
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.solution import Solution
+from .._schemes.differences.solution import AnySolution
 
 AT_TRANSITION = 1e-9
 """Fronts whose margin is within this of zero are at the transition, and count as selected."""
 
 
-def margin(solution: Solution) -> float:
+def margin(solution: AnySolution) -> float:
     """Positive where the tail is that of a selected front, and zero at a transition.
 
     A pulled front needs alpha > 0, and a pushed front the steeper of the two roots. Near a
@@ -27,7 +27,7 @@ def margin(solution: Solution) -> float:
     return min(gap, 1.0) if np.isfinite(gap) else 1.0
 
 
-def precursor_of(solution: Solution) -> Precursor:
+def precursor_of(solution: AnySolution) -> Precursor:
     """How small disturbances spread ahead of this front, in fields that it lacks too."""
     state, found = solution.state, solution.asymptotics
     if state.system.is_part:
@@ -36,7 +36,7 @@ def precursor_of(solution: Solution) -> Precursor:
     return Precursor(found.linear, fastest)
 
 
-def outrun(solution: Solution) -> Spreading | None:
+def outrun(solution: AnySolution) -> Spreading | None:
     """The spreading of small disturbances, if that is faster than this front."""
     state, fastest = solution.state, precursor_of(solution).fastest
     speed = solution.asymptotics.linear.speed if solution.family.double_root else state.c
@@ -50,7 +50,6 @@ def objection(solution: Solution, convective: bool = False) -> str | None:
 
     `convective` lets the wake be unstable, as long as the front outruns what grows there.
     """
-    solution = solution.reference or solution
     if margin(solution) < -AT_TRANSITION:
         if solution.family.double_root:
             return "its tail is not monotone, so a pushed front is faster"
@@ -79,12 +78,12 @@ def obeys_sturm(solution: Solution) -> bool:
 
 def _monotone(solution: Solution) -> bool:
     state = solution.state
-    space, height = collocation_of(state), (solution.asymptotics.wake - state.ahead)[0]
+    space, height = state.space, (solution.asymptotics.wake - state.ahead)[0]
     deviation, slope = space.jets_at(state, space.samples / state.wavenumber)[:2, 0]
     # Errors are relative to the core's weight, which a steep tail falls far below.
     layout = state.layout
-    weight = layout.level * layout.amplitudes * np.exp(layout.rates * space.samples.clip(0))
-    noise = 1e3 * min(solution.tol, CRUDEST) * (np.abs(deviation) + weight) * state.wavenumber
+    weight = layout.phase.level * layout.amplitudes * np.exp(layout.rates * space.samples.clip(0))
+    noise = 1e3 * solution.tol.goal * (np.abs(deviation) + weight) * state.wavenumber
     return bool((slope * np.sign(height) <= noise)[np.abs(deviation) > 1e-200].all())
 
 
@@ -92,7 +91,7 @@ def nodeless(solution: Solution) -> bool:
     """Whether the field that leads the tail stays on one side of the invaded state."""
     state, tail = solution.state, solution.state.layout.tail
     assert tail
-    x, rates = collocation_of(state).samples / state.wavenumber, state.layout.rates
-    leader = tail.fields[tail.pivot]
+    x, rates = state.space.samples / state.wavenumber, state.layout.rates
+    leader = tail.leader
     values = state.weighted(x, rates * state.wavenumber)[leader] * tail.sign
     return bool(values.min() > -1e-6 * state.layout.amplitudes[leader])

@@ -24,7 +24,6 @@ def instability(solution: Solution, convective: bool = False) -> str | None:
 
     `convective` lets the wake be unstable, as long as the front outruns what grows there.
     """
-    solution = solution.reference or solution
     whole, weights = embedded(solution), None
     if reason := wake_instability(whole):
         if not convective:

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._bvp.asymptotics import NEUTRAL
 from .._bvp.layout import Layout
-from .._bvp.make_layout import Setting, field_sizes, make_layout
+from .._bvp.make_layout import make_layout
+from .._bvp.phase_condition import PhaseCondition
+from .._bvp.setting import Setting, field_sizes
+from .._bvp.wake import NEUTRAL
 from .._dispersion.growth import require_well_posed
 from .._dispersion.modes import field_orders
 from .._dispersion.spreading import spreading
@@ -94,7 +96,9 @@ class Ends:
         merit *= 1 + edge.mass.any(axis=1)
         merit[list(linear.block)] *= 1.5
         phase = int(merit.argmax())
-        setting = Setting(self.system, self.p, ahead, edge, behind, c, length, amplitudes, phase)
+        setting = Setting(
+            self.system, self.p, ahead, edge, behind, c, length, amplitudes, PhaseCondition(phase)
+        )
         setting = replace(setting, senses=np.sign(self.wake.peak))
         rate = abs(linear.diffusivity) / length**2
         if not 0 < rate < np.inf:

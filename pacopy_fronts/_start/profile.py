@@ -12,8 +12,8 @@ from .._schemes.collocation.defect import narrow_features
 from .._schemes.collocation.kinks import with_nodes
 from .._schemes.collocation.meshing import POINTS
 from .._schemes.collocation.origin import on_feature
-from .._schemes.collocation.scheme import Collocation
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.scheme import Collocation, MeshState
+from .._schemes.collocation.solution import Solution
 from .._types import Array
 from .ends import Ends
 
@@ -94,14 +94,16 @@ def _pinned(layout: Layout, xi: Array, shares: Array, jump: Array) -> tuple[Layo
     logs = np.log(np.abs(shares[field]) + 1e-300) - layout.rates[field] * xi
     start = int(np.argmax((xi > 0) & (logs >= logs[xi > 0].max() - _TAIL)))
     level = float(
-        shares[layout.phase, start] * layout.amplitudes[layout.phase] / jump[layout.phase]
+        shares[layout.phase.field, start]
+        * layout.amplitudes[layout.phase.field]
+        / jump[layout.phase.field]
     )
     if logs[start] < _TAIL or not 0 < level < 0.5:
         return layout, xi
-    return replace(layout, level=level), xi - xi[start]
+    return replace(layout, phase=replace(layout.phase, level=level)), xi - xi[start]
 
 
-def on_mesh(ends: Ends, profile: Profile) -> State:
+def on_mesh(ends: Ends, profile: Profile) -> MeshState:
     """A profile in the typed variables as a guess. Beyond its points it decays to the two ends."""
     system, jump = ends.system, ends.wake.state - ends.ahead
     c = float(np.fmax(profile.speed, ends.linear.speed if ends.linear.nu.real < 0 else np.nan))
@@ -111,13 +113,13 @@ def on_mesh(ends: Ends, profile: Profile) -> State:
         back = np.geomspace(x[1] - x[0], max(np.clip(6 / slowest, 6, 200), 9 * (x[1] - x[0])), 30)
         fading = np.outer(w[:, 0] - jump, np.exp(-6 * back[::-1] / back[-1]))
         x, w = np.append(x[0] - back[::-1], x), np.hstack([jump[:, None] + fading, w])
-    origin = Profile(x, w, c).crossing(layout.phase, jump[layout.phase] / 2)
+    origin = Profile(x, w, c).crossing(layout.phase.field, jump[layout.phase.field] / 2)
     if origin is None:
         raise FrontError("the profile does not lead half way to the wake")
     xi, shares = x - origin, w / layout.amplitudes[:, None]
     layout, xi = _pinned(layout, xi, shares, jump)
 
-    def fitted(layout: Layout, xi: Array, more: Array) -> State:
+    def fitted(layout: Layout, xi: Array, more: Array) -> MeshState:
         space = Collocation(layout, with_nodes(_mesh(xi, shares), more, 0.3), POINTS)
         at = space.samples
         exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
@@ -128,10 +130,12 @@ def on_mesh(ends: Ends, profile: Profile) -> State:
     if (feature := on_feature(state)) is None:
         return state
     place, level = feature
-    xi, layout = xi - place / layout.length, replace(layout, level=level)
+    xi, layout = (
+        xi - place / layout.length,
+        replace(layout, phase=replace(layout.phase, level=level)),
+    )
     state = fitted(layout, xi, np.zeros(0))
-    space = collocation_of(state)
-    if (found := narrow_features(state, space)) is None:
+    if (found := narrow_features(state)) is None:
         return state
     # A feature that has yet to shape the front may become much narrower.
     graded = np.ptp(found.narrowest) * 2.0 ** np.arange(-6, 30)

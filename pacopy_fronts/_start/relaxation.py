@@ -7,16 +7,14 @@ that of a pushed front, or to a little below the linear speed.
 
 import numpy as np
 
-from .._bvp.asymptotics import wake_of
 from .._bvp.equations import BoundaryValueProblem
 from .._bvp.family import PUSHED
-from .._bvp.state import State
+from .._bvp.wake import wake_of
 from .._errors import FrontError
 from .._schemes.collocation.defect import narrow_features
 from .._schemes.collocation.kinks import with_nodes
 from .._schemes.collocation.meshing import equidistribute, indicators
-from .._schemes.collocation.scheme import Collocation
-from .._schemes.collocation.solution import collocation_of
+from .._schemes.collocation.scheme import Collocation, MeshState
 from .._schemes.collocation.transfer import recentre, remesh
 from .._types import Array
 
@@ -26,7 +24,7 @@ _MAX_ELEMENTS = 200
 _LONGEST = 1e5
 
 
-def _settles_behind(state: State) -> bool:
+def _settles_behind(state: MeshState) -> bool:
     try:
         wake_of(state)
     except FrontError:
@@ -34,10 +32,10 @@ def _settles_behind(state: State) -> bool:
     return True
 
 
-def _changes(state: State, space: Collocation, step: Array) -> Array:
+def _changes(state: MeshState, space: Collocation, step: Array) -> Array:
     """How much a step alters each field. 1 is as much as a step may."""
     change = np.abs(space.values(step))
-    level, rates = state.layout.level, state.layout.rates
+    level, rates = state.layout.phase.level, state.layout.rates
     height = np.maximum(np.abs(space.values(state.core)).max(axis=0), np.where(rates, 2 * level, 1))
     plain = (change * np.exp(np.outer(space.gauss.clip(0), rates))).max(axis=0)
     # The weighted tail may grow fast, but not so fast that an implicit step reverses its sign.
@@ -45,7 +43,7 @@ def _changes(state: State, space: Collocation, step: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
+def relax(state: MeshState, evolving: Array, patience: float = 1.0) -> MeshState:
     """Step in time until the front is steady. `evolving` marks the fields that are not slaved.
 
     `patience` makes the steps that many times smaller.
@@ -53,7 +51,7 @@ def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
     time = state.layout.length / state.layout.speed / 8
     dt, refused = time / patience, np.inf
     for _ in range(int(_MAX_STEPS * patience)):
-        space, problem = collocation_of(state), BoundaryValueProblem(state, PUSHED)
+        space, problem = state.space, BoundaryValueProblem(state, PUSHED)
         u = problem.pack(state)
         try:
             linear = problem.linearise(u, shift=1 / dt)
@@ -69,10 +67,10 @@ def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
                 break
             continue
         state, refused = problem.unpack(u - step), np.inf
-        if np.abs(state.core).max() > 30 * state.layout.level or state.layout.level < 0.5:
-            state = recentre(state, space)
-            space = collocation_of(state)
-        found, level = indicators(state, space), state.layout.level
+        if np.abs(state.core).max() > 30 * state.layout.phase.level or state.layout.phase.in_tail:
+            state = recentre(state)
+            space = state.space
+        found, level = indicators(state), state.layout.phase.level
         left, second = space.mesh[:2]
         short = found.size[0] * left / (left - second) > 0.04 and left > -_LONGEST
         ends = left * (2.5 if short else 1), space.mesh[-1]
@@ -82,9 +80,9 @@ def relax(state: State, evolving: Array, patience: float = 1.0) -> State:
             short, ends = True, (4 * left, ends[1])
         if found.local.max() > 6e-3 * level or (short and (settled or level < 0.5)):
             mesh = equidistribute(found, 2e-4 * level, 2e-4 * level, ends)
-            if features := narrow_features(state, space):
+            if features := narrow_features(state):
                 mesh = with_nodes(mesh, features.nodes, 0.3)
-            state = remesh(state, space, mesh)
+            state = remesh(state, mesh)
             if space.count > _MAX_ELEMENTS:
                 break
         elif settled:

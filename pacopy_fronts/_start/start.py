@@ -7,15 +7,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._bvp.asymptotics import (
-    Asymptotics,
-    no_steady_front,
-    require_fredholm,
-    require_steady,
-    wake_of,
-)
+from .._bvp.asymptotics import Asymptotics, no_steady_front, require_steady
 from .._bvp.family import PULLED, PUSHED, Family
-from .._bvp.state import State
+from .._bvp.tolerance import Tolerance
+from .._bvp.wake import require_fredholm, wake_of
 from .._dispersion.factors import factorise
 from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
@@ -23,7 +18,8 @@ from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._rest_states.scalar import has_phase_plane
 from .._schemes.collocation.adaptation import Unresolved, resolve
 from .._schemes.collocation.meshing import graded
-from .._schemes.collocation.solution import Solution, collocation_of
+from .._schemes.collocation.scheme import MeshState
+from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import as_family, remesh
 from .._stability.marginal import AT_TRANSITION, margin, objection, outrun
 from .ends import Ends
@@ -33,12 +29,12 @@ from .relaxation import relax
 from .step import step_data
 
 
-def switch(solution: Solution, family: Family, tol: float) -> Solution:
+def switch(solution: Solution, family: Family, tol: Tolerance) -> Solution:
     """The front of the other family at the same parameters."""
     if family.pure_tail and margin(solution) > 0.1:
         # Far from the transition alpha / beta says little of the shallow tail's exponent.
-        state, space = solution.base, collocation_of(solution.base)
-        short = remesh(state, space, graded(space.mesh[0], 10, 1.0))
+        state, space = solution.base, solution.base.space
+        short = remesh(state, graded(space.mesh[0], 10, 1.0))
         for shift in (0.1, 0.2, 0.3, 0.4):
             with suppress(FrontError):
                 return resolve(as_family(short, solution.asymptotics, family, shift), family, tol)
@@ -68,10 +64,10 @@ class Start(Ends):
     def unsteady(self) -> bool:
         return self.linear.case in ("oscillatory", "anomalous")
 
-    def _relaxed(self, guess: State, patience: float = 1.0) -> State:
+    def _relaxed(self, guess: MeshState, patience: float = 1.0) -> MeshState:
         return relax(guess, np.asarray(self.edge.mass.any(axis=0)), patience)
 
-    def relaxed(self, patience: float = 1.0) -> State:
+    def relaxed(self, patience: float = 1.0) -> MeshState:
         """Relaxed step data. `patience` makes the time steps that many times smaller."""
         return self._relaxed(step_data(self, patience > 1), patience)
 
@@ -84,7 +80,9 @@ class Start(Ends):
         found = plane.front() if plane.applies else None
         return found and Profile(found.x, self.system.to_typed(found.w), found.speed, exact=True)
 
-    def _guesses(self, profile: Profile | None, thorough: bool) -> Iterator[Callable[[], State]]:
+    def _guesses(
+        self, profile: Profile | None, thorough: bool
+    ) -> Iterator[Callable[[], MeshState]]:
         if shot := self.shot:
             yield partial(on_mesh, self, shot)
         if profile:
@@ -98,7 +96,7 @@ class Start(Ends):
             yield partial(self.relaxed, 4.0)
             yield partial(step_data, self, False)
 
-    def pulled_guess(self, relaxed: State) -> State:
+    def pulled_guess(self, relaxed: MeshState) -> MeshState:
         linear, nu, (wake, beside) = self.linear, self.linear.nu.real, wake_of(relaxed)
         require_steady(linear)
         behind = Symbol(*self.system.symbol(wake if beside is None else beside, self.p))
@@ -110,7 +108,9 @@ class Start(Ends):
         )
         return as_family(relaxed, found, PULLED)
 
-    def stable(self, tol: float, profile: Profile | None = None, thorough: bool = True) -> Solution:
+    def stable(
+        self, tol: Tolerance, profile: Profile | None = None, thorough: bool = True
+    ) -> Solution:
         """A front that is marginally stable, and outruns whatever grows in its wake.
 
         A simulated `profile` is a further guess. Unless `thorough`, the slow ways are not tried.
@@ -137,7 +137,7 @@ class Start(Ends):
                 break
         raise self._explain([*unstable, *failures][0])
 
-    def _candidate(self, relaxed: State, tol: float) -> Solution:
+    def _candidate(self, relaxed: MeshState, tol: Tolerance) -> Solution:
         if self.linear.case != "steady":
             if relaxed.c < self.linear.speed and self.unsteady:
                 raise no_steady_front(self.linear)
@@ -217,7 +217,7 @@ class Start(Ends):
             f"{speed} `simulate` shows what happens"
         )
 
-    def of_family(self, family: Family, tol: float) -> Solution:
+    def of_family(self, family: Family, tol: Tolerance) -> Solution:
         """The front of this family, selected or not."""
         if family.double_root:
             require_steady(self.linear)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .._bvp.asymptotics import NEUTRAL
 from .._bvp.state import State
+from .._bvp.wake import NEUTRAL
 from .._schemes.collocation.meshing import POINTS, graded
-from .._schemes.collocation.scheme import Collocation
+from .._schemes.collocation.scheme import Collocation, MeshState
 from .ends import Ends
 
 
-def step_data(ends: Ends, roomy: bool) -> State:
+def step_data(ends: Ends, roomy: bool) -> MeshState:
     """A smoothed step from the wake to the invaded state, in the frame of the linear invasion.
 
     A `roomy` domain reaches as far ahead as the slowest field does. It is for a second try, in
@@ -25,10 +25,10 @@ def step_data(ends: Ends, roomy: bool) -> State:
     steepness = np.maximum(1 / width, -layout.rates)[:, None]
     xi = space.samples
     # Symmetric data could rest on an unstable front, so on a second try the other fields lag.
-    lag = 2.0 * roomy * (np.arange(system.size) != layout.phase)[:, None]
+    lag = 2.0 * roomy * (np.arange(system.size) != layout.phase.field)[:, None]
     logs = -np.logaddexp(0, steepness * xi + lag)
     pulse = np.where(np.abs(jump) < 0.5 * np.abs(peak), peak - jump / 2, 0.0)
-    pulse[layout.phase] = 0
+    pulse[layout.phase.field] = 0
     values = jump[:, None] + 4 * pulse[:, None] * -np.expm1(logs)
     values *= np.exp(logs - np.outer(layout.rates, np.maximum(xi, 0))) / layout.amplitudes[:, None]
     return State(system, ends.p, ends.ahead, space, space.fit(values), c)

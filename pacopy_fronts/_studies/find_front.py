@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
-from .._arguments import TOL, one_of, tolerance
+from .._arguments import TOL, one_of
 from .._bvp.family import PULLED, PUSHED, Family
+from .._bvp.tolerance import Tolerance, tolerance
 from .._caveats import warn
 from .._errors import FrontError
 from .._model.model import Model, require_model
@@ -35,15 +36,15 @@ def find_front(
     """
     require_model(model)
     one_of(kind, "kind", (None, "pulled", "pushed"))
-    tol, grid = tolerance(tol), require_grid(grid)
-    front = _leading(model, tol) if kind is None else _of_kind(model, kind, tol)
+    accuracy, grid = tolerance(tol), require_grid(grid)
+    front = _leading(model, accuracy) if kind is None else _of_kind(model, kind, accuracy)
     if grid is not None:
-        front = replace(front, _solution=on_grid(front._solution, grid))
+        front = replace(front, _solution=on_grid(front._solution.adaptive, grid))
     warn(front.caveats)
     return front
 
 
-def _leading(model: Model, tol: float) -> Front:
+def _leading(model: Model, tol: Tolerance) -> Front:
     inquiry = Inquiry(model, tol)
     if inquiry.leader is None:
         raise inquiry.refusal()
@@ -52,7 +53,7 @@ def _leading(model: Model, tol: float) -> Front:
     return front
 
 
-def _of_kind(model: Model, kind: str, tol: float) -> Front:
+def _of_kind(model: Model, kind: str, tol: Tolerance) -> Front:
     """The front of this kind to the given wake, or else a stable one, or one beside the leader."""
     family: Family = PULLED if kind == "pulled" else PUSHED
     system, p, solution = model._system, tuple(model._values), None

@@ -1,6 +1,7 @@
 """How a little of the invader spreads."""
 
-from .._arguments import TOL, tolerance
+from .._arguments import TOL
+from .._bvp.tolerance import tolerance
 from .._caveats import warn
 from .._model.model import Model, require_model
 from .._results.invasion import Invasion

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 
+from .._bvp.tolerance import CRUDEST
 from .._errors import FrontError, Interrupted
 from .._model.model import Model, require_model
 from .._results.simulation import Simulation
-from .._schemes.collocation.error_estimate import CRUDEST
 from .._selection.evidence import data_of
 from .._selection.invasion import Inquiry
 from .._simulation.initial import Initial

@@ -22,7 +22,7 @@ def spectrum(front: Front) -> Spectrum:
     """
     solution = require_front(front)._solution
     present = solution.state.system.present
-    solution = embedded(solution.reference or solution)
+    solution = embedded(solution.adaptive)
     linear = Linearisation(solution, wake_weights(solution, present))
     ladder = Ladder(linear)
     essential_reason = wake_instability(solution) or linear.edge_instability

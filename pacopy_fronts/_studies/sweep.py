@@ -8,7 +8,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._arguments import TOL, Progress, shorten, tolerance
+from .._arguments import TOL, Progress, shorten
+from .._bvp.tolerance import tolerance
 from .._caveats import Caveat, warn
 from .._continuation.grid_path import outcomes_along
 from .._continuation.task import Outcome
@@ -39,11 +40,11 @@ def sweep(
     Interrupted. That, and the FrontError of an executor that fails, hold the map so far as
     `.partial`.
     """
-    grid, tol = Grid(require_model(model), read_axes(model, axes)), tolerance(tol)
+    grid, accuracy = Grid(require_model(model), read_axes(model, axes)), tolerance(tol)
     if progress is not None and not callable(progress):
         raise ModelError(f"progress must be a function of the share done, not {shorten(progress)}")
     workers = None if executor is None else workers_of(executor)
-    record = Checkpoint(grid, tol, checkpoint)
+    record = Checkpoint(grid, accuracy, checkpoint)
     try:
         try:
             _fill(record, workers, progress or (lambda share: None))

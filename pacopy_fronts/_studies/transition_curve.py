@@ -37,14 +37,14 @@ def transition_curve(
     says why. Ctrl-C raises Interrupted, with the curve so far.
     """
     transition = require_transition(transition)
-    start, model = transition.front._solution, transition.front.model
-    plan = make_plan(model, parameter, bounds, at, tol, grid or grid_of(start), engine, progress)
+    start, model = transition.front._solution.adaptive, transition.front.model
+    grid = grid or grid_of(transition.front._solution)
+    plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
     if plan.parameter == transition.parameter:
         raise ModelError(
             f"the transition is solved for {plan.parameter}; follow it in another parameter"
         )
     asked, plan = plan.control.targets, with_round_values(plan)
-    start = start.reference or start
     if plan.tol < start.tol:
         start = resolve(start.base, start.family, plan.tol)
     sides: dict[int, list[Solution]] = {-1: [], 1: []}

@@ -308,7 +308,7 @@ def test_a_leading_edge_that_no_weight_stabilises_is_reported():
     solution = pf.find_front(model)._solution
     assert instability(solution) is None
     # The same front, overtaken: in the best weight v and w grow at g - c^2 / 4 = 0.05.
-    overtaken = resolve(replace(solution.base, p=(0.25, 0.33125)), solution.family, 1e-10)
+    overtaken = resolve(replace(solution.base, p=(0.25, 0.33125)), solution.family, solution.tol)
     assert instability(overtaken).startswith("the leading edge is unstable in every weight")
     assert "v, w grow at rate 0.05 " in instability(overtaken)
 

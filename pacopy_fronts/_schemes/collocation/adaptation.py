@@ -4,16 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._bvp.asymptotics import NEUTRAL, Asymptotics, asymptotics_of
+from ..._bvp.asymptotics import Asymptotics, asymptotics_of
 from ..._bvp.family import Family
 from ..._bvp.newton import newton
-from ..._bvp.state import State
+from ..._bvp.tolerance import PROFILE, Tolerance
+from ..._bvp.wake import NEUTRAL
 from ..._errors import FrontError
 from .defect import missed_nodes, narrow_features
-from .error_estimate import CRUDEST, PROFILE, amplified, check, leftmost
+from .error_estimate import amplified, check, leftmost
 from .kinks import kinks, with_nodes
 from .meshing import equidistribute, indicators, reach
-from .solution import Solution, collocation_of
+from .origin import on_feature
+from .scheme import MeshState
+from .solution import Solution
 from .transfer import transfer
 
 ROOMY = 100.0
@@ -32,13 +35,13 @@ class RoundOff(Unresolved):
 
 
 def adapt(
-    state: State, found: Asymptotics, tol: float, margin: float = 1.0, keep: bool = False
-) -> State:
+    state: MeshState, found: Asymptotics, tol: Tolerance, margin: float = 1.0, keep: bool = False
+) -> MeshState:
     """The front on the mesh and domain that its indicators call for, with `margin` to spare.
 
     `keep` forbids longer elements, whose errors the indicators cannot always foresee.
     """
-    local, goal = amplified(state, found), min(tol, CRUDEST) / margin
+    local, goal = amplified(state, found), tol.goal / margin
     slowest = found.slowest[0] / state.wavenumber, found.slowest[1] / state.wavenumber
     left, right = reach(local, max(0.05 * goal, 1e-15), slowest)
     if local.size[-1] > 0.01 and state.layout.tail:
@@ -54,27 +57,26 @@ def adapt(
     mesh = equidistribute(
         local, max(0.3 * PROFILE * goal, 1e-14), max(goal, 1e-15), ends, 1.0 if keep else 2.0
     )
-    space = collocation_of(state)
-    if features := narrow_features(state, space):
+    if features := narrow_features(state):
         mesh = with_nodes(mesh, features.nodes, 0.3)
-    mesh = with_nodes(mesh, missed_nodes(state, space, local.last, 0.1 * min(tol, CRUDEST)), 0.3)
-    mesh = with_nodes(mesh, kinks(state, space), 0.5)
-    return transfer(state, found, mesh / state.wavenumber)
+    mesh = with_nodes(mesh, missed_nodes(state, local.last, 0.1 * tol.goal), 0.3)
+    mesh = with_nodes(mesh, kinks(state), 0.5)
+    return transfer(state, found, mesh / state.wavenumber, on_feature(state))
 
 
-def converge(state: State, family: Family, tol: float) -> State:
-    return newton(state, family, 0.01 * min(tol, CRUDEST))
+def converge(state: MeshState, family: Family, tol: Tolerance) -> MeshState:
+    return newton(state, family, tol.newton)
 
 
 def resolve(
-    guess: State, family: Family, tol: float, rounds: int = 30, margin: float = 1.0
+    guess: MeshState, family: Family, tol: Tolerance, rounds: int = 30, margin: float = 1.0
 ) -> Solution:
     """The front near `guess`, on a mesh and domain that meet the tolerance."""
     best, stale, bare, left = np.inf, 0, False, -np.inf
     state, solution = converge(guess, family, tol), None
     for attempt in range(rounds):
-        local = indicators(state, collocation_of(state))
-        crude = max(local.local.max(), local.size[0]) > 1e5 * min(tol, CRUDEST)
+        local = indicators(state)
+        crude = max(local.local.max(), local.size[0]) > 1e5 * tol.goal
         first = not attempt and not state.layout.tail
         if first or (crude and attempt < 2) or (local.size[-1] > 0.01 and attempt < 10):
             found = asymptotics_of(state, family)
@@ -82,7 +84,7 @@ def resolve(
             solution = check(state, family, tol)
             if solution.resolved:
                 return solution
-            before, left = left, collocation_of(state).mesh[0]
+            before, left = left, state.space.mesh[0]
             stale = 0 if solution.excess < best / 2 or left < 1.6 * before else stale + 1
             best = min(best, solution.excess)
             if stale > (1 if solution.noise > 1 else 4):
@@ -111,9 +113,9 @@ def resolve(
         if solution.noise > 0.3
         else ("the equations may not be smooth, or the tail may be resonant")
     )
-    raise (RoundOff if solution.noise > 0.3 and tol < _ATTAINABLE else Unresolved)(
-        f"tol={tol:g} cannot be met: {cause}. The best accuracy reached was about "
-        f"{best * min(tol, CRUDEST):.0e}; try a larger tol"
+    raise (RoundOff if solution.noise > 0.3 and tol.requested < _ATTAINABLE else Unresolved)(
+        f"tol={tol.requested:g} cannot be met: {cause}. The best accuracy reached was about "
+        f"{best * tol.goal:.0e}; try a larger tol"
     )
 
 

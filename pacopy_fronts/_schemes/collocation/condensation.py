@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..._arrays import Entries, entries_of
 from ..._bvp.state import Solver
 from ..._types import Array
 from ..bordered_lu import factor
@@ -43,6 +44,19 @@ class Constraints:
     def sizes(self, unknowns: Array) -> Array:
         """The size of each constraint's terms, given those of the unknowns."""
         return self._summed(np.abs(self._ties) @ unknowns)
+
+    def entries(self, local: Array) -> Entries:
+        """The elements' equations `local`, and below them the constraints."""
+        count, own, size = local.shape
+        columns, per_element = np.arange(count * size).reshape(count, size), self._ties.shape[1]
+        rows = count * own + np.arange(self._slots.shape[1])
+        ties = self._ties.reshape(-1, size)[self._slots]
+        return entries_of(
+            [
+                (np.arange(count * own).reshape(count, own, 1), columns[:, None], local),
+                (rows[:, None], columns[self._slots // per_element], ties),
+            ]
+        )
 
     def factor(self, local: Array, border: Array) -> Solver:
         """Factor the elements' equations `local` and the constraints, with `border` as columns."""

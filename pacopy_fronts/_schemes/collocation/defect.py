@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import subdivided
-from ..._bvp.state import State
 from ..._types import Array
 from .meshing import graded
-from .scheme import Collocation
+from .scheme import MeshState
 
 # Between its points, a resolved element leaves a defect of the size of its highest polynomials,
 # times the square of their degree for each derivative. One this much larger has another cause.
@@ -26,8 +25,9 @@ _FLANK = 1e-9
 _CLEAR = 1e-5
 
 
-def resolving_points(state: State, space: Collocation, xi: Array | None = None) -> Array:
+def resolving_points(state: MeshState, xi: Array | None = None) -> Array:
     """Points in xi, or else `space.gauss`, and enough more for the equations to hide nothing."""
+    space = state.space
 
     def jets(xi: Array) -> Array:
         values = space.jets_at(state, xi / state.wavenumber)
@@ -48,13 +48,14 @@ class Features(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def narrow_features(state: State, space: Collocation) -> Features | None:
+def narrow_features(state: MeshState) -> Features | None:
     """They are sought from points that owe nothing to the mesh, so that no mesh forgets them."""
+    space = state.space
     system, layout = state.system, state.layout
     if system.is_polynomial:
         return None
     plain = subdivided(graded(space.mesh[0], space.mesh[-1], 1.0), _PARTS)
-    if len(xi := resolving_points(state, space, plain)) == len(plain):
+    if len(xi := resolving_points(state, plain)) == len(plain):
         return None
     w = state.deviation(xi / state.wavenumber)
     shares = w / layout.amplitudes[:, None]
@@ -64,7 +65,7 @@ def narrow_features(state: State, space: Collocation) -> Features | None:
     rates = system.increment(jets, state.ahead, state.p) / layout.terms.sum(axis=0)[:, None]
     changes = np.abs(np.diff(rates / size)).max(axis=0)
     sharpness = changes * size[1:] / np.abs(np.diff(shares)).max(axis=0)
-    clear = size > _CLEAR * min(layout.level, 0.5) * np.exp(layout.rates.min() * xi.clip(0))
+    clear = size > _CLEAR * min(layout.phase.level, 0.5) * np.exp(layout.rates.min() * xi.clip(0))
     clear = clear[1:] & np.isfinite(sharpness)
     sharpness[~(clear & (changes > _FELT))] = 0
     if sharpness.max() < _NARROW:
@@ -80,13 +81,14 @@ def narrow_features(state: State, space: Collocation) -> Features | None:
 
 
 @np.errstate(all="ignore")
-def missed_nodes(state: State, space: Collocation, last: Array, floor: float) -> Array:
+def missed_nodes(state: MeshState, last: Array, floor: float) -> Array:
     """Nodes, in xi, that the mesh lacks to see the equations. There are none if it sees them.
 
     `last` is `Indicators.last`. A defect that changes the front by under `floor` does not count.
     """
+    space = state.space
     system, layout = state.system, state.layout
-    if system.is_polynomial or len(xi := resolving_points(state, space)) == len(space.gauss):
+    if system.is_polynomial or len(xi := resolving_points(state)) == len(space.gauss):
         return np.zeros(0)
     jets = space.jets_at(state, xi / state.wavenumber)
     element = space.mesh[1:-1].searchsorted(xi, "right")

@@ -12,18 +12,14 @@ from ..._bvp.asymptotics import Asymptotics, asymptotics_of
 from ..._bvp.equations import BoundaryValueProblem
 from ..._bvp.family import Family
 from ..._bvp.newton import NotConverged
-from ..._bvp.state import State
-from ..._bvp.unknowns import ALPHA, BETA, SPEED
+from ..._bvp.tolerance import PROFILE, Tolerance
 from .defect import missed_nodes
 from .meshing import Indicators, indicators, tail_size
-from .solution import Inverse, Solution, collocation_of
+from .scheme import MeshState
+from .solution import Inverse, Solution
 from .transfer import enrich
 
 _EPS = float(np.finfo(float).eps)
-# Cruder meshes than this tolerance gives are outside the range where the estimate is reliable.
-CRUDEST = 1e-6
-# Collocation is superconvergent: speeds are far more accurate than the profile between the nodes.
-PROFILE = 100.0
 # A degenerate equilibrium is found only to the root of round-off, and so is its slowest mode.
 _DEGENERATE = 1e-6
 # The excess of a front whose mesh steps over a part of the equations: its error could be anything.
@@ -33,13 +29,13 @@ _BLIND = 1e6
 _SINGULAR_DEPTH = 1e-5
 
 
-def amplified(state: State, found: Asymptotics) -> Indicators:
+def amplified(state: MeshState, found: Asymptotics) -> Indicators:
     """The indicators. Past the transition the excluded mode is the steeper, and amplifies them."""
     growth = (found.nu - found.partner).real / state.wavenumber if state.layout.tail else 0.0
-    return indicators(state, collocation_of(state), growth)
+    return indicators(state, growth)
 
 
-def leftmost(state: State, found: Asymptotics) -> float:
+def leftmost(state: MeshState, found: Asymptotics) -> float:
     """The domain's limit behind, in xi, for a wake that is approached algebraically or is singular.
 
     An error at the left end fades exponentially towards the front, so it spares the speed.
@@ -57,10 +53,10 @@ def leftmost(state: State, found: Asymptotics) -> float:
 
 
 @np.errstate(all="ignore")
-def check(base: State, family: Family, tol: float, along: int | None = None) -> Solution:
+def check(base: MeshState, family: Family, tol: Tolerance, along: int | None = None) -> Solution:
     """Estimate the errors of a converged front. `along` asks for a derivative as well."""
-    start = enrich(base, collocation_of(base))
-    space, problem = collocation_of(start), BoundaryValueProblem(start, family, along)
+    start = enrich(base)
+    space, problem = start.space, BoundaryValueProblem(start, family, along)
     u = problem.pack(start)
     try:
         linear = problem.linearise(u)
@@ -74,14 +70,14 @@ def check(base: State, family: Family, tol: float, along: int | None = None) -> 
     state = problem.unpack(u - steps[:, 0])
     found = asymptotics_of(state, family)
     local = amplified(state, found)
-    goal, size = min(tol, CRUDEST), tail_size(state)
+    goal, size = tol.goal, tail_size(state)
 
     scalars = np.abs(steps[space.size :])
     noise = 6 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
     change = max(np.abs(space.values(steps[: space.size, 0])).max(), scalars[:, 0].max())
     moved = np.abs(space.left_end(state) - space.left_end(start)) @ (1 / state.layout.amplitudes)
     behind, near = max(local.size[0] / (30 * goal), moved / (PROFILE * goal)), slice(None)
-    if behind > 1 and collocation_of(base).mesh[0] <= 0.99 * leftmost(state, found):
+    if behind > 1 and base.space.mesh[0] <= 0.99 * leftmost(state, found):
         # What the domain lacks shifts the origin, and with it alpha and beta, but not the speed.
         behind, size = 0.0, size * 1e5 * behind
         near = slice(int(np.searchsorted(space.mesh, -1e3)), None)
@@ -93,22 +89,22 @@ def check(base: State, family: Family, tol: float, along: int | None = None) -> 
     # The Jacobian knows nothing of how a jump in the equations moves, so its steps fall short.
     errors = (50 if state.system.has_jumps else 2) * scalars[:, 0] + noise + hidden * units
     allowed = goal * units
-    for place, index in enumerate(problem.free):
-        if index in (ALPHA, BETA):
+    for place, name in enumerate(problem.free):
+        if name in ("alpha", "beta"):
             allowed[place] = PROFILE * goal * size
-        elif index == SPEED and family.double_root and family.released is None:
+        elif name == "c" and family.double_root and family.released is None:
             noise[place] = errors[place] = noise[place] + found.linear.error / problem.units[place]
-        elif index != SPEED and index < 4:
+        elif name == "nu":
             allowed[place] *= PROFILE
     profile = max(local.local[near].max() / (10 * PROFILE * goal), local.size[-1] / (30 * goal))
     excess = max((errors / allowed).max(), profile, behind)
-    if len(missed_nodes(state, space, local.last, 0.1 * goal)):
+    if len(missed_nodes(state, local.last, 0.1 * goal)):
         excess = max(excess, _BLIND)
     if found.approach is not None:
-        excess = max(excess, collocation_of(base).mesh[0] / (1.3 * leftmost(state, found)))
+        excess = max(excess, base.space.mesh[0] / (1.3 * leftmost(state, found)))
     errors *= problem.units
     value_error = 0.0 if family.released is None else float(errors[-1])
     share = float((noise / allowed).max())
     inverse = Inverse(linear.solve, problem.units, along, drift)
     measures = float(errors[0]), value_error, float(excess), share
-    return Solution(state, base, family, found, tol, *measures, None, inverse)
+    return Solution(state, base, family, found, tol, *measures, inverse)

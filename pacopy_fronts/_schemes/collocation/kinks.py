@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..._bvp.state import State
 from ..._types import Array
 from .defect import resolving_points
-from .scheme import Collocation
+from .scheme import MeshState
 
 _MOST = 40
 
 
-def kinks(state: State, space: Collocation) -> Array:
+def kinks(state: MeshState) -> Array:
     """Their places, in xi."""
+    space = state.space
     if not state.system.has_kinks:
         return np.zeros(0)
 
@@ -20,7 +20,7 @@ def kinks(state: State, space: Collocation) -> Array:
         jets[0] += state.ahead[:, None]
         return state.system.switches(jets, state.p, state.c)
 
-    xi = np.union1d(space.samples, resolving_points(state, space))
+    xi = np.union1d(space.samples, resolving_points(state))
     values = switches(xi)
     # Changes of sign in the noise at the two ends do not count.
     clear = np.abs(values) > 1e-9 * np.abs(values).max(axis=1, keepdims=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import subdivided
-from ..._bvp.state import State
+from ..._bvp.state import Scheme, State
 from ..._errors import FrontError
 from ..._types import Array
-from .scheme import Collocation
+from .scheme import MeshState
 
 POINTS = 8
 """Gauss points in each element of the meshes that are designed here."""
@@ -35,17 +35,18 @@ class Indicators:
     size: Array
 
 
-def tail_size(state: State) -> float:
+def tail_size(state: State[Scheme]) -> float:
     """The size of the weighted leading edge, against the front's at the origin."""
     tail = state.layout.tail
     if tail is None:
         return 1.0
-    height = state.layout.amplitudes[tail.fields[tail.pivot]] * 2 * state.layout.level
+    height = state.layout.amplitudes[tail.leader] * state.layout.phase.height
     return max(0.01, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
 
 
-def indicators(state: State, space: Collocation, growth: float = 0.0) -> Indicators:
+def indicators(state: MeshState, growth: float = 0.0) -> Indicators:
     """`growth` is the rate, in xi, at which errors ahead gain weight with distance."""
+    space = state.space
     element, origin, layout = space.element, space.origin, state.layout
     modes = np.abs(state.core.reshape(space.count, -1)[:, element.inherited :])
     modes = modes.reshape(space.count, -1, space.points) * element.heights

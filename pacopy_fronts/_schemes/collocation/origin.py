@@ -5,75 +5,79 @@ from itertools import pairwise
 import numpy as np
 
 from ..._arrays import subdivided
-from ..._bvp.state import State
+from ..._bvp.phase_condition import HALF_WAY
+from ..._bvp.state import Scheme, State
 from ..._types import Array
 from .defect import narrow_features
 from .meshing import tail_size
-from .scheme import Collocation
+from .scheme import MeshState
 
 # How many times larger than the front its tail may be when it is continued back to the origin.
 # A pulled front may have ten times that, since its speed does not suffer from the cancellation.
 _HEAVY = 200.0
 
 
-def on_feature(state: State) -> tuple[float, float] | None:
+def on_feature(state: MeshState) -> tuple[float, float] | None:
     """(x, level) at a narrow feature of the kinetics.
 
     Newton's method cannot move one by more than its width, so the front is pinned there.
     """
     space, layout = state.space, state.layout
-    if not (isinstance(space, Collocation) and (found := narrow_features(state, space))):
+    if not (found := narrow_features(state)):
         return None
     low, high = found.narrowest
     if 2 * low - high <= 0 <= 2 * high - low:
-        return 0.0, layout.level
+        return 0.0, layout.phase.level
     x = np.array([(low + high) / 2 / state.wavenumber])
-    level = float(state.deviation(x)[layout.phase, 0] / space.left_end(state)[layout.phase])
+    level = float(
+        state.deviation(x)[layout.phase.field, 0] / space.left_end(state)[layout.phase.field]
+    )
     return (float(x[0]), level) if 0 < level < 1 else None
 
 
-def choose_origin(state: State, nodes: Array, rate: float, field: int) -> tuple[float, float]:
+def choose_origin(
+    state: State[Scheme], nodes: Array, rate: float, field: int
+) -> tuple[float, float]:
     """(x, level): the new origin, and the share of its jump that the phase field has there.
 
     That is half way, unless the front is far wider than its tail e^(rate x) in `field`. The far
-    field would then dwarf the front, so the origin moves to where the tail begins. A narrow
-    feature of the kinetics comes before both.
+    field would then dwarf the front, so the origin moves to where the tail begins.
     """
     layout = state.layout
-    if pinned := on_feature(state):
-        return pinned
-    if layout.level == 0.5 and layout.tail and tail_size(state) < 0.2 * _HEAVY:
-        return 0.0, 0.5
+    if layout.phase.half_way and layout.tail and tail_size(state) < 0.2 * _HEAVY:
+        return 0.0, HALF_WAY
     x = subdivided(nodes, 8)
-    shares = state.deviation(x)[layout.phase] / state.space.left_end(state)[layout.phase]
-    half = 0.0 if layout.level == 0.5 else float(x[np.argmax(shares <= 0.5)])
+    shares = (
+        state.deviation(x)[layout.phase.field] / state.space.left_end(state)[layout.phase.field]
+    )
+    half = 0.0 if layout.phase.half_way else float(x[np.argmax(shares <= HALF_WAY)])
     # Only what stands clear of the error of the weighted core tells of the tail.
     own = layout.rates * state.wavenumber
     weighted = np.abs(state.weighted(x, own)[field]) / layout.amplitudes[field]
     known = (x >= half) & ((x < 0) | (weighted > 1e-2 * weighted[x >= 0].max())) & (shares > 1e-100)
     if not (rate < 0 and known.any()):
-        return half, 0.5
+        return half, HALF_WAY
     logs = np.log(weighted[known] + 1e-300) + own[field] * x[known].clip(0)
     distance = -rate * (x[known] - half)
     logs += distance - np.log1p(-rate * x[known].clip(0))
     limit = _HEAVY * (10 if state.alpha or not layout.tail else 1)
-    if logs.max() < np.log(limit if layout.level == 0.5 else limit / 4):
-        return half, 0.5
+    if logs.max() < np.log(limit if layout.phase.half_way else limit / 4):
+        return half, HALF_WAY
     start = np.flatnonzero(known)[np.argmax(logs >= logs.max() - 3)]
-    if layout.level < 0.5 and abs(x[start] * rate) < 2 or not 0 < shares[start] < 0.5:
-        return 0.0, layout.level
+    if layout.phase.in_tail and abs(x[start] * rate) < 2 or not 0 < shares[start] < HALF_WAY:
+        return 0.0, layout.phase.level
     return float(x[start]), float(shares[start])
 
 
-def half_way(state: State) -> float:
+def half_way(state: State[Scheme]) -> float:
     """The x nearest to the origin at which the phase field has half of its jump to go."""
     layout = state.layout
-    if layout.level == 0.5:
+    if layout.phase.half_way:
         return 0.0
-    nodes, half = state.space.nodes(state), state.space.left_end(state)[layout.phase] / 2
-    x = np.append(nodes[nodes < 0], 0.0) if layout.level < 0.5 else nodes
+    nodes, half = state.space.nodes(state), state.space.left_end(state)[layout.phase.field] / 2
+    x = np.append(nodes[nodes < 0], 0.0) if layout.phase.in_tail else nodes
     for _ in range(10):
-        k = np.flatnonzero(state.deviation(x[:-1])[layout.phase] / half >= 1).max(initial=0)
+        k = np.flatnonzero(state.deviation(x[:-1])[layout.phase.field] / half >= 1).max(initial=0)
         x = np.linspace(x[k], x[k + 1], 33)
     return float(x[0])
 

@@ -8,6 +8,7 @@ from math import comb
 
 import numpy as np
 
+from ..._arrays import Entries
 from ..._bvp.far_field import FarField
 from ..._bvp.layout import Layout
 from ..._bvp.state import Scheme, Solver, State
@@ -59,13 +60,16 @@ class Collocation(Scheme):
         links = 1 / np.minimum(sharpness[1:], sharpness[:-1])[:, kept // n, None]
         self._jump = links[self.origin - 1, :, 0]
         slopes = layout.left[:, orders - 1]  # on u', so that the wake need not be known
-        phase = ends[self.origin - 1, layout.phase], -layout.level * starts[0, layout.phase]
+        phase = (
+            ends[self.origin - 1, layout.phase.field],
+            -layout.phase.level * starts[0, layout.phase.field],
+        )
         self._constraints = Constraints(
             ends[:-1, kept] * links,
             starts[1:, kept] * -links,
             _unit_rows(slopes.reshape(-1, width) @ starts[0]),
             _unit_rows(layout.right.reshape(-1, width) @ ends[-1]),
-            np.array(phase) / (2 * layout.level),
+            np.array(phase) / (layout.phase.height),
             self.origin,
         )
 
@@ -90,10 +94,16 @@ class Collocation(Scheme):
         return rows, deviation
 
     def factor(self, far: FarField, jets: Array, border: Array, shift: float) -> Solver:
+        return self._constraints.factor(self._local(far, jets, shift), border)
+
+    def entries(self, far: FarField, jets: Array, shift: float = 0.0) -> Entries:
+        return self._constraints.entries(self._local(far, jets, shift))
+
+    def _local(self, far: FarField, jets: Array, shift: float) -> Array:
+        """The derivative of each element's equations by its unknowns."""
         slopes = far.jacobian(jets, shift) * far.scale[0].real
         slopes = slopes.reshape(*self._rows.shape, -1) * self._rows[..., None]
-        local = (slopes @ self._basis).reshape(self.count, -1, self.element.size)
-        return self._constraints.factor(local, border)
+        return (slopes @ self._basis).reshape(self.count, -1, self.element.size)
 
     @cached_property
     def richer(self) -> "Collocation":
@@ -121,15 +131,17 @@ class Collocation(Scheme):
         That is 1, but for the weighted fields of a wide front, which are small near the origin.
         """
         sizes = np.ones((self.count, len(self.layout.orders)))
-        if self.layout.level < 0.5 and self.layout.tail:
+        if self.layout.phase.in_tail and self.layout.tail:
             behind = np.abs(self.values(core)).reshape(self.count, self.points, -1)[: self.origin]
             sizes[: self.origin] = np.maximum.accumulate(behind[::-1, -1])[::-1]
             sizes[self.origin :] = sizes[self.origin - 1]
-            sizes = np.where(self.layout.rates < 0, sizes.clip(1e-3 * self.layout.level, 1), 1.0)
+            sizes = np.where(
+                self.layout.rates < 0, sizes.clip(1e-3 * self.layout.phase.level, 1), 1.0
+            )
         return sizes
 
     def units(self, core: Array) -> Array | None:
-        if self.layout.level == 0.5 or not self.layout.tail:
+        if self.layout.phase.half_way or not self.layout.tail:
             return None
         sizes = self.envelope(core)
         parts = np.repeat(sizes, self.layout.orders, axis=1), np.repeat(sizes, self.points, axis=1)
@@ -140,11 +152,11 @@ class Collocation(Scheme):
         table = self.element.jets[1:-1, : len(self.layout.orders)].reshape(-1, self.element.size)
         return (core.reshape(self.count, -1) @ table.T).reshape(len(self.gauss), -1)
 
-    def left_end(self, state: State) -> Array:
+    def left_end(self, state: State[Scheme]) -> Array:
         first = state.core[: self.element.size]
         return self.element.jets[0, : len(self.layout.orders)] @ first * self.layout.amplitudes
 
-    def nodes(self, state: State) -> Array:
+    def nodes(self, state: State[Scheme]) -> Array:
         return self.mesh / state.wavenumber
 
     def series(self, core: Array) -> Array:
@@ -160,13 +172,13 @@ class Collocation(Scheme):
         t = np.minimum(np.maximum(2 * (xi - low) / (high - low) - 1, -1), 1)
         return index, self.element.legendre(t)
 
-    def core_at(self, state: State, x: Array) -> Array:
+    def core_at(self, state: State[Scheme], x: Array) -> Array:
         xi = x * state.wavenumber
         index, polynomials = self._locate(xi)
         values = (self.series(state.core)[index] @ polynomials[..., None])[..., 0].T
         return values * (xi <= self.mesh[-1])
 
-    def jets_at(self, state: State, x: Array) -> Array:
+    def jets_at(self, state: State[Scheme], x: Array) -> Array:
         """The jets of front - ahead, (order + 1, n, len(x)), with relative accuracy in the tail."""
         xi, layout = x * state.wavenumber, self.layout
         index, polynomials = self._locate(xi)
@@ -191,6 +203,9 @@ class Collocation(Scheme):
     def fit(self, values: Array) -> Array:
         by_element = values.reshape(len(values), self.count, -1).transpose(1, 0, 2)
         return (by_element.reshape(self.count, -1) @ self.element.fit.T).ravel()
+
+
+MeshState = State[Collocation]
 
 
 def _unit_rows(rows: Array) -> Array:

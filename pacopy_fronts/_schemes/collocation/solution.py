@@ -7,9 +7,10 @@ import numpy as np
 
 from ..._bvp.asymptotics import Asymptotics, asymptotics_of
 from ..._bvp.family import Family
-from ..._bvp.state import Solver, State
+from ..._bvp.state import Solver
+from ..._bvp.tolerance import Tolerance
 from ..._types import Array
-from .scheme import Collocation
+from .scheme import MeshState
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,21 +31,19 @@ class Solution:
     """A checked front. `state` is the result, and `base` is the front to continue from.
 
     `excess` is the largest ratio of an error to what `tol` allows, and `noise` is round-off's
-    part in it. `value_error` is that of the released parameter. A front on a fixed grid has the
-    adaptive front that it was checked against as `reference`. `inverse` is that of the
+    part in it. `value_error` is that of the released parameter. `inverse` is that of the
     Jacobian at `state`.
     """
 
-    state: State
-    base: State
+    state: MeshState
+    base: MeshState
     family: Family
     known: Asymptotics | None
-    tol: float
+    tol: Tolerance
     speed_error: float
     value_error: float
     excess: float
     noise: float = 0.0
-    reference: "Solution | None" = None
     inverse: Inverse | None = None
 
     def __getstate__(self) -> dict[str, object]:
@@ -53,6 +52,10 @@ class Solution:
     def within(self, family: Family) -> "Solution":
         """A front at a transition, as a member of one of the families that meet there."""
         return replace(self, family=family, known=self.asymptotics, inverse=None)
+
+    @property
+    def adaptive(self) -> "Solution":
+        return self
 
     @cached_property
     def asymptotics(self) -> Asymptotics:
@@ -65,7 +68,7 @@ class Solution:
             self.asymptotics.block if self.asymptotics.tail else None
         )
         fits = fits or (tail is None and self.asymptotics.optional)
-        return self.excess <= 1 and (self.reference is not None or (fits and self._in_scale()))
+        return self.excess <= 1 and fits and self._in_scale()
 
     @property
     def chooses_wake(self) -> bool:
@@ -78,10 +81,5 @@ class Solution:
         state, nu = self.state, self.asymptotics.nu.real
         if -np.inf < nu < 0 and not 0.25 < -nu * state.layout.length < 4:
             return False
-        heights = np.abs(collocation_of(state).values(state.core)).max(axis=0)
+        heights = np.abs(state.space.values(state.core)).max(axis=0)
         return not ((heights > 1e-5) & (heights < 0.05)).any()
-
-
-def collocation_of(state: State) -> Collocation:
-    assert isinstance(state.space, Collocation)
-    return state.space

@@ -6,22 +6,27 @@ import numpy as np
 
 from ..._bvp.asymptotics import Asymptotics
 from ..._bvp.family import Family
-from ..._bvp.make_layout import Setting, make_layout, make_tail
-from ..._bvp.state import State
+from ..._bvp.leading_edge import make_tail
+from ..._bvp.make_layout import make_layout
+from ..._bvp.setting import Setting
+from ..._bvp.state import Scheme, State
 from ..._types import Array
 from .kinks import kinks, with_nodes
 from .meshing import POINTS
-from .origin import choose_origin, moved
-from .scheme import Collocation
+from .origin import choose_origin, moved, on_feature
+from .scheme import Collocation, MeshState
 
 # A new far field is fitted at this xi, or later if the front has not yet faded to this share.
 _MATCH, _FADED = 6.0, 0.01
 
 
-def transfer(state: State, found: Asymptotics, nodes: Array) -> State:
+def transfer(
+    state: State[Scheme], found: Asymptotics, nodes: Array, pin: tuple[float, float] | None = None
+) -> MeshState:
     """The front on the mesh with these nodes in x, in the layout that `found` calls for.
 
-    The tail's root is `found.nu`, which need not be the state's own.
+    The tail's root is `found.nu`, which need not be the state's own. `pin` is the origin and
+    its level, if the shape is not to decide them.
     """
     old, nu = state.layout, found.nu.real
     samples = state.deviation(np.append(nodes, (nodes[1:] + nodes[:-1]) / 2))
@@ -29,7 +34,7 @@ def transfer(state: State, found: Asymptotics, nodes: Array) -> State:
     heights = np.abs(peaks)
     leader = found.block[int(np.argmax((heights / old.amplitudes)[list(found.block)]))]
     rate = nu if found.tail else min(0.0, found.partner.real)
-    origin, level = choose_origin(state, nodes, rate, leader)
+    origin, level = pin or choose_origin(state, nodes, rate, leader)
     setting = Setting(
         state.system,
         state.p,
@@ -39,15 +44,15 @@ def transfer(state: State, found: Asymptotics, nodes: Array) -> State:
         state.c,
         -1 / nu if -np.inf < nu < 0 else old.length,
         np.where(heights > 1e-6 * old.amplitudes, heights, old.amplitudes),
-        old.phase,
-        level,
+        replace(old.phase, level=level),
         np.sign(peaks),
     )
     tail = make_tail(setting, found.block, old.tail) if found.tail else None
     space = Collocation(
         make_layout(setting, tail), moved(nodes, origin, setting.length) / setting.length, POINTS
     )
-    new = replace(state, space=space, nu=nu if tail else np.nan)
+    scalars = state.c, nu if tail else np.nan, state.alpha, state.beta
+    new = State(state.system, state.p, state.ahead, space, state.core, *scalars)
     x, rates = space.samples * setting.length, space.layout.rates / setting.length
     if tail is None:
         new, values = replace(new, alpha=0.0, beta=0.0), _weighted(state, x, rates, origin)
@@ -63,7 +68,7 @@ def transfer(state: State, found: Asymptotics, nodes: Array) -> State:
     return replace(new, core=space.fit(values / setting.amplitudes[:, None]))
 
 
-def _weighted(state: State, x: Array, rates: Array, origin: float) -> Array:
+def _weighted(state: State[Scheme], x: Array, rates: Array, origin: float) -> Array:
     """`State.weighted`, with x and the weight measured from another origin."""
     if not origin:
         return state.weighted(x, rates)
@@ -74,8 +79,8 @@ def _weighted(state: State, x: Array, rates: Array, origin: float) -> Array:
 
 
 def _split(
-    old: State, new: State, space: Collocation, double: bool, origin: float
-) -> tuple[State, Array]:
+    old: State[Scheme], new: MeshState, space: Collocation, double: bool, origin: float
+) -> tuple[MeshState, Array]:
     """Fit a far field to a front that has none, and return the weighted core that is left."""
     layout = space.layout
     assert layout.tail
@@ -84,14 +89,14 @@ def _split(
     leader, reach = fields[layout.tail.pivot], old.space.nodes(old)[-1] - origin
     faded = (
         np.abs(old.deviation(inner + origin)[leader])
-        < _FADED * layout.level * layout.amplitudes[leader]
+        < _FADED * layout.phase.level * layout.amplitudes[leader]
     )
     wanted = min(max(_MATCH * layout.length, inner[faded.argmax()]), max(0.8 * reach, inner[0]))
     match = inner[np.abs(inner - wanted).argmin()]
     near, far = _weighted(old, match * np.array([0.8, 1]), rates, origin)[fields[layout.tail.pivot]]
     tail = replace(layout.tail, sign=float(np.copysign(1, near)))
     alpha = tail.sign * (far - near) / (0.2 * match) if double else 0.0
-    space = Collocation(replace(layout, tail=tail), space.mesh, space.points)
+    space = Collocation(replace(layout, leading_edge=tail), space.mesh, space.points)
     new = replace(new, space=space, alpha=alpha, beta=tail.sign * far - alpha * match)
     x = space.samples * layout.length
     values = _weighted(old, x, rates, origin)
@@ -100,29 +105,36 @@ def _split(
     return new, values
 
 
-def recentre(state: State, space: Collocation) -> State:
+def recentre(state: MeshState) -> MeshState:
     """A front without a far field, pinned anew if it has grown wide against its weight."""
+    space = state.space
     layout, nodes = space.layout, space.nodes(state)
     rates = layout.rates * state.wavenumber
-    origin, level = choose_origin(state, nodes, rates.min(), int(rates.argmin()))
+    origin, level = on_feature(state) or choose_origin(
+        state, nodes, rates.min(), int(rates.argmin())
+    )
     if not origin:
         return state
     new = Collocation(
-        replace(layout, level=level), moved(nodes, origin, layout.length) / layout.length, POINTS
+        replace(layout, phase=replace(layout.phase, level=level)),
+        moved(nodes, origin, layout.length) / layout.length,
+        POINTS,
     )
     values = _weighted(state, new.samples * layout.length, rates, origin)
     return replace(state, space=new, core=new.fit(values / layout.amplitudes[:, None]))
 
 
-def remesh(state: State, space: Collocation, mesh: Array, points: int = POINTS) -> State:
+def remesh(state: MeshState, mesh: Array, points: int = POINTS) -> MeshState:
     """The front on another mesh in xi, in the same layout."""
+    space = state.space
     new = Collocation(space.layout, mesh, points)
     core = new.fit(space.core_at(state, new.samples / state.wavenumber))
     return replace(state, space=new, core=core)
 
 
-def enrich(state: State, space: Collocation) -> State:
+def enrich(state: MeshState) -> MeshState:
     """The very same function in the richer space that checks it."""
+    space = state.space
     richer, width = space.richer, space.element.inherited
     old = state.core.reshape(space.count, -1)
     core = np.zeros((richer.count, richer.element.size))
@@ -131,8 +143,8 @@ def enrich(state: State, space: Collocation) -> State:
     own[..., : space.points] = old[:, width:].reshape(space.count, -1, space.points)
     core[0, richer.element.constants] = space.left_end(state) / space.layout.amplitudes
     rich = replace(state, space=richer, core=core.ravel())
-    if len(corners := kinks(state, space)):
-        return remesh(rich, richer, with_nodes(richer.mesh, corners, 0.05), richer.points)
+    if len(corners := kinks(state)):
+        return remesh(rich, with_nodes(richer.mesh, corners, 0.05), richer.points)
     return rich
 
 
@@ -144,10 +156,13 @@ def impoverish(core: Array, space: Collocation) -> Array:
     return np.concatenate([rich[:, :width], own.reshape(space.count, -1)], axis=1).ravel()
 
 
-def project(state: State, space: Collocation) -> State | None:
+def project(state: MeshState, space: Collocation) -> MeshState | None:
     """The front in another's space, or None if their far fields are not of one form."""
     forms = [
-        (layout.level, layout.tail and (layout.tail.fields, layout.tail.pivot, layout.tail.sign))
+        (
+            layout.phase.level,
+            layout.tail and (layout.tail.fields, layout.tail.pivot, layout.tail.sign),
+        )
         for layout in (state.layout, space.layout)
     ]
     if forms[0] != forms[1]:
@@ -159,8 +174,8 @@ def project(state: State, space: Collocation) -> State | None:
 
 
 def as_family(
-    state: State, found: Asymptotics, family: Family, share: float | None = None
-) -> State:
+    state: MeshState, found: Asymptotics, family: Family, share: float | None = None
+) -> MeshState:
     """A guess at the front of `family` that lies nearest to a front of another.
 
     A pushed front's tail is taken to be shallower than nu_lin by `share` of it, if that is given.
@@ -172,7 +187,7 @@ def as_family(
         if state.layout.tail and abs(state.nu - nu) < 0.2 * -nu:
             alpha = state.alpha + state.beta * (state.nu - nu)
             return replace(state, c=linear.speed, nu=nu, alpha=alpha)
-        return transfer(replace(state, c=linear.speed), target, nodes)
+        return transfer(replace(state, c=linear.speed), target, nodes, on_feature(state))
     # (alpha x + beta) e^(nu x) is beta e^((nu + alpha / beta) x) to first order.
     shift = float(np.clip(state.alpha / max(state.beta, 1e-300), 0.25 * nu, -0.15 * nu))
     shift = shift if share is None else -share * nu

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
-from ..._bvp.asymptotics import asymptotics_of, wake_of
+from ..._bvp.asymptotics import asymptotics_of
 from ..._bvp.family import Family
 from ..._bvp.newton import NotConverged, newton
 from ..._bvp.parameter_scale import parameter_scale
 from ..._bvp.state import State
+from ..._bvp.tolerance import Tolerance
+from ..._bvp.wake import wake_of
 from ..._dispersion.spreading import spreading
 from ..._dispersion.symbol import Symbol
 from ..._errors import FrontError, ModelError
@@ -15,6 +17,7 @@ from ..collocation.meshing import graded
 from ..collocation.solution import Solution
 from ..collocation.transfer import transfer
 from .scheme import Differences, FiniteDifferences
+from .solution import AnySolution, GridSolution
 
 
 def require_grid(grid: object) -> FiniteDifferences | None:
@@ -23,12 +26,11 @@ def require_grid(grid: object) -> FiniteDifferences | None:
     raise ModelError(f"grid must be a FiniteDifferences or None, not {type(grid).__name__}")
 
 
-def grid_of(solution: Solution) -> FiniteDifferences | None:
-    space = solution.state.space
-    return space.grid if isinstance(space, Differences) else None
+def grid_of(solution: AnySolution) -> FiniteDifferences | None:
+    return solution.state.space.grid if isinstance(solution, GridSolution) else None
 
 
-def on_grid(reference: Solution, grid: FiniteDifferences | None) -> Solution:
+def on_grid(reference: Solution, grid: FiniteDifferences | None) -> AnySolution:
     """The same front by the paper's scheme, or unchanged if there is no grid."""
     if grid is None:
         return reference
@@ -49,7 +51,7 @@ def on_grid(reference: Solution, grid: FiniteDifferences | None) -> Solution:
     return _measured(found, reference)
 
 
-def check_on_grid(state: State, family: Family, tol: float) -> Solution:
+def check_on_grid(state: State[Differences], family: Family, tol: Tolerance) -> GridSolution:
     """Find the adaptive front that a front on a grid approximates."""
     left, right = state.space.nodes(state)[[0, -1]]
     nodes = graded(left, min(right / 2, 12 / state.wavenumber), 0.5 / state.wavenumber)
@@ -58,7 +60,7 @@ def check_on_grid(state: State, family: Family, tol: float) -> Solution:
     )
 
 
-def _measured(state: State, reference: Solution) -> Solution:
+def _measured(state: State[Differences], reference: Solution) -> GridSolution:
     family, found, value_error = reference.family, reference.asymptotics, 0.0
     speed_error = abs(state.c - reference.state.c) + reference.speed_error
     excess = speed_error / max(abs(state.c), state.layout.speed)
@@ -67,5 +69,5 @@ def _measured(state: State, reference: Solution) -> Solution:
         excess = max(excess, value_error / parameter_scale(state, index))
         linear = spreading(Symbol(*state.system.symbol(state.ahead, state.p)))
         found = replace(found, linear=linear, wake=wake_of(state)[0])
-    errors = speed_error, value_error, excess / reference.tol
-    return Solution(state, state, family, found, reference.tol, *errors, reference=reference)
+    errors = speed_error, value_error, excess / reference.tol.requested
+    return GridSolution(state, reference, found, *errors)

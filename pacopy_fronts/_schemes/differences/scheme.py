@@ -6,6 +6,7 @@ from math import comb, factorial
 import numpy as np
 
 from ..._arguments import finite_number
+from ..._arrays import Entries, bordered, entries_of
 from ..._bvp.far_field import FarField
 from ..._bvp.layout import Layout
 from ..._bvp.state import Scheme, Solver, State
@@ -77,7 +78,7 @@ class Differences(Scheme):
         self.size = (count + 1) * n
         top = len(layout.terms) - 1
         self._plus, self._minus = _cutoff(self.x, grid.steepness, top)
-        self._leader = [layout.tail.fields[layout.tail.pivot]] if layout.tail else []
+        self._leader = [layout.tail.leader] if layout.tail else []
         parity = np.where(np.isin(np.arange(n), self._leader), 1.0, -1.0)
         self._stencils = []
         for k in range(top + 1):
@@ -101,7 +102,7 @@ class Differences(Scheme):
         return jets.reshape(len(jets), -1, len(self._rows), len(x))
 
     def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
-        sizes, phase = self.layout.amplitudes, self.layout.phase
+        sizes, phase = self.layout.amplitudes, self.layout.phase.field
         w, jump = np.split(core.reshape(-1, len(sizes)), [-1])
         local = np.array([(w[at] * weights).sum(axis=1).T for at, weights in self._stencils])
         local = (local + self._minus[:, None] * jump.T) * sizes[:, None]
@@ -117,7 +118,7 @@ class Differences(Scheme):
         equations, deviation = far.equations(jets.reshape(shape), cut.reshape(shape))
         height = (jets + cut)[:, 0, phase, self._pinned] / sizes[phase] - jump[
             0, phase
-        ] * self.layout.level
+        ] * self.layout.phase.level
         ends = np.concatenate([w[0], (w[-1] + w[-2])[self._leader]])
         rows = (equations.transpose(0, 2, 1) * self._rows).reshape(len(jets), -1)
         return np.hstack(
@@ -125,7 +126,11 @@ class Differences(Scheme):
         ), deviation
 
     def factor(self, far: FarField, jets: Array, border: Array, shift: float) -> Solver:
-        count, n, phase = len(self.x), len(self._rows), self.layout.phase
+        entries = bordered(self.entries(far, jets, shift), border)
+        return factor(*entries, len(border), pivoting=0.01)
+
+    def entries(self, far: FarField, jets: Array, shift: float = 0.0) -> Entries:
+        count, n, phase = len(self.x), len(self._rows), self.layout.phase.field
         slopes = far.jacobian(jets, shift).reshape(count, n, -1, n)
         slopes = slopes * self._rows[:, None, None] * self.layout.amplitudes
         index, last = np.arange(self.size).reshape(-1, n), self.size + len(self._leader)
@@ -145,15 +150,12 @@ class Differences(Scheme):
             (
                 np.array(last),
                 index[-1, phase],
-                self._phase @ (self._minus[0, self._pinned] - self.layout.level),
+                self._phase @ (self._minus[0, self._pinned] - self.layout.phase.level),
             ),
-            (np.arange(len(border))[:, None], np.arange(self.size, len(border)), border),
         ]
-        parts = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]
-        rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
-        return factor(rows, columns, values, len(border), pivoting=0.01)
+        return entries_of(blocks)
 
-    def _cut_off(self, state: State, x: Array, jump: Array) -> Array:
+    def _cut_off(self, state: State[Scheme], x: Array, jump: Array) -> Array:
         """The smoothly cut far field less the sharply cut one, over the amplitudes."""
         plus, minus = _cutoff(x, self.grid.steepness, 0)
         values = np.outer(jump, minus[0])
@@ -162,23 +164,25 @@ class Differences(Scheme):
             values += tail * np.where(x < 0, plus[0], -minus[0]) / self.layout.amplitudes[:, None]
         return values
 
-    def core_at(self, state: State, x: Array) -> Array:
+    def core_at(self, state: State[Scheme], x: Array) -> Array:
         from scipy.interpolate import make_interp_spline
 
         w, jump = np.split(state.core.reshape(-1, len(self._rows)), [-1])
         values = make_interp_spline(self.x, w, k=5)(np.clip(x, self.x[0], self.x[-1])).T
         return values * (x <= self.x[-1]) + self._cut_off(state, x, jump[0])
 
-    def sample(self, state: State) -> State:
+    def sample(self, state: State[Scheme]) -> "State[Differences]":
         """A front from another space, as a guess in this one."""
         sizes, still = self.layout.amplitudes, np.zeros(len(self._rows))
         jump = state.space.left_end(state) / sizes
         w = state.weighted(self.x, still, far=False) / sizes[:, None]
         w -= self._cut_off(state, self.x, jump)
-        return replace(state, space=self, core=np.append(w.T, jump))
+        return State(
+            state.system, state.p, state.ahead, self, np.append(w.T, jump), *state.scalars.tolist()
+        )
 
-    def left_end(self, state: State) -> Array:
+    def left_end(self, state: State[Scheme]) -> Array:
         return state.core[-len(self._rows) :] * self.layout.amplitudes
 
-    def nodes(self, state: State) -> Array:
+    def nodes(self, state: State[Scheme]) -> Array:
         return self.x

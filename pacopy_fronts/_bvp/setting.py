@@ -1,0 +1,84 @@
+"""The two rest states and the scales for which a layout is made."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._dispersion.modes import annihilator, travelling
+from .._dispersion.symbol import Symbol
+from .._model.system import System
+from .._types import Array
+from .phase_condition import PhaseCondition
+
+Block = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What a layout is made for. `senses` are the signs of the fields' tails, if they are known."""
+
+    system: System
+    p: tuple[float, ...]
+    ahead: Array
+    edge: Symbol
+    behind: Symbol
+    c: float
+    length: float
+    amplitudes: Array
+    phase: PhaseCondition
+    senses: Array | None = None
+
+    def scaled(self, symbol: Symbol, lam: float = 0.0) -> Array:
+        """The symbol's coefficients for xi-derivatives of fields over their amplitudes."""
+        coefficients = travelling(symbol, self.c, lam) * self.amplitudes
+        return coefficients * self.length ** -np.arange(len(coefficients))[:, None, None].astype(
+            float
+        )
+
+    def modes(self, symbol: Symbol, lam: float, orders: tuple[int, ...]) -> dict[Block, Array]:
+        """The spatial roots in xi: by block, unless a block's roots do not match its orders."""
+        found = {b: symbol.restrict(b).roots(self.c, lam) * self.length for b in symbol.blocks}
+        if all(len(roots) == sum(orders[j] for j in block) for block, roots in found.items()):
+            return found
+        return {tuple(range(len(orders))): symbol.roots(self.c, lam) * self.length}
+
+
+def projection(
+    coefficients: Array, orders: tuple[int, ...], block: Block, roots: Array, keep: Array
+) -> Array:
+    """Boundary conditions that admit just those modes of a block that `keep` marks."""
+    own = coefficients.take(block, 1).take(block, 2)
+    part = annihilator(own, [orders[j] for j in block], roots, keep)
+    whole = np.zeros((*part.shape[:2], len(orders)))
+    whole[..., block] = part
+    return whole
+
+
+def field_sizes(edge: Symbol, behind: Symbol, ahead: Array, heights: Array) -> Array:
+    """Each field's size. One that does not move gets the size at which it would matter."""
+    sizes = np.abs(heights)
+    couplings = np.abs(edge.coefficients[0]) + np.abs(behind.coefficients[0])
+    terms = couplings @ sizes
+    for j in np.flatnonzero(sizes == 0):
+        driven = (couplings[:, j] > 0) & (terms > 0)
+        sizes[j] = abs(ahead[j]) or (terms[driven] / couplings[driven, j]).min(initial=np.inf)
+    return np.where(np.isfinite(sizes), sizes, 1.0)
+
+
+def term_sizes(setting: Setting, shifts: tuple[float, float] = (0, 0)) -> Array:
+    """`Layout.terms`."""
+    scaled = setting.scaled(setting.behind, shifts[0]), setting.scaled(setting.edge, shifts[1])
+    return np.maximum(*(np.abs(coefficients).sum(axis=2) for coefficients in scaled))
+
+
+def natural_speed(setting: Setting) -> float:
+    """A speed that is small against the front's own, but not zero when drift cancels that."""
+    symbols, amplitudes = (setting.edge, setting.behind), setting.amplitudes
+    inertia = np.abs(setting.edge.mass) @ amplitudes
+    for order in (0, *range(2, len(setting.edge.coefficients))):
+        force = np.maximum(*(np.abs(s.coefficients[order]) @ amplitudes for s in symbols))
+        if (active := force * inertia > 0).any():
+            return (
+                float((force[active] / inertia[active]).min()) * setting.length ** (1 - order) / 8
+            )
+    return abs(setting.c) or 1.0

@@ -1,0 +1,62 @@
+"""The wake: the state that a front ends at behind, and the conditions that lead it there."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._arrays import subdivided
+from .._dispersion.symbol import Symbol
+from .._errors import FrontError, ModelError
+from .._rest_states.singular import extinction
+from .._types import Array
+from .setting import Setting, projection
+from .state import Scheme, State
+
+# Roots closer than this to each other or to the imaginary axis, in units of xi, count as on it.
+NEUTRAL = 1e-7
+# The share of a field's height that even a first guess has right.
+_CLEAR = 1e-3
+
+
+def require_fredholm(
+    edge: Symbol, behind: Symbol, c: float, length: float, wake: Callable[[], str]
+) -> float:
+    """Check the wake's mode count, and return the slowest rate at which a front can leave it."""
+    roots = behind.roots(c).real
+    found, needed = int((roots * length < -NEUTRAL).sum()), edge.from_left(c)
+    if found != needed:
+        raise ModelError(
+            f"the wake ({wake()}) breaks the Fredholm hypothesis: at speed {c:.6g} it has {found} "
+            f"decaying spatial modes, and an isolated front needs {needed}. It is unstable, so "
+            "the invasion probably goes on in a second front; choose the wake of a single stage"
+        )
+    return float(roots[roots * length > NEUTRAL].min(initial=np.inf))
+
+
+def wake_of(state: State[Scheme]) -> tuple[Array, Array | None]:
+    """The equilibrium at the front's left end, and a point beside it if it is singular."""
+    system, amplitudes = state.system, state.layout.amplitudes
+    end = state.ahead + state.space.left_end(state)
+    typed = system.wake(state.p)
+    guess = np.where(np.abs(end) <= 1e-11 * amplitudes, 0.0, end)
+    guess = np.where(np.abs(typed - end) <= 1e-10 * amplitudes, typed, guess)
+    wake = system.settle(guess, state.p, amplitudes)
+    if singular := extinction(system, state.p, end, amplitudes, wake):
+        # The direction of approach is read where the fields stand clear of the errors of any mesh.
+        path = state.deviation(subdivided(state.space.nodes(state), 4)).T + state.ahead
+        clear = (np.abs(path - singular[0]) > _CLEAR * amplitudes).any(axis=1)
+        return extinction(system, state.p, path[clear.argmax()], amplitudes, None) or singular
+    if wake is None or (np.abs(wake - end) > 0.25 * amplitudes).any():
+        raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
+    wake[np.abs(wake) <= 1e-12 * amplitudes] = 0.0
+    if (np.abs(wake - state.ahead) <= 1e-6 * amplitudes).all():
+        raise FrontError("the wake has merged with the invaded state")
+    return wake, None
+
+
+def conditions_behind(setting: Setting, orders: tuple[int, ...], lam: float) -> Array:
+    """The core's boundary conditions behind: no mode may grow towards the left."""
+    scaled, modes = setting.scaled(setting.behind, lam), setting.modes(setting.behind, lam, orders)
+    return np.concatenate(
+        [projection(scaled, orders, b, roots, roots.real >= -NEUTRAL) for b, roots in modes.items()]
+    )
