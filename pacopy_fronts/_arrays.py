@@ -27,3 +27,8 @@ def bordered(entries: Entries, border: Array) -> Entries:
     """A square matrix with as many rows as `border`, which holds its last columns."""
     size, extra = border.shape
     return entries_of([entries, (np.arange(size)[:, None], np.arange(size - extra, size), border)])
+
+
+EPS = float(np.finfo(float).eps)
+TINY = 1e-300
+"""Keeps a quotient or a logarithm finite where its argument is zero."""

@@ -1,5 +1,6 @@
 """Numbers printed with the digits that their errors support."""
 
+import math
 from math import floor, isfinite, log10
 
 
@@ -24,3 +25,31 @@ def table(header: list[str], rows: list[list[str]], limit: int | None = None) ->
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))
     return "\n".join(lines)
+
+
+# The leading digits of round values in a decade, from the densest set to the sparsest.
+_LEADS = (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9), range(1, 10), (1, 2, 5)
+# Over a wider ratio than this, even steps would skip the lower decade.
+_GEOMETRIC = 30
+# Values that are closer than this share of their size, or than the least number, are not round.
+_CLOSEST, _LEAST = 1e-9, 1e-290
+
+
+def round_values(low: float, high: float, most: int = 12) -> tuple[float, ...]:
+    """The ends, and up to about `most` round values between them.
+
+    A row at a rounded parameter would not hold to the digits of its speed, so a study lands on
+    these. Zero is left out, because models tend to degenerate there.
+    """
+    if 0 < _GEOMETRIC * low <= high:
+        decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
+        leads = next((own for own in _LEADS if high <= low * 10 ** (most / len(own))), (1,))
+        inner = [float(f"{m}e{e}") for e in decades[:: len(decades) // most + 1] for m in leads]
+    elif (least := high / most - low / most) > _CLOSEST * max(abs(low), abs(high), _LEAST):
+        decade = math.floor(math.log10(least))
+        lead = next(m for m in (1, 2, 5, 10) if m * 10.0**decade >= least)
+        first = math.floor(low / (lead * 10.0**decade))
+        inner = [float(f"{k * lead}e{decade}") for k in range(first, first + most + 2) if k]
+    else:
+        inner = []
+    return low, *(value for value in inner if low < value < high), high

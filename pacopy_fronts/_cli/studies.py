@@ -7,13 +7,14 @@ from typing import Any
 
 import pacopy_fronts as pf
 
+from .._digits import round_values
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._model.model import Model
 from .caveats import listening
 from .job import Job
 from .outcome import Outcome
 from .outputs import is_native
-from .tables import points, round_values, rows, title
+from .tables import points, rows, title
 
 Progress = Callable[[float], None] | None
 

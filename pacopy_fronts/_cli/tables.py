@@ -1,6 +1,5 @@
 """The printed form of a scan, a curve or a map."""
 
-import math
 from collections.abc import Collection
 from dataclasses import replace
 from itertools import product
@@ -10,28 +9,7 @@ from .._digits import rounded, table
 from .._model.model import Model
 from .job import Job
 
-_ROWS = 12
 _MAP_ROWS = 60
-
-
-def round_values(low: float, high: float) -> tuple[float, ...]:
-    """The ends, and up to a dozen round values between them.
-
-    A row at a rounded parameter would not hold to the digits of its speed, so a study lands on
-    these. Zero is left out, because models tend to degenerate there.
-    """
-    if 0 < 30 * low <= high:
-        decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
-        leads = (1, 2, 5) if high <= 1e4 * low else (1,)
-        inner = [float(f"{m}e{e}") for e in decades[:: len(decades) // _ROWS + 1] for m in leads]
-    elif (least := high / _ROWS - low / _ROWS) > 1e-9 * max(abs(low), abs(high), 1e-290):
-        decade = math.floor(math.log10(least))
-        lead = next(m for m in (1, 2, 5, 10) if m * 10.0**decade >= least)
-        first = math.floor(low / (lead * 10.0**decade))
-        inner = [float(f"{k * lead}e{decade}") for k in range(first, first + _ROWS + 2) if k]
-    else:
-        inner = []
-    return low, *(value for value in inner if low < value < high), high
 
 
 def rows(branch: Any, at: Collection[float]) -> list[str]:

@@ -2,26 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from math import sqrt
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._errors import FrontError
 from .._types import Array
-from .corrector import correct, slope
-from .power_law import chart, chart_slope, exponent, unchart
-from .step_control import Corrector, Monitor, Point, Problem, StepControl, StepFailed, length
+from .corrector import correct, finite_residual, slope
+from .predictor import predictor
+from .step_control import Corrector, Ended, Monitor, Point, Problem, StepControl, StepFailed, length
 
 T = TypeVar("T")
-
-
-class Ended(FrontError):
-    """The branch cannot be followed further. `beyond` is a value just past its end."""
-
-    def __init__(self, reason: str, beyond: float = np.nan) -> None:
-        super().__init__(reason)
-        self.beyond = beyond
 
 
 class Stepper:
@@ -39,14 +31,15 @@ class Stepper:
         step: float,
         monitor: Monitor | None = None,
         corrector: Corrector = correct,
-        passed: Iterable[float] = (),
+        passed: ArrayLike = (),
     ) -> None:
         self.problem, self.control, self.monitor = problem, control, monitor
-        self._passed = tuple(passed)
+        self._passed = np.array(passed)
         self._corrector, self.step = corrector, abs(step)
         self.point = self._oriented(u, lmbda, slope(problem, u, lmbda), 0 * u, step)
         self._before: Point | None = None
         self._wary = False
+        self._reading: tuple[Array, float, float] | None = None
 
     @property
     def finished(self) -> bool:
@@ -73,41 +66,20 @@ class Stepper:
         return length(self.problem, b.u - a.u, b.lmbda - a.lmbda, scale)
 
     def _predictor(self) -> Callable[[float], tuple[Array, float]]:
-        """From a step to u and lmbda, by the cubic through the last two points and tangents."""
-        a, b, problem = self._before, self.point, self.problem
-        if a is None:
-            return lambda h: (b.u + h * b.du, b.lmbda + h * b.dlmbda)
-        scale, power = self.control.scale(b.lmbda), 1.0
-        squares = problem.inner(a.du, a.du), problem.inner(b.du, b.du)
-        if a.dlmbda * b.dlmbda > 0 and self.control.scale(a.lmbda) != scale:
-            slopes = sqrt(squares[0]) / abs(a.dlmbda), sqrt(squares[1]) / abs(b.dlmbda)
-            power = exponent(a.lmbda, b.lmbda, slopes, 0.0)
-        chord, back = a.u - b.u, chart(a.lmbda, b.lmbda, power)
-        pace = a.dlmbda * chart_slope(a.lmbda, b.lmbda, power)
-        unit = 1 / sqrt(squares[0] + (pace / scale) ** 2)
-        # An arc that turns by theta is longer than its chord by theta^2 / 24.
-        turn = unit * (problem.inner(a.du, b.du) + pace * b.dlmbda / scale**2)
-        gap = length(problem, chord, back, scale) * (1 + (1 - turn) / 12)
+        return predictor(self.problem, self.control, self._before, self.point)
 
-        def predict(h: float) -> tuple[Array, float]:
-            du, dlmbda = h * b.du, h * b.dlmbda
-            if h <= 4 * gap:
-                t = h / gap
-                w = t * t * (3 + 2 * t), unit * gap * t * t * (1 + t), gap * t * t * (2 + t)
-                bend = w[0] * chord + w[1] * a.du + w[2] * b.du
-                shift = w[0] * back + w[1] * pace + w[2] * b.dlmbda
-                if length(problem, bend, shift, scale) <= 0.5 * h:  # else the cubic has run wild
-                    du, dlmbda = du + bend, dlmbda + shift
-            return b.u + du, unchart(dlmbda, b.lmbda, power)
-
-        return predict
-
-    def _stop_before(self, lmbda: float, more: tuple[float, ...] = ()) -> float | None:
+    def _stop_before(self, lmbda: float, more: Iterable[float] = ()) -> float | None:
         """The first target or bound on the way from the current point to lmbda."""
         control, here = self.control, self.point.lmbda
         stops = (control.low, control.high, *control.targets, *more)
         passed = [s for s in stops if here < s <= lmbda or lmbda <= s < here]
         return min(passed, key=lambda s: abs(s - here), default=None)
+
+    def _last_passed(self, lmbda: float, reach: float) -> float | None:
+        """The passed value nearest to lmbda. A step that ends on it spares the batch a point."""
+        low, high = sorted(((self.point.lmbda + lmbda) / 2, reach))
+        near = self._passed[(low < self._passed) & (self._passed < high)]
+        return float(near[np.abs(near - lmbda).argmin()]) if len(near) else None
 
     def _solve(self, u: Array, lmbda: float, fixed: bool) -> tuple[Point, float]:
         last = self.point
@@ -134,7 +106,10 @@ class Stepper:
         last, scale = self.point, self.control.scale(self.point.lmbda)
         u, lmbda = self._predictor()(h)
         # A stop just beyond the step is taken now, so that no sliver is left.
-        if (stop := self._stop_before(lmbda + 0.3 * (lmbda - last.lmbda))) is not None:
+        reach = lmbda + 0.3 * (lmbda - last.lmbda)
+        if (stop := self._stop_before(reach)) is None and not self.control.folds:
+            stop = self._last_passed(lmbda, reach)
+        if stop is not None:
             point, rate = self._land(h, lmbda, stop)
         else:
             point, rate = self._solve(u, lmbda, False)
@@ -163,16 +138,25 @@ class Stepper:
         growth = min((0.1 / (rate + 1e-9)) ** 0.4, angle / (np.arccos(min(turn, 1.0)) + 1e-9))
         return self._watched(point), float(growth)
 
+    def _read(self, point: Point, gap: float) -> tuple[float, float]:
+        """The monitor, and its derivative along the branch."""
+        assert self.monitor
+        value, h = self.monitor(point.u, point.lmbda), 1e-6 * gap
+        return value, (
+            self.monitor(point.u + h * point.du, point.lmbda + h * point.dlmbda) - value
+        ) / h
+
     def _watched(self, point: Point) -> Point:
         """The monitor's first zero up to this point, or else the point."""
         if self.monitor is None:
             return point
-        last, monitor, gap = self.point, self.monitor, self._distance(self.point, point)
-        a, b = (monitor(p.u, p.lmbda) for p in (last, point))
-        da, db = (
-            (monitor(p.u + 1e-6 * gap * p.du, p.lmbda + 1e-6 * gap * p.dlmbda) - value) * 1e6
-            for p, value in ((last, a), (point, b))
-        )
+        last, gap = self.point, self._distance(self.point, point)
+        if self._reading is None or self._reading[0] is not last.u:
+            self._reading = last.u, *self._read(last, gap)
+        _, a, da = self._reading
+        b, db = self._read(point, gap)
+        self._reading = point.u, b, db
+        da, db = gap * da, gap * db
         start = 0.0 if last.zero or abs(a) <= 1e-7 * abs(da) else a
         side = np.sign(start or da)
         t = np.linspace(0, 1, 17)[1:]
@@ -187,7 +171,7 @@ class Stepper:
         return self._zero(point, a, b) if start * b < 0 else point
 
     def _zero(self, end: Point, fa: float, fb: float) -> Point:
-        """The Illinois method along the chord."""
+        """The method of Anderson and Björck along the chord."""
         assert self.monitor
         a, b, size = self.point, end, abs(fa - fb)
         for _ in range(40):
@@ -199,7 +183,9 @@ class Stepper:
                 or self._distance(new, b) <= self.control.tol
             ):
                 return replace(new, zero=True)
-            a, fa = (b, fb) if value * fb < 0 else (a, fa / 2)
+            a, fa = (
+                (b, fb) if value * fb < 0 else (a, fa * (1 - value / fb if value / fb < 1 else 0.5))
+            )
             b, fb = new, value
         raise StepFailed("the monitor's zero cannot be located")
 
@@ -207,11 +193,9 @@ class Stepper:
     def _require_finite(self, point: Point) -> None:
         """Where a branch ends, Newton's last correction may leave the equations' domain."""
         try:
-            finite = self.problem.norm2_r(self.problem.f(point.u, point.lmbda)) < 1e90
+            finite_residual(self.problem, point.u, point.lmbda)
         except ArithmeticError:
-            finite = False
-        if not finite:
-            raise StepFailed("the equations are not finite")
+            raise StepFailed("the equations are not finite") from None
 
     def advance(self, accept: Callable[[Point], T]) -> T:
         """Take one step, and return what `accept` makes of it. Raises Ended if there is none.

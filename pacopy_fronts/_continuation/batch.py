@@ -8,7 +8,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from .._arrays import TINY
 from .._bvp.equations import BoundaryValueProblem
+from .._bvp.newton import Strategy, iterate
 from .._bvp.state import State
 from .._errors import FrontError
 from .._schemes.collocation.adaptation import converge
@@ -17,11 +19,19 @@ from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import impoverish, project
 from .._types import Array
 from .power_law import LOGARITHM, chart, chart_slope, exponent
+from .predictor import hermite
 
-_MAX_ITERATIONS = 12
-# Errors may peak between the neighbours.
+# The Jacobian is a blend of the neighbours', so it cannot be renewed, and may contract unevenly.
+_CHORD = Strategy(steps=11, trust=0.4, reuse=0.4, safety=6.0)
+# Errors may peak between the neighbours, by up to this factor.
 _SAFETY = 1.3
+# A slope by the parameter is a difference over this share of the span.
 _NUDGE = 1e-5
+# The iteration leaves this share of the goal in the scalars, and ten times as much in the core.
+_LEFT, _CORE = 0.08, 10
+# A speed that lies further outside its neighbours', in the front's own unit of speed, belongs to a
+# front that is too unlike them to share their errors.
+_BULGE = 0.01
 
 
 def _on_mesh_of(a: Solution, b: Solution, along: int) -> Solution | None:
@@ -32,7 +42,7 @@ def _on_mesh_of(a: Solution, b: Solution, along: int) -> Solution | None:
 
 
 @np.errstate(all="ignore")
-def between(a: Solution, b: Solution, along: int, values: Array) -> list[Solution] | None:
+def fronts_between(a: Solution, b: Solution, along: int, values: Array) -> list[Solution] | None:
     """The fronts at these values of a parameter, or None if they must be solved one by one."""
     # Past the transition the inverse grows exponentially with the domain, and serves no neighbour.
     shallow = not b.family.double_root and (b.asymptotics.nu - b.asymptotics.partner).real > 0
@@ -48,10 +58,20 @@ def _nudge(value: float, other: float) -> float:
     return _NUDGE * float(value * np.log(other / value) if value * other > 0 else other - value)
 
 
-def _secant(step: Array, last: Array) -> Array:
-    """Anderson's weight for each column: it makes step - weight * (step - last) least."""
-    change = step - last
-    return np.einsum("ij,ij->j", step, change) / (np.einsum("ij,ij->j", change, change) + 1e-300)
+class _Anderson:
+    """Acceleration by the secant through the last two corrections, for each column."""
+
+    def __init__(self, heights: Array) -> None:
+        self._heights = heights
+        self._last: tuple[Array, Array] | None = None
+
+    def __call__(self, u: Array, step: Array) -> Array:
+        last, self._last = self._last, (scaled := step / self._heights, plain := u - step)
+        if last is None:
+            return step
+        change = scaled - last[0]
+        square = np.einsum("ij,ij->j", change, change) + TINY
+        return step + np.einsum("ij,ij->j", scaled, change) / square * (plain - last[1])
 
 
 def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution] | None:
@@ -79,35 +99,25 @@ def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution
     # Inverses tend to vary like a negative power of the parameter.
     bent = min(power, LOGARITHM) if first * last > 0 else 1.0
     blend = chart(values, first, bent) / chart(last, first, bent)
-    cubics = [(1 + 2 * t) * (1 - t) ** 2, t * t * (3 - 2 * t), t * (1 - t) ** 2, t * t * (t - 1)]
-    u = np.hstack([ends, slopes]) @ cubics
-    goal, before = 0.08 * b.tol.goal, np.inf
     heights = np.abs(ends).max(axis=1, keepdims=True).clip(1)
-    heights[:core] = 10 * heights.max()
-    rate, last_step, last_u = 0.0, u, u
-    for iteration in range(_MAX_ITERATIONS):
-        # A blend of the two inverses errs only by the square of the span.
+    heights[:core] = _CORE * heights.max()
+
+    def correction(u: Array) -> Array:
+        """A blend of the two inverses errs only by the square of the span."""
         residuals = problem.residuals(u, values)
-        step, other = a.inverse.solve(residuals), b.inverse.solve(residuals)
+        step, other = inverses[0].solve(residuals), inverses[1].solve(residuals)
         step[core:] *= ratios[0]
         other[core:] *= ratios[1]
-        step += (other - step) * blend
-        u = u - step
-        step /= heights
-        size = np.abs(step).max()
-        # What a step leaves is judged by the slowest contraction so far, not an accelerated one.
-        rate = max(rate, size / before)
-        left = size * (min(1.0, 6 * rate) if iteration else 1.0)
-        if left <= goal:
-            break
-        if not size < 0.4 * before:
-            return None
-        plain = u
-        if iteration:
-            u = u - _secant(step, last_step) * (u - last_u)
-        before, last_step, last_u = size, step, plain
-    else:
-        return None
+        return step + (other - step) * blend
+
+    u, left, _ = iterate(
+        lambda u: (correction(u), correction),
+        np.hstack([ends, slopes]) @ hermite(t),
+        lambda step, u: np.abs(step / heights).max(),
+        _LEFT * b.tol.goal,
+        _CHORD,
+        _Anderson(heights),
+    )
     slack = left * heights[core:, 0] * problem.units
     slack[0] *= b.family.pure_tail  # a pulled front reports the linear speed
     errors = (
@@ -116,6 +126,9 @@ def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution
     )
     space, excess = b.base.space, max(a.excess, b.excess)
     if _SAFETY * excess + left / b.tol.goal > 1:
+        return None
+    speeds, bulge = u[problem.place("c")] * problem.units[0], _BULGE * b.state.layout.speed
+    if np.abs(2 * speeds - a.state.c - b.state.c).max() > abs(a.state.c - b.state.c) + 2 * bulge:
         return None
     kept = impoverish(np.arange(core), space)
     solutions = []

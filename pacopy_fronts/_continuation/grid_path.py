@@ -1,6 +1,6 @@
 """The selected front at each point of a task.
 
-A run starts as `find_invasion` does, with no guess, and goes on by steps and short leaps. That a
+A run starts as `find_invasion` does, with no guess, and goes on by continuation. That a
 front can be continued does not make it the selected one, so there are three levels of proof:
 
 - Every point has the right tail, linear speed, wake and mode counts.
@@ -11,6 +11,7 @@ Where a proof fails, the points before it are computed with no guess, back to on
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -19,17 +20,13 @@ from .._results.front import Front
 from .._results.invasion import Invasion
 from .._schemes.collocation.solution import Solution
 from .._selection.audit import may_be_displaced, rejection
-from .._selection.caveats import of_front
+from .._selection.caveats import of_front, unstable_wake
 from .._selection.invasion import Inquiry
-from .._stability.marginal import margin
-from .._start.start import leaves_given_wake
-from .leaps import fronts
-from .neighbours import Trail, checked, signs
+from .grid_lines import NUMERICAL, fronts_along, signs
 from .task import Outcome, Task
 
-# A front is in the sample if a parameter has changed by this share since the last one, or if it
-# lies this far from its guess, since Newton's method may then have jumped to another front.
-_CHANGE, _SURPRISE = 0.5, 0.1
+# A front is in the sample if a parameter has changed by this share since the last one.
+_CHANGE = 0.5
 
 
 def run_task(task: Task, withdrawn: Callable[[], bool] = lambda: False) -> list[Outcome]:
@@ -58,13 +55,16 @@ def outcomes_along(task: Task) -> Iterator[list[Outcome]]:
 
 def _afresh(task: Task, place: int) -> Solution | Invasion | Exception:
     """The front that leads the invasion, or the invasion if no steady front does."""
+    values = dict(zip(task.model.parameters, task.points[place], strict=True))
     try:
-        values = dict(zip(task.model.parameters, task.points[place], strict=True))
         inquiry = Inquiry(task.model.with_parameters(**values), task.tol, thorough=False)
         exact = inquiry.leader and inquiry.leader.solution.tol <= task.tol
         return inquiry.solution() if exact else inquiry.invasion()
-    except Exception as error:  # one point must not cost the whole map
+    except NUMERICAL as error:
         return error
+    except Exception as fault:
+        fault.add_note(f"at the point {values} of a map")
+        raise
 
 
 def _outcome(task: Task, place: int, result: Solution | Invasion | Exception) -> Outcome:
@@ -72,43 +72,37 @@ def _outcome(task: Task, place: int, result: Solution | Invasion | Exception) ->
     if isinstance(result, Exception):
         prefix = "" if isinstance(result, FrontError) else f"{type(result).__name__}: "
         return Outcome(number, "failed", reason=f"{prefix}{result}")
-    found = Front(task.model, result, of_front(result)) if isinstance(result, Solution) else result
+    found = _front(task, result) if isinstance(result, Solution) else result
     codes = " ".join(caveat.code for caveat in found.caveats)
     return Outcome(number, found.kind, found.speed, found.error, caveats=codes)
 
 
+def _front(task: Task, solution: Solution) -> Front:
+    # Data between non-negative states stay so, which spares most points a look at their profiles.
+    ends = np.array([solution.state.ahead, solution.asymptotics.wake]).T
+    below = solution.state.system.to_typed(ends).min() < 0
+    return Front(task.model, solution, of_front(solution) if below else (*unstable_wake(solution),))
+
+
 def _continued(task: Task, begin: int, first: Solution) -> tuple[list[Outcome], int]:
     """A run of fronts, and the number of them before those that a failed sample puts in doubt."""
-    trail, sample, proven = Trail(first), first, 0
+    sample, proven = first, 0
     outcomes: list[Outcome] = []
-    for place, (solution, surprise) in enumerate(fronts(trail, task.points[begin:]), begin):
-        try:
-            if not leaves_given_wake(solution):
-                break
-        except Exception:  # the start with no guess will say what is wrong
-            break
-        due = len(outcomes) + 1 - proven >= task.stride or surprise > _SURPRISE
+    for place, solution in enumerate(fronts_along(task.model, first, task.points[begin:]), begin):
+        due = len(outcomes) + 1 - proven >= task.stride
         if due or _differs(sample, solution) or may_be_displaced(task.model, solution):
-            if (passed := _passed(task, solution)) is None:
+            if not _passes(task, solution):
                 return outcomes, proven
-            if solution is trail.last:
-                trail.keep(passed)
-            sample = solution = passed
-            proven = len(outcomes) + 1
+            sample, proven = solution, len(outcomes) + 1
         outcomes.append(_outcome(task, place, solution))
     return outcomes, len(outcomes)
 
 
-def _passed(task: Task, rough: Solution) -> Solution | None:
-    """The checked front, if it passes the full verdict."""
-    try:
-        solution = checked(rough)
-        # The signs of alpha since the last sample were read off the same mesh as this one.
-        sure = margin(solution) > 0.8 * margin(rough)
-        good = sure and rejection(task.model, solution) is None
-        return solution if good else None
-    except Exception:
-        return None
+def _passes(task: Task, solution: Solution) -> bool:
+    """The full verdict. If it fails to be reached, the start with no guess will say why."""
+    with suppress(*NUMERICAL):
+        return rejection(task.model, solution) is None
+    return False
 
 
 def _differs(a: Solution, b: Solution) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._selection.candidates import wake_of
-from .follow import Plan
+from .plan import Plan
 
 # A jump between two fronts is located to the first share of the range, and the edge of a stretch
 # without a front, whose points are slow, to the second.

@@ -16,9 +16,10 @@ from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import as_family
 from .._selection.audit import displaced, may_be_displaced, rejection
 from .._stability.marginal import AT_TRANSITION, margin, obeys_sturm, objection, outrun
-from .arclength import Ended
-from .follow import Plan, explained, follow, with_round_values
+from .follow import explained, follow
 from .pieces import Piece, is_same, locate_jump
+from .plan import Plan, with_round_values
+from .step_control import Ended
 
 _MAX_PIECES = 12
 _MAX_TRANSITIONS = 200

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from math import log, sqrt
 from typing import Protocol
 
+import numpy as np
+
 from .._errors import FrontError
 from .._types import Array
 
@@ -38,6 +40,7 @@ class StepControl:
     stride: float = 1 / 24
     least: float = 1e-7
     folds: bool = True
+    max_steps: int = 2000
 
     def at(self, share: float) -> float:
         """The value that lies this share of the way from `low` to `high`."""
@@ -82,3 +85,11 @@ Corrector = Callable[
 ]
 """(problem, course, last point, predicted u and lmbda, whether lmbda is fixed) -> the solution,
 -du/dlmbda there, and how much Newton's method contracted at first. Raises StepFailed."""
+
+
+class Ended(FrontError):
+    """The branch cannot be followed further. `beyond` is a value just past its end."""
+
+    def __init__(self, reason: str, beyond: float = np.nan) -> None:
+        super().__init__(reason)
+        self.beyond = beyond

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._bvp.asymptotics import no_steady_front
-from .._dispersion.growth import growth_rate
 from .._dispersion.precursor import Precursor, precursor
 from .._dispersion.resonance import with_resonances
 from .._dispersion.spreading import Spreading
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.solution import AnySolution
+from .essential import wake_instability
 
 AT_TRANSITION = 1e-9
 """Fronts whose margin is within this of zero are at the transition, and count as selected."""
@@ -59,9 +59,8 @@ def objection(solution: Solution, convective: bool = False) -> str | None:
             return str(no_steady_front(faster))
         return "small disturbances spread faster than it moves"
     if obeys_sturm(solution):
-        rate, _, _, noise = growth_rate(solution.asymptotics.behind)
-        if rate > noise:
-            return "the wake is unstable"
+        if reason := wake_instability(solution):
+            return reason
         if not _monotone(solution):
             return "it is not monotone, and so unstable"
         if not solution.state.system.is_part:

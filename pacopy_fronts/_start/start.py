@@ -49,6 +49,8 @@ def leaves_given_wake(solution: Solution) -> bool:
         return True
     wake = own.to_typed(solution.asymptotics.wake)
     given = np.where(np.isnan(typed), wake, typed)
+    if (wake == given).all():
+        return True
     if solution.asymptotics.approach is None:
         if (settled := own.typed.settle(given, state.p)) is None:
             return True

@@ -5,7 +5,7 @@ from contextlib import suppress
 from .._arguments import TOL
 from .._bvp.family import PULLED, transition_in
 from .._bvp.newton import newton
-from .._continuation.follow import Plan, make_plan
+from .._continuation.plan import Plan, make_plan
 from .._continuation.selected_branch import Found, SelectedBranch, within
 from .._errors import FrontError
 from .._model.model import Model

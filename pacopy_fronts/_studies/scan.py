@@ -7,10 +7,11 @@ from itertools import pairwise
 from .._arguments import TOL, Progress
 from .._bvp.family import PULLED, PUSHED, Family
 from .._caveats import warn
-from .._continuation.arclength import Ended
-from .._continuation.follow import Plan, follow, make_plan
+from .._continuation.follow import follow
 from .._continuation.pieces import Piece
+from .._continuation.plan import Plan, make_plan
 from .._continuation.selected_branch import SelectedBranch, pushed_side
+from .._continuation.step_control import Ended
 from .._errors import FrontError, Interrupted
 from .._model.model import Model
 from .._results.branch import COMPLETE, Branch, Diagram

@@ -57,6 +57,9 @@ def sweep(
         if record.done:
             error.args = (f"{error}; the map stopped after {record.done} of {grid.size} points",)
         raise
+    except Exception as fault:
+        vars(fault)["partial"] = record.result()
+        raise
     result = record.result()
     codes = Counter(code for codes in result.caveats.flat for code in codes.split())
     warn(

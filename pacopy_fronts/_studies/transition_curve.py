@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from .._arguments import TOL, Progress
 from .._bvp.parameter_scale import parameter_scale
-from .._continuation.arclength import Ended
-from .._continuation.follow import Plan, follow, make_plan, with_round_values
+from .._continuation.follow import follow
+from .._continuation.plan import Plan, make_plan, with_round_values
+from .._continuation.step_control import Ended
 from .._errors import FrontError, Interrupted, ModelError
 from .._results.branch import COMPLETE, Branch
 from .._results.transition import Transition, require_transition

@@ -22,7 +22,7 @@ import pacopy_fronts as pf
 from pacopy_fronts._cli import execute, main, progress, values
 from pacopy_fronts._cli.commands import cli
 from pacopy_fronts._cli.job import VIEWS
-from pacopy_fronts._cli.tables import round_values
+from pacopy_fronts._digits import round_values
 
 ALLEE = "'n_t = n_xx + n*(1-n)*(1+B*n)'"
 PNG = b"\x89PNG"

@@ -19,7 +19,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pacopy_fronts as pf
-from pacopy_fronts._continuation import grid_path, leaps
+from pacopy_fronts._continuation import follow, grid_path
 from pacopy_fronts._model.model import define
 from pacopy_fronts._parallel import checkpoint as checkpoints
 from pacopy_fronts._parallel import executors, grid, pools
@@ -76,14 +76,14 @@ def starts(monkeypatch):
 @pytest.fixture
 def batches(monkeypatch):
     """The values of each batch that converges between two anchors."""
-    seen, between = [], leaps.between
+    seen, between = [], follow.fronts_between
 
     def spy(a, b, along, values):
         if filled := between(a, b, along, values):
             seen.append(values.tolist())
         return filled
 
-    monkeypatch.setattr(leaps, "between", spy)
+    monkeypatch.setattr(follow, "fronts_between", spy)
     return seen
 
 
@@ -123,7 +123,13 @@ S, BUMP = 100 + np.arange(-12, 13) / 10, "exp(-(100*(s - 100))^2)"
 
 @pytest.mark.parametrize(
     ("level", "height", "kind"),
-    [(0.48, 0.025, "pulled"), (0.2, 0.7, "pulled"), (0.01, -0.02, "bistable")],
+    [
+        (0.48, 0.025, "pulled"),
+        (0.2, 0.7, "pulled"),
+        (0.01, -0.02, "bistable"),
+        (0.4998, 0.0004, "pulled"),
+        (0.0002, -0.0004, "bistable"),
+    ],
 )
 def test_a_window_of_one_point_between_pushed_anchors(
     like_a_large_map, batches, level, height, kind
@@ -133,7 +139,7 @@ def test_a_window_of_one_point_between_pushed_anchors(
     assert result.kind.tolist() == ["pushed"] * 12 + [kind] + ["pushed"] * 12
     assert_exact(result, *nagumo(level + height * (S == 100)))
     # A low bump does not upset the batch, so it is the tests on each point that have found it.
-    assert abs(height) > 0.1 or any(100 in values for values in batches)
+    assert abs(height) > 0.001 or any(100 in values for values in batches)
 
 
 def test_a_window_that_the_front_itself_does_not_feel(like_a_large_map, batches):
@@ -226,16 +232,30 @@ def test_where_stable_fronts_coexist_the_start_from_no_guess_decides(like_a_larg
     assert pf.sweep(Nagumo(), {"mu": mu}).speed == pytest.approx(nagumo(mu)[0] + (mu > 0.275))
 
 
-def test_an_unforeseen_exception_costs_one_point(monkeypatch):
+def fail_below_one(monkeypatch, error):
     inquiry = grid_path.Inquiry
 
     def faulty(model, *args, **options):
-        return inquiry(model, *args, **options) if model.parameters["mu"] > 1 else 1 / 0
+        if model.parameters["mu"] < 1:
+            raise error
+        return inquiry(model, *args, **options)
 
     monkeypatch.setattr(grid_path, "Inquiry", faulty)
-    result = pf.sweep(Nagumo(), {"mu": [1, 4]})
-    assert result.reason[0].startswith("ZeroDivisionError")
+
+
+def test_an_overflow_costs_one_point(monkeypatch):
+    fail_below_one(monkeypatch, OverflowError("too large"))
+    result = pf.sweep(Nagumo(), {"mu": [0.9, 4]})
+    assert result.reason[0] == "OverflowError: too large"
     assert result.speed[1] == pytest.approx(4)
+
+
+def test_a_fault_of_the_package_is_not_taken_for_a_failed_point(monkeypatch):
+    fail_below_one(monkeypatch, IndexError("a slip"))
+    with pytest.raises(IndexError) as caught:
+        pf.sweep(Nagumo(), {"mu": [0.9, 4]})
+    assert "'mu': 0.9" in caught.value.__notes__[0]
+    assert caught.value.partial.kind.tolist() == ["pending"] * 2
 
 
 @settings(max_examples=5)
