@@ -6,6 +6,9 @@ from typing import Any
 
 from ._errors import ModelError
 
+# A target may lie outside its range by this share, as one from `linspace` may.
+_ROUND_OFF = 1e-14
+
 
 def shorten(value: object) -> str:
     """The repr of a user's value, cut to fit in a message."""
@@ -50,7 +53,7 @@ def interval(bounds: Any) -> tuple[float, float]:
 
 def targets(at: Any, low: float, high: float) -> tuple[float, ...]:
     values = [] if at is None else numbers(at if hasattr(at, "__len__") else [at], "`at`")
-    slack = 1e-14 * max(abs(low), abs(high))
+    slack = _ROUND_OFF * max(abs(low), abs(high))
     for value in values:
         if not low - slack <= value <= high + slack:
             raise ModelError(

@@ -32,3 +32,5 @@ def bordered(entries: Entries, border: Array) -> Entries:
 EPS = float(np.finfo(float).eps)
 TINY = 1e-300
 """Keeps a quotient or a logarithm finite where its argument is zero."""
+LARGEST_EXPONENT = 300.0
+"""Exponents are capped here, so that even a product of two such exponentials is finite."""

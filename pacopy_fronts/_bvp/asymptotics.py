@@ -13,6 +13,18 @@ from .family import Family
 from .state import Scheme, State
 from .wake import NEUTRAL, require_fredholm, wake_of
 
+# A pulled front's c and nu are those of the fastest double root if they agree to these shares.
+_SAME_SPEED, _SAME_NU = 1e-6, 1e-4
+# A speed below this share of the natural one is zero, to the accuracy of a crude front.
+_STANDING = 1e-7
+# Roots this close in xi have lost half of their digits to each other.
+_CLOSE = 1e-3
+# A shallow tail may lag the steep mode by this share of the core's decay rate, or else of nu.
+_MOST_LAG, _HARMLESS_LAG = 0.71, 0.1
+# A partner this share of nu away leaves the problem well conditioned without a far field. A field
+# that decays at less than the second share of nu bends the tail for many decay lengths.
+_APART, _SLOW = 0.5, 0.3
+
 
 @dataclass(frozen=True, eq=False)
 class Asymptotics:
@@ -38,7 +50,7 @@ class Asymptotics:
 
     @property
     def optional(self) -> bool:
-        return (self.partner - self.nu).real >= -0.5 * self.nu.real
+        return (self.partner - self.nu).real >= -_APART * self.nu.real
 
 
 def no_steady_front(linear: Spreading) -> NoSteadyFrontError:
@@ -74,10 +86,10 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
     linear = spreading(edge)
     if family.double_root:
         require_steady(linear)
-        slack = 1e-6 * max(abs(c), state.layout.speed)
-        if abs(c - linear.speed) > slack or abs(state.nu - linear.nu) * length > 1e-4:
+        slack = _SAME_SPEED * max(abs(c), state.layout.speed)
+        if abs(c - linear.speed) > slack or abs(state.nu - linear.nu) * length > _SAME_NU:
             raise FrontError("another double root now sets the linear spreading speed")
-    if abs(c) < 1e-7 * state.layout.speed and len(edge.roots(0.0)) < sum(state.layout.orders):
+    if abs(c) < _STANDING * state.layout.speed and len(edge.roots(0.0)) < sum(state.layout.orders):
         raise FrontError("nothing invades: a field that does not diffuse merely stays as it is")
     wake, approach = wake_of(state)
     behind = Symbol(*system.symbol(wake if approach is None else approach, state.p))
@@ -94,7 +106,7 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
             own = min(roots, key=lambda root: abs(root - state.nu))
             roots.remove(own)
             # Of two close roots only the sum is well conditioned, and nu is known.
-            roots = [r + own - state.nu if abs(r - own) * length < 1e-3 else r for r in roots]
+            roots = [r + own - state.nu if abs(r - own) * length < _CLOSE else r for r in roots]
             roots.insert(count - 1, state.nu)
         roots = [-np.inf, -np.inf, *roots, np.inf, np.inf]
         ends[fields] = steeper, last, first, later = roots[count : count + 4]
@@ -118,13 +130,13 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
     if tail and not family.double_root and (lead := (nu - partner).real) > 0:
         # Past the transition the core must decay faster than the steep mode that is excluded.
         # Errors ahead grow by e^(lead x), and close to that resonance they defeat their estimate.
-        if lead > max(0.71 * right, -0.1 * nu.real):
+        if lead > max(_MOST_LAG * right, -_HARMLESS_LAG * nu.real):
             raise FrontError("the shallow tail is nearly resonant with the steep one")
         right -= lead
     wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner)
-    if (partner - nu).real >= -0.5 * nu.real and max(others, default=nu.real) > 0.3 * nu.real:
-        wanted = False  # a slow field bends the tail for many decay lengths
-    if wanted and not family.double_root and (partner - nu).real >= -0.5 * nu.real:
+    if (partner - nu).real >= -_APART * nu.real and max(others, default=nu.real) > _SLOW * nu.real:
+        wanted = False
+    if wanted and not family.double_root and (partner - nu).real >= -_APART * nu.real:
         wanted = forced_decay(system, state.ahead, state.p, edge, c, block) > -nu.real
     return Asymptotics(
         edge, behind, wake, linear, block, nu, partner, wanted, (left, right), approach
@@ -146,8 +158,8 @@ def _wants_tail(
     if nu.imag or not -np.inf < nu.real < 0:
         return False
     above, below = (partner - nu).real, (nu - steeper).real
-    if above < -0.5 * nu.real:
+    if above < -_APART * nu.real:
         return below > above
     driven = edge.feeds[block[0]].sum() > len(block)
     alone = len(edge.blocks) == 1 or (linear.case == "steady" and not driven)
-    return alone and below > -0.5 * nu.real
+    return alone and below > -_APART * nu.real

@@ -14,6 +14,8 @@ _DEEP = 1e-3
 # The kinetics are nonlinear where they differ from their linear part by this share of the terms.
 _NONLINEAR = 0.03
 _DEPTHS = np.geomspace(_DEEP, 1e-30, 28)
+# Fields are probed at unequal, modest shares of their sizes, so that no terms cancel by accident.
+_PROBE = 0.1, 0.2
 
 
 def core_weights(setting: Setting, needed: Array, decays: Array) -> Array:
@@ -51,7 +53,7 @@ def _spread(setting: Setting, rates: Array, decays: Array) -> Array:
     free = rates == 0
     if free.all() or not free.any():
         return rates
-    probe = np.outer(np.cos(np.arange(system.order + 1)), np.linspace(0.1, 0.2, system.size))
+    probe = np.outer(np.cos(np.arange(system.order + 1)), np.linspace(*_PROBE, system.size))
     probe *= free * setting.amplitudes
     if system.remainder(probe, setting.ahead, setting.p, setting.c)[~free].any():
         # These enter at least squared, so half the weight serves, if they decay that fast.

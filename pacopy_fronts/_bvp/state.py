@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from .._arrays import Entries
+from .._arrays import LARGEST_EXPONENT, Entries
 from .._model.system import System
 from .._types import Array
 from .far_field import FarField
@@ -98,10 +98,10 @@ class State(Generic[S]):
         """(front - ahead) e^(-rates max(x, 0)), with or without the far field; (n, len(x))."""
         layout, right = self.layout, np.maximum(x, 0)
         growth = np.outer(layout.rates * self.wavenumber - rates, right)
-        values = self.space.core_at(self, x) * np.exp(np.minimum(growth, 200))
+        values = self.space.core_at(self, x) * np.exp(np.minimum(growth, LARGEST_EXPONENT))
         values *= layout.amplitudes[:, None]
         if far and layout.tail:
-            growth = np.minimum(np.outer(self.nu - rates, right), 200)
+            growth = np.minimum(np.outer(self.nu - rates, right), LARGEST_EXPONENT)
             values += (self.chain[0] @ [x >= 0, right]) * np.exp(growth)
         return values
 

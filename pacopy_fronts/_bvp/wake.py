@@ -16,6 +16,11 @@ from .state import Scheme, State
 NEUTRAL = 1e-7
 # The share of a field's height that even a first guess has right.
 _CLEAR = 1e-3
+# As shares of the fields' heights: an end this near to zero, or to the typed wake, starts Newton's
+# method exactly there, which a degenerate equilibrium needs. A result this small is round-off.
+_NEAR_ZERO, _NEAR_TYPED, _ROUND_OFF = 1e-11, 1e-10, 1e-12
+# An equilibrium further from the end than this is another state's, and two this near are one.
+_FAR, _MERGED = 0.25, 1e-6
 
 
 def require_fredholm(
@@ -38,18 +43,18 @@ def wake_of(state: State[Scheme]) -> tuple[Array, Array | None]:
     system, amplitudes = state.system, state.layout.amplitudes
     end = state.ahead + state.space.left_end(state)
     typed = system.wake(state.p)
-    guess = np.where(np.abs(end) <= 1e-11 * amplitudes, 0.0, end)
-    guess = np.where(np.abs(typed - end) <= 1e-10 * amplitudes, typed, guess)
+    guess = np.where(np.abs(end) <= _NEAR_ZERO * amplitudes, 0.0, end)
+    guess = np.where(np.abs(typed - end) <= _NEAR_TYPED * amplitudes, typed, guess)
     wake = system.settle(guess, state.p, amplitudes)
     if singular := extinction(system, state.p, end, amplitudes, wake):
         # The direction of approach is read where the fields stand clear of the errors of any mesh.
         path = state.deviation(subdivided(state.space.nodes(state), 4)).T + state.ahead
         clear = (np.abs(path - singular[0]) > _CLEAR * amplitudes).any(axis=1)
         return extinction(system, state.p, path[clear.argmax()], amplitudes, None) or singular
-    if wake is None or (np.abs(wake - end) > 0.25 * amplitudes).any():
+    if wake is None or (np.abs(wake - end) > _FAR * amplitudes).any():
         raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
-    wake[np.abs(wake) <= 1e-12 * amplitudes] = 0.0
-    if (np.abs(wake - state.ahead) <= 1e-6 * amplitudes).all():
+    wake[np.abs(wake) <= _ROUND_OFF * amplitudes] = 0.0
+    if (np.abs(wake - state.ahead) <= _MERGED * amplitudes).all():
         raise FrontError("the wake has merged with the invaded state")
     return wake, None
 

@@ -7,13 +7,34 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arrays import TINY
 from .._errors import FrontError
 from .._types import Array
 from .corrector import correct, finite_residual, slope
 from .predictor import predictor
 from .step_control import Corrector, Ended, Monitor, Point, Problem, StepControl, StepFailed, length
+from .zeros import Zeros
 
 T = TypeVar("T")
+# A stop within this share of a step beyond it is taken now, so that no sliver is left.
+_SLIVER = 0.3
+# A step is refused if the tangents' cosine is below this, or if it goes backwards by more than this
+# multiple of Newton's tolerance: the corrector may have jumped to another branch.
+_LEAST_COSINE, _BACKWARDS = 0.85, 1e3
+# Steps are shortened for a stop beside a fold, down to this multiple of the least step.
+_BESIDE_FOLD = 1e3
+# No fold is near while the pace of lmbda changes by a factor between these.
+_EVEN = 0.7, 1.4
+# The next step aims to turn by the first angle, or the second near a fold, and to contract Newton's
+# method tenfold. The contraction goes with about the power 2.5 of the step.
+_ANGLE, _FOLD_ANGLE, _CONTRACTION, _ORDER = 0.4, 0.2, 0.1, 2.5
+# A step follows a success by a factor between the first two, and a failure by the third. So many
+# failures take any step below the least.
+_LEAST_GROWTH, _MOST_GROWTH, _RETREAT, _ATTEMPTS = 0.6, 2.5, 1 / 3, 80
+# A point that is nearer than this share of the step would spoil the next cubic.
+_DISTINCT = 0.01
+# The secant steps that bring a prediction onto a stop. The corrector does the rest.
+_SECANTS = 4
 
 
 class Stepper:
@@ -33,13 +54,15 @@ class Stepper:
         corrector: Corrector = correct,
         passed: ArrayLike = (),
     ) -> None:
-        self.problem, self.control, self.monitor = problem, control, monitor
+        self.problem, self.control = problem, control
         self._passed = np.array(passed)
         self._corrector, self.step = corrector, abs(step)
         self.point = self._oriented(u, lmbda, slope(problem, u, lmbda), 0 * u, step)
         self._before: Point | None = None
         self._wary = False
-        self._reading: tuple[Array, float, float] | None = None
+        self._zeros = monitor and Zeros(
+            monitor, control, lambda u, lmbda: self._solve(u, lmbda, False)[0], self._distance
+        )
 
     @property
     def finished(self) -> bool:
@@ -58,7 +81,7 @@ class Stepper:
         old = self.point
         with np.errstate(all="ignore"):
             new = self._oriented(old.u, old.lmbda, drift, old.du, old.dlmbda)
-        if 0.7 * old.dlmbda**2 < new.dlmbda * old.dlmbda < 1.4 * old.dlmbda**2:
+        if _EVEN[0] * old.dlmbda**2 < new.dlmbda * old.dlmbda < _EVEN[1] * old.dlmbda**2:
             self.point = replace(new, zero=old.zero)
 
     def _distance(self, a: Point, b: Point) -> float:
@@ -94,7 +117,7 @@ class Stepper:
     def _land(self, h: float, lmbda: float, stop: float) -> tuple[Point, float]:
         """Solve at `stop`, given that the prediction at h has this lmbda."""
         predict, earlier, longest = self._predictor(), (0.0, self.point.lmbda), h
-        for _ in range(4):
+        for _ in range(_SECANTS):
             pace = (lmbda - earlier[1]) / (h - earlier[0]) if h != earlier[0] else 0.0
             earlier = h, lmbda
             h = min(max(h + (stop - lmbda) / pace, 0.0), 2 * longest) if pace else h
@@ -105,8 +128,7 @@ class Stepper:
         """The next point, and the factor by which the step after it may grow."""
         last, scale = self.point, self.control.scale(self.point.lmbda)
         u, lmbda = self._predictor()(h)
-        # A stop just beyond the step is taken now, so that no sliver is left.
-        reach = lmbda + 0.3 * (lmbda - last.lmbda)
+        reach = lmbda + _SLIVER * (lmbda - last.lmbda)
         if (stop := self._stop_before(reach)) is None and not self.control.folds:
             stop = self._last_passed(lmbda, reach)
         if stop is not None:
@@ -121,7 +143,8 @@ class Stepper:
         )
         gain = self.problem.inner(last.du, point.u - last.u)
         gain += last.dlmbda * (point.lmbda - last.lmbda) / scale**2
-        if turn < 0.85 or self._distance(last, point) > 2 * h or gain < -1e3 * self.control.tol:
+        backwards = gain < -_BACKWARDS * self.control.tol
+        if turn < _LEAST_COSINE or self._distance(last, point) > 2 * h or backwards:
             raise StepFailed("the branch bends too sharply")
         if last.dlmbda * point.dlmbda < 0:
             if not self.control.folds:
@@ -131,63 +154,12 @@ class Stepper:
             furthest = (max if last.dlmbda > 0 else min)(last.lmbda, point.lmbda)
             stop = self._stop_before(furthest + np.copysign(reach, last.dlmbda), self._passed)
             behind = (point.lmbda - last.lmbda) * last.dlmbda < 0
-            if (behind or stop is not None) and h > 1e3 * self.control.least:
+            if (behind or stop is not None) and h > _BESIDE_FOLD * self.control.least:
                 raise StepFailed("the branch folds back")
-        # The next step should contract Newton's method tenfold, and turn little, least near a fold.
-        angle = 0.4 if 0.7 < point.dlmbda / last.dlmbda * scale / new_scale < 1.4 else 0.2
-        growth = min((0.1 / (rate + 1e-9)) ** 0.4, angle / (np.arccos(min(turn, 1.0)) + 1e-9))
-        return self._watched(point), float(growth)
-
-    def _read(self, point: Point, gap: float) -> tuple[float, float]:
-        """The monitor, and its derivative along the branch."""
-        assert self.monitor
-        value, h = self.monitor(point.u, point.lmbda), 1e-6 * gap
-        return value, (
-            self.monitor(point.u + h * point.du, point.lmbda + h * point.dlmbda) - value
-        ) / h
-
-    def _watched(self, point: Point) -> Point:
-        """The monitor's first zero up to this point, or else the point."""
-        if self.monitor is None:
-            return point
-        last, gap = self.point, self._distance(self.point, point)
-        if self._reading is None or self._reading[0] is not last.u:
-            self._reading = last.u, *self._read(last, gap)
-        _, a, da = self._reading
-        b, db = self._read(point, gap)
-        self._reading = point.u, b, db
-        da, db = gap * da, gap * db
-        start = 0.0 if last.zero or abs(a) <= 1e-7 * abs(da) else a
-        side = np.sign(start or da)
-        t = np.linspace(0, 1, 17)[1:]
-        cubic = start + t * (
-            da + t * (3 * (b - start) - 2 * da - db + t * (2 * (start - b) + da + db))
-        )
-        crossings = np.count_nonzero(np.diff(np.append(side, np.sign(cubic))))
-        # A dip that comes close to zero may reach it.
-        dips = side * b > 0 and (side * cubic).min() < 0.5 * min(abs(start), abs(b))
-        if (crossings > 1 or dips) and gap > 100 * self.control.least:
-            raise StepFailed("the monitor changes sign too often")
-        return self._zero(point, a, b) if start * b < 0 else point
-
-    def _zero(self, end: Point, fa: float, fb: float) -> Point:
-        """The method of Anderson and Björck along the chord."""
-        assert self.monitor
-        a, b, size = self.point, end, abs(fa - fb)
-        for _ in range(40):
-            t = fa / (fa - fb)
-            new = self._solve(a.u + t * (b.u - a.u), a.lmbda + t * (b.lmbda - a.lmbda), False)[0]
-            value = self.monitor(new.u, new.lmbda)
-            if (
-                abs(value) <= 10 * self.control.tol * size
-                or self._distance(new, b) <= self.control.tol
-            ):
-                return replace(new, zero=True)
-            a, fa = (
-                (b, fb) if value * fb < 0 else (a, fa * (1 - value / fb if value / fb < 1 else 0.5))
-            )
-            b, fb = new, value
-        raise StepFailed("the monitor's zero cannot be located")
+        even = _EVEN[0] < point.dlmbda / last.dlmbda * scale / new_scale < _EVEN[1]
+        bend = np.arccos(min(turn, 1.0)) / (_ANGLE if even else _FOLD_ANGLE)
+        growth = 1 / max((rate / _CONTRACTION) ** (1 / _ORDER), bend, 1 / _MOST_GROWTH)
+        return self._zeros.first(last, point) if self._zeros else point, float(growth)
 
     @np.errstate(all="ignore")
     def _require_finite(self, point: Point) -> None:
@@ -205,8 +177,8 @@ class Stepper:
         last, control = self.point, self.control
         pace = abs(last.dlmbda) / control.scale(last.lmbda)
         reason: FrontError = StepFailed("the step is too short")
-        for attempt in range(80):
-            h = min(self.step, control.stride / max(pace, 1e-300))
+        for attempt in range(_ATTEMPTS):
+            h = min(self.step, control.stride / max(pace, TINY))
             if h < control.least:
                 break
             try:
@@ -216,13 +188,13 @@ class Stepper:
                 result = accept(point)
             except FrontError as error:
                 reason = error if isinstance(reason, StepFailed) else reason
-                self.step, self._wary = h / 3, True
+                self.step, self._wary = _RETREAT * h, True
                 continue
             taken = self._distance(last, point)
-            growth = min(1.0 if attempt else 2.5, max(0.6, growth))
+            growth = max(_LEAST_GROWTH, min(1.0, growth) if attempt else growth)
             size = max(1.0, length(self.problem, point.u, 0.0, 1.0))
             self.step = min(max(taken * growth, min(h, h * growth)), size)
-            if taken > 0.01 * h:
+            if taken > _DISTINCT * h:
                 self._before = last
             self.point = point
             return result

@@ -11,7 +11,7 @@ from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError
 from .._problems.problems import FrontProblem, problem_at
-from .._schemes.collocation.adaptation import ROOMY, improve
+from .._schemes.collocation.adaptation import improve
 from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import impoverish
 from .._types import Array
@@ -46,7 +46,7 @@ class _Fronts(Track[FrontProblem, Solution]):
     def accept(self, problem: FrontProblem, point: Point) -> Solution:
         solution = problem._measured(point.u, point.lmbda).adaptive
         if not solution.resolved or (solution.excess > _ROOM and solution.noise < _NOISY):
-            solution = improve(solution, ROOMY)
+            solution = improve(solution)
         self._vet(solution)
         return solution
 

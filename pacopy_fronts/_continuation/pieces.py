@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._arrays import TINY
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._selection.candidates import wake_of
@@ -33,7 +34,7 @@ class Piece:
 def _distance(a: Solution, b: Solution) -> float:
     """How unlike two fronts are, in their speeds, their wakes and the heights of their fields."""
     first, second = (np.array([wake.state, wake.peak]) for wake in map(wake_of, (a, b)))
-    sizes = np.maximum(np.abs(first), np.abs(second)).max(axis=0).clip(1e-300)
+    sizes = np.maximum(np.abs(first), np.abs(second)).max(axis=0).clip(TINY)
     speeds = abs(a.state.c - b.state.c) / (abs(a.state.c) + a.state.layout.speed)
     return float(speeds + np.abs((first - second) / sizes).max())
 

@@ -10,6 +10,8 @@ import numpy as np
 
 # The logarithm is the limit of small powers.
 LOGARITHM = 1e-6
+# A step is kept from reaching zero, and from changing the value by more than this exponent.
+_NEAR_ZERO, _MOST = -0.999, 50
 
 
 def exponent(first: float, last: float, slopes: tuple[float, float], lowest: float) -> float:
@@ -36,5 +38,5 @@ def unchart(coordinate: float, origin: float, power: float) -> float:
     """The value with this coordinate. The power is positive, and the value keeps its sign."""
     if power == 1:
         return origin + coordinate
-    logarithm = np.log1p(max(power * coordinate / origin, -0.999)) / power
-    return float(origin * np.exp(min(max(logarithm, -50), 50)))
+    logarithm = np.log1p(max(power * coordinate / origin, _NEAR_ZERO)) / power
+    return float(origin * np.exp(min(max(logarithm, -_MOST), _MOST)))

@@ -21,19 +21,29 @@ from .pieces import Piece, is_same, locate_jump
 from .plan import Plan, with_round_values
 from .step_control import Ended
 
-_MAX_PIECES = 12
-_MAX_TRANSITIONS = 200
+# A range with more pieces or transitions than these is better scanned in parts.
+_MAX_PIECES, _MAX_TRANSITIONS = 12, 200
 # The spectrum is computed at this share of the range apart, and in between if it is unstable.
 _VERIFY = 0.15
+# A front whose margin is below this may be at a transition.
 _CLOSE = 1e-7
-# A walk that gets nowhere in this many steps is closing in on a singularity.
-_CRAWL = 16
-# The least range that is walked, as a share of the parameter's natural size.
+# A branch that gains less than this share in so many steps is closing in on a singularity.
+_CRAWL, _NOWHERE = 16, 2e-3
+# The least range that is followed, as a share of the parameter's natural size.
 _NARROWEST = 1e-3
+# A transition is uncertain by at most the first share of the range, and is on a stop within the
+# second. A branch's mesh may put it further off, by the last multiple of Newton's tolerance.
+_UNCERTAIN, _ON_STOP, _BLUR = 1e-6, 1e-9, 1e5
+# Where the ends and the model's own value have no front, starts are tried at these shares.
+_SEEDS = 0.5, 0.25, 0.75
+# Speeds that differ by this share, far more than the crudest errors, belong to two fronts.
+_DISTINCT = 1e-4
+# A rejection within this share of the range of a branch's end has the same cause as that end.
+_AT_END = 1e-3
 
 
 class Found(Exception):
-    """The first transition, for a walk that wants no more."""
+    """The first transition, for a study that wants no more."""
 
 
 def solve_transition(plan: Plan, near: Solution) -> Solution:
@@ -42,7 +52,7 @@ def solve_transition(plan: Plan, near: Solution) -> Solution:
 
 
 def _slack(plan: Plan, transition: Solution) -> float:
-    return min(transition.value_error, 1e-6 * plan.control.scale(plan.value(transition)))
+    return min(transition.value_error, _UNCERTAIN * plan.control.scale(plan.value(transition)))
 
 
 def within(plan: Plan, transition: Solution) -> bool:
@@ -63,7 +73,7 @@ class SelectedBranch:
     """`run` fills `pieces` and `transitions`, which are sound at any moment.
 
     `corners` holds the pulled front at each transition, or at a target that all but is one.
-    The walk may go beyond the `range` that was asked for, if that is very narrow.
+    The branch may go beyond the `range` that was asked for, if that is very narrow.
     """
 
     def __init__(self, plan: Plan, first_only: bool = False) -> None:
@@ -80,7 +90,7 @@ class SelectedBranch:
     def run(self) -> None:
         """Raises only if there is no selected front at any of the points tried."""
         control, own = self.control, self.plan.model._values[self.plan.along]
-        seeds = [control.low, control.high, own, *(control.at(s) for s in (0.5, 0.25, 0.75))]
+        seeds = [control.low, control.high, own, *(control.at(s) for s in _SEEDS)]
         seeds = [value for value in seeds if control.low <= value <= control.high][::-1]
         while seeds and len(self.pieces) < _MAX_PIECES:
             seeds += self._seed(seeds.pop())
@@ -122,7 +132,7 @@ class SelectedBranch:
                 continue
             with suppress(FrontError):
                 other = plan.inquiry_at(value, CRUDEST).solution()
-                if abs(other.state.c - own.state.c) > 1e-4 * (
+                if abs(other.state.c - own.state.c) > _DISTINCT * (
                     abs(own.state.c) + own.state.layout.speed
                 ):
                     self.doubts.append(
@@ -145,7 +155,7 @@ class SelectedBranch:
         return below in self.failures and above in self.failures
 
     def _seed(self, value: float) -> list[float]:
-        """Walk both ways from a fresh start, and return the values at which to start next."""
+        """Go both ways from a fresh start, and return the values at which to start next."""
         spans = [(min(p.fronts), max(p.fronts)) for p in self.pieces]
         if value in self.failures or any(low <= value <= high for low, high in spans):
             return []
@@ -160,7 +170,7 @@ class SelectedBranch:
         solution, seeds = self._at_transition(solution) or solution, []
         for direction, bound in ((1, high), (-1, low)):
             try:
-                self._walk(piece, solution, direction, bound)
+                self._one_way(piece, solution, direction, bound)
             except FrontError as error:
                 piece.reasons[direction] = str(error)
                 end = piece.end(direction)
@@ -173,7 +183,7 @@ class SelectedBranch:
         return seeds
 
     def _at_transition(self, solution: Solution) -> Solution | None:
-        """The transition, if a front that starts or ends a walk happens to lie on one."""
+        """The transition, if a front that starts or ends a piece happens to lie on one."""
         if abs(margin(solution)) < _CLOSE:
             with suppress(FrontError):
                 if within(self.plan, transition := solve_transition(self.plan, solution)):
@@ -186,7 +196,7 @@ class SelectedBranch:
             return self.corners[self.transitions.index(transition)]
         plan, control, value = self.plan, self.control, self.plan.value(transition)
         stop = min((control.low, control.high, *control.targets), key=lambda v: abs(v - value))
-        if abs(stop - value) > max(_slack(plan, transition), 1e-9 * control.scale(value)):
+        if abs(stop - value) > max(_slack(plan, transition), _ON_STOP * control.scale(value)):
             return transition.within(PULLED)
         state, p = transition.base, plan.moved(transition.base.p, stop)
         state = replace(state, p=p, ahead=state.system.ahead(p, state.ahead))
@@ -205,7 +215,7 @@ class SelectedBranch:
         self.transitions.append(transition)
         return True
 
-    def _walk(self, piece: Piece, solution: Solution, direction: int, bound: float) -> None:
+    def _one_way(self, piece: Piece, solution: Solution, direction: int, bound: float) -> None:
         plan = self.plan
         for _ in range(_MAX_TRANSITIONS):
             if solution.family.released is not None:
@@ -214,7 +224,7 @@ class SelectedBranch:
                 solution = corner.within(PUSHED if pushed else PULLED)
             if (bound - plan.value(solution)) * direction <= 0:
                 return
-            transition = self._leg(piece, solution, direction, bound)
+            transition = self._one_family(piece, solution, direction, bound)
             if transition is None:
                 return
             if reason := displaced(plan.model, transition.within(PULLED)):
@@ -226,7 +236,9 @@ class SelectedBranch:
             solution = transition
         raise FrontError(f"there are more than {_MAX_TRANSITIONS} transitions")
 
-    def _leg(self, piece: Piece, last: Solution, direction: int, bound: float) -> Solution | None:
+    def _one_family(
+        self, piece: Piece, last: Solution, direction: int, bound: float
+    ) -> Solution | None:
         """Follow one family to the bound, or to the transition that is returned."""
         plan, control = self.plan, self.control
         pending: list[Solution] = []
@@ -242,8 +254,8 @@ class SelectedBranch:
                 plan.progress((value - control.low) / (control.high - control.low))
                 if value not in control.targets:
                     recent.append(value)
-                    room = min(control.scale(value), abs(value) + 1e-6 * control.scale(value))
-                    if len(recent) == _CRAWL and abs(value - recent[0]) < 2e-3 * room:
+                    room = min(control.scale(value), abs(value) + _UNCERTAIN * control.scale(value))
+                    if len(recent) == _CRAWL and abs(value - recent[0]) < _NOWHERE * room:
                         ended = Ended(
                             "the front changes ever faster", control.past(value, direction)
                         )
@@ -264,7 +276,7 @@ class SelectedBranch:
 
     def _blur(self, value: float) -> float:
         """How far from a transition the mesh of a branch may put it."""
-        return (1e-6 + 1e5 * self.control.tol) * self.control.scale(value)
+        return (_UNCERTAIN + _BLUR * self.control.tol) * self.control.scale(value)
 
     def _between(self, a: Solution, b: Solution) -> Solution:
         plan = self.plan
@@ -288,7 +300,7 @@ class SelectedBranch:
                 reason := rejection(model, solution)
             ):
                 value = self.plan.value(solution)
-                if cause and abs(self.plan.value(batch[-1]) - value) < 1e-3 * self.control.scale(
+                if cause and abs(self.plan.value(batch[-1]) - value) < _AT_END * self.control.scale(
                     value
                 ):
                     return

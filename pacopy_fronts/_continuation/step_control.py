@@ -2,13 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import log, sqrt
+from math import copysign, exp, log, sqrt
 from typing import Protocol
 
 import numpy as np
 
 from .._errors import FrontError
 from .._types import Array
+
+# A range is measured in logarithms if its ends differ by this factor, about five.
+_WIDE = exp(1.6)
+# A value is past the end of a branch at this share of the range: clear of where steps gave out.
+_PAST = 2e-3
 
 
 class Problem(Protocol):
@@ -50,12 +55,12 @@ class StepControl:
 
     def past(self, lmbda: float, direction: float) -> float:
         """A value a little further on."""
-        return lmbda + (2e-3 if direction > 0 else -2e-3) * self.scale(lmbda)
+        return lmbda + copysign(_PAST, direction) * self.scale(lmbda)
 
     def scale(self, lmbda: float) -> float:
-        """The range's length. One that spans a factor of five or more is measured in logarithms."""
+        """The range's length, which for a wide one is measured in logarithms."""
         ratio = self.high / self.low if self.low else 0.0
-        if ratio > 0 and abs(log(ratio)) > 1.6:
+        if ratio > _WIDE or 0 < ratio < 1 / _WIDE:
             return max(abs(lmbda), min(abs(self.low), abs(self.high))) * abs(log(ratio))
         return self.high - self.low
 

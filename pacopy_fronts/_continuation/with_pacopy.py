@@ -14,14 +14,17 @@ from .._types import Array
 from .corrector import slope
 from .step_control import Corrector, Point, Problem, StepControl, StepFailed, length
 
+# A step takes under ten evaluations. Beyond this many, pacopy is halving its step without end.
 _MAX_EVALUATIONS = 60
+# pacopy does not tell how its iteration contracted, so each evaluation counts as this much.
+_CONTRACTION = 0.005
 
 
 class _Arrived(Exception):
     pass
 
 
-class _Leg:
+class _Rescaled:
     """The problem in s, where lmbda = origin + s * scale, with a budget of evaluations."""
 
     def __init__(self, problem: Problem, origin: float, scale: float) -> None:
@@ -67,12 +70,12 @@ def pacopy_corrector() -> Corrector:
         problem: Problem, control: StepControl, last: Point, u: Array, lmbda: float, fixed: bool
     ) -> tuple[Array, float, Array, float]:
         scale = control.scale(last.lmbda)
-        leg = _Leg(problem, lmbda if fixed else last.lmbda, scale)
+        rescaled = _Rescaled(problem, lmbda if fixed else last.lmbda, scale)
         found: list[tuple[Array, float]] = []
 
         def callback(k: int, s: float, state: Array) -> None:
             if fixed or s:
-                found.append((state.copy(), leg.origin + s * scale))
+                found.append((state.copy(), rescaled.origin + s * scale))
                 raise _Arrived
 
         options = {"max_steps": 3, "verbose": False, "max_newton_steps": 8}
@@ -80,14 +83,14 @@ def pacopy_corrector() -> Corrector:
         try:
             with contextlib.redirect_stdout(io.StringIO()):
                 if fixed:
-                    pacopy.natural(leg, u.copy(), 0.0, callback, **options)
+                    pacopy.natural(rescaled, u.copy(), 0.0, callback, **options)
                 else:
                     pacopy.euler_newton(
-                        leg, last.u.copy(), 0.0, callback, stepsize0=step, **options
+                        rescaled, last.u.copy(), 0.0, callback, stepsize0=step, **options
                     )
         except _Arrived:
             u, lmbda = found[0]
-            return u, lmbda, slope(problem, u, lmbda), 0.005 * leg.evaluations
+            return u, lmbda, slope(problem, u, lmbda), _CONTRACTION * rescaled.evaluations
         except FrontError:
             raise
         except Exception as error:  # its exceptions differ between releases

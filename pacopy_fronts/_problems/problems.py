@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._arrays import TINY
 from .._bvp.family import PULLED, PUSHED, Family
 from .._bvp.newton import newton
 from .._bvp.state import Scheme, State
@@ -29,6 +30,8 @@ from .equations import Equations
 _SOLVED = 1e-8
 # Drivers test their residuals against tolerances near round-off, and so must find a start there.
 _POLISHED = 1e-14
+# The gap between the roots is differenced over this length, but at most this share of lmbda.
+_DIFFERENCE, _MOST_SHARE = 1e-6, 1e-3
 
 
 class FrontProblem(Equations):
@@ -131,7 +134,8 @@ class PushedProblem(FrontProblem):
         """
         u, lmbda, bvp = self.u0, self.lmbda0, self._bvp
         tangent = -self.jacobian_solver(u, lmbda, self.df_dlmbda(u, lmbda))
-        step = 1e-6 / max(np.sqrt(self.inner(tangent, tangent)), 1e-3 / (abs(lmbda) or 1.0))
+        pace = np.sqrt(self.inner(tangent, tangent)) + TINY
+        step = min(_DIFFERENCE / pace, _MOST_SHARE * (abs(lmbda) or 1.0))
         gaps = [bvp.root_gap(u + h * tangent, lmbda + h) for h in (-step, step)]
         return 1 if gaps[1] > gaps[0] else -1
 

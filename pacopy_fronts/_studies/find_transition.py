@@ -13,13 +13,16 @@ from .._rest_states.wake import find_wake
 from .._results.branch import COMPLETE
 from .._results.front import Front
 from .._results.transition import Transition
-from .._schemes.collocation.adaptation import ROOMY, resolve
+from .._schemes.collocation.adaptation import resolve
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.scheme import FiniteDifferences
 from .._selection.audit import displaced, rejection
 from .._stability.marginal import nodeless, outrun
 from .._start.start import Start, leaves_given_wake
 from .scan import stop_reason
+
+# The tolerances and steps of two rough solves. They only make a guess, so they give up early.
+_PULLED, _TRANSITION = (1e-2, 8), (1e-4, 10)
 
 
 def find_transition(
@@ -47,8 +50,8 @@ def _direct(plan: Plan) -> Solution | None:
         system, p = model._system, tuple(model._values)
         start = Start(system, p, find_wake(system, p))
         family = transition_in(plan.along)
-        pulled = newton(start.pulled_guess(start.relaxed()), PULLED, 1e-2, steps=8)
-        solution = resolve(newton(pulled, family, 1e-4, steps=10), family, plan.tol, margin=ROOMY)
+        pulled = newton(start.pulled_guess(start.relaxed()), PULLED, *_PULLED)
+        solution = resolve(newton(pulled, family, *_TRANSITION), family, plan.tol, roomy=True)
         # alpha also vanishes where a front that is long unselected gains a further node.
         if within(plan, solution) and nodeless(solution) and leaves_given_wake(solution):
             front = solution.within(PULLED)

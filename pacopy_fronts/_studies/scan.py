@@ -25,6 +25,12 @@ from .._stability.marginal import AT_TRANSITION, margin
 # An unselected branch is given up once it needs steps this short.
 _LEAST_STEP = 4e-3
 _MOST_SHORT_STEPS = 6
+# No transitions are sought on it, so it takes longer steps than the selected one.
+_STRIDE = 1 / 8
+# A margin above this is no round-off of the transition that the branch has left.
+_SELECTED = 1e-6
+# Two pieces that end within this share of the range of each other meet at a jump.
+_MEETING = 5e-3
 
 
 def scan(
@@ -70,11 +76,11 @@ def _extend(branch: SelectedBranch, start: Solution, direction: int, pieces: lis
     pieces.append(piece := Piece({here: start}))
     if covered or (bound - here) * direction <= 0:
         return
-    control = replace(branch.control, least=_LEAST_STEP, stride=1 / 8)
+    control = replace(branch.control, least=_LEAST_STEP, stride=_STRIDE)
     crawling = 0
     try:
         for solution, _ in follow(plan, start, control, direction, stops=(bound,)):
-            if margin(solution) > 1e-6:
+            if margin(solution) > _SELECTED:
                 raise Ended("its tail is monotone again")
             piece.fronts[plan.value(solution)] = solution
             if plan.value(solution) == bound:
@@ -103,7 +109,7 @@ def stop_reason(branch: SelectedBranch) -> str:
             if not branch.range.low <= end <= branch.range.high:
                 continue
             others = [v for other in branch.pieces if other is not piece for v in other.fronts]
-            if not any(0 <= (v - end) * direction <= 5e-3 * control.scale(end) for v in others):
+            if not any(0 <= (v - end) * direction <= _MEETING * control.scale(end) for v in others):
                 reasons.append(_ending(plan, piece, direction))
     have = {v for piece in branch.pieces for v in piece.fronts}
     for value in () if reasons else sorted(set(branch.asked) - have):

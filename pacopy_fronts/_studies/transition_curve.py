@@ -11,7 +11,7 @@ from .._continuation.step_control import Ended
 from .._errors import FrontError, Interrupted, ModelError
 from .._results.branch import COMPLETE, Branch
 from .._results.transition import Transition, require_transition
-from .._schemes.collocation.adaptation import ROOMY, improve, resolve
+from .._schemes.collocation.adaptation import improve, resolve
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.on_grid import grid_of
 from .._schemes.differences.scheme import FiniteDifferences
@@ -19,6 +19,13 @@ from .._schemes.differences.scheme import FiniteDifferences
 # A curve is taken to run off to infinity once its own parameter has grown by this factor.
 _RUNAWAY = 1e6
 _CLOSED = "the curve is closed"
+# Nothing is sought along a curve, so its steps may be this share of the range.
+_STRIDE = 1 / 4
+# A start that has used this share of the tolerance would soon need a new mesh, so it gets one now,
+# unless round-off has the second share.
+_TIGHT, _NOISY = 0.03, 0.01
+# A curve that comes back to within this share of its own parameter's size is closed.
+_RETURNED = 1e-6
 
 
 def transition_curve(
@@ -57,8 +64,8 @@ def transition_curve(
 
     try:
         start = _enter(plan, start)
-        if start.excess > 0.03 and start.noise < 0.01:
-            start = improve(start, ROOMY)
+        if start.excess > _TIGHT and start.noise < _NOISY:
+            start = improve(start)
         for direction, side in sides.items():
             try:
                 _one_way(plan, start, direction, side, sides[-direction])
@@ -81,7 +88,9 @@ def _enter(plan: Plan, start: Solution) -> Solution:
     if control.low <= here <= control.high:
         return start
     goal, direction = (control.low, 1) if here < control.low else (control.high, -1)
-    control = replace(control, low=min(here, goal), high=max(here, goal), targets=(), stride=0.25)
+    control = replace(
+        control, low=min(here, goal), high=max(here, goal), targets=(), stride=_STRIDE
+    )
     try:
         *_, (start, _) = follow(plan, start, replace(control, folds=False), direction)
     except Ended as ended:
@@ -98,11 +107,11 @@ def _one_way(
     assert index is not None
     size = parameter_scale(start.state, index)
     done = abs(plan.value(other[-1]) - here) if other else 0.0
-    control = replace(control, stride=1 / 4)
+    control = replace(control, stride=_STRIDE)
     for solution, _ in follow(plan, start, control, direction, stops=(here,)):
         side.append(solution)
         distance = abs(solution.state.p[index] - start.state.p[index])
-        if plan.value(solution) == here and distance <= 1e-6 * size:
+        if plan.value(solution) == here and distance <= _RETURNED * size:
             raise Ended(_CLOSED)
         if distance > _RUNAWAY * size:
             raise Ended(f"{start.state.system.parameters[index]} runs off to infinity")

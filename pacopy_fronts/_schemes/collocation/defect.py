@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import subdivided
+from ..._bvp.phase_condition import HALF_WAY
+from ..._bvp.tolerance import Tolerance
 from ..._types import Array
 from .meshing import graded
 from .scheme import MeshState
@@ -23,6 +25,13 @@ _PARTS = 8
 _FLANK = 1e-9
 # It is looked for where the weighted front is this far above its errors.
 _CLEAR = 1e-5
+# Derivatives are probed at this rate in xi: enough to be felt, too little to swamp the kinetics.
+_PROBE = -0.1
+# An interval belongs to a feature if it has this share of the greatest sharpness, and has been
+# refined for it if it has this share of its plain length.
+_SHARP = _SHORT = 0.1
+# A defect that changes the front by less than this share of the goal does not count.
+_HARMLESS = 0.1
 
 
 def resolving_points(state: MeshState, xi: Array | None = None) -> Array:
@@ -61,18 +70,20 @@ def narrow_features(state: MeshState) -> Features | None:
     shares = w / layout.amplitudes[:, None]
     size = np.abs(shares).max(axis=0)
     # Derivatives of the right size show a feature of a coefficient too.
-    jets = np.multiply.outer((-0.1 * state.wavenumber) ** np.arange(system.order + 1), w)
+    jets = np.multiply.outer((_PROBE * state.wavenumber) ** np.arange(system.order + 1), w)
     rates = system.increment(jets, state.ahead, state.p) / layout.terms.sum(axis=0)[:, None]
     changes = np.abs(np.diff(rates / size)).max(axis=0)
     sharpness = changes * size[1:] / np.abs(np.diff(shares)).max(axis=0)
-    clear = size > _CLEAR * min(layout.phase.level, 0.5) * np.exp(layout.rates.min() * xi.clip(0))
+    clear = size > _CLEAR * min(layout.phase.level, HALF_WAY) * np.exp(
+        layout.rates.min() * xi.clip(0)
+    )
     clear = clear[1:] & np.isfinite(sharpness)
     sharpness[~(clear & (changes > _FELT))] = 0
     if sharpness.max() < _NARROW:
         return None
-    sharp = np.flatnonzero(sharpness > sharpness.max() / 10)
-    sharp = sharp[np.abs(np.log(size[sharp] / size[sharpness.argmax()])) < 10 / _NARROW]
-    short = np.diff(xi) < 0.1 * np.diff(plain)[plain[1:-1].searchsorted(xi[:-1], "right")]
+    sharp = np.flatnonzero(sharpness > _SHARP * sharpness.max())
+    sharp = sharp[np.abs(np.log(size[sharp] / size[sharpness.argmax()])) < 1 / (_SHARP * _NARROW)]
+    short = np.diff(xi) < _SHORT * np.diff(plain)[plain[1:-1].searchsorted(xi[:-1], "right")]
     # What is left of a feature far out on its flanks needs no nodes.
     bends = np.abs(np.diff(np.diff(rates / size) / np.diff(xi))).max(axis=0) * np.diff(xi)[1:]
     felt = np.append(False, bends > _FLANK * changes[sharp].max())
@@ -81,10 +92,10 @@ def narrow_features(state: MeshState) -> Features | None:
 
 
 @np.errstate(all="ignore")
-def missed_nodes(state: MeshState, last: Array, floor: float) -> Array:
+def missed_nodes(state: MeshState, last: Array, tol: Tolerance) -> Array:
     """Nodes, in xi, that the mesh lacks to see the equations. There are none if it sees them.
 
-    `last` is `Indicators.last`. A defect that changes the front by under `floor` does not count.
+    `last` is `Indicators.last`.
     """
     space = state.space
     system, layout = state.system, state.layout
@@ -101,5 +112,5 @@ def missed_nodes(state: MeshState, last: Array, floor: float) -> Array:
     added, seen = ~np.isin(xi, space.gauss), last.copy()
     np.maximum.at(seen, element[~added], defect[~added])
     effect = defect * np.gradient(xi) / np.minimum(1, half[:, 0])
-    missed = added & (defect > _UNEXPLAINED * seen[element]) & (effect > floor)
+    missed = added & (defect > _UNEXPLAINED * seen[element]) & (effect > _HARMLESS * tol.goal)
     return xi[added & np.isin(element, element[missed])][::_INTERVALS]

@@ -7,7 +7,7 @@ own. Round-off is measured by pushing noise through the same factorisation.
 
 import numpy as np
 
-from ..._arrays import subdivided
+from ..._arrays import EPS, subdivided
 from ..._bvp.asymptotics import Asymptotics, asymptotics_of
 from ..._bvp.equations import BoundaryValueProblem
 from ..._bvp.family import Family
@@ -15,11 +15,10 @@ from ..._bvp.newton import NotConverged
 from ..._bvp.tolerance import PROFILE, Tolerance
 from .defect import missed_nodes
 from .meshing import Indicators, indicators, tail_size
-from .scheme import MeshState
+from .scheme import LONGER, MeshState
 from .solution import Inverse, Solution
 from .transfer import enrich
 
-_EPS = float(np.finfo(float).eps)
 # A degenerate equilibrium is found only to the root of round-off, and so is its slowest mode.
 _DEGENERATE = 1e-6
 # The excess of a front whose mesh steps over a part of the equations: its error could be anything.
@@ -27,6 +26,23 @@ _BLIND = 1e6
 # A front is followed to within this share of its height of a singular wake. Far beyond, its errors
 # would rival the fields whose ratio the equations take.
 _SINGULAR_DEPTH = 1e-5
+# That limit is a power of this ratio, to stay put as the mesh changes, and at least this far.
+_RUNG, _NEAREST = 1.1, 3.0
+# Otherwise the domain ends at this xi, or after this many decay lengths of the slowest mode. What
+# lies beyond the last xi has no say in the speed, and a domain within 1% of its limit is on it.
+_FARTHEST, _DECAY_LENGTHS, _REMOTE, _ON_LIMIT = 1e5, 100, -1e3, 0.99
+# Round-off is bounded by this multiple of the largest sample, and so many units in the last place.
+_NOISE_SAFETY, _ULPS = 6, 8
+# The bar is this multiple of the step. Where the equations jump it takes the second, since the
+# Jacobian knows nothing of how a jump moves, and its steps fall short.
+_SAFETY, _JUMP_SAFETY = 2, 50
+# These multiples of the highest polynomials and of the step's square cover what it leaves out.
+_UNSEEN, _QUADRATIC = 0.02, 10
+# Multiples of their goals that are allowed to the core at the two ends, and to the indicators, both
+# of which overstate their effect.
+_TRUNCATED, _INDICATED = 30, 10
+# An excluded mode that is steeper by this rate in xi amplifies what the last element misses.
+_AMPLIFYING = 0.1
 
 
 def amplified(state: MeshState, found: Asymptotics) -> Indicators:
@@ -47,9 +63,8 @@ def leftmost(state: MeshState, found: Asymptotics) -> float:
         shares = np.abs(shares / state.layout.amplitudes).max(axis=1)
         k = int((shares > _SINGULAR_DEPTH).argmax())
         end = xi[k] - (0 if k else np.log(shares[0] / _SINGULAR_DEPTH) / slowest)
-        # Rounded, so that the limit stays put as the mesh changes.
-        return -float(1.1 ** np.ceil(np.log(max(-end, 3.0)) / np.log(1.1)))
-    return -max(1e5, 100 / slowest if slowest > _DEGENERATE else 0.0)
+        return -float(_RUNG ** np.ceil(np.log(max(-end, _NEAREST)) / np.log(_RUNG)))
+    return -max(_FARTHEST, _DECAY_LENGTHS / slowest if slowest > _DEGENERATE else 0.0)
 
 
 @np.errstate(all="ignore")
@@ -73,35 +88,41 @@ def check(base: MeshState, family: Family, tol: Tolerance, along: int | None = N
     goal, size = tol.goal, tail_size(state)
 
     scalars = np.abs(steps[space.size :])
-    noise = 6 * scalars[:, 1:].max(axis=1) + 8 * _EPS * np.maximum(1, np.abs(u[space.size :]))
+    noise = _NOISE_SAFETY * scalars[:, 1:].max(axis=1) + _ULPS * EPS * np.maximum(
+        1, np.abs(u[space.size :])
+    )
     change = max(np.abs(space.values(steps[: space.size, 0])).max(), scalars[:, 0].max())
     moved = np.abs(space.left_end(state) - space.left_end(start)) @ (1 / state.layout.amplitudes)
-    behind, near = max(local.size[0] / (30 * goal), moved / (PROFILE * goal)), slice(None)
-    if behind > 1 and base.space.mesh[0] <= 0.99 * leftmost(state, found):
+    behind, near = max(local.size[0] / (_TRUNCATED * goal), moved / (tol.profile)), slice(None)
+    if behind > 1 and base.space.mesh[0] <= _ON_LIMIT * leftmost(state, found):
         # What the domain lacks shifts the origin, and with it alpha and beta, but not the speed.
-        behind, size = 0.0, size * 1e5 * behind
-        near = slice(int(np.searchsorted(space.mesh, -1e3)), None)
-    # Polynomials that are still large, and the square of the step, cover what the step leaves out.
-    hidden = 0.02 * local.last[near].max() + 10 * (change / max(1, size)) ** 2
-    if state.layout.tail and (found.nu - found.partner).real > 0.1 * state.wavenumber:
-        hidden += 2 * local.size[-2:].max()  # one long element cannot resolve what is amplified
+        behind, size = 0.0, size * _FARTHEST * behind
+        near = slice(int(np.searchsorted(space.mesh, _REMOTE)), None)
+    hidden = _UNSEEN * local.last[near].max() + _QUADRATIC * (change / max(1, size)) ** 2
+    if state.layout.tail and (found.nu - found.partner).real > _AMPLIFYING * state.wavenumber:
+        hidden += _SAFETY * local.size[-2:].max()
     units = np.maximum(1, np.abs(u[space.size :]))
-    # The Jacobian knows nothing of how a jump in the equations moves, so its steps fall short.
-    errors = (50 if state.system.has_jumps else 2) * scalars[:, 0] + noise + hidden * units
+    errors = (
+        (_JUMP_SAFETY if state.system.has_jumps else _SAFETY) * scalars[:, 0]
+        + noise
+        + hidden * units
+    )
     allowed = goal * units
     for place, name in enumerate(problem.free):
         if name in ("alpha", "beta"):
-            allowed[place] = PROFILE * goal * size
+            allowed[place] = tol.profile * size
         elif name == "c" and family.double_root and family.released is None:
             noise[place] = errors[place] = noise[place] + found.linear.error / problem.units[place]
         elif name == "nu":
             allowed[place] *= PROFILE
-    profile = max(local.local[near].max() / (10 * PROFILE * goal), local.size[-1] / (30 * goal))
+    profile = max(
+        local.local[near].max() / (_INDICATED * tol.profile), local.size[-1] / (_TRUNCATED * goal)
+    )
     excess = max((errors / allowed).max(), profile, behind)
-    if len(missed_nodes(state, local.last, 0.1 * goal)):
+    if len(missed_nodes(state, local.last, tol)):
         excess = max(excess, _BLIND)
     if found.approach is not None:
-        excess = max(excess, base.space.mesh[0] / (1.3 * leftmost(state, found)))
+        excess = max(excess, base.space.mesh[0] / (LONGER * leftmost(state, found)))
     errors *= problem.units
     value_error = 0.0 if family.released is None else float(errors[-1])
     share = float((noise / allowed).max())

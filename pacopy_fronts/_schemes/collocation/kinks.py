@@ -6,7 +6,14 @@ from ..._types import Array
 from .defect import resolving_points
 from .scheme import MeshState
 
+# More changes of sign than this are noise, or belong to a front that oscillates without end.
 _MOST = 40
+# A switch's argument is noise below this share of its greatest size.
+_NOISE = 1e-9
+# Each round cuts a bracket into so many parts, and so many rounds bring it down to round-off.
+_PARTS, _ROUNDS = 64, 8
+# A point within this share of an element of a node is that node: a shorter element is singular.
+_SAME = 1e-7
 
 
 def kinks(state: MeshState) -> Array:
@@ -23,13 +30,13 @@ def kinks(state: MeshState) -> Array:
     xi = np.union1d(space.samples, resolving_points(state))
     values = switches(xi)
     # Changes of sign in the noise at the two ends do not count.
-    clear = np.abs(values) > 1e-9 * np.abs(values).max(axis=1, keepdims=True)
+    clear = np.abs(values) > _NOISE * np.abs(values).max(axis=1, keepdims=True)
     changes = (values[:, 1:] * values[:, :-1] < 0) & (clear[:, 1:] | clear[:, :-1])
     which, where = (index[:_MOST] for index in np.nonzero(changes))
     low, width, each = xi[where], np.diff(xi)[where], np.arange(len(where))
-    for _ in range(8 if len(where) else 0):
-        width = width / 64
-        grid = low[:, None] + np.outer(width, np.arange(1, 65))
+    for _ in range(_ROUNDS if len(where) else 0):
+        width = width / _PARTS
+        grid = low[:, None] + np.outer(width, np.arange(1, _PARTS + 1))
         found = switches(grid.ravel()).reshape(-1, *grid.shape)[which, each]
         low = low + width * np.cumprod(found * values[which, where, None] > 0, axis=1).sum(axis=1)
     return np.unique(low)
@@ -44,7 +51,7 @@ def with_nodes(mesh: Array, points: Array, movable: float = 0.0) -> Array:
         distance = abs(mesh[nearest] - point) / (mesh[after] - mesh[after - 1])
         if distance < movable and mesh[nearest] not in fixed:
             mesh = np.delete(mesh, nearest)
-        elif distance < 1e-7:
+        elif distance < _SAME:
             continue
         mesh = np.sort(np.append(mesh, point))
         fixed.add(point)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._arrays import subdivided
+from ..._arrays import LARGEST_EXPONENT, TINY, subdivided
 from ..._bvp.state import Scheme, State
 from ..._errors import FrontError
 from ..._types import Array
@@ -13,12 +13,31 @@ from .scheme import MeshState
 POINTS = 8
 """Gauss points in each element of the meshes that are designed here."""
 
+# Smooth fronts need under a hundred elements, so this many show that something else is wrong.
 MAX_ELEMENTS = 3000
 # Element lengths grow by at most this much per unit of distance.
 _GRADING = 0.9
+# Where the wanted widths are sampled beyond the old mesh, as shares of the way to the new end.
 _BEYOND = np.geomspace(1e-3, 1, 30)
 # The distances of points from elements are tabulated this many at a time, which bounds the memory.
 _TABLE = 1_000_000
+# A tail that all but vanishes is still measured against this share of the front.
+_LEAST_TAIL = 0.01
+# Within an element the core is taken to fall to no less than this share of the target.
+_UNDERSHOOT = 1e-3
+# A domain grows by at least the first factor, and by up to the second on the evidence of the mesh
+# alone, or the third on that of the linear theory. Decay is as that predicts up to the last factor.
+_LEAST_GROWTH, _SEEN_GROWTH, _EXPECTED_GROWTH, _AS_EXPECTED = 1.05, 3, 30, 1.5
+# A core that has fallen by less than this exponent shows no rate yet: its domain grows by half.
+_LEVEL, _BLIND_GROWTH = 0.3, 1.5
+# A decaying core is resolved to this share of its own size.
+_RELATIVE = 3e-3
+# An element is cut into at most this many at once, as its indicator is only a guide so far.
+_SPLIT = 8
+# From a count of elements to one of nodes: it is rounded up, unless it is within 0.2 of the last.
+_ROUND_UP = 1.8
+# The ends of a generous mesh, as multiples of the old ones.
+_GENEROUS = 1.12 ** np.arange(1, 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +60,7 @@ def tail_size(state: State[Scheme]) -> float:
     if tail is None:
         return 1.0
     height = state.layout.amplitudes[tail.leader] * state.layout.phase.height
-    return max(0.01, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
+    return max(_LEAST_TAIL, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
 
 
 def indicators(state: MeshState, growth: float = 0.0) -> Indicators:
@@ -58,16 +77,18 @@ def indicators(state: MeshState, growth: float = 0.0) -> Indicators:
     weight[origin:] /= np.where(weighted, scale, 1.0)
     size = (size * weight).max(axis=1)
     if growth > 0:
-        size *= np.exp(np.minimum(growth * np.maximum(space.mesh[:-1], 0), 300))
+        size *= np.exp(np.minimum(growth * np.maximum(space.mesh[:-1], 0), LARGEST_EXPONENT))
         middles = (space.mesh[:-1] + space.mesh[1:]) / 2
         middles[-1] = space.mesh[-2]
-        weight = weight * np.exp(np.minimum(growth * np.maximum(middles[:, None], 0), 300))
+        weight = weight * np.exp(
+            np.minimum(growth * np.maximum(middles[:, None], 0), LARGEST_EXPONENT)
+        )
     last = ((modes[..., -2] + modes[..., -1]) * weight).max(axis=1)
     if space.points > POINTS:
         local = (modes[..., POINTS:].sum(axis=2) * weight).max(axis=1)
     else:
         before = ((modes[..., -4] + modes[..., -3]) * weight).max(axis=1)
-        local = last * np.minimum(1, last / (before + 1e-300))
+        local = last * np.minimum(1, last / (before + TINY))
     return Indicators(space.mesh, local, last, size)
 
 
@@ -78,20 +99,24 @@ def _reach(distances: Array, size: Array, target: float, slowest: float) -> floa
         return float(distances[1])
     e = large[-1]
     if e < len(size) - 1:
-        share = np.log(size[e] / target) / np.log(size[e] / max(size[e + 1], 1e-3 * target))
+        share = np.log(size[e] / target) / np.log(size[e] / max(size[e + 1], _UNDERSHOOT * target))
         return float(distances[e] + share * (distances[e + 1] - distances[e]))
     fall, seen = np.log(size[e] / target), 0.0
     if e > 1:
-        seen = np.log(size[e - 2] / size[e] + 1e-300) / (distances[e] - distances[e - 2])
+        seen = np.log(size[e - 2] / size[e] + TINY) / (distances[e] - distances[e - 2])
     # Decay that is slower than the linear theory's may be real, as with a power u^1.1 or a
     # degenerate wake, or the noise of a crude mesh. So it is trusted only a few times further.
-    needed = min(distances[e] + fall / max(seen, 1e-300), 3 * distances[-1])
+    needed = min(distances[e] + fall / max(seen, TINY), _SEEN_GROWTH * distances[-1])
     if 0 < slowest < np.inf:
         expected = distances[e] + fall / slowest
-        if seen * distances[e] < 0.3:
-            needed = 1.5 * distances[-1]
-        needed = max(needed, min(expected, 30 * distances[-1])) if seen < 1.5 * slowest else needed
-    return float(max(needed, 1.05 * distances[e]))
+        if seen * distances[e] < _LEVEL:
+            needed = _BLIND_GROWTH * distances[-1]
+        needed = (
+            max(needed, min(expected, _EXPECTED_GROWTH * distances[-1]))
+            if seen < _AS_EXPECTED * slowest
+            else needed
+        )
+    return float(max(needed, _LEAST_GROWTH * distances[e]))
 
 
 def reach(found: Indicators, target: float, slowest: tuple[float, float]) -> tuple[float, float]:
@@ -113,25 +138,27 @@ def equidistribute(
     """
     mesh = found.mesh
     widths, middles = np.diff(mesh), (mesh[1:] + mesh[:-1]) / 2
-    aim = np.clip(3e-3 * found.size, min(floor, target), target)
-    wanted = widths * np.clip((aim / (found.local + 1e-300)) ** (1 / POINTS), 1 / 8, growth)
+    aim = np.clip(_RELATIVE * found.size, min(floor, target), target)
+    wanted = widths * np.clip((aim / (found.local + TINY)) ** (1 / POINTS), 1 / _SPLIT, growth)
 
     def width_at(x: Array) -> Array:
         distance = np.abs(x[:, None] - middles) - np.maximum(widths - wanted, 0) / 2
         return (wanted + _GRADING * np.maximum(distance, 0)).min(axis=1)
 
-    inside = np.append(mesh[:-1, None] + np.outer(widths, np.arange(8) / 8), mesh[-1])
+    inside = np.append(mesh[:-1, None] + np.outer(widths, np.arange(_SPLIT) / _SPLIT), mesh[-1])
     sides = []
     for end, old in zip(ends, (mesh[0], mesh[-1]), strict=True):
         x = np.sort(np.abs(inside[(inside / end >= 0) & (inside / end < 1)]))
-        beyond = x[-1] + (abs(end) - x[-1]) * (_BEYOND if end / old > 1 else _BEYOND[::29])
+        beyond = x[-1] + (abs(end) - x[-1]) * (_BEYOND if end / old > 1 else _BEYOND[[0, -1]])
         x = np.concatenate([x, beyond])
         blocks = np.array_split(np.sign(end) * x, 1 + x.size * widths.size // _TABLE)
         density = 1 / np.concatenate([width_at(block) for block in blocks])
         count = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
         if not count[-1] < MAX_ELEMENTS / 2:
             raise FrontError(f"the front cannot be resolved with {MAX_ELEMENTS} elements")
-        sides.append(np.interp(np.linspace(0, count[-1], max(3, int(count[-1] + 1.8))), count, x))
+        sides.append(
+            np.interp(np.linspace(0, count[-1], max(3, int(count[-1] + _ROUND_UP))), count, x)
+        )
     return np.concatenate([-sides[0][:0:-1], sides[1]])
 
 
@@ -146,5 +173,4 @@ def graded(left: float, right: float, width: float) -> Array:
 
 def generous(mesh: Array) -> Array:
     """A mesh with every element cut in three, on a domain more than twice as long."""
-    beyond = 1.12 ** np.arange(1, 8)
-    return np.concatenate([mesh[0] * beyond[::-1], subdivided(mesh, 3), mesh[-1] * beyond])
+    return np.concatenate([mesh[0] * _GENEROUS[::-1], subdivided(mesh, 3), mesh[-1] * _GENEROUS])

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._arrays import subdivided
+from ..._arrays import TINY, subdivided
 from ..._bvp.phase_condition import HALF_WAY
 from ..._bvp.state import Scheme, State
 from ..._types import Array
@@ -15,6 +15,22 @@ from .scheme import MeshState
 # How many times larger than the front its tail may be when it is continued back to the origin.
 # A pulled front may have ten times that, since its speed does not suffer from the cancellation.
 _HEAVY = 200.0
+_HEAVY_PULLED = 10 * _HEAVY
+# A tail below the first share of that needs no closer look. An origin that has moved goes back
+# only below the second, and moves again only by so many decay lengths, so that it does not dither.
+_LIGHT, _LIGHT_AGAIN, _LEAST_MOVE = 0.2, 0.25, 2
+# The weighted core is clear of its errors above this share of its peak, and then of underflow.
+_CLEAR, _UNDERFLOW = 1e-2, 1e-100
+# The tail begins where its weighted size is within this exponent of its greatest.
+_BEGINS = 3
+# New elements ahead are at most this many decay lengths long, and reach this much further.
+_ELEMENT, _FURTHER = 2.5, 1.2
+
+
+def _shares(state: State[Scheme], x: Array) -> Array:
+    """How much of its jump the phase field has left to go."""
+    field = state.layout.phase.field
+    return state.deviation(x)[field] / state.space.left_end(state)[field]
 
 
 def on_feature(state: MeshState) -> tuple[float, float] | None:
@@ -22,16 +38,14 @@ def on_feature(state: MeshState) -> tuple[float, float] | None:
 
     Newton's method cannot move one by more than its width, so the front is pinned there.
     """
-    space, layout = state.space, state.layout
+    layout = state.layout
     if not (found := narrow_features(state)):
         return None
     low, high = found.narrowest
     if 2 * low - high <= 0 <= 2 * high - low:
         return 0.0, layout.phase.level
     x = np.array([(low + high) / 2 / state.wavenumber])
-    level = float(
-        state.deviation(x)[layout.phase.field, 0] / space.left_end(state)[layout.phase.field]
-    )
+    level = float(_shares(state, x)[0])
     return (float(x[0]), level) if 0 < level < 1 else None
 
 
@@ -44,27 +58,33 @@ def choose_origin(
     field would then dwarf the front, so the origin moves to where the tail begins.
     """
     layout = state.layout
-    if layout.phase.half_way and layout.tail and tail_size(state) < 0.2 * _HEAVY:
+    if layout.phase.half_way and layout.tail and tail_size(state) < _LIGHT * _HEAVY:
         return 0.0, HALF_WAY
     x = subdivided(nodes, 8)
-    shares = (
-        state.deviation(x)[layout.phase.field] / state.space.left_end(state)[layout.phase.field]
-    )
+    shares = _shares(state, x)
     half = 0.0 if layout.phase.half_way else float(x[np.argmax(shares <= HALF_WAY)])
     # Only what stands clear of the error of the weighted core tells of the tail.
     own = layout.rates * state.wavenumber
     weighted = np.abs(state.weighted(x, own)[field]) / layout.amplitudes[field]
-    known = (x >= half) & ((x < 0) | (weighted > 1e-2 * weighted[x >= 0].max())) & (shares > 1e-100)
+    known = (
+        (x >= half)
+        & ((x < 0) | (weighted > _CLEAR * weighted[x >= 0].max()))
+        & (shares > _UNDERFLOW)
+    )
     if not (rate < 0 and known.any()):
         return half, HALF_WAY
-    logs = np.log(weighted[known] + 1e-300) + own[field] * x[known].clip(0)
+    logs = np.log(weighted[known] + TINY) + own[field] * x[known].clip(0)
     distance = -rate * (x[known] - half)
     logs += distance - np.log1p(-rate * x[known].clip(0))
-    limit = _HEAVY * (10 if state.alpha or not layout.tail else 1)
-    if logs.max() < np.log(limit if layout.phase.half_way else limit / 4):
+    limit = _HEAVY_PULLED if state.alpha or not layout.tail else _HEAVY
+    if logs.max() < np.log(limit if layout.phase.half_way else _LIGHT_AGAIN * limit):
         return half, HALF_WAY
-    start = np.flatnonzero(known)[np.argmax(logs >= logs.max() - 3)]
-    if layout.phase.in_tail and abs(x[start] * rate) < 2 or not 0 < shares[start] < HALF_WAY:
+    start = np.flatnonzero(known)[np.argmax(logs >= logs.max() - _BEGINS)]
+    if (
+        layout.phase.in_tail
+        and abs(x[start] * rate) < _LEAST_MOVE
+        or not 0 < shares[start] < HALF_WAY
+    ):
         return 0.0, layout.phase.level
     return float(x[start]), float(shares[start])
 
@@ -74,10 +94,10 @@ def half_way(state: State[Scheme]) -> float:
     layout = state.layout
     if layout.phase.half_way:
         return 0.0
-    nodes, half = state.space.nodes(state), state.space.left_end(state)[layout.phase.field] / 2
+    nodes = state.space.nodes(state)
     x = np.append(nodes[nodes < 0], 0.0) if layout.phase.in_tail else nodes
-    for _ in range(10):
-        k = np.flatnonzero(state.deviation(x[:-1])[layout.phase.field] / half >= 1).max(initial=0)
+    for _ in range(10):  # five bits in each
+        k = np.flatnonzero(_shares(state, x[:-1]) >= HALF_WAY).max(initial=0)
         x = np.linspace(x[k], x[k + 1], 33)
     return float(x[0])
 
@@ -89,9 +109,11 @@ def moved(nodes: Array, origin: float, length: float) -> Array:
     if origin > 0:
         # The stretch that loses its weight needs elements of a few decay lengths.
         ends = np.unique(nodes.clip(0, origin))
-        parts = [np.linspace(a, b, int((b - a) / (2.5 * length)) + 2) for a, b in pairwise(ends)]
+        parts = [
+            np.linspace(a, b, int((b - a) / (_ELEMENT * length)) + 2) for a, b in pairwise(ends)
+        ]
         nodes = np.unique(np.concatenate([nodes, *parts]))
     shifted = nodes - origin
     nearest = np.abs(shifted[1:-1]).argmin() + 1
-    ahead = nodes[nodes > max(0.0, 1.2 * shifted[-1])]
+    ahead = nodes[nodes > max(0.0, _FURTHER * shifted[-1])]
     return np.unique(np.concatenate([np.delete(shifted, nearest), [0.0], ahead]))

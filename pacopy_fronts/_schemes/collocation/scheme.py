@@ -18,6 +18,13 @@ from .polynomials import element
 
 # The weight stops falling at e^-350: the equations are linear by then, and it must not underflow.
 _DEEPEST = 350.0
+# The space that checks a front has this much more domain and so many more points: enough for its
+# own errors to be orders of magnitude smaller.
+LONGER, _MORE_POINTS = 1.3, 3
+# A weighted field of a wide front is resolved down to this share of its size at the origin.
+_LEAST_ENVELOPE = 1e-3
+# Sines of squares times these look random, and with this amplitude have a variance of about one.
+_FREQUENCIES, _AMPLITUDE = (0.7, 1.9, 2.3), 1.5
 
 
 class Collocation(Scheme):
@@ -108,8 +115,8 @@ class Collocation(Scheme):
     @cached_property
     def richer(self) -> "Collocation":
         """The space that checks this one: more points, and one more element at each end."""
-        mesh = np.concatenate([1.3 * self.mesh[:1], self.mesh, 1.3 * self.mesh[-1:]])
-        return Collocation(self.layout, mesh, self.points + 3)
+        mesh = np.concatenate([LONGER * self.mesh[:1], self.mesh, LONGER * self.mesh[-1:]])
+        return Collocation(self.layout, mesh, self.points + _MORE_POINTS)
 
     def noise(self, core: Array, far: FarField, jets: Array, rows: int) -> Array:
         """Samples of the round-off in the residual, as columns: the size of each row's terms."""
@@ -136,7 +143,7 @@ class Collocation(Scheme):
             sizes[: self.origin] = np.maximum.accumulate(behind[::-1, -1])[::-1]
             sizes[self.origin :] = sizes[self.origin - 1]
             sizes = np.where(
-                self.layout.rates < 0, sizes.clip(1e-3 * self.layout.phase.level, 1), 1.0
+                self.layout.rates < 0, sizes.clip(_LEAST_ENVELOPE * self.layout.phase.level, 1), 1.0
             )
         return sizes
 
@@ -215,7 +222,7 @@ def _unit_rows(rows: Array) -> Array:
 @lru_cache(maxsize=4)
 def _signs(count: int) -> Array:
     """Fixed sequences that look random."""
-    return 1.5 * np.sin(np.outer(np.arange(1.0, count + 1) ** 2, [0.7, 1.9, 2.3]))
+    return _AMPLITUDE * np.sin(np.outer(np.arange(1.0, count + 1) ** 2, _FREQUENCIES))
 
 
 @lru_cache(maxsize=16)

@@ -12,6 +12,12 @@ from ..._bvp.tolerance import Tolerance
 from ..._types import Array
 from .scheme import MeshState
 
+# A rate below this share of the front's own is zero, as far as a computed wake can tell.
+_ZERO_RATE = 1e-8
+# The layout's units serve while the tail's length is within this factor of them, and each field has
+# more than the second of these shares of its amplitude, or less than the first, and so is absent.
+_STRETCH, _ABSENT, _SHRUNK = 4, 1e-5, 0.05
+
 
 @dataclass(frozen=True, eq=False)
 class Inverse:
@@ -63,23 +69,21 @@ class Solution:
 
     @property
     def resolved(self) -> bool:
-        tail = self.state.layout.tail
-        fits = (tail.fields if tail else None) == (
-            self.asymptotics.block if self.asymptotics.tail else None
-        )
-        fits = fits or (tail is None and self.asymptotics.optional)
+        edge, found = self.state.layout.leading_edge, self.asymptotics
+        fits = edge.fields == (found.block if found.tail else ())
+        fits = fits or (not edge.fields and found.optional)
         return self.excess <= 1 and fits and self._in_scale()
 
     @property
     def chooses_wake(self) -> bool:
         """Whether the wake lies on a line of equilibria, where the front picks its own."""
         slowest = np.abs(self.asymptotics.behind.temporal(np.zeros(1), 0.0)).min(initial=np.inf)
-        return bool(slowest <= 1e-8 * self.state.layout.speed * self.state.wavenumber)
+        return bool(slowest <= _ZERO_RATE * self.state.layout.speed * self.state.wavenumber)
 
     def _in_scale(self) -> bool:
         """Whether the layout's units, against which errors count, are still the front's."""
         state, nu = self.state, self.asymptotics.nu.real
-        if -np.inf < nu < 0 and not 0.25 < -nu * state.layout.length < 4:
+        if -np.inf < nu < 0 and not 1 / _STRETCH < -nu * state.layout.length < _STRETCH:
             return False
         heights = np.abs(state.space.values(state.core)).max(axis=0)
-        return not ((heights > 1e-5) & (heights < 0.05)).any()
+        return not ((heights > _ABSENT) & (heights < _SHRUNK)).any()

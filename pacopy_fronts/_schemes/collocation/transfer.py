@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._arrays import LARGEST_EXPONENT, TINY
 from ..._bvp.asymptotics import Asymptotics
 from ..._bvp.family import Family
 from ..._bvp.leading_edge import make_tail
@@ -18,6 +19,17 @@ from .scheme import Collocation, MeshState
 
 # A new far field is fitted at this xi, or later if the front has not yet faded to this share.
 _MATCH, _FADED = 6.0, 0.01
+# Its slope is read between there and this share of that xi, which also keeps clear of the end.
+_INNER = 0.8
+# A field below this share of its old amplitude is absent, and keeps that amplitude.
+_ABSENT = 1e-6
+# A point is pulled in from the end by this share, so that round-off cannot put it outside.
+_INSIDE = 1e-12
+# The richer mesh moves a node onto a kink within this share of an element.
+_ONTO_KINK = 0.05
+# A tail within this share of the linear nu is a fair guess at the pulled one. A guess at a pushed
+# nu is no steeper and no shallower than by these shares, beyond which first order says nothing.
+_NEAR, _STEEPER, _SHALLOWER = 0.2, 0.25, 0.15
 
 
 def transfer(
@@ -43,7 +55,7 @@ def transfer(
         found.behind,
         state.c,
         -1 / nu if -np.inf < nu < 0 else old.length,
-        np.where(heights > 1e-6 * old.amplitudes, heights, old.amplitudes),
+        np.where(heights > _ABSENT * old.amplitudes, heights, old.amplitudes),
         replace(old.phase, level=level),
         np.sign(peaks),
     )
@@ -74,8 +86,10 @@ def _weighted(state: State[Scheme], x: Array, rates: Array, origin: float) -> Ar
         return state.weighted(x, rates)
     own = state.layout.rates * state.wavenumber
     exponents = np.outer(own, np.maximum(x + origin, 0)) - np.outer(rates, np.maximum(x, 0))
-    end = np.inf if state.layout.tail else state.space.nodes(state)[-1] * (1 - 1e-12)
-    return state.weighted(np.minimum(x + origin, end), own) * np.exp(np.minimum(exponents, 200))
+    end = np.inf if state.layout.tail else state.space.nodes(state)[-1] * (1 - _INSIDE)
+    return state.weighted(np.minimum(x + origin, end), own) * np.exp(
+        np.minimum(exponents, LARGEST_EXPONENT)
+    )
 
 
 def _split(
@@ -86,16 +100,16 @@ def _split(
     assert layout.tail
     fields, rates = list(layout.tail.fields), layout.rates / layout.length
     inner = space.mesh[space.origin + 1 : -1] * layout.length
-    leader, reach = fields[layout.tail.pivot], old.space.nodes(old)[-1] - origin
+    leader, reach = layout.tail.leader, old.space.nodes(old)[-1] - origin
     faded = (
         np.abs(old.deviation(inner + origin)[leader])
         < _FADED * layout.phase.level * layout.amplitudes[leader]
     )
-    wanted = min(max(_MATCH * layout.length, inner[faded.argmax()]), max(0.8 * reach, inner[0]))
+    wanted = min(max(_MATCH * layout.length, inner[faded.argmax()]), max(_INNER * reach, inner[0]))
     match = inner[np.abs(inner - wanted).argmin()]
-    near, far = _weighted(old, match * np.array([0.8, 1]), rates, origin)[fields[layout.tail.pivot]]
+    near, far = _weighted(old, match * np.array([_INNER, 1]), rates, origin)[leader]
     tail = replace(layout.tail, sign=float(np.copysign(1, near)))
-    alpha = tail.sign * (far - near) / (0.2 * match) if double else 0.0
+    alpha = tail.sign * (far - near) / ((1 - _INNER) * match) if double else 0.0
     space = Collocation(replace(layout, leading_edge=tail), space.mesh, space.points)
     new = replace(new, space=space, alpha=alpha, beta=tail.sign * far - alpha * match)
     x = space.samples * layout.length
@@ -144,7 +158,7 @@ def enrich(state: MeshState) -> MeshState:
     core[0, richer.element.constants] = space.left_end(state) / space.layout.amplitudes
     rich = replace(state, space=richer, core=core.ravel())
     if len(corners := kinks(state)):
-        return remesh(rich, with_nodes(richer.mesh, corners, 0.05), richer.points)
+        return remesh(rich, with_nodes(richer.mesh, corners, _ONTO_KINK), richer.points)
     return rich
 
 
@@ -184,12 +198,12 @@ def as_family(
     if family.double_root:
         target = replace(found, block=linear.block, nu=nu, partner=nu, tail=True)
         nodes = state.space.nodes(state)
-        if state.layout.tail and abs(state.nu - nu) < 0.2 * -nu:
+        if state.layout.tail and abs(state.nu - nu) < _NEAR * -nu:
             alpha = state.alpha + state.beta * (state.nu - nu)
             return replace(state, c=linear.speed, nu=nu, alpha=alpha)
         return transfer(replace(state, c=linear.speed), target, nodes, on_feature(state))
     # (alpha x + beta) e^(nu x) is beta e^((nu + alpha / beta) x) to first order.
-    shift = float(np.clip(state.alpha / max(state.beta, 1e-300), 0.25 * nu, -0.15 * nu))
+    shift = float(np.clip(state.alpha / max(state.beta, TINY), _STEEPER * nu, -_SHALLOWER * nu))
     shift = shift if share is None else -share * nu
     speed = linear.speed - linear.diffusivity * shift**2 / (nu + shift)
     beta = state.beta if share is None else state.beta - 3 * state.alpha / nu

@@ -19,6 +19,13 @@ from ..collocation.transfer import transfer
 from .scheme import Differences, FiniteDifferences
 from .solution import AnySolution, GridSolution
 
+# The cut-off must fall this much faster than the tail rises behind it, or the core would not decay.
+_STEEPER = 1.2
+# Newton's method goes on to round-off, so that all of the error is the grid's own.
+_CONVERGED = 1e-13
+# The adaptive front starts from elements of the first length in xi, on a domain up to the second.
+_ELEMENT, _REACH = 0.5, 12
+
 
 def require_grid(grid: object) -> FiniteDifferences | None:
     if grid is None or isinstance(grid, FiniteDifferences):
@@ -35,13 +42,13 @@ def on_grid(reference: Solution, grid: FiniteDifferences | None) -> AnySolution:
     if grid is None:
         return reference
     state = reference.state
-    if state.layout.tail and grid.steepness < 1.2 * state.wavenumber:
+    if state.layout.tail and grid.steepness < _STEEPER * state.wavenumber:
         raise ModelError(
             f"the grid's cut-off must be steeper than the tail, whose exponent is {state.nu:.3g}; "
             "raise `steepness`, and give dx and half_length in the model's own units"
         )
     try:
-        found = newton(Differences(state.layout, grid).sample(state), reference.family, 1e-13)
+        found = newton(Differences(state.layout, grid).sample(state), reference.family, _CONVERGED)
     except NotConverged as error:
         left, right = state.space.nodes(state)[[0, -1]]
         raise FrontError(
@@ -54,7 +61,7 @@ def on_grid(reference: Solution, grid: FiniteDifferences | None) -> AnySolution:
 def check_on_grid(state: State[Differences], family: Family, tol: Tolerance) -> GridSolution:
     """Find the adaptive front that a front on a grid approximates."""
     left, right = state.space.nodes(state)[[0, -1]]
-    nodes = graded(left, min(right / 2, 12 / state.wavenumber), 0.5 / state.wavenumber)
+    nodes = graded(left, min(right / 2, _REACH / state.wavenumber), _ELEMENT / state.wavenumber)
     return _measured(
         state, resolve(transfer(state, asymptotics_of(state, family), nodes), family, tol)
     )

@@ -6,7 +6,7 @@ from math import comb, factorial
 import numpy as np
 
 from ..._arguments import finite_number
-from ..._arrays import Entries, bordered, entries_of
+from ..._arrays import LARGEST_EXPONENT, Entries, bordered, entries_of
 from ..._bvp.far_field import FarField
 from ..._bvp.layout import Layout
 from ..._bvp.state import Scheme, Solver, State
@@ -14,7 +14,13 @@ from ..._errors import ModelError
 from ..._types import Array
 from ..bordered_lu import factor
 
+# More would take gigabytes to factor.
 _MAX_POINTS = 2_000_000
+# The phase condition's weight is dropped below this. Its row is scaled down, so that this dense row
+# is not chosen as a pivot before its time.
+_NEGLIGIBLE, _PHASE_ROW = 1e-20, 1e-3
+# A diagonal entry of this share of its column's largest stays the pivot, which keeps the band.
+_PIVOTING = 0.01
 
 
 @dataclass(frozen=True)
@@ -89,15 +95,14 @@ class Differences(Scheme):
             self._stencils.append((mirrored, signs * weights[:, None] / grid.dx**k))
         sharpness = max(1.0, layout.length / grid.dx) ** np.arange(top + 1)
         self._rows = 1 / (sharpness @ layout.terms)
-        # Small, so that this dense row is not chosen as a pivot before its time.
         gauss = np.exp(-((grid.steepness * self.x / 10) ** 2))
-        self._pinned = np.flatnonzero(gauss > 1e-20)
-        self._phase = 1e-3 * gauss[self._pinned] / gauss.sum()
+        self._pinned = np.flatnonzero(gauss > _NEGLIGIBLE)
+        self._phase = _PHASE_ROW * gauss[self._pinned] / gauss.sum()
 
     def _tail(self, chain: Array, nu: Array, x: Array) -> Array:
         """The uncut tail's jets: (batch, order + 1, n, points)."""
         exponent = nu * x
-        exponent = np.where(exponent.real > 300, 300, exponent)
+        exponent = np.where(exponent.real > LARGEST_EXPONENT, LARGEST_EXPONENT, exponent)
         jets = chain @ np.array([np.ones_like(x), x]) * np.exp(exponent)[:, None]
         return jets.reshape(len(jets), -1, len(self._rows), len(x))
 
@@ -127,7 +132,7 @@ class Differences(Scheme):
 
     def factor(self, far: FarField, jets: Array, border: Array, shift: float) -> Solver:
         entries = bordered(self.entries(far, jets, shift), border)
-        return factor(*entries, len(border), pivoting=0.01)
+        return factor(*entries, len(border), _PIVOTING)
 
     def entries(self, far: FarField, jets: Array, shift: float = 0.0) -> Entries:
         count, n, phase = len(self.x), len(self._rows), self.layout.phase.field
