@@ -10,17 +10,30 @@ from math import nan
 
 import numpy as np
 
+from .._arrays import EPS
 from .._types import Array
 from .double_root import Branch, Root, tidy, without_null_pairs
 from .factors import Factor
 from .growth import peaks
 from .pattern import balance
 from .pinching import sides
-from .polynomial import EPS, evaluate, rough_roots
+from .polynomial import evaluate, rough_roots
 from .symbol import Scalar, Symbol, quadratic_roots
 
 # Closer than this to a factor's own double root, a crossing adds only its square to the speed.
 _MARGIN = 1e-9
+# Round-off moves a root on the imaginary axis off it by up to about sqrt(eps) of its size.
+_OFF_AXIS = 1e-7
+# Candidates come from QZ and are close already. One that needs a step beyond this share of its
+# decay rate, or more steps than these, is on another branch.
+_REACH, _NEWTON_STEPS = 1e-2, 12
+# In units of the branches' round-off: a gap below the first is closed, and slopes that differ by
+# less than the second belong to a tangency or a common branch, which fixes no nu.
+_CLOSED, _TANGENT = 4, 1e3
+# Relative round-off, with a margin: of a root of a quadratic, and of an unpolished one of a block.
+_QUADRATIC_ERROR, _BLOCK_ERROR = 8 * EPS, 64 * EPS
+# A forcing this far below its terms has cancelled. Computed null vectors leave more than eps.
+_UNCOUPLED = 1e-10
 
 
 def relevant_crossings(whole: Symbol, driver: Factor, driven: Factor, above: float) -> list[Root]:
@@ -58,7 +71,7 @@ def _scalar_crossings(driver: Scalar, driven: Scalar, above: float) -> list[Root
             continue
         size_a = abs(a0 / nu) + abs(a1) + abs(a2 * nu)
         share = abs(slope_b) / (abs(slope_a) + mass * abs(slope_b) or EPS * size_a)
-        error = 8 * EPS * (size_b + share * size_a)
+        error = _QUADRATIC_ERROR * (size_b + share * size_a)
         if speed - error > above:
             found.append(Root(speed, nu, 0.0, nan, error))
     return found
@@ -80,7 +93,9 @@ def _crossings(first: Symbol, second: Symbol) -> Iterator[Root]:
         candidates = wavenumber * rough_roots(without_null_pairs(pencil, na, rank_a, nb, rank_b))
     else:
         candidates = first.roots(0.0)
-    candidates = candidates[(candidates.imag >= 0) & (candidates.real < -1e-7 * np.abs(candidates))]
+    candidates = candidates[
+        (candidates.imag >= 0) & (candidates.real < -_OFF_AXIS * np.abs(candidates))
+    ]
     for nu, values in zip(candidates.tolist(), second.temporal(candidates, 0.0), strict=True):
         for value in values[np.isfinite(values)].tolist():
             root = _polish(first, second, nu, value)
@@ -96,19 +111,21 @@ def _polish(first: Symbol, second: Symbol, nu: complex, value: complex) -> Root 
         if b is None:
             return None
         speed = -b.value.real / nu.real
-        error = (b.noise + 64 * EPS * abs((b.slope + speed) * nu)) / -nu.real
+        error = (b.noise + _BLOCK_ERROR * abs((b.slope + speed) * nu)) / -nu.real
         return tidy(speed, nu, (b.value + speed * nu).imag, nan, error)
     driver = Branch(first, nu, value)
-    for _ in range(12):
+    for _ in range(_NEWTON_STEPS):
         a, b = driver(nu, value), driven(nu, value)
         if a is None or b is None:
             return None
         gap, angle = a.value - b.value, a.slope - b.slope
-        if abs(gap) >= -1e-2 * nu.real * abs(angle) or abs(angle * nu) <= 1e3 * (a.noise + b.noise):
+        if abs(gap) >= -_REACH * nu.real * abs(angle) or abs(angle * nu) <= _TANGENT * (
+            a.noise + b.noise
+        ):
             return None
         step = -gap / angle
         nu, value = nu + step, b.value + b.slope * step
-        if max(abs(gap), a.correction, b.correction) <= 4 * (a.noise + b.noise):
+        if max(abs(gap), a.correction, b.correction) <= _CLOSED * (a.noise + b.noise):
             speed = -value.real / nu.real
             noise = (a.noise * abs(b.slope + speed) + b.noise * abs(a.slope + speed)) / abs(angle)
             return tidy(speed, nu, (value + speed * nu).imag, nan, noise / -nu.real)
@@ -144,7 +161,7 @@ def _coupled(whole: Symbol, driver: tuple[int, ...], driven: tuple[int, ...], ro
         elif block == driven:
             adjoint = _null_vector(own.T, size[rows][:, rows].T)
             force = adjoint @ matrix[rows] @ mode
-            return bool(abs(force) > 1e-10 * (np.abs(adjoint) @ size[rows] @ bound))
+            return bool(abs(force) > _UNCOUPLED * (np.abs(adjoint) @ size[rows] @ bound))
         elif whole.feeds[block[0], driver[0]] and whole.feeds[driven[0], block[0]]:
             # The shift keeps a block in between invertible if it shares the root too.
             inverse = np.linalg.inv(own + 1j * EPS * size[rows][:, rows])

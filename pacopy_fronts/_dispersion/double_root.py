@@ -11,9 +11,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import EPS
 from .._types import Array
-from .polynomial import EPS, evaluate, rough_roots
+from .polynomial import evaluate, rough_roots
 from .symbol import Symbol
+
+# Beside a triple root Newton's method is only linear, and takes dozens of steps. A few that grow
+# are usual from a rough seed. More mean that it wanders, and the next seed is cheaper.
+_MAX_STEPS, _MAX_SETBACKS = 80, 6
+# Steps in nu, relative to the decay rate. The first is near round-off. The second is below
+# sqrt(eps), so a step that small leaves no error of second order.
+_CONVERGED, _SMALL_STEP = 1e-13, 1e-9
+# `Jet.noise` is an estimate. These multiples of it still count as round-off: in a value, and in
+# a residual that has stopped falling.
+_NOISE_MARGIN, _STALLED_MARGIN = 4, 8
+# Im nu / |nu| of a real root: a triple root leaves sqrt(eps) in it, and a simple one a few eps.
+_BLURRED_REAL, _REAL = 1e-7, 8 * EPS
+# Round-off splits a Jordan block by sqrt(eps), so eigenvalues within the first share coincide.
+# With two eigenvectors, a second singular value would be as small: the second is well above that.
+_COINCIDENT, _DEFECTIVE = 1e-6, 1e-4
+# Candidates come from QZ and are close already. One that needs a step beyond this share of |nu|,
+# or more steps than these, is on another branch. Near nu = 0 a share of the least wavenumber
+# stands in for |nu|.
+_REACH, _POLISH_STEPS, _LEAST_NU = 1e-2, 12, 1e-3
+# The last correction to Lambda has been applied, so it may exceed round-off by this factor.
+_LAST_CORRECTION = 1e3
 
 
 class Root(NamedTuple):
@@ -97,7 +119,7 @@ def marginal_root(block: Symbol, nu: complex, value: complex) -> Root | None:
     nothing in the order, and the speed keeps all its digits even where nu is ill-conditioned.
     """
     branch, previous, setbacks = Branch(block, nu, value), inf, 0
-    for _ in range(80):
+    for _ in range(_MAX_STEPS):
         jet = branch(nu, value)
         if jet is None or not jet.curvature or not 0 < -nu.real < inf:
             return None
@@ -106,10 +128,12 @@ def marginal_root(block: Symbol, nu: complex, value: complex) -> Root | None:
         step = -(jet.slope + speed) / jet.curvature
         residual = abs(jet.slope + speed) * eta
         # In a narrow avoided crossing it is the spacing of the numbers nu that limits the residual.
-        converged = residual <= jet.noise or abs(step) <= 1e-13 * eta + 4 * EPS * abs(nu)
-        stalled = previous <= abs(step) and (residual <= 8 * jet.noise or abs(step) <= 1e-9 * eta)
-        if (converged or stalled) and jet.correction <= 4 * jet.noise:
-            if abs(step) <= 1e-9 * eta:
+        converged = residual <= jet.noise or abs(step) <= _CONVERGED * eta + 4 * EPS * abs(nu)
+        stalled = previous <= abs(step) and (
+            residual <= _STALLED_MARGIN * jet.noise or abs(step) <= _SMALL_STEP * eta
+        )
+        if (converged or stalled) and jet.correction <= _NOISE_MARGIN * jet.noise:
+            if abs(step) <= _SMALL_STEP * eta:
                 nu, value = nu + step, jet.value + jet.slope * step
             else:
                 value = jet.value
@@ -117,7 +141,7 @@ def marginal_root(block: Symbol, nu: complex, value: complex) -> Root | None:
             diffusivity = jet.curvature.real / 2
             return tidy(speed, nu, (value + speed * nu).imag, diffusivity, error)
         setbacks += abs(step) >= previous
-        if setbacks > 6:
+        if setbacks > _MAX_SETBACKS:
             return None
         previous = abs(step)
         step *= min(1, 0.5 * eta / abs(step)) if step else 1
@@ -129,10 +153,9 @@ def tidy(speed: float, nu: complex, frequency: float, diffusivity: float, error:
     """Of a conjugate pair the root with frequency >= 0, made real if it is so to round-off."""
     if frequency < 0:
         nu, frequency = nu.conjugate(), -frequency
-    # Beside a triple root, round-off eps leaves sqrt(eps) in nu.
-    if frequency <= 4 * error * abs(nu) and abs(nu.imag) <= 1e-7 * abs(nu):
+    if frequency <= _NOISE_MARGIN * error * abs(nu) and abs(nu.imag) <= _BLURRED_REAL * abs(nu):
         return Root(float(speed), float(nu.real), 0.0, float(diffusivity), float(error))
-    if abs(nu.imag) <= 8 * EPS * abs(nu):
+    if abs(nu.imag) <= _REAL * abs(nu):
         nu = nu.real
     return Root(float(speed), nu, float(frequency), float(diffusivity), float(error))
 
@@ -148,10 +171,10 @@ def defective_nodes(block: Symbol, c: float) -> Iterator[tuple[complex, complex]
     coefficients, rank, wavenumber, rate = block.standard
     for nu, values in _sites(block, c):
         for a, b in combinations(values if nu.real < 0 else (), 2):
-            if abs(a - b) <= 1e-6 * (abs(a) + abs(b)):
+            if abs(a - b) <= _COINCIDENT * (abs(a) + abs(b)):
                 matrix = evaluate(coefficients, nu / wavenumber)
                 matrix[range(rank), range(rank)] -= a / rate
-                if np.linalg.svd(matrix, compute_uv=False)[-2] > 1e-4 * abs(a) / rate:
+                if np.linalg.svd(matrix, compute_uv=False)[-2] > _DEFECTIVE * abs(a) / rate:
                     yield nu, a + c * nu
 
 
@@ -183,13 +206,16 @@ def without_null_pairs(pencil: Array, n1: int, rank1: int, n2: int, rank2: int) 
 
 def _settle(block: Symbol, c: float, nu: complex, value: complex) -> tuple[complex, complex] | None:
     """Polish a double root at fixed speed, if there is one close by on this branch."""
-    branch, reach = Branch(block, nu, value), 1e-2 * (abs(nu) + 1e-3 * block.wavenumbers[0])
-    for _ in range(12):
+    branch, reach = Branch(block, nu, value), _REACH * (abs(nu) + _LEAST_NU * block.wavenumbers[0])
+    for _ in range(_POLISH_STEPS):
         jet = branch(nu, value)
         if jet is None or abs(jet.slope + c) >= reach * abs(jet.curvature):
             return None
         step = -(jet.slope + c) / jet.curvature
         nu, value = nu + step, jet.value + step * (jet.slope + 0.5 * step * jet.curvature)
-        if abs(step * (jet.slope + c)) <= jet.noise and jet.correction <= 1e3 * jet.noise:
+        if (
+            abs(step * (jet.slope + c)) <= jet.noise
+            and jet.correction <= _LAST_CORRECTION * jet.noise
+        ):
             return nu, value + c * nu
     return None

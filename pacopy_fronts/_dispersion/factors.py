@@ -9,6 +9,9 @@ from .._types import Array
 from .symbol import Scalar, Symbol
 from .triangular import TOLERANCE, triangularise
 
+# The round-off of a change of variables, in eps for each field: a margin over its two products.
+_BLUR_PER_FIELD = 16
+
 
 class Factor(NamedTuple):
     """An irreducible diagonal block: its `indices` in the new variables, within the old `block`.
@@ -63,7 +66,11 @@ def _split(stack: Array, block: tuple[int, ...]) -> float:
     own = _denoise(left @ own @ right, size) * (position[:, None] >= position)
     stack[:, np.array(fields)[:, None], fields] = own
     kept = (np.abs(own) * (position[:, None] == position)).max(axis=2, keepdims=True)
-    return 16 * len(block) * float((size / np.where(kept > 0, kept, np.inf)).max(initial=1))
+    return (
+        _BLUR_PER_FIELD
+        * len(block)
+        * float((size / np.where(kept > 0, kept, np.inf)).max(initial=1))
+    )
 
 
 def _denoise(values: Array, size: Array) -> Array:

@@ -5,15 +5,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import EPS
 from .._errors import ModelError
 from .._types import Array
 from .factors import factorise
-from .polynomial import EPS, evaluate, finite_roots
+from .polynomial import evaluate, finite_roots
 from .symbol import Scalar, Symbol, quadratic_roots
 
+# Wavenumbers 21% apart. A narrow band of growth still shows as a local maximum, which is refined.
 _PER_DECADE = 12
-_ZOOM = np.linspace(0, 1, 17)
+# Each zoom narrows a peak's bracket eightfold, and a parabola does the rest.
+_ZOOM, _ZOOMS = np.linspace(0, 1, 17), 3
+# Multiples of the greatest wavenumber, at which the highest derivatives dominate.
 _FAR = 10.0 ** np.arange(2, 8)
+# The scan reaches these factors past the scales of the equations, and below the weight, to where
+# each branch follows its asymptote. Long waves get more room: near onset their band is narrow.
+_BELOW_SCALES, _ABOVE_SCALES, _BELOW_WEIGHT = 1e3, 100, 30
+# Relative round-off of an eigenvalue, with a margin: of a quotient, against the largest one at
+# the same k, and the same at `_FAR`, where a false alarm would refuse a sound model.
+_SCALAR_NOISE, _SCAN_NOISE, _FAR_NOISE = 4 * EPS, 16 * EPS, 256 * EPS
+# A margin over the first-order bound, for each field, as the eigenvalue solver rounds too.
+_BOUND_MARGIN = 32
+# Round-off moves a double root on the imaginary axis off it by about sqrt(eps) of its size.
+_ON_AXIS = 1e-7
+# Any lambda in general position.
+_GENERIC_LAMBDA = 0.618
 
 
 class Peak(NamedTuple):
@@ -40,7 +56,7 @@ def growth_rate(symbol: Symbol) -> tuple[float, float, complex, float]:
         if not isinstance(part, Scalar):
             found = peaks(part)
         else:
-            noise = 4 * EPS * abs(part.growth)
+            noise = _SCALAR_NOISE * abs(part.growth)
             found = [Peak(part.growth, 0.0, complex(part.growth), noise)] if part.mass else []
         best = max([best, *found], key=_rank)
     return best
@@ -59,7 +75,7 @@ def peaks(
     Those that can be neither the highest nor positive are left out. So is the one at k = `known`.
     """
     low, high = block.wavenumbers
-    low, high = min(low / 1e3, eta / 30 or inf), 100 * max(high, eta)
+    low, high = min(low / _BELOW_SCALES, eta / _BELOW_WEIGHT or inf), _ABOVE_SCALES * max(high, eta)
     count = int(_PER_DECADE * log10(high / low))
     k = low * (high / low) ** (np.arange(-1, count + 1) / count)
     k[0] = 0
@@ -67,7 +83,7 @@ def peaks(
     if not lam.size:
         return []
     size = np.abs(lam).max(axis=1, keepdims=True)
-    rate, noise = lam.real, 16 * EPS * size
+    rate, noise = lam.real, _SCAN_NOISE * size
     padded = np.concatenate([rate[1:2], rate, rate[-2:-1]])
     before, after = rate - padded[:-2], rate - padded[2:]
     drop = np.maximum(before, after)
@@ -101,7 +117,7 @@ def _sorted(block: Symbol, k: Array, eta: float, c: float) -> Array:
 def _refine(
     block: Symbol, low: float, high: float, branch: int, eta: float, c: float
 ) -> tuple[float, complex]:
-    for _ in range(3):
+    for _ in range(_ZOOMS):
         k = low + (high - low) * _ZOOM
         lam = _sorted(block, k, eta, c)[:, branch]
         i = min(max(int(lam.real.argmax()), 1), len(k) - 2)
@@ -110,7 +126,7 @@ def _refine(
     if middle <= max(left, right):
         i = int(lam.real.argmax())
         return k[i], lam[i]
-    vertex = k[i] + 0.25 * (high - low) * (right - left) / (2 * middle - left - right)
+    vertex = k[i] + (high - low) / 4 * (right - left) / (2 * middle - left - right)
     value = _sorted(block, np.array([vertex]), eta, c)[0, branch]
     return (vertex, value) if value.real >= middle else (k[i], lam[i])
 
@@ -129,7 +145,7 @@ def round_off(block: Symbol, nu: complex, c: float, lam: complex) -> float:
         # A defective eigenvalue moves by the square root of the perturbation, not without bound.
         overlap = max(abs(y[:rank] @ x[:rank]), EPS**0.5)
         size = (np.abs(y) @ terms @ np.abs(x) + EPS * size) / overlap
-    return float(32 * n * EPS * (rate * size + abs(c * nu)))
+    return float(_BOUND_MARGIN * n * EPS * (rate * size + abs(c * nu)))
 
 
 def require_well_posed(symbol: Symbol, where: str) -> None:
@@ -165,16 +181,16 @@ def _singular(part: Scalar | Symbol) -> bool:
         if part.mass:
             return False
         roots = quadratic_roots(*part[:3])
-        return not part.growth or any(abs(z.real) <= 1e-7 * abs(z) for z in roots)
+        return not part.growth or any(abs(z.real) <= _ON_AXIS * abs(z) for z in roots)
     coefficients, rank = part.standard[:2]
     poles = part.poles
     if poles is None:
         # The rows constrain evolving fields. That is sound if the whole symbol is regular.
         whole = coefficients.copy()
-        whole[0, range(rank), range(rank)] -= 0.618
+        whole[0, range(rank), range(rank)] -= _GENERIC_LAMBDA
         return finite_roots(whole) is None
     scale = np.maximum(np.abs(poles), part.wavenumbers[0])
-    return bool((np.abs(poles.real) <= 1e-7 * scale).any())
+    return bool((np.abs(poles.real) <= _ON_AXIS * scale).any())
 
 
 def _unbounded(part: Scalar | Symbol) -> bool:
@@ -185,7 +201,7 @@ def _unbounded(part: Scalar | Symbol) -> bool:
     nu = 1j * part.wavenumbers[1] * _FAR
     values = np.sort(part.temporal(nu, 0.0), axis=1)
     lam = values[:, -1]
-    rate = lam.real - 256 * EPS * np.abs(values).max(axis=1)
+    rate = lam.real - _FAR_NOISE * np.abs(values).max(axis=1)
     # Over a decade in k, a bounded rate levels off, and the mildest unbounded one gains 10^(1/3).
     rising = (rate[:-1] > 0) & (rate[1:] > 2 * rate[:-1])
     for i in np.flatnonzero(rising):

@@ -9,6 +9,11 @@ from .._errors import Degenerate, FrontError, ModelError
 from .._types import Array
 from .symbol import Symbol
 
+# The degree of an entry that is zero: so low that no assignment of orders picks it.
+_ABSENT = -1000
+# An eigenvalue of the pencil this many times beyond every root is an infinite one, rounded.
+_INFINITE = 10
+
 
 def travelling(symbol: Symbol, c: float, lam: float = 0.0) -> Array:
     """The coefficients of A(lam, nu; c) as a polynomial in nu."""
@@ -28,7 +33,7 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
             "as in ((delta + u)*u_x)_x"
         )
     present = (travelling(ahead, c) != 0) | (travelling(wake, c) != 0)
-    degrees = np.where(present, np.arange(len(present))[:, None, None], -1000).max(axis=0)
+    degrees = np.where(present, np.arange(len(present))[:, None, None], _ABSENT).max(axis=0)
     for orders in (degrees.max(axis=0), degrees.diagonal()):
         if orders.sum() == count:
             return tuple(orders.tolist())
@@ -74,7 +79,7 @@ def _deflating_subspace(coefficients: Array, roots: Array, keep: Array) -> Array
     a, b = np.eye(top * n, k=n), np.eye(top * n)
     a[-n:] = -np.concatenate(list(coefficients[:-1]), axis=1)
     b[-n:, -n:] = coefficients[-1]
-    reach = 10 * (1 + np.abs(roots).max())
+    reach = _INFINITE * (1 + np.abs(roots).max())
 
     def wanted(real: float, imaginary: float, scale: float) -> bool:
         top = complex(real, imaginary)

@@ -7,6 +7,9 @@ import numpy as np
 
 from .._types import Array
 
+# The design matrix holds small integers, so its singular values are round-off or far above this.
+_RANK_CUTOFF = 1e-10
+
 
 class Pattern(NamedTuple):
     """`blocks` come drivers first. `links` lists (driver, driven) by position in `blocks`."""
@@ -53,4 +56,4 @@ def balance(stack: Array, powers: tuple[tuple[int, ...], ...]) -> tuple[Array, A
 def _fit(nonzero: bytes, n: int, powers: tuple[tuple[int, ...], ...]) -> Array:
     k, i, j = np.nonzero(np.frombuffer(nonzero, bool).reshape(-1, n, n))
     design = np.hstack([np.eye(n)[i], np.eye(n)[j], np.array(powers)[k]])
-    return np.linalg.pinv(design, 1e-10)
+    return np.linalg.pinv(design, _RANK_CUTOFF)

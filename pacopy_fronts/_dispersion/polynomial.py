@@ -7,9 +7,11 @@ import scipy.linalg
 
 from .._types import Array
 
-EPS = float(np.finfo(float).eps)
 CANCELLED = 1e-13
 """A sum this much smaller than its terms is taken for an exact zero."""
+
+# Smaller entries of a unit null vector are the SVD's error, for a matrix singular to `CANCELLED`.
+_NULL_ENTRY = 100 * CANCELLED
 
 
 def evaluate(coefficients: Array, z: complex, derivative: int = 0) -> Array:
@@ -86,7 +88,7 @@ def _lower_one_column(coefficients: Array, degrees: Array, leading: Array) -> Ar
     scaled = leading / widths
     heights = np.abs(scaled).max(axis=1, keepdims=True)
     null = np.linalg.svd(scaled / np.where(heights == 0, 1, heights))[2][-1].conj()
-    used = np.flatnonzero(np.abs(null) > 100 * CANCELLED)
+    used = np.flatnonzero(np.abs(null) > _NULL_ENTRY)
     target = max(used, key=lambda j: (degrees[j], abs(null[j])))
     terms = np.array(
         [

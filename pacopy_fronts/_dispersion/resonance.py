@@ -29,6 +29,7 @@ Term = tuple[int, Array]
 # Terms are read off the equations at deviations of about e^-depth. The deepest leave one term
 # alone in any units, and the shallowest keep high powers from underflowing.
 _DEPTHS = np.array([120.0, 60.0, 25.0])
+# Random ratios of the fields' depths. More of them miss fewer terms, and cost more evaluations.
 _DIRECTIONS = 40
 # Doubling and halving a field show the same power to this accuracy if one term dominates.
 _PURE = 1e-9
@@ -36,6 +37,15 @@ _PURE = 1e-9
 _HALVINGS = _DOUBLINGS = 64
 # The relative round-off of a block's roots, with a margin.
 _ROUND_OFF = 1e-13
+# Each field's depth is multiplied by a power of this base, between these exponents. So a field
+# can be smaller than up to the eighth power of another.
+_DEPTH_BASE, _DEPTH_EXPONENTS = 4.0, (-1, 0.5)
+# Unequal factors of order one for the derivatives, so that terms do not cancel by accident.
+_JET_FACTORS = 0.5, 1.5
+# A term below this is about to become subnormal, and its ratios would lose digits.
+_UNDERFLOW = 1e-290
+# Powers are rounded a digit short of `_PURE`, and then read as typed fractions if they are such.
+_POWER_DIGITS, _MAX_DENOMINATOR = 8, 1000
 
 
 def growing_blocks(edge: Symbol) -> list[Block]:
@@ -48,8 +58,10 @@ def growing_blocks(edge: Symbol) -> list[Block]:
 def _probes(order: int, size: int) -> Array:
     """Tiny jets, in which now one field and now another is by far the largest."""
     random = np.random.default_rng(0)
-    logs = np.multiply.outer(4.0 ** random.uniform(-1, 0.5, (size, _DIRECTIONS)), _DEPTHS)
-    return random.uniform(0.5, 1.5, (order + 1, size, 1)) * np.exp(-logs).reshape(size, -1)
+    logs = np.multiply.outer(
+        _DEPTH_BASE ** random.uniform(*_DEPTH_EXPONENTS, (size, _DIRECTIONS)), _DEPTHS
+    )
+    return random.uniform(*_JET_FACTORS, (order + 1, size, 1)) * np.exp(-logs).reshape(size, -1)
 
 
 def _powers(system: System, ahead: Array, p: Values, block: Block) -> list[Array]:
@@ -63,14 +75,14 @@ def _powers(system: System, ahead: Array, p: Values, block: Block) -> list[Array
     scaled = system.remainder(jets[:, :, None, None] * factors[..., None], ahead, p)[rows]
     with np.errstate(all="ignore"):
         up, down = np.log2(scaled / base[:, None, None]).transpose(2, 0, 3, 1)
-        pure = (np.abs(up + down) < _PURE).all(axis=2) & (np.abs(base) > 1e-290)
-    found = np.unique(up[pure].round(8), axis=0)
+        pure = (np.abs(up + down) < _PURE).all(axis=2) & (np.abs(base) > _UNDERFLOW)
+    found = np.unique(up[pure].round(_POWER_DIGITS), axis=0)
     return [np.array([_exact(power) for power in row]) for row in found if (row >= 0).all()]
 
 
 def _exact(power: float) -> float:
-    simple = float(simple_fraction(power, 1000))
-    return simple if abs(simple - power) < 10 * _PURE else power
+    simple = float(simple_fraction(power, _MAX_DENOMINATOR))
+    return simple if abs(simple - power) < 10**-_POWER_DIGITS else power
 
 
 class _Forcing:

@@ -3,14 +3,24 @@
 from dataclasses import dataclass
 from math import inf, nan, sqrt
 
+from .._arrays import EPS
 from .._errors import ModelError
 from .crossing import relevant_crossings
 from .double_root import Branch, Root, marginal_root
 from .factors import Factor, factorise
 from .growth import Peak, peaks, require_well_posed_block
-from .polynomial import EPS
 from .saddle import accelerates, fastest_saddle, group_velocity
 from .symbol import Scalar, Symbol
+
+# Where branches meet, a group velocity is a one-sided difference. This bounds its relative error.
+_DIFFERENCE_ERROR = 1e-3
+# Away from k = 0, the place of a maximum is known to the square root of the error in its height.
+_PEAK_PLACE = 1e-6
+# Polishing removes only round-off. If it moves nu by more than this share, it found another root.
+_POLISH_REACH = 1e-6
+# Two factors have the same root if it agrees to this multiple of the speeds' errors, and to this
+# share otherwise. Both leave room for the digits that a change of variables has lost.
+_SAME_SPEED, _SAME_ROOT = 1e3, 1e-10
 
 
 @dataclass(frozen=True)
@@ -121,9 +131,10 @@ def _neutral_root(block: Symbol, peak: Peak) -> Root:
     frequency = abs(peak.lam.imag + speed * peak.k)
     frequency = frequency if frequency > peak.noise else 0.0
     if jet is None or abs(jet.slope.real + speed) * block.wavenumbers[0] > jet.noise:
-        return Root(speed, 0.0, frequency, nan, 1e-3 * scale)
-    # Away from k = 0, the place of a maximum is known to the square root of its height.
-    error = abs(jet.curvature) * 1e-6 * peak.k + peak.noise / block.wavenumbers[0] + EPS * scale
+        return Root(speed, 0.0, frequency, nan, _DIFFERENCE_ERROR * scale)
+    error = (
+        abs(jet.curvature) * _PEAK_PLACE * peak.k + peak.noise / block.wavenumbers[0] + EPS * scale
+    )
     return Root(speed, 0.0, frequency, jet.curvature.real / 2, error)
 
 
@@ -137,16 +148,16 @@ def _in_own_variables(
     if sum(owner.block == factor.block and _same(root, other) for other, owner in others) == 1:
         value = 1j * root.frequency - root.speed * root.nu
         polished = marginal_root(symbol.restrict(factor.block), complex(root.nu), value)
-        if polished is not None and abs(polished.nu - root.nu) <= 1e-6 * abs(root.nu):
+        if polished is not None and abs(polished.nu - root.nu) <= _POLISH_REACH * abs(root.nu):
             return polished
     return root._replace(error=factor.blur * root.error)
 
 
 def _same(a: Root, b: Root) -> bool:
     return (
-        abs(a.speed - b.speed) <= 1e3 * (a.error + b.error)
-        and abs(a.nu - b.nu) <= 1e-10 * abs(a.nu)
-        and abs(a.frequency - b.frequency) <= 1e-10 * a.frequency
+        abs(a.speed - b.speed) <= _SAME_SPEED * (a.error + b.error)
+        and abs(a.nu - b.nu) <= _SAME_ROOT * abs(a.nu)
+        and abs(a.frequency - b.frequency) <= _SAME_ROOT * a.frequency
     )
 
 

@@ -21,6 +21,11 @@ from .polynomial import (
     regular_inverse,
 )
 
+# Any nu in general position, of the size of the standard form's scales.
+_GENERIC_NU = 0.618 + 0.786j
+# The spectrum is sampled at a few wavenumbers only, so both their range and its size get a margin.
+_SPECTRUM_SAMPLES, _SPECTRUM_MARGIN = 8, 4
+
 
 class Scalar(NamedTuple):
     """The block  mass u_t = diffusion u_xx + drift u_x + growth u,  with mass 1 or 0."""
@@ -189,8 +194,9 @@ class Symbol:
     def _beyond_spectrum(self) -> float:
         """A real lambda to the right of the essential spectrum: no root changes sides after it."""
         low, high = self.wavenumbers
-        spectrum = self._block_temporal(1j * low * (4 * high / low) ** np.linspace(0, 1, 8))
-        return 4 * float(np.abs(spectrum).max(initial=self.standard.rate))
+        k = low * (_SPECTRUM_MARGIN * high / low) ** np.linspace(0, 1, _SPECTRUM_SAMPLES)
+        spectrum = self._block_temporal(1j * k)
+        return _SPECTRUM_MARGIN * float(np.abs(spectrum).max(initial=self.standard.rate))
 
     def _block_roots(self, c: float, lam: complex) -> Array:
         coefficients, rank, wavenumber, rate = self.standard
@@ -222,7 +228,7 @@ class Symbol:
     def branches(self) -> int:
         """The degree of d in lambda. Constraints on evolving fields make it less than the rank."""
         coefficients, r = self.standard[:2]
-        matrix = evaluate(coefficients, 0.618 + 0.786j)  # any point in general position
+        matrix = evaluate(coefficients, _GENERIC_NU)
         if r == len(self.mass) or regular_inverse(matrix[r:, r:]) is not None:
             return r
         return len(self._pencil_roots(matrix))

@@ -10,12 +10,33 @@ from functools import lru_cache
 import numpy as np
 import scipy.linalg
 
+from .._arrays import EPS
 from .._types import Array
 from .pattern import balance, pattern
-from .polynomial import EPS, regular_inverse
+from .polynomial import regular_inverse
 
 TOLERANCE = 256 * EPS
 """Coupling below this, relative to its matrix after balancing, is taken for round-off."""
+
+# Multiples of the golden ratio, modulo one, keep well apart.
+_GOLDEN = 0.6180339887498949
+# The best conditioned of this many combinations is inverted. Three more make the generic element.
+_PIVOTS = 5
+# Eigenvalues this far apart have eigenvectors that are good to far below the next threshold.
+_SEPARATED = 1e-4
+# Coupling below the first may be the error of an eigenvector, and is left for `_refine` to judge.
+# The second is tried next, lest a weak but real coupling hide a larger invariant subspace.
+_WEAK, _VERY_WEAK = 1e-6, 1e-10
+# Round-off splits an eigenvalue of multiplicity m by eps^(1/m). These radii cover m up to about 16.
+_CLUSTER_RADII = 1e-1, 1e-2, 1e-4, 1e-6, 0.0
+# The imaginary parts of a conjugate cluster cancel in its mean, to a few roundings.
+_REAL = 16 * EPS
+# Singular values below this share count as zero: above a cluster's error, and below sqrt(eps).
+_RANK_CUTOFF = 1e-9
+# A direction with this share of the strongest loses at most one more digit than that.
+_STRONG = 0.1
+# Gauss-Newton converges quadratically from `_WEAK`, so these leave some to spare.
+_REFINEMENTS = 6
 
 
 def triangularise(matrices: Array) -> tuple[Array, Array, tuple[int, ...]]:
@@ -59,8 +80,8 @@ def _own_units(count: int) -> tuple[tuple[int, ...], ...]:
 @lru_cache(maxsize=64)
 def _weights(count: int) -> Array:
     """Fixed numbers in general position, so that the answer is repeatable."""
-    k = np.arange(1.0, 8 * count + 1).reshape(8, count)
-    return (0.5 + k * k * 0.6180339887498949 % 1) * np.sign(np.sin(k * k))
+    k = np.arange(1.0, (_PIVOTS + 3) * count + 1).reshape(_PIVOTS + 3, count)
+    return (0.5 + k * k * _GOLDEN % 1) * np.sign(np.sin(k * k))
 
 
 def _deflate(family: Array) -> tuple[Array, Array, tuple[int, ...]]:
@@ -82,24 +103,24 @@ def _candidates(family: Array) -> Iterator[tuple[Array, Array, int]]:
     """Orthogonal (S, T), and a size p, for which (S A T)[:p, p:] may vanish."""
     count, n, _ = family.shape
     weights = _weights(count)
-    trials = (weights[:5] @ family.reshape(count, -1)).reshape(5, n, n)
+    trials = (weights[:_PIVOTS] @ family.reshape(count, -1)).reshape(_PIVOTS, n, n)
     pivot = trials[np.linalg.svd(trials, compute_uv=False)[:, -1].argmax()]
     inverse = regular_inverse(pivot)
     if inverse is None:
         return
     generators = inverse @ family
     generators /= max(np.abs(generators).max(), EPS)
-    a, b, c = (weights[5:] @ generators.reshape(count, -1)).reshape(3, n, n)
+    a, b, c = (weights[_PIVOTS:] @ generators.reshape(count, -1)).reshape(3, n, n)
     element = a + b @ c
     values, vectors = np.linalg.eig(element)
     distance = np.abs(values[:, None] - values) / max(np.abs(element).max(), EPS)
-    if n == 2 and distance[0, 1] > 1e-4:
+    if n == 2 and distance[0, 1] > _SEPARATED:
         # The only candidates are the two eigenvectors, so one product settles the common case.
         coupling = np.abs(np.linalg.solve(vectors, generators @ vectors)).max(axis=0)
-        if values.imag.any() or min(coupling[0, 1], coupling[1, 0]) > 1e-6:
+        if values.imag.any() or min(coupling[0, 1], coupling[1, 0]) > _WEAK:
             return
     for seed in _seeds(element, values, distance):
-        for tolerance in (1e-6, 1e-10):
+        for tolerance in (_WEAK, _VERY_WEAK):
             basis = _spin(generators, seed, tolerance)
             size = n - basis.shape[1]
             if not size:
@@ -116,18 +137,18 @@ def _seeds(element: Array, values: Array, distance: Array) -> Iterator[Array]:
     means of clusters come first, from the widest down to single eigenvalues.
     """
     seen = set()
-    for radius in (1e-1, 1e-2, 1e-4, 1e-6, 0.0):
+    for radius in _CLUSTER_RADII:
         for near in distance <= radius:
             if near.tobytes() in seen or (radius and near.sum() == 1):
                 continue
             seen.add(near.tobytes())
             mean = values[near].mean()
-            if abs(mean.imag) <= 16 * EPS * np.abs(values).max():
+            if abs(mean.imag) <= _REAL * np.abs(values).max():
                 mean = mean.real
             elif mean.imag < 0:
                 continue
             _, singular, rows = np.linalg.svd(element - mean * np.eye(len(element)))
-            if singular[-1] <= 1e-9 * np.abs(element).max():
+            if singular[-1] <= _RANK_CUTOFF * np.abs(element).max():
                 vector = rows[-1]
                 parts = [vector.real, vector.imag] if mean.imag else [vector]
                 yield np.linalg.qr(np.array(parts).T)[0]
@@ -144,7 +165,7 @@ def _spin(generators: Array, basis: Array, tolerance: float) -> Array:
         if singular[0] <= tolerance:
             break
         # Weak directions wait, as their errors are large and a strong one may bring them later.
-        strong = directions[:, singular >= 0.1 * singular[0]]
+        strong = directions[:, singular >= _STRONG * singular[0]]
         basis = np.hstack([basis, strong[:, : n - basis.shape[1]]])
     return basis
 
@@ -154,7 +175,7 @@ def _refine(family: Array, left: Array, right: Array, p: int) -> tuple[Array, Ar
     n = len(left)
     q = n - p
     best, least = None, np.inf
-    for _ in range(6):
+    for _ in range(_REFINEMENTS):
         a = left @ family @ right
         residual = np.abs(a[:, :p, p:]).max()
         if residual > 0.5 * least:
@@ -165,7 +186,9 @@ def _refine(family: Array, left: Array, right: Array, p: int) -> tuple[Array, Ar
         # A12 + A11 X + Y A22 = 0, for T [[I, X], [0, I]] and [[I, Y], [0, I]] S.
         in_x = np.einsum("mik,jl->mijkl", a[:, :p, :p], np.eye(q)).reshape(-1, p * q)
         in_y = np.einsum("ik,mlj->mijkl", np.eye(p), a[:, p:, p:]).reshape(-1, p * q)
-        step = np.linalg.lstsq(np.hstack([in_x, in_y]), -a[:, :p, p:].ravel(), rcond=1e-9)[0]
+        step = np.linalg.lstsq(np.hstack([in_x, in_y]), -a[:, :p, p:].ravel(), rcond=_RANK_CUTOFF)[
+            0
+        ]
         x, y = step.reshape(2, p, q)
         right = right @ np.linalg.qr(np.block([[np.eye(p), x], [-x.T, np.eye(q)]]))[0]
         left = np.linalg.qr(np.block([[np.eye(p), -y], [y.T, np.eye(q)]]))[0].T @ left

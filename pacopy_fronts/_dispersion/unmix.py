@@ -17,7 +17,15 @@ from .._types import Array
 from .pattern import pattern
 from .triangular import triangularise
 
+# Larger equations stay as typed, as changing their variables symbolically would take too long.
 _MAX_OPERATIONS = 1000
+# Trial parameters stay clear of 0 and 1, where terms drop out, and an uneven phase keeps them from
+# standing in any simple relation.
+_MIDDLE, _SPREAD, _PHASE_POWER = 0.6, 0.3, 1.5
+# Round-off in an echelon form with entries near one: absolute for a zero, and otherwise relative.
+_ZERO, _MATCH = 1e-13, 1e-12
+# Such fractions are at least 1e-8 apart, so an irrational number seldom matches one.
+_MAX_DENOMINATOR = 10_000
 
 
 @lru_cache(maxsize=256)
@@ -45,7 +53,10 @@ def working_system(system: System) -> System:
 
 def _edge(system: System, sample: int) -> Array:
     """The invaded state's matrices, at parameter values that have nothing special."""
-    p = [0.6 + 0.3 * np.sin(sample * (i + 2.0) ** 1.5) for i in range(len(system.parameters))]
+    p = [
+        _MIDDLE + _SPREAD * np.sin(sample * (i + 2.0) ** _PHASE_POWER)
+        for i in range(len(system.parameters))
+    ]
     coefficients, mass = system.symbol(system.ahead(p), p)
     return np.concatenate([coefficients, mass[None]])
 
@@ -76,7 +87,7 @@ def _echelon(rows: Array) -> Array:
 
 
 def _rational(value: float) -> sympy.Rational | None:
-    if abs(value) < 1e-13:
+    if abs(value) < _ZERO:
         return sympy.S.Zero
-    simple = simple_fraction(value, 10_000)
-    return sympy.Rational(simple) if abs(simple - value) <= 1e-12 * abs(value) else None
+    simple = simple_fraction(value, _MAX_DENOMINATOR)
+    return sympy.Rational(simple) if abs(simple - value) <= _MATCH * abs(value) else None

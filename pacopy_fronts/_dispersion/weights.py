@@ -10,6 +10,8 @@ _GOLDEN = (3 - 5**0.5) / 2
 _SECTIONS = 40
 # A gap this narrow, relative to its weights, is that of a double root: it holds only one weight.
 _CLOSED = 1e-6
+# The relative round-off of a sum whose terms hold a computed speed and weight, with a margin.
+_ROUND_OFF = 1e-14
 
 
 def weighted_growth(symbol: Symbol, eta: float, c: float) -> float:
@@ -20,7 +22,7 @@ def weighted_growth(symbol: Symbol, eta: float, c: float) -> float:
             rates += [peak.rate - peak.noise for peak in peaks(part, eta, c)]
         elif part.mass:
             terms = np.array([part.growth, -eta * part.drift, -eta * c, eta**2 * part.diffusion])
-            rates.append(terms.sum() - 1e-14 * np.abs(terms).sum())
+            rates.append(terms.sum() - _ROUND_OFF * np.abs(terms).sum())
     return float(max(rates))
 
 
