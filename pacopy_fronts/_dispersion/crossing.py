@@ -93,9 +93,8 @@ def _crossings(first: Symbol, second: Symbol) -> Iterator[Root]:
         candidates = wavenumber * rough_roots(without_null_pairs(pencil, na, rank_a, nb, rank_b))
     else:
         candidates = first.roots(0.0)
-    candidates = candidates[
-        (candidates.imag >= 0) & (candidates.real < -_OFF_AXIS * np.abs(candidates))
-    ]
+    decaying = candidates.real < -_OFF_AXIS * np.abs(candidates)
+    candidates = candidates[decaying & (candidates.imag >= 0)]
     for nu, values in zip(candidates.tolist(), second.temporal(candidates, 0.0), strict=True):
         for value in values[np.isfinite(values)].tolist():
             root = _polish(first, second, nu, value)
@@ -118,14 +117,12 @@ def _polish(first: Symbol, second: Symbol, nu: complex, value: complex) -> Root 
         a, b = driver(nu, value), driven(nu, value)
         if a is None or b is None:
             return None
-        gap, angle = a.value - b.value, a.slope - b.slope
-        if abs(gap) >= -_REACH * nu.real * abs(angle) or abs(angle * nu) <= _TANGENT * (
-            a.noise + b.noise
-        ):
+        gap, angle, both = a.value - b.value, a.slope - b.slope, a.noise + b.noise
+        if abs(gap) >= -_REACH * nu.real * abs(angle) or abs(angle * nu) <= _TANGENT * both:
             return None
         step = -gap / angle
         nu, value = nu + step, b.value + b.slope * step
-        if max(abs(gap), a.correction, b.correction) <= _CLOSED * (a.noise + b.noise):
+        if max(abs(gap), a.correction, b.correction) <= _CLOSED * both:
             speed = -value.real / nu.real
             noise = (a.noise * abs(b.slope + speed) + b.noise * abs(a.slope + speed)) / abs(angle)
             return tidy(speed, nu, (value + speed * nu).imag, nan, noise / -nu.real)

@@ -129,11 +129,10 @@ def marginal_root(block: Symbol, nu: complex, value: complex) -> Root | None:
         residual = abs(jet.slope + speed) * eta
         # In a narrow avoided crossing it is the spacing of the numbers nu that limits the residual.
         converged = residual <= jet.noise or abs(step) <= _CONVERGED * eta + 4 * EPS * abs(nu)
-        stalled = previous <= abs(step) and (
-            residual <= _STALLED_MARGIN * jet.noise or abs(step) <= _SMALL_STEP * eta
-        )
+        small = abs(step) <= _SMALL_STEP * eta
+        stalled = previous <= abs(step) and (small or residual <= _STALLED_MARGIN * jet.noise)
         if (converged or stalled) and jet.correction <= _NOISE_MARGIN * jet.noise:
-            if abs(step) <= _SMALL_STEP * eta:
+            if small:
                 nu, value = nu + step, jet.value + jet.slope * step
             else:
                 value = jet.value
@@ -213,9 +212,7 @@ def _settle(block: Symbol, c: float, nu: complex, value: complex) -> tuple[compl
             return None
         step = -(jet.slope + c) / jet.curvature
         nu, value = nu + step, jet.value + step * (jet.slope + 0.5 * step * jet.curvature)
-        if (
-            abs(step * (jet.slope + c)) <= jet.noise
-            and jet.correction <= _LAST_CORRECTION * jet.noise
-        ):
+        on_branch = jet.correction <= _LAST_CORRECTION * jet.noise
+        if on_branch and abs(step * (jet.slope + c)) <= jet.noise:
             return nu, value + c * nu
     return None

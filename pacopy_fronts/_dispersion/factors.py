@@ -66,11 +66,8 @@ def _split(stack: Array, block: tuple[int, ...]) -> float:
     own = _denoise(left @ own @ right, size) * (position[:, None] >= position)
     stack[:, np.array(fields)[:, None], fields] = own
     kept = (np.abs(own) * (position[:, None] == position)).max(axis=2, keepdims=True)
-    return (
-        _BLUR_PER_FIELD
-        * len(block)
-        * float((size / np.where(kept > 0, kept, np.inf)).max(initial=1))
-    )
+    loss = float((size / np.where(kept > 0, kept, np.inf)).max(initial=1))
+    return _BLUR_PER_FIELD * len(block) * loss
 
 
 def _denoise(values: Array, size: Array) -> Array:

@@ -45,9 +45,8 @@ def sides(
         offsets = np.abs(roots - nu)
         arrived = (offsets < radius).sum() == (offsets < _ISOLATED * radius).sum() == count
         # Beside a multiple root, round-off moves the roots further than a step does.
-        lost = distance <= _END_NOISE * noise or (
-            shrink > _STALLED and distance < _NEAR_END * start
-        )
+        stalled = shrink > _STALLED and distance < _NEAR_END * start
+        lost = stalled or distance <= _END_NOISE * noise
         if arrived or lost or left.all() or not left.any():
             return left[np.argsort(offsets)[:count]]
         trial = block.roots(c, lam + distance * shrink * _DIRECTION)

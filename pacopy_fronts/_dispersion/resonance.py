@@ -58,9 +58,8 @@ def growing_blocks(edge: Symbol) -> list[Block]:
 def _probes(order: int, size: int) -> Array:
     """Tiny jets, in which now one field and now another is by far the largest."""
     random = np.random.default_rng(0)
-    logs = np.multiply.outer(
-        _DEPTH_BASE ** random.uniform(*_DEPTH_EXPONENTS, (size, _DIRECTIONS)), _DEPTHS
-    )
+    factors = _DEPTH_BASE ** random.uniform(*_DEPTH_EXPONENTS, (size, _DIRECTIONS))
+    logs = np.multiply.outer(factors, _DEPTHS)
     return random.uniform(*_JET_FACTORS, (order + 1, size, 1)) * np.exp(-logs).reshape(size, -1)
 
 

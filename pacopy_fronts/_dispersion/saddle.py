@@ -48,8 +48,8 @@ _ERROR_MARGIN, _GROWTH_MARGIN = 4, 16
 # Enough halvings to reach round-off. Until the zero is bracketed, the distance from the floor
 # grows or shrinks by these factors, as its scale is only a guess.
 _BISECTIONS, _EXPAND, _CONTRACT = 60, 4, 8
-# Where no double root sets the speed, it is bracketed to this share. The root is then beyond this
-# multiple of the greatest wavenumber, and a finer bracket would lose it in round-off.
+# Where no double root sets the speed, it is bracketed to this share: each digit costs three more
+# searches. A root beyond this multiple of the greatest wavenumber is on its way to infinity.
 _BRACKET, _ESCAPED = 1e-6, 1e4
 # A node is known only to about sqrt(eps), so it grows if it has this share of the greatest rate.
 _GROWING_NODE = 1e-4
@@ -215,10 +215,8 @@ def _zero_of_growth(
             high = c
         if sharp and low == floor and high - floor <= _BRACKET * (reach + abs(floor)):
             return floor
-        if (
-            root is not None
-            and low + _ERROR_MARGIN * root.error < root.speed < high - _ERROR_MARGIN * root.error
-        ):
+        margin = 0.0 if root is None else _ERROR_MARGIN * root.error
+        if root is not None and low + margin < root.speed < high - margin:
             c = root.speed
         elif high == inf:
             c = floor + _EXPAND * (c - floor)

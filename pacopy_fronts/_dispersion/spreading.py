@@ -132,9 +132,8 @@ def _neutral_root(block: Symbol, peak: Peak) -> Root:
     frequency = frequency if frequency > peak.noise else 0.0
     if jet is None or abs(jet.slope.real + speed) * block.wavenumbers[0] > jet.noise:
         return Root(speed, 0.0, frequency, nan, _DIFFERENCE_ERROR * scale)
-    error = (
-        abs(jet.curvature) * _PEAK_PLACE * peak.k + peak.noise / block.wavenumbers[0] + EPS * scale
-    )
+    misplaced = abs(jet.curvature) * _PEAK_PLACE * peak.k
+    error = misplaced + peak.noise / block.wavenumbers[0] + EPS * scale
     return Root(speed, 0.0, frequency, jet.curvature.real / 2, error)
 
 

@@ -186,9 +186,8 @@ def _refine(family: Array, left: Array, right: Array, p: int) -> tuple[Array, Ar
         # A12 + A11 X + Y A22 = 0, for T [[I, X], [0, I]] and [[I, Y], [0, I]] S.
         in_x = np.einsum("mik,jl->mijkl", a[:, :p, :p], np.eye(q)).reshape(-1, p * q)
         in_y = np.einsum("ik,mlj->mijkl", np.eye(p), a[:, p:, p:]).reshape(-1, p * q)
-        step = np.linalg.lstsq(np.hstack([in_x, in_y]), -a[:, :p, p:].ravel(), rcond=_RANK_CUTOFF)[
-            0
-        ]
+        coupling = a[:, :p, p:].ravel()
+        step = np.linalg.lstsq(np.hstack([in_x, in_y]), -coupling, rcond=_RANK_CUTOFF)[0]
         x, y = step.reshape(2, p, q)
         right = right @ np.linalg.qr(np.block([[np.eye(p), x], [-x.T, np.eye(q)]]))[0]
         left = np.linalg.qr(np.block([[np.eye(p), -y], [y.T, np.eye(q)]]))[0].T @ left

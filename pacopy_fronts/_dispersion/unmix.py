@@ -53,10 +53,8 @@ def working_system(system: System) -> System:
 
 def _edge(system: System, sample: int) -> Array:
     """The invaded state's matrices, at parameter values that have nothing special."""
-    p = [
-        _MIDDLE + _SPREAD * np.sin(sample * (i + 2.0) ** _PHASE_POWER)
-        for i in range(len(system.parameters))
-    ]
+    phases = [sample * (i + 2.0) ** _PHASE_POWER for i in range(len(system.parameters))]
+    p = [_MIDDLE + _SPREAD * np.sin(phase) for phase in phases]
     coefficients, mass = system.symbol(system.ahead(p), p)
     return np.concatenate([coefficients, mass[None]])
 

@@ -19,7 +19,7 @@ from .limits import (
     MAX_SIZE,
 )
 
-_LARGEST = 10**MAX_DECADE
+_SMALLEST, _LARGEST = 10.0**-MAX_DECADE, 10**MAX_DECADE
 _HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh)
 _NOT_FINITE = "this has no finite real value."
 _LONG_EXPONENT = (
@@ -30,6 +30,11 @@ _OUT_OF_RANGE = (
     f"this gives a number beyond the limits of 1e-{MAX_DECADE} and 1e{MAX_DECADE}, or one with "
     "too many digits."
 )
+# Digits of a constant: over double precision to check it, over twice that to stand in for it even
+# where terms cancel, and ten more for the operands that it is computed from.
+_CHECKED_DIGITS, _KEPT_DIGITS, _WORKING_DIGITS = 20, 40, 50
+# sympy takes exact roots by way of integers with as many digits as the root's index.
+_MOST_EXACT_ROOT = 4
 
 
 class Refusal(Exception):
@@ -117,19 +122,19 @@ def check_cost(cost: int) -> None:
 
 def _check_constant(constant: Expr) -> None:
     try:
-        value = constant.evalf(20)
+        value = constant.evalf(_CHECKED_DIGITS)
     except ArithmeticError:
         raise Refusal(_NOT_FINITE) from None
     if not (value.is_Float or value.is_Rational):
         raise Refusal(_NOT_FINITE)
-    if value != 0 and not 10.0**-MAX_DECADE <= abs(float(value)) <= _LARGEST:
+    if value != 0 and not _SMALLEST <= abs(float(value)) <= _LARGEST:
         raise Refusal(_OUT_OF_RANGE)
 
 
 def _rounded(constant: Expr) -> Expr:
     """A rational that no computation in double precision can tell from the constant."""
     _check_constant(constant)
-    return Rational(constant.evalf(40))
+    return Rational(constant.evalf(_KEPT_DIGITS))
 
 
 def _split_constant(expression: Expr) -> tuple[Expr, Expr]:
@@ -155,9 +160,10 @@ def power(base: Expr, exponent: Expr) -> Expr:
         factor, rest = -factor, -rest
     if rest is S.One and not exponent.is_number:
         return _exp(exponent * sympy.log(base))
-    # sympy takes exact roots by way of integers with as many digits as the root's index.
-    if exponent.is_Rational and factor is not S.One and (exponent.q > 4 or not factor.is_Rational):
-        return _rounded(Pow(factor.evalf(50), exponent.evalf(50))) * Pow(rest, exponent)
+    exact = exponent.is_Rational and exponent.q <= _MOST_EXACT_ROOT and factor.is_Rational
+    if exponent.is_Rational and factor is not S.One and not exact:
+        constant = Pow(factor.evalf(_WORKING_DIGITS), exponent.evalf(_WORKING_DIGITS))
+        return _rounded(constant) * Pow(rest, exponent)
     return Pow(base, exponent)
 
 

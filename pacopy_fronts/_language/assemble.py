@@ -17,6 +17,9 @@ from .pde import PDE
 from .scope import Scope, split_derivative
 from .tokens import Source, tokenise
 
+# Claims on an equation: a time derivative outweighs standing alone, which outweighs any order.
+_EVOLVES, _STANDS_ALONE = 1000, 100
+
 
 @dataclass(frozen=True)
 class _Row:
@@ -135,11 +138,12 @@ def _read_row(line: Line, scope: Scope) -> _Row:
     claims: dict[str, float] = {}
     if mass:
         typed = [scope.find(name) for _, name, _ in sorted(words, key=lambda w: "t" not in w[2])]
-        claims = {field: 1000 + 1 / (1 + typed.index(field)) for field in mass}
+        claims = {field: _EVOLVES + 1 / (1 + typed.index(field)) for field in mass}
     else:
         for symbol in sorted(forcing.free_symbols & scope.orders.keys(), key=lambda s: s.name):
             field, order = scope.orders[symbol]
-            weight = 100 if symbol == left and not order else order + 0.5 * (symbol == right)
+            alone = symbol == left and not order
+            weight = _STANDS_ALONE if alone else order + 0.5 * (symbol == right)
             claims[field] = max(claims.get(field, 0), weight)
     return _Row(mass, forcing, claims)
 

@@ -12,6 +12,9 @@ from .tokens import is_name
 
 State = tuple[tuple[str, float | str], ...]
 
+# A fraction stays exact, unless its denominator has more digits than a float could tell.
+_MOST_DENOMINATOR = 10**20
+
 
 class Definition(NamedTuple):
     """All that decides a model's symbolic form: the parameters' names, but not their values."""
@@ -99,6 +102,6 @@ def _entry(what: str, value: Any) -> float | str:
             raise ModelError(f"{what} is too long: the limit is {MAX_LENGTH} characters.")
         return value
     number = finite_number(value, f"{what}, unless it is text in the parameters,")
-    if isinstance(value, Rational) and 1 < int(value.denominator) < 10**20:
+    if isinstance(value, Rational) and 1 < int(value.denominator) < _MOST_DENOMINATOR:
         return f"{value.numerator}/{value.denominator}"
     return number

@@ -14,6 +14,8 @@ Line = tuple[Source, list[Token]]
 
 # Evidence that an undeclared name is a field, from none to the strongest.
 _RESERVED, _BARE, _DEFINED, _IN_STATE, _D_DX, _D_DT = range(6)
+# So many other undeclared names fit on a line of the message.
+_MOST_LISTED = 8
 
 
 def detach_greek(tokens: list[Token], parameters: Names, stated: Collection[str]) -> list[Token]:
@@ -98,7 +100,7 @@ def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str
             likely = ranked[1:]
         source, token, called = places[culprit]
         message = explain_unknown(token.text, called, likely, parameters)
-        if rivals := [name for name in ranked[1:] if evidence[name] == _BARE][:8]:
+        if rivals := [name for name in ranked[1:] if evidence[name] == _BARE][:_MOST_LISTED]:
             message += f" Also undeclared: {', '.join(rivals)}."
         raise source.error(token.start, message)
     return fields

@@ -1,4 +1,8 @@
-"""Bounds on a model's text, so that hopeless input is refused at once."""
+"""Bounds on a model's text, so that hopeless input is refused at once.
+
+Each is far beyond what a model needs, and short of where sympy would stall, Python's recursion
+would end or a float would overflow.
+"""
 
 MAX_LENGTH = 10_000  # characters in all the equations, or in one entry of a state
 MAX_FIELDS = 24

@@ -14,6 +14,9 @@ _SPELT_OUT = {
     for letter, word in zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES.split(), strict=True)
     for case in (str.lower, str.upper)
 }
+# Matching is quadratic in a name's length, so it is cut, beyond that of any valid name. Half its
+# letters must match, so that a name of two letters can have one wrong.
+_MOST_COMPARED, _SIMILAR = 100, 0.5
 
 
 def has_form(character: str, form: str) -> bool:
@@ -69,7 +72,8 @@ class Names:
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, with a leading space, or nothing."""
     by_spelling = {_loose(other).lower(): other for other in known}
-    close = get_close_matches(_loose(name[:100]).lower(), by_spelling, n=1, cutoff=0.5)
+    spelling = _loose(name[:_MOST_COMPARED]).lower()
+    close = get_close_matches(spelling, by_spelling, n=1, cutoff=_SIMILAR)
     return f" Did you mean '{by_spelling[close[0]]}'?" if close else ""
 
 

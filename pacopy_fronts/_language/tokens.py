@@ -34,6 +34,8 @@ _INVISIBLE = "\ufeff\u200b\u2060"
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
 _BRACED = re.compile(r"_\{[\w, ]*\w *\}")
 _PARTIAL = re.compile(r"∂(?:_?([xt]+)|_\{([xt]+)\}|([ₓₜ]+))(?:\^([1-9])(?![0-9.])|([²³⁴⁵⁶⁷⁸⁹]))?")
+# Characters quoted before and after a mistake, so that the quotation fits a line of 100.
+_BEFORE, _AFTER = 60, 30
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Source:
 
     def error(self, position: int, message: str) -> ModelError:
         """The message, then the text around `position` with a caret under it."""
-        start, stop = max(0, position - 60), position + 30
+        start, stop = max(0, position - _BEFORE), position + _AFTER
         shown = "".join(c if c.isprintable() else " " for c in self.text[start:stop])
         column = sum(not unicodedata.combining(c) for c in shown[: position - start])
         before, after = "..." * (start > 0), "..." * (stop < len(self.text))

@@ -11,6 +11,9 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, Function, Mul, S
 
+# Powers up to this are expanded as products, which is exact. Higher ones would grow too long.
+_MOST_FACTORS = 4
+
 
 class Power(Function):
     """base**exponent for an exponent that is no integer literal; its slope is finite at zero."""
@@ -143,7 +146,7 @@ class Expansion:
             for factor in others:
                 first = first.times(factor)
             return first
-        if expression.is_Pow and 0 < expression.exp <= 4:
+        if expression.is_Pow and 0 < expression.exp <= _MOST_FACTORS:
             lower = expression.base ** (expression.exp - 1)
             return first.times(self(lower))
         function = Power if expression.is_Pow else expression.func

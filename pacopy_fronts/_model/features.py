@@ -22,6 +22,7 @@ _EXPONENTIAL = 80.0
 _NOISE = 1e-9
 # Each round cuts intervals in four, so the last resolves 1e-12 of one.
 _ROUNDS = 20
+# Bounds the cost where an argument oscillates without end.
 _MOST_POINTS = 6000
 # A switch is located to this share of its argument's size. Its exact place is found apart.
 _SWITCH = 1e-3
@@ -77,7 +78,7 @@ def resolving(t: Array, evaluate: Callable[[Array], Array], ranges: Array) -> Ar
         coarse = np.flatnonzero(_coarse(values, ranges))
         if not len(coarse) or len(t) + 3 * len(coarse) > _MOST_POINTS:
             break
-        more = (t[coarse, None] + np.outer(np.diff(t)[coarse], [0.25, 0.5, 0.75])).ravel()
+        more = (t[coarse, None] + np.outer(np.diff(t)[coarse], np.arange(1, 4) / 4)).ravel()
         places = (coarse + 1).repeat(3)
         t, values = np.insert(t, places, more), np.insert(values, places, evaluate(more), axis=1)
     return np.unique(t)

@@ -13,6 +13,8 @@ from .defaults import MEMBERS, attributes, is_number
 _OTHERWISE = "If not, begin its name with an underscore."
 # Shorter names that differ in one letter, as phi and psi do, are as a rule different names.
 _LONG = 5
+# difflib's ratio for one wrong letter in four, as in `wake`, the shortest of the members.
+_SIMILAR = 0.75
 
 
 def require_members_spelt(classes: Iterable[type]) -> None:
@@ -22,7 +24,7 @@ def require_members_spelt(classes: Iterable[type]) -> None:
         for name, value in vars(cls).items():
             if name[0] == "_" or name in MEMBERS or not isinstance(value, Mapping | Sequence):
                 continue
-            if close := get_close_matches(name.lower(), missing, n=1, cutoff=0.75):
+            if close := get_close_matches(name.lower(), missing, n=1, cutoff=_SIMILAR):
                 raise ModelError(f"{_unread(cls, name)} Did you mean `{close[0]}`? {_OTHERWISE}")
 
 

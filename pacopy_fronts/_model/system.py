@@ -17,6 +17,35 @@ from .functions import Functions, Values
 
 __all__ = ["System", "Values", "compile_system"]
 
+# A relative move of the state, unequal between fields, of about sqrt(eps). An entry of the Jacobian
+# below this share of its response is what a state that is wrong by 1e-14 would leave of a zero.
+_JITTER, _VANISHING = 1e-8, 1e-6
+# Continuity is tried at a near and a far nudge to each side: relative ones just above round-off,
+# and absolute ones for a field at zero, so far apart that even a small power tells them apart.
+_RELATIVE_NUDGES = 1e-13, -1e-13, 1e-8, -1e-8
+_ABSOLUTE_NUDGES = 1e-100, -1e-100, 1e-60, -1e-60
+# This power of the jitter makes the nudges differ by tenths between fields, so |u - v| feels them.
+_UNEQUAL = 1e7
+# At a jump the near nudge changes the Jacobian as much as the far one. It is continuous if the
+# change falls to this share, or is below this share of its row in any case.
+_FALLING, _NEGLIGIBLE = 0.7, 1e-6
+# A move of the parameters that lifts an accidental zero clear of round-off, and keeps the state.
+_PARAMETER_MOVE = 1e-3
+# Rows and columns are scaled in turn. The rank needs them only roughly balanced.
+_SCALINGS = 3
+# A singular value below this share is the round-off of a zero, along a line of equilibria.
+_RANK_CUTOFF = 1e-12
+# About ten roundings: what is left of kinetics that vanish. Half as much of a field is zero.
+_RESIDUAL, _ZERO = 2e-15, 1e-15
+# A typed state is near an equilibrium within the first share, as two digits are. Or one Newton
+# step leaves under the second share of the distance, give or take the third, for round-off.
+_NEAR, _CONTRACTION, _STATE_ERROR = 0.05, 0.08, 1e-12
+# At a degenerate equilibrium Newton's method is linear, and needs this many steps for round-off.
+_NEWTON_STEPS = 100
+# It stops at this relative step. The residual may then exceed round-off by about as much as the
+# step does. A larger one is a least-squares minimum, and no equilibrium.
+_CONVERGED, _RESIDUAL_MARGIN = 1e-13, 1e3
+
 
 class System(Functions):
     """The equations with their rest states.
@@ -29,7 +58,7 @@ class System(Functions):
         super().__init__(pde)
         self.typed = self
         self.basis: Array | None = None
-        self._jitter = 1 + 1e-8 * np.sqrt(np.arange(1, self.size + 1))
+        self._jitter = 1 + _JITTER * np.sqrt(np.arange(1, self.size + 1))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Generated functions cannot be pickled. Each process generates them again, once."""
@@ -69,11 +98,11 @@ class System(Functions):
         smooth = bool(np.isfinite(coefficients).all() and np.isfinite(mass).all())
         if smooth and self._may_be_singular:
             # The Jacobian must tend to its value at the state, from both sides.
-            nudges = np.multiply.outer(np.abs(jets), [1e-13, -1e-13, 1e-8, -1e-8])
-            nudges = (nudges + [1e-100, -1e-100, 1e-60, -1e-60]) * self._jitter[:, None] ** 1e7
+            nudges = np.multiply.outer(np.abs(jets), _RELATIVE_NUDGES)
+            nudges = (nudges + _ABSOLUTE_NUDGES) * self._jitter[:, None] ** _UNEQUAL
             change = np.abs(self.jacobian(jets[..., None] + nudges, p) - coefficients[..., None])
-            floor = 1e-6 * np.abs(coefficients).max(axis=(0, 2))[:, None, None]
-            smooth = bool((change[..., :2] <= floor + 0.7 * change[..., 2:]).all())
+            floor = _NEGLIGIBLE * np.abs(coefficients).max(axis=(0, 2))[:, None, None]
+            smooth = bool((change[..., :2] <= floor + _FALLING * change[..., 2:]).all())
         if not smooth:
             raise ModelError(
                 f"the equations are not differentiable at the rest state {self.describe(state)}, "
@@ -83,7 +112,7 @@ class System(Functions):
         if state.any():
             # A coupling that vanishes at the exact state must not survive as round-off.
             moved = self.jacobian(jets * self._jitter, p)
-            coefficients[np.abs(coefficients) < 1e-6 * np.abs(moved - coefficients)] = 0
+            coefficients[np.abs(coefficients) < _VANISHING * np.abs(moved - coefficients)] = 0
         return coefficients, mass
 
     @cached_property
@@ -143,7 +172,9 @@ class System(Functions):
     def edge_pattern(self, ahead: Array, p: Values) -> Array:
         """Which entries of the Jacobian at the invaded state are nonzero at or near p."""
         pattern = np.zeros((self.order + 1, self.size, self.size), bool)
-        moved = [v * (1 + 1e-3 * (i + 2) ** 0.5) or 1e-3 for i, v in enumerate(p)]
+        moved = [
+            v * (1 + _PARAMETER_MOVE * (i + 2) ** 0.5) or _PARAMETER_MOVE for i, v in enumerate(p)
+        ]
         for values in (p, moved):
             with suppress(ModelError):
                 coefficients, mass = self.symbol(self.ahead(values, ahead), values)
@@ -160,14 +191,14 @@ class System(Functions):
             return np.full_like(residual, np.nan)
         rows, columns = np.ones((self.size, 1)), np.where(state != 0, np.abs(state), 1.0)
         columns = columns if sizes is None else sizes
-        for _ in range(3):
+        for _ in range(_SCALINGS):
             largest = np.abs(matrix * columns).max(axis=1, keepdims=True)
             rows = 1 / np.where(largest > 0, largest, 1.0)
             if sizes is not None:
                 break
             largest = np.abs(matrix * rows).max(axis=0)
             columns = 1 / np.where(largest > 0, largest, 1.0)
-        step = np.linalg.lstsq(rows * matrix * columns, rows * residual, rcond=1e-12)[0]
+        step = np.linalg.lstsq(rows * matrix * columns, rows * residual, rcond=_RANK_CUTOFF)[0]
         return columns[:, None] * step
 
     def _newton_step(self, state: Array, p: Values, sizes: Array | None = None) -> Array:
@@ -180,15 +211,16 @@ class System(Functions):
         residual = np.abs(self.forcing(jets, p))
         if not residual.any():
             return True
-        return bool((residual <= 2e-15 * np.abs(self.jacobian(jets, p)[0]) @ np.abs(scale)).all())
+        allowed = _RESIDUAL * np.abs(self.jacobian(jets, p)[0]) @ np.abs(scale)
+        return bool((residual <= allowed).all())
 
     def _is_near(self, guess: Array, state: Array, p: Values) -> bool:
         """Near means within 5%, or so close that one Newton step gains a digit."""
         distance = np.abs(guess - state)
-        if (distance <= 0.05 * np.abs(state).max()).all():
+        if (distance <= _NEAR * np.abs(state).max()).all():
             return True
         left = np.abs(guess - self._newton_step(guess, p) - state)
-        return bool((left <= 0.08 * distance + 1e-12 * np.abs(state)).all())
+        return bool((left <= _CONTRACTION * distance + _STATE_ERROR * np.abs(state)).all())
 
     @np.errstate(all="ignore")
     def settle(self, guess: Array, p: Values, sizes: Array | None = None) -> Array | None:
@@ -198,7 +230,7 @@ class System(Functions):
         """
         state = np.array(guess, float)
         scale = np.abs(state) if sizes is None else np.maximum(np.abs(state), sizes)
-        for _ in range(100):
+        for _ in range(_NEWTON_STEPS):
             if self._balanced(state, state, p):
                 return state
             step = self._newton_step(state, p, sizes)
@@ -206,9 +238,9 @@ class System(Functions):
                 return None
             state = state - step
             scale = np.maximum(scale, np.abs(state))
-            state[np.abs(state) <= 1e-15 * scale] = 0.0
-            if (np.abs(step) <= 1e-13 * scale).all():
-                return state if self._balanced(state, 1e3 * scale, p) else None
+            state[np.abs(state) <= _ZERO * scale] = 0.0
+            if (np.abs(step) <= _CONVERGED * scale).all():
+                return state if self._balanced(state, _RESIDUAL_MARGIN * scale, p) else None
         return None
 
 

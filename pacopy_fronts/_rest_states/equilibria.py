@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._arrays import TINY
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
@@ -12,6 +13,8 @@ _STEPS = 30
 _CONVERGED = 1e-7
 # Tikhonov's term, which keeps steps across a line of equilibria and not along it.
 _RIDGE = 1e-13
+# A field within a few times the accuracy of zero is zero.
+_ZERO = 10 * _CONVERGED
 
 
 @np.errstate(all="ignore")
@@ -22,7 +25,7 @@ def nearest_equilibria(system: System, p: Values, states: Array, sizes: Array) -
     for _ in range(_STEPS):
         jets = system.at_rest(states[:, moving])
         slopes = system.jacobian(jets, p)[0].transpose(2, 0, 1) * sizes
-        rows = np.abs(slopes).max(axis=2, keepdims=True).clip(1e-300)
+        rows = np.abs(slopes).max(axis=2, keepdims=True).clip(TINY)
         slopes, forcing = slopes / rows, system.forcing(jets, p).T[..., None] / rows
         lost = ~np.isfinite(slopes + forcing).all(axis=(1, 2))
         slopes[lost] = forcing[lost] = 0
@@ -37,4 +40,4 @@ def nearest_equilibria(system: System, p: Values, states: Array, sizes: Array) -
         if not len(moving := moving[lengths > _CONVERGED]):
             break
     states[:, moving] = np.nan
-    return np.where(np.abs(states) < 10 * _CONVERGED * sizes[:, None], 0.0, states)
+    return np.where(np.abs(states) < _ZERO * sizes[:, None], 0.0, states)

@@ -12,11 +12,40 @@ from .._types import Array
 SEED = 1e-20
 """A perturbation that is linear in any physical units."""
 
+GROWING = 1e-12
+"""A growth rate below this share of the fastest rate is the round-off of a neutral mode."""
+
+# Beyond any physical units, and yet its twelfth power is still a number.
 _UNBOUNDED = 1e24
+# The relative error of a step. The orbit need only end in the right basin: Newton's method follows.
 _TOLERANCE = 0.01
+# 64 implicit Euler steps follow an exponential to about that tolerance over one e-fold.
 _DOUBLINGS = 6
+# Bounds the time spent on an orbit that neither settles nor escapes.
 _MAX_STEPS = 2000
-_MAX_TURNS = 8
+# Four oscillations make a cycle, and the last two, between five turns, give its mean.
+_MAX_TURNS, _LAST_TURNS = 8, 5
+# An oscillation is still leaving the invaded state while it is smaller than the first, or while
+# its last turns are the second times as wide as all before.
+_LEAST_CYCLE, _STILL_GROWING = 1e6 * SEED, 1e3
+# A field's direction counts once a step exceeds this share of its peak, so jitter makes no turns.
+_MOVING = 1e-4
+# A step spans at most so many e-folds of growth, which keeps each Euler step far from its pole.
+_E_FOLDS = 6
+# A field that falls towards zero needs more care than its deviation suggests. Its error counts
+# against this multiple of what is left, but against no less than this share of its peak.
+_REMAINING, _LEAST_SCALE = 10, 1e-4
+# The usual controller of a step with an error of third order: safety factors after a success and
+# a failure, bounds on the change, and the cut after a step that left the equations' range.
+_SAFETY, _RETRY_SAFETY, _MOST_GROWTH, _MOST_CUT, _BLIND_CUT = 0.9, 0.8, 8.0, 0.2, 0.3
+# Keeps the controller finite after an exact step, and is too small to matter otherwise.
+_LEAST_ERROR = 1e-9
+# Steps below this share of the peak are at rest, if so many come in a row. Beside a saddle it
+# takes more, enough for an unstable mode to grow out of any seed.
+_STILL, _STILL_STEPS, _SADDLE_STEPS = 1e-7, 2, 30
+# A step across zero is cut to leave this share of the field. As fields are stored by their
+# deviation, they keep some digits only down to this share of the invaded value.
+_KEPT, _LEAST_KEPT = 1e-3, 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,18 +129,17 @@ class Kinetics:
                     jacobian, mass = jacobian[active][:, active], mass[active][:, active]
                 rates = np.linalg.eigvals(generator(jacobian, mass)[1])
                 fastest = abs(rates).max(initial=0.0)
-                growing = rates[rates.real > 1e-12 * fastest]
+                growing = rates[rates.real > GROWING * fastest]
                 if not h:
                     times = abs(mass @ w[active] / f[active])
                     h = 1 / fastest if fastest else min(times[times > 0], default=1.0)
                     h = h if np.isfinite(h) else 1.0
                 if growing.size:
-                    h = min(h, 1 / (growing.real / 6 + abs(growing.imag)).max())
+                    h = min(h, 1 / (growing.real / _E_FOLDS + abs(growing.imag)).max())
             step, defect = self._step(w, f, h, jacobian, mass, active)
             size = np.maximum(abs(peak), abs(w + step))
-            # A field that falls towards zero needs more care than its deviation suggests.
-            left = 10 * np.maximum(abs(self.ahead + w), abs(self.ahead + w + step))
-            size = np.clip(left, 1e-4 * size, size)
+            left = _REMAINING * np.maximum(abs(self.ahead + w), abs(self.ahead + w + step))
+            size = np.clip(left, _LEAST_SCALE * size, size)
             error = (abs(defect) / size)[peak != 0].max(initial=0.0) / _TOLERANCE
             moved = error <= 1
             if moved:
@@ -119,28 +147,29 @@ class Kinetics:
                 f_new = self.forcing(new)
                 moved = bool(np.isfinite(f_new).all())
             if not moved:
-                h *= max(0.2, 0.8 * error ** (-1 / 3)) if error > 1 else 0.3
+                h *= max(_MOST_CUT, _RETRY_SAFETY * error ** (-1 / 3)) if error > 1 else _BLIND_CUT
                 continue
             step, w, f = new - w, new, f_new
             peak = np.where(abs(w) > abs(peak), w, peak)
             if abs(w).max() > _UNBOUNDED:
                 return Orbit("unbounded", w, peak)
-            still = still + 1 if (abs(step) <= 1e-7 * abs(peak)).all() else 0
+            still = still + 1 if (abs(step) <= _STILL * abs(peak)).all() else 0
             # A saddle is left again, unless the orbit lies on its stable manifold.
-            if still >= (30 if growing.size else 2):
+            if still >= (_SADDLE_STEPS if growing.size else _STILL_STEPS):
                 return Orbit("rest", w, peak)
             path.append(w)
             steps.append(h)
-            motion = np.where(abs(step) > 1e-4 * abs(peak), np.sign(step), heading)
+            motion = np.where(abs(step) > _MOVING * abs(peak), np.sign(step), heading)
             for i in np.flatnonzero(motion * heading < 0):
                 turns[i].append(len(path))
-                if len(turns[i]) > _MAX_TURNS and abs(w[i]) > 1e6 * SEED:
-                    last = np.array(path[turns[i][-5] :])
+                if len(turns[i]) > _MAX_TURNS and abs(w[i]) > _LEAST_CYCLE:
+                    first = turns[i][-_LAST_TURNS]
+                    last = np.array(path[first:])
                     mean = np.average(last, axis=0, weights=steps[-len(last) :])
-                    if np.ptp(last[:, i]) < 1e3 * np.ptp([v[i] for v in path[: turns[i][-5]]]):
+                    if np.ptp(last[:, i]) < _STILL_GROWING * np.ptp([v[i] for v in path[:first]]):
                         return Orbit("cycle", mean, peak, np.ptp(last, axis=0))
             heading = motion
-            h *= min(8.0, 0.9 * (error + 1e-9) ** (-1 / 3))
+            h *= min(_MOST_GROWTH, _SAFETY * (error + _LEAST_ERROR) ** (-1 / 3))
         return Orbit("lost", w, peak)
 
     def _step(
@@ -166,11 +195,11 @@ class Kinetics:
     def _keep_sign(self, old: Array, new: Array) -> Array:
         """Hold fields that the kinetics do not carry across u = 0 clear of it, and of round-off."""
         before, after = self.ahead + old, self.ahead + new
-        least = 1e-11 * abs(self.ahead)
+        least = _LEAST_KEPT * abs(self.ahead)
         crossed = (np.sign(before) * after < least) & (before != 0)
         if not crossed.any():
             return new
         at_zero = self.system.at_rest(np.where(crossed, 0.0, after))
         crossed &= self.system.forcing(at_zero, self.p) == 0
-        kept = np.sign(before) * np.maximum(1e-3 * abs(before), least)
+        kept = np.sign(before) * np.maximum(_KEPT * abs(before), least)
         return np.where(crossed, kept - self.ahead, new)

@@ -11,16 +11,26 @@ from .signs import senses
 from .wake import NoWakeError, Wake
 
 # Deviations from the invaded state, in any physical units, 9% apart.
-_LADDER = 2.0 ** np.arange(-130, 100, 1 / 8)
+_PER_OCTAVE = 8
+_LADDER = 2.0 ** np.arange(-130, 100, 1 / _PER_OCTAVE)
 # Periodic kinetics have no last equilibrium.
 _MOST = 12
 # Only so many are tried as wakes.
 _MOST_WAKES = 4
-_POINTS = 33
-# Each zoom gains a factor of 16, so these reach round-off.
-_ZOOMS = 13
+# Each zoom on a dip gains a factor of 16, so these reach round-off. One on a crossing gains 32.
+_POINTS, _ZOOMS = 33, 13
 # A dip of the kinetics to this share of their size around it touches zero, but for round-off.
 _TOUCHING = 1e-13
+# Not every dip holds an equilibrium, so more are searched than are wanted.
+_MOST_BRACKETS = 4 * _MOST
+# Beyond this share of the invaded state, adding the deviation to it loses under three digits.
+_BESIDE = 1e-3
+# A minimum above this share of its larger neighbour is too flat to reach zero between them.
+_DIP = 0.9
+# The rate is small at a zero. If it ends this many times larger than it began, that is a pole.
+_POLE = 10
+# A state this share of the invaded one below zero is zero, as the zooms locate it, with a margin.
+_BELOW_ZERO = 1e-9
 
 
 def has_phase_plane(system: System) -> bool:
@@ -51,7 +61,7 @@ class Line:
         deviation = system.at_rest(self.direction * s[None])
         # The first form is accurate beside the invaded state, and the second far from it.
         near = system.increment(deviation, self.ahead, self.p)[0]
-        forcing = np.where(s < 1e-3 * abs(self.ahead[0]), near, system.forcing(jets, self.p)[0])
+        forcing = np.where(s < _BESIDE * abs(self.ahead[0]), near, system.forcing(jets, self.p)[0])
         return self.direction * forcing / system.mass(jets[0], self.p)[0, 0]
 
     def resolving(self, s: Array) -> Array:
@@ -68,11 +78,11 @@ class Line:
         s, rates = s[rates != 0], rates[rates != 0]
         size, crossing = np.abs(rates), np.sign(rates[1:]) != np.sign(rates[:-1])
         dips = (size[1:-1] < size[:-2]) & (size[1:-1] <= size[2:]) & ~crossing[1:] & ~crossing[:-1]
-        dips &= size[1:-1] < 0.9 * np.maximum(size[:-2], size[2:])
+        dips &= size[1:-1] < _DIP * np.maximum(size[:-2], size[2:])
         brackets = [(k, k + 1) for k in np.flatnonzero(crossing)]
         brackets += [(k, k + 2) for k in np.flatnonzero(dips)]
         found: list[Equilibrium] = []
-        for low, high in sorted(brackets)[: 4 * _MOST]:
+        for low, high in sorted(brackets)[:_MOST_BRACKETS]:
             for zero in self._zeros(s[low], s[high], max(size[low], size[high])):
                 if zero is None or len(found) == _MOST:
                     return found
@@ -88,7 +98,7 @@ class Line:
             if len(changes := np.flatnonzero(np.diff(sense * rates < -_TOUCHING * size))):
                 return [self._crossing(s[max(k - 1, 0)], s[k + 1], size) for k in changes[:2]]
             k = int(np.abs(rates[1:-1]).argmin()) + 1
-            if abs(rates[k]) > 0.9 * np.abs(rates[[k - 1, k + 1]]).max():
+            if abs(rates[k]) > _DIP * np.abs(rates[[k - 1, k + 1]]).max():
                 return []
             low, high = s[k - 1], s[k + 1]
         touches = abs(rates[k]) <= _TOUCHING * size
@@ -101,7 +111,7 @@ class Line:
             rates = self.rate(s)
             k = int(np.flatnonzero(sense * rates[:-1] >= 0).max(initial=0))
             low, high = s[k], s[k + 1]
-        pole = not np.abs(rates[k : k + 2]).max() <= 10 * size
+        pole = not np.abs(rates[k : k + 2]).max() <= _POLE * size
         return None if pole else Equilibrium(float(low), bool(sense > 0))
 
 
@@ -122,10 +132,10 @@ def scalar_wakes(system: System, p: Values) -> tuple[list[Wake], list[Wake], boo
         ][:_MOST_WAKES]
         for line in lines
     ]
-    rates = [line.rate(_LADDER[::8]) for line in lines]
+    rates = [line.rate(_LADDER[::_PER_OCTAVE]) for line in lines]
     grows = [bool((rate[rate != 0][:1] > 0).any()) for rate in rates]
     if sides[0]:
-        below = [wake for wake in sides[1] if wake.state[0] >= -1e-9 * ahead[0]]
+        below = [wake for wake in sides[1] if wake.state[0] >= -_BELOW_ZERO * ahead[0]]
         return sides[0], below, grows[0]
     if sides[1]:
         return sides[1], [], grows[1]

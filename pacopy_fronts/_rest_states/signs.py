@@ -6,9 +6,14 @@ from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
 
+# More samples miss fewer states that push a field below zero. All are evaluated in one call.
 _SAMPLES = 400
 # The fields are tried over this many decades either side of one, so that no units are assumed.
 _DECADES = 20
+# Half the samples keep their entries within a decade of a common size, so that terms compete.
+_SPREADS = 0.05, 1
+# The other entries are zero, which leaves a term without those that would outweigh it.
+_NONZERO = 0.7
 
 
 @np.errstate(all="ignore")
@@ -21,8 +26,8 @@ def densities(system: System, p: Values) -> Array:
     n, random = system.size, np.random.default_rng(0)
     shape = system.order + 1, n, _SAMPLES
     common = random.uniform(-_DECADES, _DECADES, _SAMPLES)
-    spread = random.uniform(-_DECADES, _DECADES, shape) * random.choice([0.05, 1], _SAMPLES)
-    sizes = 10.0 ** (common + spread) * (random.random(shape) < 0.7)
+    spread = random.uniform(-_DECADES, _DECADES, shape) * random.choice(_SPREADS, _SAMPLES)
+    sizes = 10.0 ** (common + spread) * (random.random(shape) < _NONZERO)
     signed = sizes * random.choice([-1, 1], shape)
     ahead = system.ahead(p)
     coefficients, mass = system.symbol(ahead, p)

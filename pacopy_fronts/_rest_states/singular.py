@@ -16,6 +16,9 @@ _BESIDE = 1e-30
 _DWINDLING = 0.25
 # Newton's method nears a singular state too, and stops within this share of the sizes.
 _GONE = 1e-6
+# The surviving fields start within `_DWINDLING` of their equilibrium, so these are ample. Their
+# kinetics must then vanish to this share of their terms, which is round-off with a margin.
+_NEWTON_STEPS, _BALANCED = 20, 1e-12
 
 
 @np.errstate(all="ignore")
@@ -40,7 +43,7 @@ def extinction(
         # One that has gone below round-off still has a sign and a ratio to the others.
         direction = np.where(state > 0, shares, 0).clip(_BESIDE**0.5 * (limit or 1.0)) * sizes
         beside = np.where(gone, direction * _BESIDE / (direction / sizes)[gone].max(), state)
-        for _ in range(0 if gone.all() else 20):
+        for _ in range(0 if gone.all() else _NEWTON_STEPS):
             jets = system.at_rest(beside)
             slopes = system.jacobian(jets, p)[0][np.ix_(~gone, ~gone)]
             if not np.isfinite(slopes).all():
@@ -49,6 +52,6 @@ def extinction(
         jets = system.at_rest(beside)
         terms = np.abs(system.jacobian(jets, p)[0]) @ sizes
         near = (np.abs(beside - state) < _DWINDLING * sizes).all()
-        if near and (np.abs(system.forcing(jets, p)) <= 1e-12 * terms).all():
+        if near and (np.abs(system.forcing(jets, p)) <= _BALANCED * terms).all():
             return np.where(gone, 0.0, beside), beside
     return None

@@ -10,12 +10,37 @@ from .._errors import ModelError
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
-from .kinetics import SEED, Kinetics, Orbit, generator, reach
+from .kinetics import GROWING, SEED, Kinetics, Orbit, generator, reach
 from .signs import densities
 
 # How far a typed wake may be from an equilibrium, as a share of the front's height.
 _NEAR = 0.3
+# All the signs of four growing fields. Each pattern costs an orbit.
 _MAX_SIGN_PATTERNS = 16
+# The relative error of a refined equilibrium, with a margin: in a field against its own size,
+# and against the largest field, whose round-off the others inherit.
+_OWN_ERROR, _SHARED_ERROR = 1e-12, 1e-10
+# Shares of an orbit's peak, each a few times the integrator's tolerance of 1%: ends within the
+# first are one wake, an end may be the second from its equilibrium, and the third is no overshoot.
+_SAME_WAKE, _END_ERROR, _OVERSHOOT = 0.02, 0.05, 1.03
+# An orbit stops when its steps are a tenth of this share of its peak, so less than this is zero.
+_VANISHED = 1e-6
+# Unequal seeds, so that a symmetric system does not come to rest on a saddle.
+_SEED_RATIO = 0.7
+# Fields whose parts in a mode are this nearly equal tie, lest round-off choose between them.
+_TIED = 0.999
+# Kicks in any physical units. Each costs an orbit, so only seven decades of them are tried, from
+# where the kinetics differ from their linearisation by this share.
+_KICKS, _MOST_KICKS, _BENT = 2.0 ** np.arange(-40, 60), 24, 0.25
+# Shares of a density to take away, from a half to nearly all: a threshold may lie close to zero.
+_DEPLETIONS = 1 - 4.0 ** -np.arange(0.5, 6)
+# A kick has set something off if it grows by this factor, well beyond the integrator's error.
+_AMPLIFIED = 1.2
+# A decay rate below this share of the fastest rate may be the zero of a line of equilibria.
+_DECAYING = 1e-10
+# The kinetics have ceased below this share of their largest size on the way, which a few samples
+# give well enough.
+_CEASED, _WAY_SAMPLES = 1e-3, 17
 
 
 class NoWakeError(ModelError):
@@ -65,14 +90,14 @@ def _show(kinetics: Kinetics, state: Array) -> str:
 
 def _is_near(state: Array, typed: Array, ahead: Array) -> bool:
     height = np.where(typed == ahead, abs(ahead), abs(typed - ahead))
-    allowed = np.where(height > 0, _NEAR * height, 1e-10 * abs(state).max())
+    allowed = np.where(height > 0, _NEAR * height, _SHARED_ERROR * abs(state).max())
     return not (abs(state - typed) > allowed).any()
 
 
 def _settled_near(kinetics: Kinetics, guess: Array, typed: Array) -> Array:
     ahead = kinetics.ahead
     state = kinetics.system.settle(guess, kinetics.p)
-    if state is not None and (abs(state - ahead) <= 1e-12 * abs(ahead)).all():
+    if state is not None and (abs(state - ahead) <= _OWN_ERROR * abs(ahead)).all():
         if _is_near(state, typed, ahead):
             raise ModelError(
                 f"The wake ({_show(kinetics, typed)}) is the invaded state. Name the state behind "
@@ -140,7 +165,7 @@ def _from_kinetics(kinetics: Kinetics) -> Wake:
 def _choose(kinetics: Kinetics, wakes: list[Wake]) -> Wake:
     distinct: list[Wake] = []
     for wake in wakes:
-        if not any((abs(wake.state - w.state) <= 0.02 * abs(w.peak)).all() for w in distinct):
+        if not any((abs(wake.state - w.state) <= _SAME_WAKE * abs(w.peak)).all() for w in distinct):
             distinct.append(wake)
     candidates = [wake for wake in distinct if (wake.state >= 0).all()] or distinct
     if len(candidates) > 1:
@@ -164,8 +189,7 @@ def _search(kinetics: Kinetics) -> Iterator[tuple[list[Wake], set[str]]]:
             orbits = []
             for signs in patterns:
                 start = np.zeros(len(ahead))
-                # Unequal seeds, so that a symmetric system does not come to rest on a saddle.
-                start[leaders] = SEED * np.array(signs) * 0.7 ** np.arange(len(leaders))
+                start[leaders] = SEED * np.array(signs) * _SEED_RATIO ** np.arange(len(leaders))
                 orbits.append(kinetics.follow(start))
             wakes = [_end_of(kinetics, orbit) for orbit in orbits]
             yield [wake for wake in wakes if wake], {orbit.fate for orbit in orbits}
@@ -191,25 +215,24 @@ def _unstable_fields(kinetics: Kinetics) -> list[int]:
         rates, modes = np.linalg.eig(matrix[np.ix_(block, block)])
         # Products of left and right eigenvectors do not depend on the units of the fields.
         parts = abs(modes * np.linalg.pinv(modes, rcond=0).T) if len(block) > 1 else modes
-        for k in np.flatnonzero(rates.real > 1e-12 * abs(rates).max()):
-            strong = np.flatnonzero(parts[:, k] >= 0.999 * parts[:, k].max())
+        for k in np.flatnonzero(rates.real > GROWING * abs(rates).max()):
+            strong = np.flatnonzero(parts[:, k] >= _TIED * parts[:, k].max())
             leaders.add(int(fields[block[strong[0]]]))
     return sorted(leaders)
 
 
 def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
     """The state that the smallest successful kick in this direction leads to."""
-    sizes = 2.0 ** np.arange(-40, 60)
     slope = kinetics.linearised(0 * direction)[0] @ direction
-    bend = kinetics.forcing(np.outer(direction, sizes)) / sizes - slope[:, None]
-    bent = ~(abs(bend) <= 0.25 * abs(slope[:, None]))[slope != 0].all(axis=0)
+    bend = kinetics.forcing(np.outer(direction, _KICKS)) / _KICKS - slope[:, None]
+    bent = ~(abs(bend) <= _BENT * abs(slope[:, None]))[slope != 0].all(axis=0)
     # Kicks in the linear range decay, so start where the kinetics bend, if that can be told.
-    ladder = sizes[bent.argmax() :][:24] if bent.any() else sizes[::2]
+    ladder = _KICKS[bent.argmax() :][:_MOST_KICKS] if bent.any() else _KICKS[::2]
     # A density that is there to begin with is not kicked below zero.
     falling = (direction < 0) & (kinetics.ahead > 0) & densities(kinetics.system, kinetics.p)
     if falling.any():
         most = float((kinetics.ahead[falling] / -direction[falling]).min())
-        ladder = np.append(ladder[ladder < most / 2], most * (1 - 4.0 ** -np.arange(0.5, 6)))
+        ladder = np.append(ladder[ladder < most / 2], most * _DEPLETIONS)
     for size in (SEED, *ladder):
         orbit = kinetics.follow(size * direction)
         # A larger kick would only take the state further out of the equations' range.
@@ -219,17 +242,17 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
         if wake is None:
             continue
         # A kick that merely moves the state along a line of equilibria has set nothing off.
-        if (orbit.peak * direction > 1.2 * size).any():
+        if (orbit.peak * direction > _AMPLIFIED * size).any():
             return wake
         rates = np.linalg.eigvals(generator(*kinetics.linearised(wake.state - kinetics.ahead))[1])
-        if (rates.real < -1e-10 * abs(rates).max()).all():
+        if (rates.real < -_DECAYING * abs(rates).max()).all():
             return wake
     return None
 
 
 def _snapped(ahead: Array, orbit: Orbit) -> Array:
     """The orbit's end, with the fields that have died out or come back put there exactly."""
-    small = 1e-6 * abs(orbit.peak)
+    small = _VANISHED * abs(orbit.peak)
     state = np.where(abs(orbit.end) <= small, ahead, ahead + orbit.end)
     return np.where(abs(state) <= small, 0.0, state)
 
@@ -242,12 +265,12 @@ def _end_of(kinetics: Kinetics, orbit: Orbit) -> Wake | None:
     if (guess == ahead).all():
         return None
     state = kinetics.system.settle(guess, kinetics.p)
-    radius = 0.05 * abs(orbit.peak) + (0 if orbit.swing is None else orbit.swing)
-    if state is None or (abs(state - guess) > radius + 1e-10 * abs(state).max()).any():
+    radius = _END_ERROR * abs(orbit.peak) + (0 if orbit.swing is None else orbit.swing)
+    if state is None or (abs(state - guess) > radius + _SHARED_ERROR * abs(state).max()).any():
         if orbit.fate == "cycle" or not _at_rest(kinetics, guess):
             return None
         state = guess
-    if (abs(state - ahead) <= 1e-6 * abs(orbit.peak)).all():
+    if (abs(state - ahead) <= _VANISHED * abs(orbit.peak)).all():
         return None
     return _wake(state, orbit.peak, ahead)
 
@@ -255,13 +278,11 @@ def _end_of(kinetics: Kinetics, orbit: Orbit) -> Wake | None:
 def _at_rest(kinetics: Kinetics, state: Array) -> bool:
     """Whether the kinetics have all but ceased, as they have not on a slow escape."""
     system = kinetics.system
-    forcing = abs(
-        system.forcing(system.at_rest(np.linspace(kinetics.ahead, state, 17).T), kinetics.p)
-    )
-    return bool((forcing[:, -1] <= 1e-3 * forcing.max(axis=1)).all())
+    way = np.linspace(kinetics.ahead, state, _WAY_SAMPLES).T
+    forcing = abs(system.forcing(system.at_rest(way), kinetics.p))
+    return bool((forcing[:, -1] <= _CEASED * forcing.max(axis=1)).all())
 
 
 def _wake(state: Array, peak: Array, ahead: Array) -> Wake:
-    # An overshoot within the integrator's tolerance is none.
     rise = state - ahead
-    return Wake(state, np.where(abs(peak) > 1.03 * abs(rise), peak, rise), False)
+    return Wake(state, np.where(abs(peak) > _OVERSHOOT * abs(rise), peak, rise), False)

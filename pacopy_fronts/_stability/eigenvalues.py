@@ -19,6 +19,12 @@ from .points import (
 )
 from .pole import at_transition
 
+# An imaginary part below this, in units of the rate, is the round-off of a real eigenvalue.
+_REAL = 1e-9
+# An eigenvalue is the pole's gamma^2 if they agree as well as two meshes must agree on gamma, or
+# to this share of the inner radius, which bounds the absolute error at the origin.
+_SAME_AS_POLE, _SHARE_OF_INNER = 1e-6, 1e-3
+
 
 class Eigenvalues(NamedTuple):
     """In the model's units, by descending real part.
@@ -39,7 +45,7 @@ def _real_edge(linear: Linearisation) -> float:
         nu = -linear.weights[list(block[:1])] * state.wavenumber
         values.append(found.edge.restrict(block).temporal(nu, state.c)[0])
     lam = np.concatenate(values) / linear.rate
-    return float(lam.real[np.abs(lam.imag) < 1e-9].max(initial=-linear.radius))
+    return float(lam.real[np.abs(lam.imag) < _REAL].max(initial=-linear.radius))
 
 
 def locate_eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> Eigenvalues:
@@ -65,7 +71,8 @@ def locate_eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> Ei
     unstable = found[found.real > 0] * linear.rate
     if gamma is not None and gamma > 0 and not at_transition(linear.solution):
         central = np.array([gamma**2 / linear.rate + 0j])
-        found = found[np.abs(found - central) > 1e-6 * central.real + 1e-3 * inner]
+        apart = _SAME_AS_POLE * central.real + _SHARE_OF_INNER * inner
+        found = found[np.abs(found - central) > apart]
     found = np.append(central, found)
     found = found[np.lexsort((-found.imag, -found.real))]
     return Eigenvalues(found * linear.rate, unstable, missing)

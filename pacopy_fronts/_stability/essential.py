@@ -15,15 +15,23 @@ Block = tuple[int, ...]
 NEUTRAL = 1e-9
 """Growth below this, in units of `natural_rate`, cannot be told from none."""
 
+# On each half of a curve of essential spectrum: enough to draw it, and to tell branches apart.
 _POINTS = 200
 # Between these xi, or these shares of a longer domain, a tail is linear and well above its errors.
 _TAIL, _TAIL_SHARES = np.array([8.0, 16.0]), np.array([0.1, 0.2])
+# The curves reach this factor past the greatest wavenumber, to show where they are heading.
+_BEYOND_SCALES = 4
+# `Layout.speed` is this many times less than the rate of the kinetics times `Layout.length`.
+_SPEED_DIVISOR = 8
+# The weight may outgrow the shallow mode by e to this power over the domain, about 1e11: the
+# round-off that it amplifies is then still small.
+_MOST_E_FOLDS = 25
 
 
 def natural_rate(solution: Solution) -> float:
     """The rate of the slowest equation's kinetics."""
     layout = solution.state.layout
-    return 8 * layout.speed / layout.length
+    return _SPEED_DIVISOR * layout.speed / layout.length
 
 
 def wake_instability(solution: Solution) -> str | None:
@@ -73,7 +81,8 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
     if state.layout.tail is None and len(blocks) > 1:
         # Such a front is accurate only against the shallow mode. A much heavier weight would
         # amplify its error where it couples the blocks.
-        critical = min(critical, max(0.0, gaps[leader][0]) + 25 / state.space.nodes(state)[-1])
+        extra = _MOST_E_FOLDS / state.space.nodes(state)[-1]
+        critical = min(critical, max(0.0, gaps[leader][0]) + extra)
 
     weights, reason = np.zeros(state.system.size), None
     for block, (low, high) in gaps.items():
@@ -155,7 +164,8 @@ def _branches(symbol: Symbol, weights: Array, c: float, unit: float) -> Array:
     rows = [np.empty((0, 2 * _POINTS + 1), complex)]
     for block in symbol.blocks:
         part = symbol.restrict(block)
-        low, high = min(unit, part.wavenumbers[0]) / 2, 4 * max(unit, part.wavenumbers[1])
+        low = min(unit, part.wavenumbers[0]) / 2
+        high = _BEYOND_SCALES * max(unit, part.wavenumbers[1])
         k = low * np.sinh(np.linspace(0, np.arcsinh(high / low), _POINTS + 1))
         values = part.temporal(1j * np.append(-k[:0:-1], k) - weights[block[0]], c)
         rows.append(_untangled(values).T)

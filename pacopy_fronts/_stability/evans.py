@@ -19,6 +19,12 @@ from .linearisation import Linearisation
 _CHUNK = 1 << 20
 # At this xi a tail e^-xi is below 1e-12.
 _FAR = 28.0
+# Beyond the core the coefficients are nearly constant, so elements this long in xi are enough.
+_FAR_ELEMENT = 5
+# Gauss points at level 0, and at the others. Both must be even, and a higher order costs the cube.
+_QUICK_POINTS, _FINE_POINTS = 6, 8
+# A domain longer by this factor shows whether a zero depends on the ends, for two more elements.
+_LONGER = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +135,8 @@ class Ladder:
 
     def __getitem__(self, level: int) -> Evans:
         if level not in self._levels:
-            self._levels[level] = Evans(self.linear, self._mesh(level), 8 if level else 6)
+            points = _FINE_POINTS if level else _QUICK_POINTS
+            self._levels[level] = Evans(self.linear, self._mesh(level), points)
         return self._levels[level]
 
     def _mesh(self, level: int) -> Array:
@@ -138,8 +145,9 @@ class Ladder:
             return mesh
         # The coefficients approach their limits like the far field, and the core may end sooner.
         if self.linear.solution.state.layout.tail and mesh[-1] < _FAR - 1:
-            mesh = np.append(mesh[:-1], np.linspace(mesh[-1], _FAR, int(_FAR - mesh[-1]) // 5 + 2))
+            count = int(_FAR - mesh[-1]) // _FAR_ELEMENT + 2
+            mesh = np.append(mesh[:-1], np.linspace(mesh[-1], _FAR, count))
         if level > 1:
-            mesh = np.concatenate([1.3 * mesh[:1], mesh, 1.3 * mesh[-1:]])
+            mesh = np.concatenate([_LONGER * mesh[:1], mesh, _LONGER * mesh[-1:]])
         parts = 2 ** (level - 1)
         return subdivided(mesh, parts)

@@ -13,7 +13,15 @@ from .essential import blocks_of, critical_weights, natural_rate
 # An element holds at most this phase of a wave, as long as the mesh stays affordable.
 _PHASE = 3.0
 _MAX_ADDED = 200
+# Waves are looked for at about as many places in an element as it has Gauss points.
 _PROBES = np.linspace(0, 1, 8, endpoint=False)
+# An error in the front moves the zero eigenvalue in proportion, by a factor that this allows for.
+# The floor keeps the contour off the branch point, where round-off blurs the two roots.
+_ORIGIN_MARGIN, _LEAST_ORIGIN = 100, 1e-6
+# The product of two factors e^300 is still a number.
+_MOST_EXPONENT = 300
+# The size of the terms is no rigorous bound. A margin is cheap, as the contour is in log(lambda).
+_RADIUS_MARGIN = 8
 
 
 class Linearisation:
@@ -43,7 +51,7 @@ class Linearisation:
         self.ends = self.behind + self.ahead
         self.leader = next(end for end in self.ahead if found.block[0] in end.block)
         self.accuracy = solution.tol.goal
-        self.origin = max(1e-6, 100 * self.accuracy)
+        self.origin = max(_LEAST_ORIGIN, _ORIGIN_MARGIN * self.accuracy)
 
     def weight(self, end: End) -> float:
         return float((self.weights if end in self.ahead else self.wake_weights)[end.block[0]])
@@ -74,7 +82,7 @@ class Linearisation:
         # depend on their couplings, so these are kept from growing.
         contrast = np.abs(self.wake_weights[:, None] - self.wake_weights)
         exponents += np.minimum(xi, 0)[:, None, None] * contrast
-        scale = np.exp(np.clip(exponents * weighted, -300, 300)) * amplitudes
+        scale = np.exp(np.clip(exponents * weighted, -_MOST_EXPONENT, _MOST_EXPONENT)) * amplitudes
         scale /= state.layout.terms.sum(axis=0)[:, None]
         slopes, mass = slopes * scale[:, None], mass * scale
         if not (np.isfinite(slopes).all() and np.isfinite(mass).all()):
@@ -110,4 +118,4 @@ class Linearisation:
         k = np.maximum(1, 1 / widths)[:, None] ** np.arange(slopes.shape[1])
         force = np.einsum("ekij,ek->ei", np.abs(slopes), k)
         inertia = np.abs(mass).sum(axis=2)
-        return 8 * float((force[inertia > 0] / inertia[inertia > 0]).max(initial=1.0))
+        return _RADIUS_MARGIN * float((force[inertia > 0] / inertia[inertia > 0]).max(initial=1.0))

@@ -13,6 +13,15 @@ from .essential import wake_instability
 AT_TRANSITION = 1e-9
 """Fronts whose margin is within this of zero are at the transition, and count as selected."""
 
+# Two speeds that differ by this share are equal, however small their estimated errors.
+_SAME_SPEED = 1e-12
+# The tolerance bounds values. Slopes are less accurate, and a false alarm would reject the front.
+_SLOPE_MARGIN = 1e3
+# A smaller deviation is close to underflow, and its slope says nothing.
+_UNDERFLOW = 1e-200
+# A dip below zero by this share of the amplitude may be the error of the front, and is no node.
+_NODE = 1e-6
+
 
 def margin(solution: AnySolution) -> float:
     """Positive where the tail is that of a selected front, and zero at a transition.
@@ -41,7 +50,7 @@ def outrun(solution: AnySolution) -> Spreading | None:
     state, fastest = solution.state, precursor_of(solution).fastest
     speed = solution.asymptotics.linear.speed if solution.family.double_root else state.c
     doubt = fastest.error if np.isfinite(fastest.error) else 0.0
-    slack = solution.speed_error + doubt + 1e-12 * state.layout.speed
+    slack = solution.speed_error + doubt + _SAME_SPEED * state.layout.speed
     return fastest if speed < fastest.speed - slack else None
 
 
@@ -82,8 +91,8 @@ def _monotone(solution: Solution) -> bool:
     # Errors are relative to the core's weight, which a steep tail falls far below.
     layout = state.layout
     weight = layout.phase.level * layout.amplitudes * np.exp(layout.rates * space.samples.clip(0))
-    noise = 1e3 * solution.tol.goal * (np.abs(deviation) + weight) * state.wavenumber
-    return bool((slope * np.sign(height) <= noise)[np.abs(deviation) > 1e-200].all())
+    noise = _SLOPE_MARGIN * solution.tol.goal * (np.abs(deviation) + weight) * state.wavenumber
+    return bool((slope * np.sign(height) <= noise)[np.abs(deviation) > _UNDERFLOW].all())
 
 
 def nodeless(solution: Solution) -> bool:
@@ -93,4 +102,4 @@ def nodeless(solution: Solution) -> bool:
     x, rates = state.space.samples / state.wavenumber, state.layout.rates
     leader = tail.leader
     values = state.weighted(x, rates * state.wavenumber)[leader] * tail.sign
-    return bool(values.min() > -1e-6 * state.layout.amplitudes[leader])
+    return bool(values.min() > -_NODE * state.layout.amplitudes[leader])

@@ -15,16 +15,34 @@ TOP = 4
 
 # Modes this close to their weight are neutral. Only lambda = 0 may touch the essential spectrum.
 _TOUCHING = 1e-10
+# The secant's second point is this share away: close enough for a slope, far above round-off.
 _NEIGHBOUR = 1e-4
+# The secant method is only linear at a multiple zero, and needs dozens of steps there.
 _STEPS = 40
+# Only the rightmost seeds are refined, as each costs a secant iteration on several meshes.
 _MAX_SEEDS = 150
+# Stands in for the distance from the branch point at that point itself, so that a pair differs.
+_LEAST_DISTANCE = 1e-10
+# Relative distances to the right at which the modes are checked, the densest nearest to lambda.
+_RAY = np.append(0, np.geomspace(0.01, 2, 7))
+# The secant stops far below `AGREEMENT`: at this step relative to |lambda|, or to the floor if that
+# is larger. A step that no longer shrinks may be as large as this share of `AGREEMENT`.
+_CONVERGED, _LEAST_SIZE, _STALLED = 1e-11, 1e-2, 1e-2
+# A zero that moves by more than this share on a finer mesh is an artefact of the coarser one.
+_ARTEFACT = 0.1
+# The order of a zero is read this many tolerances from it, where its own error hardly counts.
+# The cap guards against a meaningless ratio where E is all round-off.
+_ORDER_DISTANCE, _MOST_ORDER = 10, 16
+# The front's error moves the zero eigenvalue by about the accuracy times the operator's size.
+# The margin is wide, as the search starts at zero and finds the nearest eigenvalue.
+_TRANSLATION_MARGIN = 1e3
+# The contour passes this many times as far from the origin as a neutral mode, where E is smooth.
+_INNER_MARGIN = 4
 
 
 def right_of_essential(linear: Linearisation, lam: Array) -> Array:
     """Whether each lambda can be reached from +infinity with no mode crossing its weight."""
-    ray = lam[:, None] + np.maximum(1, np.abs(lam))[:, None] * np.append(
-        0, np.geomspace(0.01, 2, 7)
-    )
+    ray = lam[:, None] + np.maximum(1, np.abs(lam))[:, None] * _RAY
     clear = np.ones(len(lam), bool)
     slack = np.where(np.abs(lam) < linear.origin, np.sqrt(linear.origin), -_TOUCHING)
     for end in linear.ends if len(lam) else ():
@@ -49,9 +67,9 @@ def secant(evans: Evans, pairs: Array) -> Array:
     for _ in range(_STEPS):
         now = evans(new).in_chart(chart)
         step = np.where(now.real == -np.inf, 0, (new - old) / np.expm1(before - now))
-        done = np.abs(step) <= 1e-11 * np.maximum(np.abs(new), 1e-2)
+        done = np.abs(step) <= _CONVERGED * np.maximum(np.abs(new), _LEAST_SIZE)
         # Round-off in E stops the steps from shrinking.
-        done |= (np.abs(step) >= np.abs(new - old)) & (np.abs(step) < 1e-2 * _tolerance(new))
+        done |= (np.abs(step) >= np.abs(new - old)) & (np.abs(step) < _STALLED * _tolerance(new))
         # From a distant point where E is huge, any step is small.
         done &= np.abs(new - old) <= 2 * _NEIGHBOUR * np.maximum(1, np.abs(new))
         done |= now.real == -np.inf
@@ -71,7 +89,8 @@ def _tolerance(lam: Array) -> Array:
 def _pairs(linear: Linearisation, lam: Array) -> Array:
     """Each lambda with a neighbour that is much closer to it than the tail's branch point is."""
     distance = np.abs(lam - linear.branch_point)
-    return np.array([lam + _NEIGHBOUR * np.clip(distance, 1e-10, np.maximum(1, np.abs(lam))), lam])
+    distance = np.clip(distance, _LEAST_DISTANCE, np.maximum(1, np.abs(lam)))
+    return np.array([lam + _NEIGHBOUR * distance, lam])
 
 
 def distinct(lam: Array) -> Array:
@@ -94,7 +113,7 @@ def confirmed(ladder: Ladder, pairs: Array, level: int = 1) -> Array:
         better = secant(ladder[finer], _pairs(linear, lam))
         change = np.abs(better - lam)
         found.append(better[change <= _tolerance(lam)])
-        lam = better[(change > _tolerance(lam)) & (change < 0.1 * np.maximum(1, np.abs(lam)))]
+        lam = better[(change > _tolerance(lam)) & (change < _ARTEFACT * np.maximum(1, np.abs(lam)))]
     lam = distinct(np.concatenate(found))
     return lam[right_of_essential(linear, lam)]
 
@@ -104,9 +123,10 @@ def repeated(evans: Evans, lam: Array) -> Array:
     """Each zero as often as its order: doubling the distance from it multiplies E by 2^order."""
     if not len(lam):
         return lam
-    near, far = (evans(lam + 1j * k * _tolerance(lam)) for k in (10, 20))
+    offset = 1j * _ORDER_DISTANCE * _tolerance(lam)
+    near, far = evans(lam + offset), evans(lam + 2 * offset)
     orders = (far.in_chart(near.rows) - near.in_chart(near.rows)).real / np.log(2)
-    return np.repeat(lam, np.clip(np.nan_to_num(orders).round(), 1, 16).astype(int))
+    return np.repeat(lam, np.clip(np.nan_to_num(orders).round(), 1, _MOST_ORDER).astype(int))
 
 
 def translation(ladder: Ladder) -> Array:
@@ -118,12 +138,12 @@ def translation(ladder: Ladder) -> Array:
     if linear.solution.family.double_root:
         return np.empty(0, complex)
     lam = confirmed(ladder, _pairs(linear, np.zeros(1, complex)))
-    return lam[np.abs(lam) < 1e3 * linear.accuracy * linear.radius]
+    return lam[np.abs(lam) < _TRANSLATION_MARGIN * linear.accuracy * linear.radius]
 
 
 def inner_radius(linear: Linearisation, neutral: Array) -> float:
     """The radius about lambda = 0 that holds these neutral modes, with the errors they have."""
-    return max(linear.origin, 4 * float(np.abs(neutral).max(initial=0)))
+    return max(linear.origin, _INNER_MARGIN * float(np.abs(neutral).max(initial=0)))
 
 
 def real_eigenvalues(ladder: Ladder, edge: float, near: float, level: int = 1) -> Array:

@@ -16,11 +16,22 @@ from .evans import Evans, Ladder, Values
 # Closer than this to gamma = 0 round-off blurs the two roots, so E is interpolated from _NODES.
 _BLURRED = 1e-3
 _NODES = np.array([-5.0, -3.0, -1.0, 1.0, 3.0, 5.0])
+# Newton's method takes five steps of the longest kind to cross its range, and a few to converge.
 _STEPS = 14
-_AGREEMENT = 1e-6
+# Two meshes must give gamma to this share: looser than for an eigenvalue, as a resonance amplifies
+# errors. Newton's method goes two digits further.
+_AGREEMENT, _CONVERGED = 1e-6, 1e-8
+# Below this gamma, the square that the first-order formula leaves out is under E's round-off.
 _LINEAR = 1e-7
 # Where |alpha / (beta nu)| is below this, the front is at the transition to within its accuracy.
 _AT_TRANSITION = 1e-9
+# Round-off gives a double root an imaginary part of about sqrt(eps). A larger one is a true pair.
+_COMPLEX = 1e-6
+# The relative step of E's derivative: large against E's round-off, and it only slows convergence.
+_DIFFERENCE_STEP = 1e-4
+# Shares of the gamma at which the shallow mode stops decaying. The prediction is of first order,
+# so the start is held within the first below zero and the second above. The first also caps steps.
+_LONGEST, _HIGHEST_START = 0.2, 0.5
 
 
 def predicted(solution: Solution) -> float:
@@ -41,7 +52,7 @@ def _on_surface(evans: Evans, gamma: Array) -> Values | None:
     modes, place = evans.modes(lam), evans.linear.ends.index(leader)
     roots, vectors = modes[place].roots, modes[place].vectors
     pair, second = [leader.count - 1, leader.count], np.flatnonzero(gamma < 0)[:, None]
-    if (np.abs(roots[second, pair].imag) > 1e-6).any():
+    if (np.abs(roots[second, pair].imag) > _COMPLEX).any():
         return None
     roots[second, pair] = roots[second, pair[::-1]]
     vectors[second, :, pair] = vectors[second, :, pair[::-1]]
@@ -56,31 +67,33 @@ def near_zero(evans: Evans, spacing: float) -> float | None:
     if values is None:
         return None
     logs = values.in_chart(values.rows[-1])
-    series = polynomial.polyfit(_NODES, np.exp(logs - logs[logs.real.argmax()]).real, 5)
+    scaled = np.exp(logs - logs[logs.real.argmax()]).real
+    series = polynomial.polyfit(_NODES, scaled, len(_NODES) - 1)
     if not np.isfinite(series).all():
         return None
     root = min(polynomial.polyroots(series), key=abs)
-    return float(root.real * spacing) if abs(root) < 5 and not root.imag else None
+    return float(root.real * spacing) if abs(root) < _NODES[-1] and not root.imag else None
 
 
-def _solve(evans: Evans, start: float, unit: float, longest: float) -> float | None:
-    """Newton's method on the real axis, with steps of at most `longest`."""
-    gamma = start
+def _solve(evans: Evans, start: float, unit: float, size: float) -> float | None:
+    """Newton's method on the real axis, above the gamma = -`size` at which the far field grows."""
+    gamma, longest = start, _LONGEST * size
     for _ in range(_STEPS):
         if abs(gamma) < _BLURRED * unit:
             if (root := near_zero(evans, _BLURRED * unit)) is not None:
                 return root
             gamma = _BLURRED * unit
-        values = _on_surface(evans, gamma * np.array([1, 1 + 1e-4]))
+        values = _on_surface(evans, gamma * np.array([1, 1 + _DIFFERENCE_STEP]))
         if values is None:
             return None
         here, beside = values.in_chart(values.rows[0])
-        step = -1e-4 * gamma / np.expm1(beside - here).real if here.real > -np.inf else 0.0
+        change = np.expm1(beside - here).real
+        step = -_DIFFERENCE_STEP * gamma / change if here.real > -np.inf else 0.0
         # A far field that grows faster than the front's tail decays is no solution any more.
-        if not (np.isfinite(step) and gamma > -longest * 5):
+        if not (np.isfinite(step) and gamma > -size):
             return None
         gamma += float(np.clip(step, -max(longest, gamma / 2), max(longest, gamma / 2)))
-        if abs(step) < 1e-8 * max(abs(gamma), unit):
+        if abs(step) < _CONVERGED * max(abs(gamma), unit):
             return gamma
     return None
 
@@ -97,21 +110,20 @@ def pole(ladder: Ladder) -> float | None:
         * solution.state.wavenumber
         / root_rate
     )
-    unit = min(size, 1.0)
-    gamma: float | None = float(np.clip(predicted(solution) / root_rate, -0.2 * size, 0.5 * size))
+    unit, first = min(size, 1.0), predicted(solution)
+    gamma: float | None = float(np.clip(first / root_rate, -_LONGEST * size, _HIGHEST_START * size))
     for level in (1, 2, 3):
         assert gamma is not None
-        before, gamma = gamma, _solve(ladder[level], gamma, unit, 0.2 * size)
+        before, gamma = gamma, _solve(ladder[level], gamma, unit, size)
         if gamma is None:
             return None
         if level > 1 and abs(gamma - before) < _AGREEMENT * max(abs(gamma), size):
             if level == 2 and gamma < -_BLURRED * unit:
                 # A resonance amplifies round-off, and shorter elements make less of it.
-                finer = _solve(ladder[3], gamma, unit, 0.2 * size)
+                finer = _solve(ladder[3], gamma, unit, size)
                 if finer is not None and abs(finer - gamma) < _AGREEMENT * max(-gamma, size):
                     gamma = finer
             # This near the transition the first-order formula has the smaller error of the two.
-            first = predicted(solution)
             linear_range = max(abs(gamma), abs(first / root_rate)) < _LINEAR * unit
             return first if linear_range else float(gamma * root_rate)
         # The last level has the same domain as the one before, and a resonance depends on that.

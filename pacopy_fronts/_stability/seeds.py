@@ -8,7 +8,12 @@ from .evans import Evans
 
 # The dense eigenvalue problem is kept to about this size.
 _DENSE = 700
+# Two zeros between samples leave no change of sign, and are left to the truncated problem.
 _PER_DECADE = 3
+# The resolvent is taken at this lambda: in general position, and near the eigenvalues that matter.
+_SHIFT = 0.731
+# The fewest Gauss points, an even number, that still give a fair guess on the front's own mesh.
+_FEWEST_POINTS = 4
 
 
 @np.errstate(all="ignore")
@@ -22,13 +27,13 @@ def real_brackets(evans: Evans, edge: float, near: float, far: float) -> Array:
 @np.errstate(all="ignore")
 def truncated_spectrum(evans: Evans) -> Array:
     """The eigenvalues with Im lambda >= 0 of the problem with its boundary conditions frozen."""
-    evans, shift = _affordable(evans), 0.731
+    evans = _affordable(evans)
     elements, width, count = evans.elements, evans.elements.width, len(evans.elements.step)
-    rows = evans.conditions(evans.modes(np.array([shift + 0j])))[0][0]
+    rows = evans.conditions(evans.modes(np.array([_SHIFT + 0j])))[0][0]
 
     # Each element's unknowns in terms of its state, and of a source in each evolving equation.
     evolving = np.flatnonzero(elements.mass.any(axis=(0, 2)))
-    local = elements.stiffness - shift * elements.mass
+    local = elements.stiffness - _SHIFT * elements.mass
     inverse = np.linalg.inv(local[..., width:])
     free, forced = -inverse @ local[..., :width], inverse[..., evolving]
     size, index = (count + 1) * width, np.arange(count)
@@ -49,7 +54,7 @@ def truncated_spectrum(evans: Evans) -> Array:
     resolvent.reshape(count, len(evolving), count, -1)[index, :, index] += (
         mass[..., width:] @ forced
     )
-    values = shift + 1 / np.linalg.eigvals(resolvent.reshape(count * len(evolving), -1))
+    values = _SHIFT + 1 / np.linalg.eigvals(resolvent.reshape(count * len(evolving), -1))
     return values[np.isfinite(values) & (values.imag >= 0)].astype(complex)
 
 
@@ -59,6 +64,6 @@ def _affordable(evans: Evans) -> Evans:
     size = int(elements.mass.any(axis=2).sum())
     if size <= _DENSE:
         return evans
-    stride = max(1, round(size * 4 / elements.points / _DENSE))
+    stride = max(1, round(size * _FEWEST_POINTS / elements.points / _DENSE))
     mesh = np.union1d(elements.mesh[::stride], [0.0, elements.mesh[-1]])
-    return Evans(evans.linear, mesh, 4)
+    return Evans(evans.linear, mesh, _FEWEST_POINTS)

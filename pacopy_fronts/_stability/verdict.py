@@ -17,6 +17,10 @@ __all__ = ["describe", "front_instability", "instability", "wake_instability"]
 
 # A contour that had to be refined to this step passes too near a zero for the quick count.
 _CLOSE = 0.01
+# A pole predicted within this many inner radii is computed, as the prediction can be far too large.
+_DOUBTFUL = 100
+# Seeds are rough, so those a little to the left of the axis may lead to an unstable eigenvalue.
+_LEAST_SEED = -0.01
 
 
 def instability(solution: Solution, convective: bool = False) -> str | None:
@@ -65,7 +69,7 @@ def _pole_at_origin(ladder: Ladder) -> str | None:
     # The prediction takes the core for short against beta / alpha, where the tail has its zero.
     state = solution.state
     wide = abs(state.alpha) * linear.mesh[-1] > abs(state.beta) * state.wavenumber
-    if (0 if wide else 2 * radius) < gamma < 100 * radius:
+    if (0 if wide else 2 * radius) < gamma < _DOUBTFUL * radius:
         # Or the contour should have met this pole: if beta is small, it lies nearer than predicted.
         gamma = (near_zero(ladder[0], np.sqrt(linear.origin)) or 0.0) * np.sqrt(linear.rate)
     return describe(np.array([gamma**2])) if 0 < gamma <= 2 * radius else None
@@ -74,7 +78,7 @@ def _pole_at_origin(ladder: Ladder) -> str | None:
 def _name_eigenvalue(ladder: Ladder, count: int, inner: float) -> str:
     found = real_eigenvalues(ladder, 0.0, inner)
     if len(found) < count:
-        found = distinct(np.append(found, other_eigenvalues(ladder, 1, least=-0.01)))
+        found = distinct(np.append(found, other_eigenvalues(ladder, 1, least=_LEAST_SEED)))
     found = found[(found.real > 0) & (np.abs(found) > inner)]
     if len(found):
         return describe(found * ladder.linear.rate)
