@@ -7,6 +7,7 @@ from scipy.linalg import lapack
 
 from .._errors import Degenerate, FrontError, ModelError
 from .._types import Array
+from .polynomial import companion_pencil
 from .symbol import Symbol
 
 # The degree of an entry that is zero: so low that no assignment of orders picks it.
@@ -74,11 +75,7 @@ def annihilator(coefficients: Array, orders: Sequence[int], roots: Array, keep: 
 
 def _deflating_subspace(coefficients: Array, roots: Array, keep: Array) -> Array:
     """By the ordered QZ form of the companion pencil, which multiple roots do not upset."""
-    top, n = len(coefficients) - 1, coefficients.shape[1]
-    coefficients = coefficients / np.abs(coefficients).max(axis=(0, 2))[:, None]
-    a, b = np.eye(top * n, k=n), np.eye(top * n)
-    a[-n:] = -np.concatenate(list(coefficients[:-1]), axis=1)
-    b[-n:, -n:] = coefficients[-1]
+    a, b = companion_pencil(coefficients)
     reach = _INFINITE * (1 + np.abs(roots).max())
 
     def wanted(real: float, imaginary: float, scale: float) -> bool:

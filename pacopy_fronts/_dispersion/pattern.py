@@ -19,6 +19,11 @@ class Pattern(NamedTuple):
     links: tuple[tuple[int, int], ...]
 
 
+def pattern_of(matrices: Array) -> Pattern:
+    """The coupling in a square matrix, or in a stack of them."""
+    return pattern(matrices.astype(bool).tobytes(), matrices.shape[-1])
+
+
 @lru_cache(maxsize=512)
 def pattern(nonzero: bytes, n: int) -> Pattern:
     """The coupling in a stack of n-by-n matrices, given the bytes of `stack != 0`."""

@@ -105,6 +105,19 @@ def _lower_one_column(coefficients: Array, degrees: Array, leading: Array) -> Ar
     return lowered
 
 
+def companion_pencil(coefficients: Array) -> tuple[Array, Array]:
+    """(a, b) with a y = z b y for y = (x, z x, z^2 x, ...), where x is a null vector at z.
+
+    Each equation is scaled to size one, as the QZ algorithm's errors are relative to the largest.
+    """
+    degree, n = len(coefficients) - 1, coefficients.shape[1]
+    heights = np.abs(coefficients).max(axis=(0, 2))[:, None]
+    coefficients = coefficients / np.where(heights == 0, 1, heights)
+    a, b = np.eye(degree * n, k=n), np.eye(degree * n)
+    a[-n:], b[-n:, -n:] = -np.hstack(list(coefficients[:-1])), coefficients[-1]
+    return a, b
+
+
 def rough_roots(coefficients: Array) -> Array:
     """Roots of the determinant by the QZ algorithm, for large or singular problems.
 
@@ -112,15 +125,9 @@ def rough_roots(coefficients: Array) -> Array:
     """
     while len(coefficients) > 1 and not coefficients[-1].any():
         coefficients = coefficients[:-1]
-    degree, n = len(coefficients) - 1, coefficients.shape[1]
-    if degree == 0 or n == 0:
+    if len(coefficients) == 1 or not coefficients.size:
         return np.empty(0, complex)
-    heights = np.abs(coefficients).max(axis=(0, 2))[:, None]
-    coefficients = coefficients / np.where(heights == 0, 1, heights)
-    left, right = np.eye(degree * n, k=n), np.eye(degree * n)
-    left[-n:] = -np.hstack(list(coefficients[:-1]))
-    right[-n:, -n:] = coefficients[-1]
-    top, bottom = scipy.linalg.eigvals(left, right, homogeneous_eigvals=True)
+    top, bottom = scipy.linalg.eigvals(*companion_pencil(coefficients), homogeneous_eigvals=True)
     finite = np.abs(bottom) > CANCELLED * np.abs(top)
     return top[finite] / bottom[finite]
 

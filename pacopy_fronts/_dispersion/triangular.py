@@ -12,7 +12,7 @@ import scipy.linalg
 
 from .._arrays import EPS
 from .._types import Array
-from .pattern import balance, pattern
+from .pattern import balance, pattern_of
 from .polynomial import regular_inverse
 
 TOLERANCE = 256 * EPS
@@ -49,7 +49,7 @@ def triangularise(matrices: Array) -> tuple[Array, Array, tuple[int, ...]]:
     """
     matrices = np.asarray(matrices, float)
     n = matrices.shape[-1]
-    blocks = pattern(matrices.astype(bool).tobytes(), n).blocks
+    blocks = pattern_of(matrices).blocks
     left, right, start = np.zeros((n, n)), np.zeros((n, n)), 0
     sizes: tuple[int, ...] = ()
     for block in blocks:

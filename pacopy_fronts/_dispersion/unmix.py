@@ -14,7 +14,7 @@ from .._errors import FrontError
 from .._model.basis import change_basis, simple_fraction
 from .._model.system import System
 from .._types import Array
-from .pattern import pattern
+from .pattern import pattern_of
 from .triangular import triangularise
 
 # Larger equations stay as typed, as changing their variables symbolically would take too long.
@@ -37,7 +37,7 @@ def working_system(system: System) -> System:
         family = np.concatenate([_edge(system, sample) for sample in (1, 2)])
     except FrontError:
         return system
-    blocks = pattern(family.astype(bool).tobytes(), system.size).blocks
+    blocks = pattern_of(family).blocks
     if len(blocks) == system.size or sympy.count_ops(system.pde.forcing) > _MAX_OPERATIONS:
         return system
     left, right, sizes = triangularise(family)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from .._dispersion.pattern import pattern_of
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
@@ -61,14 +62,6 @@ class Orbit:
     swing: Array | None = None
 
 
-def reach(coupling: Array) -> Array:
-    """Entry (i, j) says whether field j acts on field i, directly or through others."""
-    paths = (coupling != 0) | np.eye(len(coupling), dtype=bool)
-    for _ in range((len(coupling) - 1).bit_length()):
-        paths = paths @ paths
-    return paths
-
-
 def _inverse(matrix: Array) -> Array:
     try:
         return np.linalg.inv(matrix)
@@ -122,7 +115,7 @@ class Kinetics:
                 if not np.isfinite(jacobian + mass + f).all():
                     break
                 # Leaving out the fields that nothing drives keeps round-off from seeding them.
-                active = free & (reach((jacobian != 0) | (mass != 0)) @ (free & (f != 0)))
+                active = free & (pattern_of(np.array([jacobian, mass])).feeds @ (free & (f != 0)))
                 if not active.any():
                     return Orbit("rest", w, peak)
                 if not active.all():

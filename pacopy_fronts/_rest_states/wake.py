@@ -6,11 +6,12 @@ from itertools import islice, product
 
 import numpy as np
 
+from .._dispersion.pattern import pattern_of
 from .._errors import ModelError
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
-from .kinetics import GROWING, SEED, Kinetics, Orbit, generator, reach
+from .kinetics import GROWING, SEED, Kinetics, Orbit, generator
 from .signs import densities
 
 # How far a typed wake may be from an equilibrium, as a share of the front's height.
@@ -209,9 +210,8 @@ def _unstable_fields(kinetics: Kinetics) -> list[int]:
     if not np.isfinite(jacobian + mass).all():
         return []
     fields, matrix = generator(jacobian, mass)
-    paths = reach(matrix)
     leaders = set()
-    for block in {tuple(np.flatnonzero(row)) for row in paths & paths.T}:
+    for block in pattern_of(matrix).blocks if len(fields) else ():
         rates, modes = np.linalg.eig(matrix[np.ix_(block, block)])
         # Products of left and right eigenvectors do not depend on the units of the fields.
         parts = abs(modes * np.linalg.pinv(modes, rcond=0).T) if len(block) > 1 else modes

@@ -24,6 +24,7 @@ class Modes:
 def companion(coefficients: Array, orders: Array) -> tuple[Array, Array, Array, Array]:
     """The pencil a y = nu b y of a matrix polynomial [..., k, i, j], or of a batch of them.
 
+    Unlike `companion_pencil`, it gives each field only as many entries as its own degree needs.
     Also returns the field and the power of nu that each entry of y stands for.
     """
     powers, n = np.arange(coefficients.shape[-3]), len(orders)

@@ -13,8 +13,6 @@ from .linearisation import Linearisation
 from .points import distinct, inner_radius, other_eigenvalues, real_eigenvalues, translation
 from .pole import at_transition, near_zero, predicted
 
-__all__ = ["describe", "front_instability", "instability", "wake_instability"]
-
 # A contour that had to be refined to this step passes too near a zero for the quick count.
 _CLOSE = 0.01
 # A pole predicted within this many inner radii is computed, as the prediction can be far too large.
