@@ -20,7 +20,7 @@ from .caveats import negative
 from .stages import Behind, behind_front, invading
 
 # Two fronts are one if their speeds and wakes agree to this share, which is far above any error.
-_SAME = 1e-4
+SAME = 1e-4
 # A rough wake stands for one that is known if they agree to this share of the front's height.
 _NEAR = 0.03
 # A wake is tried from this many simulated profiles, which get better as the simulation goes on.
@@ -62,8 +62,8 @@ class Candidate:
 
     def is_same(self, other: Solution) -> bool:
         state = other.state
-        close = abs(state.c - self.speed) <= _SAME * state.layout.speed
-        return close and self.leaves(state.system.to_typed(other.asymptotics.wake), _SAME)
+        close = abs(state.c - self.speed) <= SAME * state.layout.speed
+        return close and self.leaves(state.system.to_typed(other.asymptotics.wake), SAME)
 
 
 class Candidates:
@@ -83,7 +83,7 @@ class Candidates:
     def stage(self, state: Array) -> Invasion | None:
         """The invasion of this state, or None if it has no speed that can be found."""
         for known, invasion in self._stages:
-            if np.allclose(known, state, rtol=_SAME**2, atol=0):
+            if np.allclose(known, state, rtol=SAME**2, atol=0):
                 return invasion
         invasion = None
         with suppress(FrontError):

@@ -14,9 +14,10 @@ from .._rest_states.wake import Wake, find_wake, natural_wake
 from .._results.simulation import Simulation
 from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
+from .._start.phase_plane import shoot
 from .._types import Array
 from .agreement import is_blind_to
-from .candidates import Candidate, Candidates
+from .candidates import SAME, Candidate, Candidates
 from .comparison import cooperative_wake
 from .evidence import measure
 from .plateaus import field_scales
@@ -81,7 +82,7 @@ class Selector:
         return replace(found, others=sorted(others, key=lambda front: -front.speed))
 
     def _front_to(self, wake: Wake, thorough: bool = True) -> Candidate | None:
-        known = (front for front in self.candidates.found if front.leaves(wake.state, 1e-4))
+        known = (front for front in self.candidates.found if front.leaves(wake.state, SAME))
         return next(known, None) or self.candidates.seek(wake, thorough=thorough)
 
     def _scalar(self) -> Selection | None:
@@ -92,7 +93,7 @@ class Selector:
         for wake in [*wakes[1:], *opposite] if self.thorough else wakes[1:] * (not grows):
             with suppress(FrontError):
                 # Most further states are reached only in a terrace, as the phase plane shows.
-                if self.candidates.start(wake).shot and (front := self._front_to(wake, False)):
+                if shoot(self.candidates.start(wake)) and (front := self._front_to(wake, False)):
                     fronts += [front] * (wake in wakes)
         leader = fronts[0]
         if not grows:

@@ -22,29 +22,53 @@ from .._model.system import System
 from .._rest_states.wake import Wake
 from .._types import Array
 
+# Growth rates below this share of the greatest are zero but for round-off.
+_ZERO_RATE = 1e-9
+# The drift is that of a wave with this share of the symbol's wavenumber, so long that dispersion
+# does not matter. A mode that turns faster than the second share of the rate oscillates by itself.
+_LONG_WAVE, _OSCILLATING = 1e-6j, 1e-3
+# In units of length times rate. Nagumo's front has at most the speed sqrt(1/2).
+_BISTABLE_SPEED = 0.7
+# The multiples of the rate that are tried as lambda. The least one that serves distorts least.
+_SHIFTS = 4.0 ** np.arange(-3, 12)
+# Ahead lambda is this share of the rate: enough to split a double root, and still nearly zero.
+_SHIFT_AHEAD = 0.03
+# The phase condition prefers a leading field by this factor, less than the 2 for one that evolves.
+_LEADING_MERIT = 1.5
+# A guess reaches this many of the wake's decay lengths behind, where e^-6 of the jump is left, but
+# no more than so many tail lengths: the relaxation lengthens a domain that is too short.
+WAKE_DECAYS, _LONGEST_WAKE = 6, 200
+
 
 def _bistable_scales(edge: Symbol, behind: Symbol, sense: int) -> tuple[float, float]:
     """A speed and a length, where no instability sets them."""
     rates = [s.temporal(np.zeros(1), 0.0)[0] for s in (edge, behind)]
-    typical = [np.abs(r)[np.abs(r) > 1e-9 * np.abs(np.concatenate(rates)).max()] for r in rates]
+    typical = [
+        np.abs(r)[np.abs(r) > _ZERO_RATE * np.abs(np.concatenate(rates)).max()] for r in rates
+    ]
     if not sum(map(len, typical)):
         raise FrontError("neither rest state has a time scale; rescale, or give another `wake`")
     rate = max(r.min() for r in typical if len(r))
     symbol = behind if len(typical[1]) else edge
-    step = 1e-6j * symbol.wavenumbers[0]
+    step = _LONG_WAVE * symbol.wavenumbers[0]
     waves = symbol.temporal(np.array([step]), 0.0)[0]
-    waves = waves[np.abs(waves.imag) < 1e-3 * rate]
+    waves = waves[np.abs(waves.imag) < _OSCILLATING * rate]
     drift = float(-(waves[waves.real.argmax()] / step).real) if len(waves) else 0.0
     roots = np.abs(symbol.roots(drift, rate))
     length = 1 / np.sqrt(roots[roots > 0].min() * np.median(roots))
-    return drift + 0.7 * sense * length * rate, float(length)
+    return drift + _BISTABLE_SPEED * sense * length * rate, float(length)
 
 
 def _shift(symbol: Symbol, c: float, rate: float, clean: Callable[[Array], bool]) -> float:
-    for lam in (0.0, *(rate * 4.0 ** np.arange(-3, 12))):
+    for lam in (0.0, *(rate * _SHIFTS)):
         if clean(symbol.roots(c, lam).real):
             return float(lam)
     raise FrontError("the two rest states do not carry the same number of modes")
+
+
+def wake_length(slowest: float) -> float:
+    """How far behind a guess reaches, in tail lengths, if its wake decays at this rate."""
+    return float(np.clip(WAKE_DECAYS / slowest, WAKE_DECAYS, _LONGEST_WAKE))
 
 
 class Ends:
@@ -65,6 +89,10 @@ class Ends:
         self.behind = Symbol(*system.symbol(system.from_typed(beside), p))
         require_well_posed(self.behind, "the wake")
         field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
+
+    @property
+    def unsteady(self) -> bool:
+        return self.linear.case in ("oscillatory", "anomalous")
 
     def admits(self, c: float) -> bool:
         """Whether the wake has as many decaying modes as an isolated front of speed c needs."""
@@ -94,7 +122,7 @@ class Ends:
         amplitudes = field_sizes(edge, behind, ahead, self.wake.peak)
         merit = np.minimum(np.abs(self.wake.state - ahead) / amplitudes, 0.5)
         merit *= 1 + edge.mass.any(axis=1)
-        merit[list(linear.block)] *= 1.5
+        merit[list(linear.block)] *= _LEADING_MERIT
         phase = int(merit.argmax())
         setting = Setting(
             self.system, self.p, ahead, edge, behind, c, length, amplitudes, PhaseCondition(phase)
@@ -109,4 +137,4 @@ class Ends:
         shift = _shift(behind, c, rate, lambda roots: (roots * length < -NEUTRAL).sum() == needed)
         leaving = behind.roots(c, shift).real * length
         slowest = float(leaving[leaving > NEUTRAL].min(initial=np.inf))
-        return make_layout(setting, None, (shift, 0.03 * rate)), slowest
+        return make_layout(setting, None, (shift, _SHIFT_AHEAD * rate)), slowest

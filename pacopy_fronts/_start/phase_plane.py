@@ -14,22 +14,28 @@ import numpy as np
 
 from .._model.functions import Values
 from .._model.system import System
-from .._rest_states.scalar import Line
+from .._rest_states.scalar import Line, has_phase_plane
+from .._schemes.collocation.scheme import MeshState
 from .._types import Array
-from .profile import Profile
+from .ends import Ends
+from .profile import Profile, on_mesh
 
 # The points lie this far apart in log(theta / (1 - theta)), which gives speeds to about 1e-4.
 _SPACING = 0.08
 # They reach this near the wake, and towards the invaded state until the equation is this linear.
 _NEAR_WAKE, _LINEAR = 1e-5, 1e-5
+# That is sought between these shares of the height, as an ignition threshold may be tiny.
 _DEEPEST, _SHALLOWEST = 1e-40, 1e-5
 # An interval at a feature of the kinetics is cut into this many, for the trapezoidal rule.
 _PARTS = 6
 # Bisections of the speed after it has been bracketed within a factor of two.
 _HALVINGS = 22
+# The search for that bracket ends at 1e12 times the natural speed, where there is no front.
 _DOUBLINGS = 40
 # Two orbits that stay further apart than this, relative to their slopes, do not join.
 _JOINED = 0.05
+# The ladder on which linearity is tested has this many rungs, about a factor of four apart.
+_RUNGS = 60
 
 
 class PhasePlane:
@@ -43,7 +49,7 @@ class PhasePlane:
         self._rows = self.terms.T.tolist()
 
     def _points(self) -> Array:
-        ladder = np.geomspace(_DEEPEST, _SHALLOWEST, 60)
+        ladder = np.geomspace(_DEEPEST, _SHALLOWEST, _RUNGS)
         growth, _, drift, _ = self._terms(ladder)
         with np.errstate(all="ignore"):
             powers = np.diff(np.log(np.abs(growth)))
@@ -163,3 +169,17 @@ class PhasePlane:
         return Profile(
             x[::-1], self.jump * theta[None, ::-1], high if low < high else np.nan, exact=True
         )
+
+
+def shoot(ends: Ends) -> Profile | None:
+    """The front from the phase plane, if the equation has one and it holds a front."""
+    if not has_phase_plane(ends.system):
+        return None
+    plane = PhasePlane(ends.system, ends.p, float((ends.wake.state - ends.ahead)[0]))
+    found = plane.front() if plane.applies else None
+    return found and Profile(found.x, ends.system.to_typed(found.w), found.speed, exact=True)
+
+
+def shot_front(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
+    shot = shoot(ends)
+    return on_mesh(ends, shot) if shot else None

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import subdivided
+from .._arrays import TINY, subdivided
 from .._bvp.layout import Layout
+from .._bvp.phase_condition import HALF_WAY
 from .._bvp.state import State
 from .._errors import FrontError
 from .._schemes.collocation.defect import narrow_features
@@ -15,7 +16,7 @@ from .._schemes.collocation.origin import on_feature
 from .._schemes.collocation.scheme import Collocation, MeshState
 from .._schemes.collocation.solution import Solution
 from .._types import Array
-from .ends import Ends
+from .ends import WAKE_DECAYS, Ends, wake_length
 
 # An element spans at most this many of the profile's intervals, which resolve it to second order.
 _INTERVALS = 10
@@ -25,6 +26,25 @@ _BEYOND = 8.0
 _GROWTH = 1.6
 # The tail begins where the weighted profile is within e^-3 of its greatest size.
 _TAIL = 3.0
+# A front is sampled this many times in each element, nearly as often as it has collocation points.
+_SAMPLES = 6
+# Where the points' spacing changes by a factor of e, elements span at most this many intervals.
+_GRADED_INTERVALS = 4
+# So many elements cover the stretch beyond the last point, where the weighted tail is smooth.
+_ELEMENTS_BEYOND = 3
+# A profile that has not reached the wake is continued to it on this many points, over at least so
+# many of its intervals, so that the mesh can resolve the continuation.
+_FADING_POINTS, _FADING_INTERVALS = 30, 9
+# The weight's exponent is capped, so that even its square does not overflow.
+_MAX_EXPONENT = 300
+# A feature that has yet to shape the front may become much narrower, so nodes are put at these
+# multiples of its width.
+_AROUND_FEATURE = 2.0 ** np.arange(-6, 30)
+# A node within this share of an element of a feature is moved onto it, so that no sliver is left.
+CLEARANCE = 0.3
+
+# Each side of the origin has at least this many nodes, so that neither is a single element.
+_LEAST_NODES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +78,7 @@ class Profile:
 def profile_of(solution: Solution) -> Profile:
     """A front at points that resolve it, in the typed variables."""
     state = solution.state
-    x = subdivided(state.space.nodes(state), 6)
+    x = subdivided(state.space.nodes(state), _SAMPLES)
     return Profile(x, state.system.to_typed(state.deviation(x)), state.c)
 
 
@@ -77,13 +97,14 @@ def _mesh(xi: Array, shares: Array) -> Array:
     changes = np.abs(np.diff(shares)).max(axis=0)
     # Where little changes, elements may be as long as the weights allow.
     density = np.minimum(1 / _INTERVALS, np.maximum(np.sqrt(changes), np.diff(xi) / 2))
-    density[1:] = np.maximum(density[1:], np.abs(np.diff(np.log(np.diff(xi)))).clip(0, 1) / 4)
+    grading = np.abs(np.diff(np.log(np.diff(xi)))).clip(0, 1)
+    density[1:] = np.maximum(density[1:], grading / _GRADED_INTERVALS)
     count = np.append(0, np.cumsum(density))
     origin, sides = np.interp(0, xi, count), []
     for end in (0, count[-1]):
-        steps = np.linspace(origin, end, max(3, int(abs(end - origin)) + 2))
+        steps = np.linspace(origin, end, max(_LEAST_NODES, int(abs(end - origin)) + 2))
         sides.append(np.interp(steps[1:], count, xi))
-    ahead = np.cumsum(_GROWTH ** np.arange(1, 4))
+    ahead = np.cumsum(_GROWTH ** np.arange(1, _ELEMENTS_BEYOND + 1))
     ahead = xi[-1] + _BEYOND * ahead / ahead[-1]
     return np.concatenate([sides[0][::-1], [0], sides[1], ahead])
 
@@ -91,14 +112,14 @@ def _mesh(xi: Array, shares: Array) -> Array:
 def _pinned(layout: Layout, xi: Array, shares: Array, jump: Array) -> tuple[Layout, Array]:
     """The origin moved to where the tail begins, if the weight would dwarf the front otherwise."""
     field = int(layout.rates.argmin())
-    logs = np.log(np.abs(shares[field]) + 1e-300) - layout.rates[field] * xi
+    logs = np.log(np.abs(shares[field]) + TINY) - layout.rates[field] * xi
     start = int(np.argmax((xi > 0) & (logs >= logs[xi > 0].max() - _TAIL)))
     level = float(
         shares[layout.phase.field, start]
         * layout.amplitudes[layout.phase.field]
         / jump[layout.phase.field]
     )
-    if logs[start] < _TAIL or not 0 < level < 0.5:
+    if logs[start] < _TAIL or not 0 < level < HALF_WAY:
         return layout, xi
     return replace(layout, phase=replace(layout.phase, level=level)), xi - xi[start]
 
@@ -110,8 +131,9 @@ def on_mesh(ends: Ends, profile: Profile) -> MeshState:
     layout, slowest = ends.layout(c, ends.tail_length(c))
     x, w = profile.x / layout.length, system.from_typed(profile.w)
     if not profile.exact:
-        back = np.geomspace(x[1] - x[0], max(np.clip(6 / slowest, 6, 200), 9 * (x[1] - x[0])), 30)
-        fading = np.outer(w[:, 0] - jump, np.exp(-6 * back[::-1] / back[-1]))
+        dx = x[1] - x[0]
+        back = np.geomspace(dx, max(wake_length(slowest), _FADING_INTERVALS * dx), _FADING_POINTS)
+        fading = np.outer(w[:, 0] - jump, np.exp(-WAKE_DECAYS * back[::-1] / back[-1]))
         x, w = np.append(x[0] - back[::-1], x), np.hstack([jump[:, None] + fading, w])
     origin = Profile(x, w, c).crossing(layout.phase.field, jump[layout.phase.field] / 2)
     if origin is None:
@@ -120,10 +142,10 @@ def on_mesh(ends: Ends, profile: Profile) -> MeshState:
     layout, xi = _pinned(layout, xi, shares, jump)
 
     def fitted(layout: Layout, xi: Array, more: Array) -> MeshState:
-        space = Collocation(layout, with_nodes(_mesh(xi, shares), more, 0.3), POINTS)
+        space = Collocation(layout, with_nodes(_mesh(xi, shares), more, CLEARANCE), POINTS)
         at = space.samples
         exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
-        values = _hermite(xi, shares, at) * np.exp(np.minimum(exponents, 300))
+        values = _hermite(xi, shares, at) * np.exp(np.minimum(exponents, _MAX_EXPONENT))
         return State(system, ends.p, ends.ahead, space, space.fit(values), c)
 
     state = fitted(layout, xi, np.zeros(0))
@@ -137,8 +159,7 @@ def on_mesh(ends: Ends, profile: Profile) -> MeshState:
     state = fitted(layout, xi, np.zeros(0))
     if (found := narrow_features(state)) is None:
         return state
-    # A feature that has yet to shape the front may become much narrower.
-    graded = np.ptp(found.narrowest) * 2.0 ** np.arange(-6, 30)
+    graded = np.ptp(found.narrowest) * _AROUND_FEATURE
     return fitted(
         layout, xi, np.concatenate([found.nodes, graded[graded < 1], -graded[graded < 1]])
     )

@@ -17,11 +17,39 @@ from .._schemes.collocation.meshing import equidistribute, indicators
 from .._schemes.collocation.scheme import Collocation, MeshState
 from .._schemes.collocation.transfer import recentre, remesh
 from .._types import Array
+from .ends import Ends
+from .profile import CLEARANCE
 
+# A guess that needs more steps or elements than this is not settling, and the next one is cheaper.
 _MAX_STEPS = 200
 _MAX_ELEMENTS = 200
 # The domain behind is not lengthened beyond this many tail lengths.
 _LONGEST = 1e5
+# The first step is this share of the time in which the front moves a tail length. Steps give up
+# at the second share of the first one, where round-off is all that they change.
+_FIRST_STEP, _SHORTEST_STEP = 1 / 8, 1e-12
+# A step may change a field by this share of its amplitude, over which a linearisation holds. The
+# weighted tail may grow faster, but not so fast that an implicit step reverses its sign.
+_MAX_CHANGE, _MAX_TAIL_CHANGE = 0.25, 0.7
+# Steps aim at this share of the change allowed, and grow within these factors. A refused one is
+# cut by the last. They are empirical: bolder values save steps, and have more of them refused.
+_AIM, _LEAST_GROWTH, _MOST_GROWTH, _CUT = 0.7, 0.7, 5.0, 3
+# Keeps the growth finite after a step that changes nothing.
+_NO_CHANGE = 1e-9
+# A change that stays within these factors when the step is cut only restores the constraints. It
+# is taken, up to the last multiple of what an ordinary step may change.
+_SAME_LOW, _SAME_HIGH, _MAX_RESTORING = 0.9, 1.1, 3
+# A core of this many times the phase condition's level has moved away from the origin.
+_OFF_CENTRE = 30
+# The front has settled if a step of so many first steps, nearly Newton's, makes this share of the
+# change allowed.
+_LONG_STEP, _SETTLED = 30, 0.1
+# The domain is short if the rearmost slope, kept up over its length, comes to this share of the
+# front's size. It then grows by the first factor, or by the second if a level field has far to go.
+_SLOPING, _LENGTHEN, _LENGTHEN_LEVEL = 0.04, 2.5, 4
+# Local errors, in units of the phase condition's level, at which the mesh is renewed and at which
+# the new one aims. A guess needs few digits, and the gap makes renewals rare.
+_REMESH, _MESH_ERROR = 6e-3, 2e-4
 
 
 def _settles_behind(state: MeshState) -> bool:
@@ -38,19 +66,16 @@ def _changes(state: MeshState, space: Collocation, step: Array) -> Array:
     level, rates = state.layout.phase.level, state.layout.rates
     height = np.maximum(np.abs(space.values(state.core)).max(axis=0), np.where(rates, 2 * level, 1))
     plain = (change * np.exp(np.outer(space.gauss.clip(0), rates))).max(axis=0)
-    # The weighted tail may grow fast, but not so fast that an implicit step reverses its sign.
-    return np.maximum(plain / 0.25, change.max(axis=0) / (0.7 * height))
+    return np.maximum(plain / _MAX_CHANGE, change.max(axis=0) / (_MAX_TAIL_CHANGE * height))
 
 
 @np.errstate(all="ignore")
-def relax(state: MeshState, evolving: Array, patience: float = 1.0) -> MeshState:
-    """Step in time until the front is steady. `evolving` marks the fields that are not slaved.
-
-    `patience` makes the steps that many times smaller.
-    """
-    time = state.layout.length / state.layout.speed / 8
-    dt, refused = time / patience, np.inf
-    for _ in range(int(_MAX_STEPS * patience)):
+def relax(ends: Ends, state: MeshState, substeps: int = 1) -> MeshState:
+    """Step in time until the front is steady, in steps `substeps` times smaller than usual."""
+    evolving = ends.edge.mass.any(axis=0)
+    time = state.layout.length / state.layout.speed * _FIRST_STEP
+    dt, refused = time / substeps, np.inf
+    for _ in range(_MAX_STEPS * substeps):
         space, problem = state.space, BoundaryValueProblem(state, PUSHED)
         u = problem.pack(state)
         try:
@@ -58,34 +83,36 @@ def relax(state: MeshState, evolving: Array, patience: float = 1.0) -> MeshState
             step = linear.solve(linear.residual[:, None])[:, 0]
         except np.linalg.LinAlgError:
             step = np.full_like(u, np.inf)
-        changes = _changes(state, space, step[:-1]) * patience
+        changes = _changes(state, space, step[:-1]) * substeps
         change = changes[evolving].max()
-        # A change that a shorter step does not lessen only restores the constraints.
-        if not (change <= 1 or (0.9 * refused < change < min(1.1 * refused, 3 * patience))):
-            dt, refused = dt / 3, change
-            if dt < 1e-12 * time:
+        most = min(_SAME_HIGH * refused, _MAX_RESTORING * substeps)
+        if not (change <= 1 or _SAME_LOW * refused < change < most):
+            dt, refused = dt / _CUT, change
+            if dt < _SHORTEST_STEP * time:
                 break
             continue
         state, refused = problem.unpack(u - step), np.inf
-        if np.abs(state.core).max() > 30 * state.layout.phase.level or state.layout.phase.in_tail:
+        phase = state.layout.phase
+        if np.abs(state.core).max() > _OFF_CENTRE * phase.level or phase.in_tail:
             state = recentre(state)
             space = state.space
-        found, level = indicators(state), state.layout.phase.level
+        found, phase = indicators(state), state.layout.phase
         left, second = space.mesh[:2]
-        short = found.size[0] * left / (left - second) > 0.04 and left > -_LONGEST
-        ends = left * (2.5 if short else 1), space.mesh[-1]
-        settled = changes.max() < 0.1 and dt > 30 * time * patience
+        short = found.size[0] * left / (left - second) > _SLOPING and left > -_LONGEST
+        span = left * (_LENGTHEN if short else 1), space.mesh[-1]
+        settled = changes.max() < _SETTLED and dt > _LONG_STEP * time * substeps
         # A slow field can be nearly level and still have far to go.
         if settled and not short and left > -_LONGEST and not _settles_behind(state):
-            short, ends = True, (4 * left, ends[1])
-        if found.local.max() > 6e-3 * level or (short and (settled or level < 0.5)):
-            mesh = equidistribute(found, 2e-4 * level, 2e-4 * level, ends)
+            short, span = True, (_LENGTHEN_LEVEL * left, span[1])
+        if found.local.max() > _REMESH * phase.level or (short and (settled or phase.in_tail)):
+            target = _MESH_ERROR * phase.level
+            mesh = equidistribute(found, target, target, span)
             if features := narrow_features(state):
-                mesh = with_nodes(mesh, features.nodes, 0.3)
+                mesh = with_nodes(mesh, features.nodes, CLEARANCE)
             state = remesh(state, mesh)
             if space.count > _MAX_ELEMENTS:
                 break
         elif settled:
             return state
-        dt *= min(5.0, max(0.7, 0.7 / (change + 1e-9)))
+        dt *= min(_MOST_GROWTH, max(_LEAST_GROWTH, _AIM / (change + _NO_CHANGE)))
     raise FrontError("the first guess does not settle into a steady front")

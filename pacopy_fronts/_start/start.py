@@ -1,9 +1,8 @@
 """The stable front between two rest states, found with no guess from the user."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from .._dispersion.factors import factorise
 from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError, NoSteadyFrontError
-from .._rest_states.scalar import has_phase_plane
 from .._schemes.collocation.adaptation import Unresolved, resolve
 from .._schemes.collocation.meshing import graded
 from .._schemes.collocation.scheme import MeshState
@@ -23,19 +21,43 @@ from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import as_family, remesh
 from .._stability.marginal import AT_TRANSITION, margin, objection, outrun
 from .ends import Ends
-from .phase_plane import PhasePlane
+from .phase_plane import shot_front
 from .profile import Profile, on_mesh, profile_of
 from .relaxation import relax
-from .step import step_data
+from .simulated import bare_profile, relaxed_profile
+from .step import bare_step, relaxed_step, slowly_relaxed_step, step_data
+
+Way = Callable[[Ends, Profile | None, bool], MeshState | None]
+"""From the ends, a simulated profile if any, and whether to be thorough, to a first guess.
+
+A way returns None where it does not apply, and raises `FrontError` where it fails.
+"""
+
+WAYS: tuple[Way, ...] = (
+    shot_front,
+    relaxed_profile,
+    bare_profile,
+    relaxed_step,
+    slowly_relaxed_step,
+    bare_step,
+)
+"""In the order in which they are tried. The first one that leads to a stable front wins."""
+
+# Beyond this margin from the transition alpha / beta says little of the shallow tail's exponent.
+_FAR_FROM_TRANSITION = 0.1
+# These shifts of the exponent are tried then, on a domain of so few tail lengths ahead that a wrong
+# one does not blow the weighted tail up.
+_EXPONENT_SHIFTS, _SHORT_DOMAIN = (0.1, 0.2, 0.3, 0.4), 10
+# Wakes are one if they agree to this share of the amplitudes, far above an equilibrium's error.
+_SAME_WAKE = 1e-6
 
 
 def switch(solution: Solution, family: Family, tol: Tolerance) -> Solution:
     """The front of the other family at the same parameters."""
-    if family.pure_tail and margin(solution) > 0.1:
-        # Far from the transition alpha / beta says little of the shallow tail's exponent.
+    if family.pure_tail and margin(solution) > _FAR_FROM_TRANSITION:
         state, space = solution.base, solution.base.space
-        short = remesh(state, graded(space.mesh[0], 10, 1.0))
-        for shift in (0.1, 0.2, 0.3, 0.4):
+        short = remesh(state, graded(space.mesh[0], _SHORT_DOMAIN, 1.0))
+        for shift in _EXPONENT_SHIFTS:
             with suppress(FrontError):
                 return resolve(as_family(short, solution.asymptotics, family, shift), family, tol)
     return resolve(as_family(solution.base, solution.asymptotics, family), family, tol)
@@ -56,47 +78,14 @@ def leaves_given_wake(solution: Solution) -> bool:
             return True
         given = settled
     sizes = np.abs(own.to_typed(np.eye(own.size))) @ state.layout.amplitudes
-    return bool((np.abs(wake - given) <= 1e-6 * sizes).all()) or solution.chooses_wake
+    return bool((np.abs(wake - given) <= _SAME_WAKE * sizes).all()) or solution.chooses_wake
 
 
 class Start(Ends):
     """Tries the ways to a first guess in order, and solves for the front that each approaches."""
 
-    @property
-    def unsteady(self) -> bool:
-        return self.linear.case in ("oscillatory", "anomalous")
-
-    def _relaxed(self, guess: MeshState, patience: float = 1.0) -> MeshState:
-        return relax(guess, np.asarray(self.edge.mass.any(axis=0)), patience)
-
-    def relaxed(self, patience: float = 1.0) -> MeshState:
-        """Relaxed step data. `patience` makes the time steps that many times smaller."""
-        return self._relaxed(step_data(self, patience > 1), patience)
-
-    @cached_property
-    def shot(self) -> Profile | None:
-        """The front from the phase plane, if the equation has one and it holds a front."""
-        if not has_phase_plane(self.system):
-            return None
-        plane = PhasePlane(self.system, self.p, float((self.wake.state - self.ahead)[0]))
-        found = plane.front() if plane.applies else None
-        return found and Profile(found.x, self.system.to_typed(found.w), found.speed, exact=True)
-
-    def _guesses(
-        self, profile: Profile | None, thorough: bool
-    ) -> Iterator[Callable[[], MeshState]]:
-        if shot := self.shot:
-            yield partial(on_mesh, self, shot)
-        if profile:
-            yield lambda: self._relaxed(on_mesh(self, profile))
-            # Newton's method can bridge the kink of a narrow feature, where time steps stall.
-            if not self.system.is_polynomial:
-                yield partial(on_mesh, self, profile)
-        if thorough or not profile:
-            yield self.relaxed
-        if thorough and not self.unsteady:
-            yield partial(self.relaxed, 4.0)
-            yield partial(step_data, self, False)
+    def relaxed(self) -> MeshState:
+        return relax(self, step_data(self))
 
     def pulled_guess(self, relaxed: MeshState) -> MeshState:
         linear, nu, (wake, beside) = self.linear, self.linear.nu.real, wake_of(relaxed)
@@ -119,9 +108,11 @@ class Start(Ends):
         """
         failures: list[FrontError] = []
         unstable: list[FrontError] = []
-        for guess in self._guesses(profile, thorough):
+        for way in WAYS:
             try:
-                solution = self._candidate(guess(), tol)
+                if (guess := way(self, profile, thorough)) is None:
+                    continue
+                solution = self._candidate(guess, tol)
                 if self.wake.given and not leaves_given_wake(solution):
                     wake = self.system.describe(solution.asymptotics.wake)
                     raise FrontError(
@@ -166,7 +157,7 @@ class Start(Ends):
         sides = profile.w * profile.peaks[:, None]
         w = profile.w * ((sides >= 0) | (profile.x < 0)).cumprod(axis=1)
         guess = on_mesh(self, replace(profile, w=w))
-        return resolve(self._relaxed(guess), PUSHED, tol)
+        return resolve(relax(self, guess), PUSHED, tol)
 
     def _unstable(self, solution: Solution, reason: str) -> FrontError:
         if (faster := outrun(solution)) and faster.case != "steady":
@@ -224,7 +215,7 @@ class Start(Ends):
         if family.double_root:
             require_steady(self.linear)
         try:
-            relaxed = next(self._guesses(None, False))()
+            relaxed = next(filter(None, (way(self, None, False) for way in WAYS)))
             if family.double_root:
                 with suppress(FrontError):
                     return resolve(self.pulled_guess(relaxed), PULLED, tol)

@@ -6,29 +6,58 @@ from .._bvp.state import State
 from .._bvp.wake import NEUTRAL
 from .._schemes.collocation.meshing import POINTS, graded
 from .._schemes.collocation.scheme import Collocation, MeshState
-from .ends import Ends
+from .ends import Ends, wake_length
+from .profile import Profile
+from .relaxation import relax
+
+# The domain reaches this many tail lengths ahead, which slows a pulled front only a little.
+_ROOM = 14
+# On a second try it reaches so many decay lengths of the slowest field, within these tail lengths.
+_SLOW_DECAYS, _LEAST_ROOM, _MOST_ROOM = 4, 40, 600
+# The central elements are this many widths of the step long, over which a polynomial follows it.
+_ELEMENT = 1.5
+# Symmetric data could rest on an unstable front, so on a second try the other fields lag by about
+# this many widths.
+_LAG = 2.0
+# A second try has time steps this many times smaller: it follows the dynamics, at that much cost.
+_SUBSTEPS = 4
 
 
-def step_data(ends: Ends, roomy: bool) -> MeshState:
+def step_data(ends: Ends, *, second_try: bool = False) -> MeshState:
     """A smoothed step from the wake to the invaded state, in the frame of the linear invasion.
 
-    A `roomy` domain reaches as far ahead as the slowest field does. It is for a second try, in
-    which a bistable front is taken to retreat: fields that do not diffuse need the right sense.
+    On a `second_try` the domain reaches as far ahead as the slowest field does, and a bistable
+    front is taken to retreat: fields that do not diffuse need the right sense.
     """
-    c, length = ends.frame(-1 if roomy else 1)
+    c, length = ends.frame(-1 if second_try else 1)
     layout, slowest = ends.layout(c, length)
     system, peak, jump = ends.system, ends.wake.peak, ends.wake.state - ends.ahead
     decays = -ends.edge.roots(c).real * length
-    room = np.clip(4 / decays[decays > NEUTRAL].min(initial=1.0), 40, 600) if roomy else 14
+    slow = _SLOW_DECAYS / decays[decays > NEUTRAL].min(initial=1.0)
+    room = np.clip(slow, _LEAST_ROOM, _MOST_ROOM) if second_try else _ROOM
     width = 1 / max(1.0, slowest if slowest < np.inf else 0.0)
-    space = Collocation(layout, graded(-np.clip(6 / slowest, 6, 200), room, 1.5 * width), POINTS)
+    space = Collocation(layout, graded(-wake_length(slowest), room, _ELEMENT * width), POINTS)
     steepness = np.maximum(1 / width, -layout.rates)[:, None]
     xi = space.samples
-    # Symmetric data could rest on an unstable front, so on a second try the other fields lag.
-    lag = 2.0 * roomy * (np.arange(system.size) != layout.phase.field)[:, None]
+    lag = _LAG * second_try * (np.arange(system.size) != layout.phase.field)[:, None]
     logs = -np.logaddexp(0, steepness * xi + lag)
     pulse = np.where(np.abs(jump) < 0.5 * np.abs(peak), peak - jump / 2, 0.0)
     pulse[layout.phase.field] = 0
     values = jump[:, None] + 4 * pulse[:, None] * -np.expm1(logs)
     values *= np.exp(logs - np.outer(layout.rates, np.maximum(xi, 0))) / layout.amplitudes[:, None]
     return State(system, ends.p, ends.ahead, space, space.fit(values), c)
+
+
+def relaxed_step(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
+    return relax(ends, step_data(ends)) if thorough or not profile else None
+
+
+def slowly_relaxed_step(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
+    if not thorough or ends.unsteady:
+        return None
+    return relax(ends, step_data(ends, second_try=True), _SUBSTEPS)
+
+
+def bare_step(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
+    """Newton's method may reach a front that time steps do not."""
+    return step_data(ends) if thorough and not ends.unsteady else None
