@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._arrays import TINY
 from .._dispersion.spreading import Spreading
 from .._schemes.collocation.defect import narrow_features
 from .._simulation.pilot import Pilot, Sighting
@@ -22,10 +23,16 @@ _CELLS = 8
 _EARLIER = 0.6
 # The weighted tail is compared at these two shares of the size at which it stops being linear.
 _NEAR, _FAR = 0.1, 1e-3
+# Each is a band of this factor either way, so that it holds cells even on a coarse grid.
+_BAND = 3
 # In a pilot it rises by 2 or more for Fisher's equation, and by up to 1.4 at a transition.
 _RISE = 1.6
 # A pushed front with an oscillating edge has a tail that is steeper by a step, so it falls.
 _OSCILLATING_RISE = 1.1
+# A stretch that covers this share of all behind the edge has no room left to lengthen.
+_WHOLE = 0.9
+# A front behind the edge is timed over so many sightings: the last few, as it may be newly formed.
+_RECENT = 3
 
 
 def speed_error(pilot: Pilot, speed: float, decay: float = np.inf) -> float:
@@ -81,7 +88,7 @@ class Likeness:
 
     def is_overtaking(self) -> bool:
         """Whether the front has formed behind a slower edge, and is on its way to the lead."""
-        seen, speed = self.pilot.sightings[-3:], self.candidate.speed
+        seen, speed = self.pilot.sightings[-_RECENT:], self.candidate.speed
         first, last = self.place(seen[0]), self.place(seen[-1])
         if first is None or last is None or mismatch(self.pilot, self.candidate) > -1:
             return False
@@ -100,7 +107,9 @@ def converges_to(pilot: Pilot, candidate: Candidate) -> bool:
         return likeness.is_overtaking()
     last, length = pilot.sightings[-1], pilot.tail_length
     now, before = (likeness.extent(seen) for seen in (last, pilot.earlier(_EARLIER)))
-    return now > _CORE * length and (now > before + length or now > 0.9 * (last.edge - last.x[0]))
+    return now > _CORE * length and (
+        now > before + length or now > _WHOLE * (last.edge - last.x[0])
+    )
 
 
 def is_blind_to(pilot: Pilot, candidate: Candidate) -> bool:
@@ -123,8 +132,8 @@ def _rise(pilot: Pilot, seen: Sighting, nu: complex) -> float:
     tails = seen.w[leaders] / pilot.release.sizes[leaders, None]
     tail = tails[envelope(tails)[:, int(seen.x[:-1].searchsorted(seen.edge))].argmax()]
     if abs(nu.imag) > -nu.real:
-        tail = modulus(tail, -nu.real * dx, abs(nu.imag) * dx) / 5
+        tail = modulus(tail, -nu.real * dx, abs(nu.imag) * dx)
     # The first zero of a slowly turning tail would pass for a fall, so maxima are compared.
-    weighted, size = np.log(np.abs(tail) + 1e-300) - nu.real * (seen.x - seen.edge), envelope(tail)
-    near, far = ((size < 3 * share) & (size > share / 3) for share in (_NEAR, _FAR))
+    weighted, size = np.log(np.abs(tail) + TINY) - nu.real * (seen.x - seen.edge), envelope(tail)
+    near, far = ((size < _BAND * share) & (size > share / _BAND) for share in (_NEAR, _FAR))
     return float(weighted[far].max() - weighted[near].max()) if near.any() and far.any() else 0.0

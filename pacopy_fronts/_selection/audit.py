@@ -10,6 +10,7 @@ from .._schemes.collocation.solution import Solution
 from .._stability.marginal import objection
 from .invasion import Inquiry
 
+# The kinetics are sampled at these shares of the jump: finely, yet at no cost beside a front.
 _SHARES = np.linspace(0, 1, 202)[1:-1]
 # Kinetics that dip to this share of their greatest rate may touch zero between two samples.
 _DIP = 0.01

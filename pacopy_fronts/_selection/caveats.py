@@ -13,6 +13,8 @@ from .._stability.essential import wake_instability
 
 # A field is below zero if it is by this many times the tolerance, as a share of its height.
 _CLEARLY = 1e4
+# The least value is sought at so many points an element, since a dip may lie between its nodes.
+_SAMPLES = 4
 
 
 def negative(solution: Solution) -> list[Caveat]:
@@ -20,7 +22,7 @@ def negative(solution: Solution) -> list[Caveat]:
     wake = solution.asymptotics.wake
     if has_phase_plane(state.system) and min(wake[0], state.ahead[0]) >= 0:
         return []  # its stable fronts are monotone
-    system, x = state.system, subdivided(state.space.nodes(state), 4)
+    system, x = state.system, subdivided(state.space.nodes(state), _SAMPLES)
     u = system.to_typed(state.ahead[:, None] + state.deviation(x))
     below = u.min(axis=1) < -_CLEARLY * solution.tol.goal * np.ptp(u, axis=1)
     if not below.any() or not (below := below & densities(system.typed, state.p)).any():

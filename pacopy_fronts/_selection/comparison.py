@@ -15,6 +15,7 @@ from .._model.system import System
 from .._rest_states.wake import Wake, natural_wake
 from .._types import Array
 
+# Cooperation is tested at this many random jets. More would find a smaller region where it fails.
 _SAMPLES = 200
 
 

@@ -27,6 +27,11 @@ _SKETCH = 36.0
 _SIMULATION_TOL, _OSCILLATING_TOL = 1e-4, 3e-3
 # The pilot's solution is handed on, and shown, as far as it is above this share of its heights.
 _VISIBLE = 1e-6
+# A pilot's speed is also measured from this share of its run on, to see how much it still drifts.
+_EARLY = 1 / 3
+# A pilot that is this many of its errors from the simulation disagrees with it. The bar then grows
+# by the second multiple of the difference, so that it holds the pilot's speed with room to spare.
+_DISAGREES, _COVER = 2, 1.1
 
 
 def snapshot_of(pilot: Pilot) -> Snapshot:
@@ -123,12 +128,12 @@ def _measured(run: Simulation, pilot: Pilot, fastest: Spreading) -> tuple[float,
     """The speed, its error and the kind."""
     speed, error = run.speed, run.error
     decay = -fastest.nu.real if fastest.nu.real < 0 else np.inf
-    rough = speed_error(pilot, pilot.speed(), decay) + 2 * abs(pilot.speed() - pilot.speed(1 / 3))
+    rough = speed_error(pilot, pilot.speed(), decay) + 2 * abs(pilot.speed() - pilot.speed(_EARLY))
     if not error < rough and not abs(speed - pilot.speed()) > error + rough:
         speed, error = pilot.speed(), rough
     # Its window drops the wake, which the pilot kept. If they disagree, that mattered.
-    elif abs(speed_mismatch(pilot, speed, decay)) > 2:
-        error += 1.1 * abs(pilot.speed() - speed)
+    elif abs(speed_mismatch(pilot, speed, decay)) > _DISAGREES:
+        error += _COVER * abs(pilot.speed() - speed)
     if not fastest.nu.real < 0:
         return speed, error, "bistable" if fastest.case == "stable" else "pushed"
     if speed - error > fastest.speed:

@@ -15,6 +15,7 @@ from .._simulation.pilot import Pilot
 from .._start.profile import Profile
 from .._types import Array
 
+# Rest states are sought from this many cells behind the edge, so that each plateau has a few.
 _STARTS = 48
 # The solution is at a rest state if it is within this share of each field's height of it.
 _AT_REST = 0.05
@@ -28,9 +29,13 @@ _PART = 0.3
 _EXTENT = 6.0
 # The profile is used ahead to where it has fallen to this share of the sizes at which fields act.
 _FADED = 1e-7
+# No more plateaus than this are tried, since each may cost the solution of a front.
 _MOST = 4
 # A resident that moves by less than this share of its value has not moved.
 _ROUND_OFF = 1e-10
+# A rest state within this share of the heights of the invaded state is that state. Newton's method
+# finds a degenerate one to few digits.
+_SAME_STATE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +133,7 @@ def first_plateau(pilot: Pilot) -> Plateau | None:
 
 
 def is_ahead(pilot: Pilot, plateau: Plateau) -> bool:
-    return bool((np.abs(plateau.state - pilot.ahead) <= 1e-5 * field_scales(pilot)).all())
+    return bool((np.abs(plateau.state - pilot.ahead) <= _SAME_STATE * field_scales(pilot)).all())
 
 
 def guesses(pilot: Pilot, plateau: Plateau) -> list[tuple[Wake, Profile]]:

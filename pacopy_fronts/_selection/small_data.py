@@ -13,8 +13,13 @@ from .drivers import has_free_driver
 from .plateaus import first_plateau, guesses, is_ahead, plateaus
 from .wakes import seek_single_invaders
 
-# From this round on, a transient has had four times as long as a plain front needs.
-_LATE = 2
+# Rounds count from zero. After the first of these the pilot has had twice as long as a plain front
+# needs, and fronts that it has not suggested are sought. From the second on it has had four times.
+_OVERDUE, _LATE = 1, 2
+# With fewer sightings than this there is no speed to compare.
+_LEAST_SIGHTINGS = 3
+# A follower is put this many front widths behind a plateau, where its flank has fallen to e^-4.
+_CLEARANCE = 4
 
 
 def identify(
@@ -28,14 +33,14 @@ def identify(
     number = -1
     while (number := number + 1) < rounds:
         finished = pilot.run(REACH * 2**number, BUDGET)
-        if len(pilot.sightings) < 3:
+        if len(pilot.sightings) < _LEAST_SIGHTINGS:
             raise FrontError("the disturbance neither spreads nor dies out within the time tried")
         if found := _reached(pilot, candidates, fastest):
             return found
         if finished and pilot.hastened < pilot.system.size and _hasten(pilot, candidates, fastest):
             number = -1
             continue
-        if number == 1:
+        if number == _OVERDUE:
             seek_single_invaders(candidates)
         late = number >= _LATE or not finished
         if late and len(candidates.found) == 1 and _will_lead(pilot, candidates.found[0]):
@@ -62,7 +67,8 @@ def _hasten(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> bool:
     else:
         assert stage._snapshot is not None
         state = stage._snapshot.u[:, stage._snapshot.x < 0].mean(axis=1)
-    pilot.hasten(float(pilot.sightings[-1].x[plateau.place]) - 4 * pilot.release.detail, state)
+    place = float(pilot.sightings[-1].x[plateau.place])
+    pilot.hasten(place - _CLEARANCE * pilot.release.detail, state)
     return True
 
 

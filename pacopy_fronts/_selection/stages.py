@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -102,12 +101,13 @@ def _between(stage: Invasion, low: float, high: float, c: float) -> Invasion:
     error = (high - low) / 2 + _EQUAL * abs(c) + (stage.error if low == stage.speed else 0.0)
     front, snapshot = stage.front, stage._snapshot
     snapshot = Snapshot(front.x, front(front.x)) if front else snapshot
-    changes: dict[str, Any] = {
-        "kind": "pulled",
-        "evidence": "linear",
-        "front": None,
-        "_snapshot": snapshot,
-    }
     return replace(
-        stage, speed=(low + high) / 2, error=error, caveats=(*stage.caveats, caveat), **changes
+        stage,
+        speed=(low + high) / 2,
+        error=error,
+        caveats=(*stage.caveats, caveat),
+        kind="pulled",
+        evidence="linear",
+        front=None,
+        _snapshot=snapshot,
     )

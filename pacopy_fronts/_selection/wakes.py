@@ -16,11 +16,17 @@ from .._rest_states.wake import Wake, natural_wake
 from .._types import Array
 from .candidates import Candidates
 
+# Newton's method runs from this many random states at once. More would find smaller basins.
 _STARTS = 60
 # Equilibria are sought from this factor below to this factor above the fields' known sizes.
 _BELOW, _ABOVE = 10.0, 100.0
+# Only the nearest few stable states are tried, since each costs the solution of a front.
 _MOST_STATES = 3
+# Equilibria within this share of the sizes are one: a degenerate one is found to few digits.
 _DISTINCT = 1e-3
+# These shares of the starts have all fields in proportion, and of the fields are present in one, so
+# that states on the diagonal and on the boundary are met too.
+_PROPORTIONAL, _PRESENT = 0.3, 0.8
 
 
 def seek_single_invaders(candidates: Candidates) -> None:
@@ -50,9 +56,8 @@ def seek_other_states(candidates: Candidates, sizes: Array) -> None:
     sizes = np.maximum(sizes, np.abs(ahead))
     sizes = np.where(sizes > 0, sizes, 1.0)
     logs = random.uniform(-np.log(_BELOW), np.log(_ABOVE), (system.size + 1, _STARTS))
-    # Some starts have all fields in proportion, and some lack a field.
-    logs = np.where(random.random(_STARTS) < 0.3, logs[-1], logs[:-1])
-    starts = np.exp(logs) * sizes[:, None] * (random.random(logs.shape) < 0.8)
+    logs = np.where(random.random(_STARTS) < _PROPORTIONAL, logs[-1], logs[:-1])
+    starts = np.exp(logs) * sizes[:, None] * (random.random(logs.shape) < _PRESENT)
     states = nearest_equilibria(system, p, starts, sizes).T
     states = states[(states >= np.minimum(ahead, 0)).all(axis=1)]
     known, tried = [ahead, *(front.wake for front in candidates.found)], 0

@@ -16,6 +16,10 @@ from .._types import Array
 from .pilot import BUDGET, REACH, Pilot
 from .release import Release, igniting, small_release
 
+# A state is at rest if Newton's method would move it by less than about this share of the jump.
+# Where the kinetics run away, it would move by a share of order one.
+_AT_REST = 1e-3
+
 
 class Outlook(NamedTuple):
     """`peak` is each field's greatest deviation, and `rear` the linearisation behind the front.
@@ -42,7 +46,7 @@ def _wake(model: Model) -> Wake:
     ahead = system.ahead(p)
     rates = system.forcing(system.at_rest(wake.state[:, None]), p)[:, 0]
     slopes = abs(system.symbol(wake.state, p)[0][0])
-    if not wake.given and (abs(rates) > 1e-3 * slopes @ abs(wake.state - ahead)).any():
+    if not wake.given and (abs(rates) > _AT_REST * slopes @ abs(wake.state - ahead)).any():
         raise NoWakeError(
             "No wake was found: the kinetics lead to no second rest state. Name one in `wake`, "
             "or give `initial` data."

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._arrays import TINY
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
@@ -10,6 +11,8 @@ from .._types import Array
 _OVERSHOOT = 0.5
 # The tail is looked at down to this share of the heights, above the errors of a simulation.
 _CLEAR = 1e-12
+# A point or two may have hit the burst, so the usual size is that of this rank among the greatest.
+_USUAL_RANK = 3
 
 
 @np.errstate(all="ignore")
@@ -26,11 +29,10 @@ def steps_over_kinetics(system: System, p: Values, w: Array) -> bool:
     if len(t) == len(cells):
         return False
     jets = deviation(t)
-    size = np.abs(jets[0] / np.abs(w).max(axis=1, keepdims=True).clip(1e-300)).max(axis=0)
+    size = np.abs(jets[0] / np.abs(w).max(axis=1, keepdims=True).clip(TINY)).max(axis=0)
     growth = np.nan_to_num(system.increment(jets, ahead, p) / size) * (size > _CLEAR)
     seen, left = growth[:, t.searchsorted(cells)], t.astype(int).clip(0, len(cells) - 2)
     ends = np.array([seen[:, left], seen[:, left + 1]])
     overshoot = np.maximum(growth - ends.max(axis=0), ends.min(axis=0) - growth)
-    # One point may have hit the burst, so the usual size is not the greatest.
-    usual = np.sort(np.abs(seen), axis=1)[:, -3, None]
+    usual = np.sort(np.abs(seen), axis=1)[:, -_USUAL_RANK, None]
     return bool((overshoot > _OVERSHOOT * usual).any())

@@ -12,6 +12,9 @@ from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
 
+# By default stencils are of order 8 in a second derivative, so that a few cells resolve a front.
+_LEAST_HALF = 4
+
 
 @cache
 def stencils(half: int) -> Array:
@@ -38,12 +41,12 @@ class Grid:
     """
 
     def __init__(
-        self, system: System, p: Values, dx: float, half: int = 0, absolute: bool = False
+        self, system: System, p: Values, dx: float, half: int | None = None, absolute: bool = False
     ) -> None:
         self.system, self.p, self.dx, self.absolute = system, p, dx, absolute
         self.ahead = system.ahead(p)
         self.origin = self.ahead * (not absolute)
-        self.half = half = half or max(4, system.order // 2 + 2)
+        self.half = half = half or max(_LEAST_HALF, system.order // 2 + 2)
         self._beyond = np.outer(self.ahead - self.origin, np.ones(half))
         orders = np.arange(system.order + 1)
         self.weights = stencils(half)[orders] / dx ** orders[:, None]

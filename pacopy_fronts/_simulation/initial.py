@@ -19,7 +19,30 @@ Profile = Callable[[Array], Array]
 REACH = 600
 """How many front widths of the data are read ahead of the front: exp(-x) then nears underflow."""
 
+# A cell mean is taken from this many points, which places a jump to 3% of a cell.
 _SUBCELLS = 33
+# A deviation of two units in the last place of the invaded state is round-off.
+_ROUND_OFF = 4e-16
+# Data are sampled so many times a front width, which misses no bump that could start a front, and
+# at so many points to each side of x = 0.
+_PER_WIDTH, _SURVEY_POINTS = 8, 40_000
+# The data's front is where they last have the first share of their height, as a position is
+# measured. At the end of the survey they must be below the second.
+_FRONT_LEVEL, _ARRIVED = 0.1, 1e-3
+# A tail's rate is measured between these shares: in its linear range, and well above round-off.
+_TAIL_LEVELS = 1e-8, 1e-10, 1e-12
+# A tail that ends above this share was ended by cancellation, and not by underflow.
+_CANCELLED = 1e-18
+# A tail is exponential if its two rates agree to this share, well above their round-off.
+_SAME_RATE = 1e-2
+# It is shallow below this share of a pulled front's decay rate. The gap allows for round-off.
+_SHALLOW = 0.999
+# A stable state does not amplify a tail, so one below this share is too small to move the front.
+_VISIBLE = 1e-7
+# The last of a tail is compared in two stretches of so many points, long enough to bridge zeros.
+_STRETCH = 100
+# Data are not smooth where a cell's mean differs by this share from that of a parabola.
+_NOT_SMOOTH = 1e-2
 
 
 def field_index(model: Model, name: object) -> int:
@@ -69,7 +92,7 @@ def from_user(model: Model, initial: Initial, ahead: Array) -> Profile:
                 "defined on the whole line."
             )
         w = u - ahead[:, None]
-        return np.where(abs(w) > 4e-16 * abs(ahead[:, None]), w, 0.0)
+        return np.where(abs(w) > _ROUND_OFF * abs(ahead[:, None]), w, 0.0)
 
     return profile
 
@@ -84,20 +107,20 @@ def require_disturbance(size: Array) -> None:
 
 def survey(profile: Profile, scales: Scales) -> tuple[float, Array]:
     """Where the data last fall to a tenth of their height, and the height of each field."""
-    x = np.arange(-40_000, 40_001) * scales.detail / 8
+    x = np.arange(-_SURVEY_POINTS, _SURVEY_POINTS + 1) * scales.detail / _PER_WIDTH
     size = abs(profile(x))
     height = size.max(axis=1, keepdims=True)
     require_disturbance(height)
-    if (size[:, -1:] > 1e-3 * height).any():
+    if (size[:, -1:] > _ARRIVED * height).any():
         raise ModelError(
             f"`initial` has not reached the invaded state by x = {x[-1]:.3g}. Fronts move to the "
             "right: the data must tend to `ahead` there, with their step or bump near x = 0."
         )
-    return float(x[(size > 0.1 * height).any(axis=0)][-1]), height[:, 0]
+    return float(x[(size > _FRONT_LEVEL * height).any(axis=0)][-1]), height[:, 0]
 
 
 def _ahead_of(origin: float, scales: Scales) -> Array:
-    return origin + scales.length * np.linspace(0, REACH, 8 * REACH + 1)
+    return origin + scales.length * np.linspace(0, REACH, _PER_WIDTH * REACH + 1)
 
 
 def with_tails(
@@ -112,13 +135,13 @@ def with_tails(
     tails = []
     for i in np.flatnonzero(edge.fields & (w[:, -1] == 0) & w.any(axis=1)):
         size = abs(w[i]) / max(abs(w[i]).max(), abs(ahead[i]))
-        marks = [np.flatnonzero(size > level) for level in (1e-8, 1e-10, 1e-12, 0)]
+        marks = [np.flatnonzero(size > level) for level in (*_TAIL_LEVELS, 0)]
         if not len(marks[0]):
             continue
         a, b, c, last = (mark[-1] for mark in marks)
-        if a < b < c < last and size[last] > 1e-18 and (w[i, a:c] * w[i, a] > 0).all():
+        if a < b < c < last and size[last] > _CANCELLED and (w[i, a:c] * w[i, a] > 0).all():
             rate, later = -np.diff(np.log(size[[a, b, c]])) / np.diff(x[[a, b, c]])
-            if abs(later - rate) < 1e-2 * rate and rate < 0.999 * edge.decay:
+            if abs(later - rate) < _SAME_RATE * rate and rate < _SHALLOW * edge.decay:
                 tails.append((i, x[b], w[i, b], rate))
 
     def continued(x: Array) -> Array:
@@ -135,9 +158,9 @@ def is_shallow(profile: Profile, edge: Edge | None, origin: float, scales: Scale
     x = _ahead_of(origin, scales)
     size = abs(profile(x))
     if edge is None:
-        return bool((size[:, -1] > 1e-7 * size.max(axis=1)).any())
-    near, far = size[edge.fields, -200:].reshape(-1, 2, 100).max(axis=2).T
-    return bool((far > near * np.exp(-0.999 * edge.decay * (x[100] - x[0]))).any())
+        return bool((size[:, -1] > _VISIBLE * size.max(axis=1)).any())
+    near, far = size[edge.fields, -2 * _STRETCH :].reshape(-1, 2, _STRETCH).max(axis=2).T
+    return bool((far > near * np.exp(-_SHALLOW * edge.decay * (x[_STRETCH] - x[0]))).any())
 
 
 def on_cells(profile: Profile, x: Array, dx: float) -> Array:
@@ -148,4 +171,4 @@ def on_cells(profile: Profile, x: Array, dx: float) -> Array:
     for offset in offsets:
         mean += profile(x + offset) / _SUBCELLS
     curvature = np.diff(np.pad(point, ((0, 0), (1, 1)), mode="edge"), 2)
-    return np.where(abs(mean - point - curvature / 24) > 1e-2 * abs(mean), mean, point)
+    return np.where(abs(mean - point - curvature / 24) > _NOT_SMOOTH * abs(mean), mean, point)

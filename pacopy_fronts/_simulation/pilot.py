@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._arrays import TINY
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError
 from .._model.functions import Values
@@ -20,8 +21,8 @@ from .features import steps_over_kinetics
 from .grid import Grid
 from .release import Release, drifts
 from .speed import envelope
-from .stepper import consistent, rough_step
-from .window import cells_needed, shifted, significance
+from .stepper import OVERHEAD, SAFETY, consistent, rough_step
+from .window import cells_needed, nonzero_sizes, shifted, significance
 
 REACH = 50.0
 """A plain front has settled once it has moved this many decay lengths."""
@@ -35,6 +36,7 @@ _STEP_ERROR = 0.08
 # Second differences, as shares of a field's height, above which cells are halved, and below which
 # halved cells are merged again.
 _ROUGH, _SMOOTH = 0.1, 0.01
+# A shock would be refined for ever, so cells end at 6e-5 of their first width.
 _MAX_HALVINGS = 14
 # A tail that is still nonlinear is held to this multiple of those bounds, relative to itself.
 _NONLINEAR = 2.0
@@ -43,6 +45,8 @@ _EDGE = 0.05
 # The window holds the leaders' tails down to the first share of their sizes, which slows a pulled
 # front by 1%, and other fields' down to the last. An anomalous speed is made far out in a tail.
 _DEPTH, _ANOMALOUS_DEPTH, _OTHERS_DEPTH = 1e-14, 1e-100, 1e-4
+# In cells: the spare ones at an end, the most behind the edge, and the most in all. The last two
+# trade the view of slower fronts against the cost of a step.
 _MARGIN, _BEHIND, _MAX_CELLS = 24, 1600, 2800
 # The rows of a tail are weighted by up to the inverse of this, so that they are their own pivots.
 # Much more, and one field's rows would be the pivots of another's.
@@ -53,8 +57,27 @@ _STRIDE = 3
 _BLOWN_UP = 1e14
 # A density falls by at most this factor in a step, and stays this share of its height above zero.
 _FALL, _FLOOR = 0.02, 1e-60
-# Work is counted in unknowns times steps, and each step costs as much as this many unknowns.
-_OVERHEAD = 500
+# The first window holds so many widths of the bump's flank, which has fallen to e^-100 there.
+_FLANK = 20
+# Far out a tail moves several times as fast as the front, and the margin allows for this many.
+_TAIL_SPEED = 3
+# The first step is this share of a growth time, or of the step before a follower was brought up.
+_FIRST_STEP = 0.01
+# A step below this share of the time is all but lost in its round-off. One above the inverse of
+# the second would leave too few sightings for a speed.
+_SHORTEST_STEP, _LEAST_STEPS = 1e-13, 4
+# The usual control of the step: bounds on its change, and a floor for the error that sets it.
+_LEAST_GROWTH, _MOST_GROWTH, _NO_ERROR = 0.2, 3, 1e-9
+# Symmetry is tested at a few generic jets within these shares of the sizes, up to round-off.
+_GENERIC, _PROBES, _SYMMETRIC = (0.1, 0.5), 4, 1e-9
+# Bounds on the logarithm of a tail's fall over a cell, which may be level or end in zero.
+_LEAST_FALL, _MOST_FALL = 1e-3, 3
+# Sightings are kept this share of the run apart, so that a long one needs little memory.
+_APART = 0.01
+# A narrow feature may happen to lie on a point, so it is looked for in this many sightings.
+_RECENT = 4
+# The speed is measured from this share of the run on, when the transient has faded most.
+_MEASURED_FROM = 2 / 3
 
 
 class BlowUp(FrontError):
@@ -79,13 +102,15 @@ def _is_symmetric(system: System, p: Values, release: Release) -> bool:
     """Whether the equations keep their form in a mirror, in the frame of the drift."""
     sizes = np.where(np.isfinite(release.sizes), release.sizes, 1.0)[:, None]
     orders = np.arange(system.order + 1.0)[:, None, None]
-    jets = np.random.default_rng(0).uniform(0.1, 0.5, (len(orders), system.size, 4))
+    jets = np.random.default_rng(0).uniform(*_GENERIC, (len(orders), system.size, _PROBES))
     jets *= sizes / release.detail**orders
     here, mirrored = (
         system.increment(jets * sense**orders, system.ahead(p), p, release.velocity)
         for sense in (1, -1)
     )
-    return not (np.abs(here - mirrored) > 1e-9 * np.abs(here).max(axis=1, keepdims=True)).any()
+    return not (
+        np.abs(here - mirrored) > _SYMMETRIC * np.abs(here).max(axis=1, keepdims=True)
+    ).any()
 
 
 class Pilot:
@@ -107,7 +132,7 @@ class Pilot:
         present = closure(system.pde, tuple(np.flatnonzero(release.heights).tolist()))
         self._absent = ~np.isin(range(system.size), present)
         self._use_grid(_CELL * release.detail)
-        cells = min(int((release.width + 20 * release.detail) / self.dx), _MAX_CELLS)
+        cells = min(int((release.width + _FLANK * release.detail) / self.dx), _MAX_CELLS)
         self._mirrored = _is_symmetric(system, p, release)
         back = 0 if self._mirrored else cells + _MARGIN
         self.left = -back * self.dx
@@ -116,7 +141,7 @@ class Pilot:
         state = consistent(self.grid, w + self._offset, release.time, self._scale())
         if state is None:
             raise BlowUp("the equations without a time derivative cannot be solved for the data")
-        self._state, self.t, self._h, self.work = state, 0.0, 0.01 * release.time, 0
+        self._state, self.t, self._h, self.work = state, 0.0, _FIRST_STEP * release.time, 0
         self.sightings: list[Sighting] = []
 
     def _use_grid(self, dx: float) -> None:
@@ -132,7 +157,7 @@ class Pilot:
         sizes = self.release.sizes
         least = np.where(np.isfinite(sizes), np.where(self.release.leaders, 0.0, sizes), 0.0)
         scale = np.maximum(np.maximum(self.heights, least), _OTHERS_DEPTH**2 * np.abs(self.ahead))
-        return np.where(scale > 0, scale, 1e-30 * scale.max())
+        return nonzero_sizes(scale)
 
     def _local(self, scale: Array) -> Array:
         """The scale at each point. A leader needs relative accuracy down to its linear range."""
@@ -167,14 +192,14 @@ class Pilot:
         # A field that has yet to move has no scale to measure its first step by.
         allowed = np.where(self.heights[:, None] > 0, _STEP_ERROR * self._local(scale), np.inf)
         floor = self._floor(scale)
-        while self._h > 1e-13 * max(self.t, release.time):
-            h = min(self._h, _STEP / (release.tail_rate or 1e-300), max(self.t, release.time) / 4)
+        while self._h > _SHORTEST_STEP * max(self.t, release.time):
+            longest = max(self.t, release.time) / _LEAST_STEPS
+            h = min(self._h, _STEP / (release.tail_rate or TINY), longest)
             state, change = rough_step(self.grid, self._state, release.velocity, h, size, floor)
             error = float(np.abs(change / allowed).max())
-            self.work += state.size + _OVERHEAD
-            self._h = h * (
-                min(max(0.85 / (error + 1e-9) ** 0.5, 0.2), 3) if error < np.inf else 0.2
-            )
+            self.work += state.size + OVERHEAD
+            factor = SAFETY / (error + _NO_ERROR) ** 0.5 if error < np.inf else 0.0
+            self._h = h * min(max(factor, _LEAST_GROWTH), _MOST_GROWTH)
             if error <= 1:
                 state[self._absent] = 0  # round-off would seed them
                 self._state, self.t = state, self.t + h
@@ -204,7 +229,7 @@ class Pilot:
         front = 0
         if (shares > _EDGE).any():
             front = min(int(np.flatnonzero(shares > _EDGE)[-1]), len(shares) - 2)
-            fall = np.log(shares[front] / shares[front + 1]).clip(1e-3, 3)
+            fall = np.log(shares[front] / shares[front + 1]).clip(_LEAST_FALL, _MOST_FALL)
             # The local slope of an oscillating tail says nothing of its decay.
             local = np.inf if any(own.oscillates for own in release.edges) else self.dx / fall
             self.tail_length = float(min(local, release.length))
@@ -216,9 +241,8 @@ class Pilot:
         elif not release.edges:
             raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
         rough = float((np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2])[:, front // 2 :].max())
-        # Far out a tail moves several times as fast as the front.
         reach = _STRIDE * min(self._h * release.tail_rate, _STEP) * release.length
-        first, margin = 0, _MARGIN + int(3 * reach / self.dx)
+        first, margin = 0, _MARGIN + int(_TAIL_SPEED * reach / self.dx)
         if not self._mirrored and self.left < 0:
             first = w.shape[1] - cells_needed(w[:, ::-1], scale, _OTHERS_DEPTH**2) - margin
         if front - first > _BEHIND:
@@ -243,9 +267,8 @@ class Pilot:
         self._state = state
 
     def _thin_out(self) -> None:
-        """Keep sightings at least 1% apart in time, so that a long run needs little memory."""
         seen = self.sightings
-        if len(seen) > 3 and seen[-1].t - seen[-3].t < 0.01 * (seen[-1].t - seen[0].t):
+        if len(seen) > 3 and seen[-1].t - seen[-3].t < _APART * (seen[-1].t - seen[0].t):
             del seen[-2]
 
     def hasten(self, place: float, state: Array) -> None:
@@ -255,18 +278,19 @@ class Pilot:
         self._state += (state[:, None] - self.grid.origin[:, None] - self._state) * share
         self.heights = np.maximum(self.heights, np.abs(state - self.ahead))
         self._absent &= state == 0
-        self._h, self.sightings, self.hastened = 0.01 * self._h, [], self.hastened + 1
+        self._h, self.sightings, self.hastened = _FIRST_STEP * self._h, [], self.hastened + 1
 
     def is_blind(self) -> bool:
         """Whether the grid steps over a part of the kinetics, so that the speed means nothing."""
-        return any(steps_over_kinetics(self.system, self.p, seen.w) for seen in self.sightings[-4:])
+        recent = self.sightings[-_RECENT:]
+        return any(steps_over_kinetics(self.system, self.p, seen.w) for seen in recent)
 
     def earlier(self, share: float) -> Sighting:
         """The sighting this share of the time from the first to the last."""
         first, last = self.sightings[0].t, self.sightings[-1].t
         return min(self.sightings, key=lambda seen: abs(seen.t - first - share * (last - first)))
 
-    def speed(self, start: float = 2 / 3) -> float:
+    def speed(self, start: float = _MEASURED_FROM) -> float:
         """The edge's mean speed from this share of the run on."""
         since = min(self.earlier(start).t, self.sightings[-2].t)
         t, x = np.array([(seen.t, seen.edge) for seen in self.sightings if seen.t >= since]).T

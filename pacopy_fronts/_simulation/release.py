@@ -25,8 +25,8 @@ _WIDE = 8.0
 # They may take the place of this share of the residents.
 _REPLACED = 0.999
 # A follower's growth is tried at this many states, from far below to far above the leaders' sizes.
-_STATES = 200
-# Without a carrying capacity, they are these multiples of the least that sustains itself.
+_STATES, _DECADES = 200, (-2, 3)
+# Without a carrying capacity, large data are these multiples of the least that sustains itself.
 _ABOVE_THRESHOLD = 4.0, 64.0
 # Where a deviation this small sustains itself, there is no threshold to take a size from.
 _NO_THRESHOLD = 1e-30
@@ -85,7 +85,8 @@ def _followers(system: System, p: Values, others: Array, sizes: Array) -> Array:
         return others
     ahead = system.ahead(p)
     sizes = np.maximum(np.where(np.isfinite(sizes), sizes, 1.0), np.abs(ahead)) * ~others
-    states = sizes[:, None] * 10 ** np.random.default_rng(0).uniform(-2, 3, (system.size, _STATES))
+    exponents = np.random.default_rng(0).uniform(*_DECADES, (system.size, _STATES))
+    states = sizes[:, None] * 10**exponents
     rows = np.ix_(others, others)
     slopes, mass = system.jacobian(system.at_rest(states), p)[0][rows], system.mass(states, p)[rows]
     generators = np.nan_to_num(slopes.T) @ np.linalg.pinv(np.nan_to_num(mass.T))

@@ -15,15 +15,66 @@ from .initial import REACH
 from .scales import Edge
 from .speed import HISTORY, UNKNOWN, Estimate, cells_behind, envelope, extrapolate, modulus
 from .start import Start
-from .stepper import consistent, step
+from .stepper import OVERHEAD, SAFETY, consistent, step
 
 MAX_UNKNOWNS = 200_000
-_EXTINCT = 1e-7
-_BLOWN_UP = 1e7
+"""Bounds the memory of a run, and the time of each of its steps."""
+
+# A field this far below its usual size has died out, and one this far above has blown up. No
+# transient is expected to go so far and return.
+_EXTINCT, _BLOWN_UP = 1e-7, 1e7
 # A resident that a denominator holds is kept this share of its invaded value above zero.
 _VANISHING = 1e-13
+# So many rejections in a row shorten a step by many orders of magnitude: more will not help.
 _MAX_REJECTIONS = 40
-_KEPT_TIMES = 300
+# Steps, in the model's time: the first, which is cautious as the data may be rough. As shares of
+# the time so far: the shortest, near its round-off, and the inverse of the longest, since the fits
+# need a dozen positions for each tripling of the time.
+_FIRST_STEP, _SHORTEST_STEP, _LEAST_STEPS = 1e-2, 1e-12, 10
+# The usual control of the step: a floor for the error, which lets it grow about fivefold, the most
+# that it shrinks, and the factor after Newton's method has failed.
+_LEAST_ERROR, _LEAST_GROWTH, _AFTER_FAILURE = 1e-3, 0.2, 0.3
+# A finer run divides dx and rtol and lengthens the window by these factors. That cuts the error
+# several times over, for about three times the work.
+_FINER_CELLS, _FINER_STEPS, _LONGER_WINDOW = 1.4, 4, 1.3
+# A profile is level where it falls by less than this factor over so many front lengths, in which a
+# tail would fall by e^10.
+_LEVEL, _LEVEL_LENGTHS = 1.2, 10
+# A step below this share of the field's size is a trace, and no front.
+_TRACE = 1e-5
+# A height that changes by more than this share in one time step is that of another terrace.
+_SAME_HEIGHT = 0.1
+# The window's speed is averaged over the time divided by this, as a pattern advances in jerks.
+_AVERAGING = 20
+# A failure at this many times the first amplitude is reported as a blow-up.
+_GROWN = 100
+# The window has so many front lengths to spare, and is longer by the tail's length divided by the
+# second number. It moves once the front is off by its distance behind divided by the last. All
+# trade the cost of a step against how often the tail touches the end.
+_MARGIN, _SPARE_TAIL, _SLACK = 12, 5, 8
+# The window ends where the solution is this many times below the error of a step.
+_BELOW_ERROR = 5
+# What is lost at the end must travel out and back, so a small loss is felt squared: one of this
+# share as 1e-6.
+_FELT = 1e-3
+# The tail counts as lost when it fills this share of the window, or is this factor from underflow.
+_FULL, _NEAR_UNDERFLOW = 0.9, 1e4
+# The news of a loss is taken to travel this many times as fast as the tail, to be on the safe side.
+_NEWS = 4
+# A shallow tail is used up when its end is within so many margins of the front.
+_LAST_MARGINS = 5
+# A field fades if it is below the first share of its greatest size, and below the second share of
+# its size at the time divided by the last. A decay like t^(-1/2) halves it in that time.
+_FADED, _FALLING, _EARLIER = 0.2, 0.7, 4
+# Another field's front is too near the left end to be measured within the window's length behind
+# divided by this.
+_LEFT_BEHIND = 3
+# Frames are kept this factor apart in time, so that their number grows only as its logarithm.
+_APART = 1.01
+# A result holds about so many times and points, and tails down to this share: enough for a plot.
+_KEPT_TIMES, _KEPT_POINTS, _KEPT_TAIL = 300, 2000, 1e-8
+# An oscillating tail is magnified, which moves the measured point out to where it is linear.
+_MAGNIFIED = 5
 
 
 class Breakdown(FrontError):
@@ -43,7 +94,9 @@ class Accuracy:
     behind: float
 
     def refined(self) -> "Accuracy":
-        return Accuracy(self.dx / 1.4, self.rtol / 4, self.behind * 1.3)
+        return Accuracy(
+            self.dx / _FINER_CELLS, self.rtol / _FINER_STEPS, self.behind * _LONGER_WINDOW
+        )
 
 
 class Frame(NamedTuple):
@@ -61,7 +114,7 @@ class Run:
         self.start, self.accuracy, self.scales = start, accuracy, start.scales
         self.dx = dx = accuracy.dx
         self.grid = Grid(start.model._system, start.model._values, dx)
-        self.t, self.h, self.c = 0.0, 1e-2 * self.scales.time, self.scales.velocity
+        self.t, self.h, self.c = 0.0, _FIRST_STEP * self.scales.time, self.scales.velocity
         self.work = 0.0
         self.horizon = np.inf
         """When the loss of the leading edge, to underflow or for want of memory, could be felt."""
@@ -108,8 +161,7 @@ class Run:
     @property
     def amplitude(self) -> Array:
         """The size of each field, with a negligible one for those that have yet to move."""
-        size = np.maximum(self._amplitude, self.highest)
-        return np.where(size > 0, size, 1e-30 * size.max())
+        return window.nonzero_sizes(np.maximum(self._amplitude, self.highest))
 
     @property
     def alive(self) -> Array:
@@ -134,14 +186,14 @@ class Run:
         size = envelope(w)
         if self.start.shallow:
             return float(size[0]) or 1.0  # Its tail would pass for a step.
-        gap = int(10 * self.scales.length / self.dx)
-        flat = (size[:-gap] < 1.2 * size[gap:]) & (size[gap:] > 1e-5 * size[0])
+        gap = int(_LEVEL_LENGTHS * self.scales.length / self.dx)
+        flat = (size[:-gap] < _LEVEL * size[gap:]) & (size[gap:] > _TRACE * size[0])
         return float(size[np.flatnonzero(flat)[-1]] if flat.any() else size[0]) or 1.0
 
     def _position(self, frame: Frame, field: int, height: float) -> float:
         w, edge = frame.w[field], self.start.edges[field]
         if edge and edge.oscillates:
-            w = modulus(w, edge.decay * self.dx, edge.wavenumber * self.dx)
+            w = _MAGNIFIED * modulus(w, edge.decay * self.dx, edge.wavenumber * self.dx)
         return frame.left + self.dx * cells_behind(w, height)
 
     def advance(self, until: float) -> None:
@@ -156,13 +208,15 @@ class Run:
         for _ in range(_MAX_REJECTIONS):
             left = until - self.t
             h = left if left <= self.h else min(self.h, left / 2)
-            if self.h < 1e-12 * self.t:
+            if self.h < _SHORTEST_STEP * self.t:
                 break
             w, error = step(self.grid, self.w, self.c, h, size, allowed)
-            self.work += self.w.size + 500
-            factor = 0.85 * max(error, 1e-3) ** -0.25 if np.isfinite(error) else 0.3
-            # The fits need a dozen positions for each tripling of the time.
-            self.h = min(h * max(factor, 0.2), max(self.t, self.scales.time) / 10)
+            self.work += self.w.size + OVERHEAD
+            ideal = max(error, _LEAST_ERROR) ** (-1 / 4)
+            factor = SAFETY * ideal if np.isfinite(error) else _AFTER_FAILURE
+            self.h = min(
+                h * max(factor, _LEAST_GROWTH), max(self.t, self.scales.time) / _LEAST_STEPS
+            )
             if error <= 1:
                 w[~self.start.active] = 0  # Round-off would seed them.
                 w = np.maximum(w, self._floor)
@@ -173,7 +227,7 @@ class Run:
     def _breakdown(self) -> Breakdown:
         i = int((abs(self.w).max(axis=1) / self.amplitude).argmax())
         state = f"{self.start.model.fields[i]} deviates by {abs(self.w[i]).max():.3g}"
-        if abs(self.w).max() > 100 * self._limit / _BLOWN_UP:
+        if abs(self.w).max() > _GROWN * self._limit / _BLOWN_UP:
             return Breakdown(
                 f"The solution blows up: at t = {self.t:.6g}, {state} from the invaded state. "
                 "Check that a term saturates the growth."
@@ -189,18 +243,17 @@ class Run:
         old, new = Frame(self.t, self.left, self.w), Frame(t, self.left + self.c * h, w)
         self.t, self.left, self.w = new
         self.highest = np.maximum(self.highest, abs(w).max(axis=1))
-        if len(self.frames) > 1 and self.frames[-1].t < 1.01 * self.frames[-2].t:
+        if len(self.frames) > 1 and self.frames[-1].t < _APART * self.frames[-2].t:
             self.frames.pop()
         self.frames.append(new)
         if abs(w).max() > self._limit:
             raise self._breakdown()
         self._check_extinction()
         before, now = self._height(old.w[self.field]), self._height(w[self.field])
-        before = now if abs(before - now) < 0.1 * now else before
+        before = now if abs(before - now) < _SAME_HEIGHT * now else before
         if old.w[self.field].any():
             moved = self._position(new, self.field, now) - self._position(old, self.field, before)
-            # Average over a twentieth of the time, as the edge of a pattern advances in jerks.
-            self.c += (moved - self.c * h) / max(h, t / 20 + self.scales.time)
+            self.c += (moved - self.c * h) / max(h, t / _AVERAGING + self.scales.time)
         self._move_window(h)
 
     def _check_extinction(self) -> None:
@@ -223,21 +276,22 @@ class Run:
     def _move_window(self, h: float) -> None:
         dx, w, accuracy = self.dx, self.w, self.accuracy
         front = int(cells_behind(w[self.field], self._height(w[self.field])))
-        behind, margin = int(accuracy.behind / dx), int(12 * self.scales.length / dx)
-        first = front - behind if abs(front - behind) > behind / 8 and h else 0
+        behind, margin = int(accuracy.behind / dx), int(_MARGIN * self.scales.length / dx)
+        first = front - behind if abs(front - behind) > behind / _SLACK and h else 0
         size, share = self._significance(w), w / self.amplitude[:, None]
-        needed = max(front, window.cells_needed(share, size, accuracy.rtol / 5))
-        # What is lost at the end must travel out and back, so a small loss is felt squared.
-        felt = window.cells_needed(share, size, 1e-3)
-        last = needed + (needed - front) // 5 + margin
-        if felt - first > 0.9 * self._most or size[:, felt - 1].min() < 1e4 * window.TINY:
+        needed = max(front, window.cells_needed(share, size, accuracy.rtol / _BELOW_ERROR))
+        felt = window.cells_needed(share, size, _FELT)
+        last = needed + (needed - front) // _SPARE_TAIL + margin
+        underflows = size[:, felt - 1].min() < _NEAR_UNDERFLOW * window.SMALLEST
+        if felt - first > _FULL * self._most or underflows:
             # The group velocity of a tail, relative to the front, is of the order of this.
             velocity = abs(self.c - self.scales.velocity) + self.scales.length / self.scales.time
-            self.horizon = min(self.horizon, self.t + (felt - front) * dx / (4 * velocity))
+            self.horizon = min(self.horizon, self.t + (felt - front) * dx / (_NEWS * velocity))
         if self.start.shallow and self.start.edge:
             # No part of a tail travels more slowly than a flat one, which is this in Fisher-KPP.
             slowest = self.scales.velocity - 2 * self.scales.length / self.scales.time
-            if self.left + front * dx + 5 * margin * dx > self._end_of_data + slowest * self.t:
+            reach = self.left + front * dx + _LAST_MARGINS * margin * dx
+            if reach > self._end_of_data + slowest * self.t:
                 self.horizon = min(self.horizon, self.t)
                 self.loss = "the front used up the shallow tail of `initial`"
         self.w = window.shifted(w, first, min(last, first + self._most))
@@ -251,8 +305,8 @@ class Run:
     def fading(self) -> bool:
         """Whether the followed field is far below its former size, and still falling."""
         now = abs(self.w[self.field]).max()
-        earlier = abs(next(f for f in self.frames if f.t >= self.t / 4).w[self.field]).max()
-        return bool(now < 0.2 * self.highest[self.field] and now < 0.7 * earlier)
+        earlier = abs(next(f for f in self.frames if f.t >= self.t / _EARLIER).w[self.field]).max()
+        return bool(now < _FADED * self.highest[self.field] and now < _FALLING * earlier)
 
     def estimate(self, field: int, law: int | None = None, until: float = np.inf) -> Estimate:
         """The speed of one field, which is unknown if the window has left its front behind."""
@@ -260,10 +314,12 @@ class Run:
         last = frames[-1]
         frames = [frame for frame in frames if frame.t >= last.t / HISTORY and frame.t]
         height = self._height(last.w[field])
-        if not last.w[field].any() or (field != self.field and height < 1e-5 * self.highest[field]):
+        if not last.w[field].any() or (
+            field != self.field and height < _TRACE * self.highest[field]
+        ):
             return UNKNOWN
         x = np.array([self._position(frame, field, height) for frame in frames])
-        if field != self.field and x[-1] - last.left < self.accuracy.behind / 3:
+        if field != self.field and x[-1] - last.left < self.accuracy.behind / _LEFT_BEHIND:
             return UNKNOWN
         t = np.array([frame.t for frame in frames])
         return extrapolate(t, x, self.start.edges[field], self.scales, law)
@@ -273,8 +329,8 @@ class Run:
         kept = np.linspace(0, count - 1, min(count, _KEPT_TIMES)).round().astype(int)
         frames = [self.frames[k] for k in kept]
         amplitude = self.amplitude[:, None]
-        width = max(window.cells_needed(f.w, amplitude, 1e-8) for f in frames[count > 1 :])
-        cells = np.arange(0, width + 1, 1 + width // 2000)
+        width = max(window.cells_needed(f.w, amplitude, _KEPT_TAIL) for f in frames[count > 1 :])
+        cells = np.arange(0, width + 1, 1 + width // _KEPT_POINTS)
         height = self._height(self.w[self.field])
         positions = [
             self._position(f, self.field, min(height, self._height(f.w[self.field])))

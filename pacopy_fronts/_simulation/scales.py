@@ -13,6 +13,20 @@ from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
 
+# An edge whose wavenumber is below this share of its decay rate has fallen by e^-60 between zeros.
+_OSCILLATING = 0.05
+# Which terms vanish is tested at so many generic jets, within these shares of the sizes.
+_PROBES, _GENERIC = 8, (0.1, 0.9)
+# The sizes at which saturation is sought: to a factor of two, in any units that are likely.
+_SIZES = 2.0 ** np.arange(-60, 60)
+# The wake is probed at this share of the model's rate, so that a neutral mode has a finite range.
+_SLOW = 0.01
+# The kinetics are sampled at these shares of the way to the peak. Only their order of size matters.
+_SHARES = np.linspace(0, 1, 17)[1:]
+# The kinetics set the scales only if they are this many times faster than the linear growth. Those
+# of a plain pulled front are about as fast, and its linear scales are exact.
+_MUCH_FASTER = 2
+
 
 class Edge(NamedTuple):
     """The fields that drive a linear invasion, whose tails matter down to exp(-decay x).
@@ -28,7 +42,7 @@ class Edge(NamedTuple):
 
     @property
     def oscillates(self) -> bool:
-        return self.wavenumber > 0.05 * self.decay
+        return self.wavenumber > _OSCILLATING * self.decay
 
 
 @dataclass(frozen=True)
@@ -47,7 +61,7 @@ class Scales:
 def stirred(system: System, p: Values, symbol: Symbol, size: Array) -> Array:
     """Which fields ever leave the invaded state, if they start with deviations of this size."""
     active = size != 0
-    generic = np.random.default_rng(0).uniform(0.1, 0.9, (system.order + 1, system.size, 8))
+    generic = np.random.default_rng(0).uniform(*_GENERIC, (system.order + 1, system.size, _PROBES))
     for _ in range(system.size):
         jets = generic * (active * np.where(size, size, 1.0))[:, None]
         forced = system.increment(jets, system.ahead(p), p).any(axis=1)
@@ -82,27 +96,26 @@ def edge_of(symbol: Symbol, active: Array, field: int | None = None) -> Edge | N
 
 def saturation(system: System, p: Values, symbol: Symbol, edge: Edge, nu: float) -> float:
     """The size of the edge's owner at which the nonlinear terms rival its growth."""
-    sizes = 2.0 ** np.arange(-60, 60)
-    jets = np.zeros((system.order + 1, system.size, len(sizes)))
-    jets[:, edge.owner] = np.outer(nu ** np.arange(system.order + 1), sizes)
-    bend = abs(system.remainder(jets, system.ahead(p), p)[edge.owner]) / sizes
+    jets = np.zeros((system.order + 1, system.size, len(_SIZES)))
+    jets[:, edge.owner] = np.outer(nu ** np.arange(system.order + 1), _SIZES)
+    bend = abs(system.remainder(jets, system.ahead(p), p)[edge.owner]) / _SIZES
     growth = growth_rate(symbol)[0] * abs(symbol.mass[edge.owner]).max()
     bent = ~(bend < growth)
-    return float(sizes[bent.argmax()]) if bent.any() else 1.0
+    return float(_SIZES[bent.argmax()]) if bent.any() else 1.0
 
 
 def range_behind(wake: Symbol, scales: Scales) -> float:
     """The distance over which a disturbance in the wake is felt towards the front."""
-    lam = 0.01 / scales.time + 2 * max(growth_rate(wake)[0], 0)
+    lam = _SLOW / scales.time + 2 * max(growth_rate(wake)[0], 0)
     rates = -wake.roots(scales.velocity, lam).real
     return float(1 / rates[rates > 0].min(initial=np.inf))
 
 
 def _nonlinear(system: System, p: Values, peak: Array, fields: Array) -> tuple[float, float]:
     """The time and length of the slowest of the fields, from the kinetics on the way to `peak`."""
-    ahead, share = system.ahead(p), np.linspace(0, 1, 17)[1:]
-    path = system.at_rest(np.outer(peak, share))
-    rates = abs(system.increment(path, ahead, p)) / share
+    ahead = system.ahead(p)
+    path = system.at_rest(np.outer(peak, _SHARES))
+    rates = abs(system.increment(path, ahead, p)) / _SHARES
     path[0] += ahead[:, None]
     jacobian = system.jacobian(path, p)
     slopes, mass = abs(jacobian), abs(system.mass(path[0], p))
@@ -130,7 +143,7 @@ def find_scales(system: System, p: Values, symbol: Symbol, peak: Array | None) -
             time, length = _nonlinear(system, p, peak, np.arange(system.size))
     if linear.nu.real < 0:
         slow = 1 / growth_rate(symbol)[0]
-        if slow < 2 * time:
+        if slow < _MUCH_FASTER * time:
             return Scales(-1 / linear.nu.real, 1 / abs(linear.nu), slow, linear.speed)
         length = min(length, 1 / abs(linear.nu))
     if not np.isfinite(time):

@@ -16,15 +16,54 @@ from .run import MAX_UNKNOWNS, Accuracy, Breakdown, Run
 from .speed import UNKNOWN, Estimate
 from .start import Start, prepare
 
-# Times are in units of the model's own, and work in unknowns times steps.
-_SETTLED = 8
-_SHORTEST = 48
-_LONGEST = 1e5
+# Times are in units of the model's own, and work in unknowns times steps. A front has
+# formed by the first time. No run stops by itself before the second, when the fits have left most
+# of the transient behind, or goes on beyond the last.
+_SETTLED, _SHORTEST, _LONGEST = 8, 48, 1e5
+# The work at which a first run settles for its error. It trades digits against the wait, as do the
+# multiples at which no finer run follows, a brief one is refused, and any is given up.
 _WORK = 1e6
-_MAX_WORK = 200 * _WORK
-_BRIEF_WORK = 8 * _WORK
-_MAX_RESTARTS = 6
-_MAX_REFINEMENTS = 3
+_REFINED_WORK, _BRIEF_WORK, _MAX_WORK = 5 * _WORK, 8 * _WORK, 200 * _WORK
+# Grids are tried so often until one resolves the front, and then until two agree. Each costs more
+# than the one before, and a shock would never be resolved.
+_MAX_RESTARTS, _MAX_REFINEMENTS = 6, 3
+# `tol` lies between these: finer would take far too long, and coarser would say nothing.
+_FINEST_TOL, _COARSEST_TOL = 1e-8, 0.1
+# The default, for which the cell, the step's error and the work are set.
+_USUAL_TOL = 1e-5
+# The cell, in the model's finest length, and the error of a step: at the usual `tol`, and at most.
+# They are empirical: a first run that is coarser is cheaper, but has to be repeated more often.
+_CELL, _WIDEST_CELL, _RTOL, _GREATEST_RTOL = 0.4, 0.6, 1e-4, 1e-3
+# They and the work go with these powers of `tol`. The first two follow the orders of the schemes,
+# and the last lets the work double for each further digit.
+_CELL_POWER, _RTOL_POWER, _WORK_POWER = 1 / 8, 0.75, 0.3
+# An oscillating edge takes short steps for ever, so the duration limits its accuracy. The grid
+# starts at this tolerance then, and is refined if the front turns out to be steady after all.
+_OSCILLATING_TOL = 1e-3
+# A grid may leave this multiple of its tolerance unresolved, as the speed averages over the front,
+# but never more than the second share.
+_ROUGH, _ROUGHEST = 10, 1e-3
+# One that leaves more is refined by this power of the excess, which is cautious for a scheme of
+# order 8, times a safety factor, and by at most the last factor.
+_EXCESS_POWER, _REFINE_SAFETY, _MOST_REFINED = 0.2, 1.3, 3
+# A grid that is too coarse can break down by itself. A true blow-up outlasts so many finer ones.
+_MAX_BREAKDOWNS = 2
+# The window needs room for this many times its length behind the front, to hold the tail too.
+_WINDOW = 3
+# The estimates cost more than a step, so they are made only when the time has grown by this factor.
+_CHECK_EVERY = 1.2
+# The first run ends when its error is this many times below `tol`, to leave room for the grid's.
+_ROOM = 3
+# Changes from grid to grid are taken to shrink by at least this ratio, so that their sum is finite.
+_SLOWEST_RATIO = 0.95
+# No error bar is below this share of `tol`, since two grids may agree by chance.
+_LEAST_ERROR = 1e-3
+# A spot check repeats the time divided by this, and multiplies the change by it. It is not made for
+# a relative error above the second number: that can be the window's fault, and needs a full repeat.
+_SPOT, _WIDE_BAR = 3, 0.03
+# Only for the progress shown: the shares done after the first run and after the last, and a typical
+# duration.
+_EXPLORED, _REPEATED, _TYPICAL_TIME = 0.35, 0.9, 3e3
 
 
 def integrate(
@@ -33,14 +72,14 @@ def integrate(
     initial: Initial | None = None,
     duration: float | None = None,
     field: str | None = None,
-    tol: float = 1e-5,
+    tol: float = _USUAL_TOL,
     progress: Callable[[float], object] | None = None,
     brief: bool = False,
 ) -> Simulation:
     """`simulate`, from the data alone. If `brief`, a front that is slow to follow is refused."""
     model = require_model(model)
     tol = finite_number(tol, "`tol`")
-    if not 1e-8 <= tol <= 0.1:
+    if not _FINEST_TOL <= tol <= _COARSEST_TOL:
         raise ModelError(
             f"`tol` must be between 1e-8 and 0.1 for a simulation, not {tol:g}. For more digits, "
             "use find_front."
@@ -76,9 +115,7 @@ class _Study:
         self.start, self.duration, self.tol, self.progress = start, duration, tol, progress
         self.time, self.brief = start.scales.time, brief
         self.allowed = tol * start.scales.length / self.time
-        # An oscillating edge takes short steps for ever, so the duration limits its accuracy. The
-        # grid starts coarse then, and is refined if the front turns out to be steady after all.
-        self._grid_tol = max(tol, 1e-3) if start.edge and start.edge.wavenumber else tol
+        self._grid_tol = max(tol, _OSCILLATING_TOL) if start.edge and start.edge.wavenumber else tol
         self.run: Run | None = None
         self._previous: Run | None = None
         self._done = 0.0
@@ -105,15 +142,15 @@ class _Study:
             # With an error of order 6 or more in dx, the change is several times what is left.
             last, step = step, abs(run.estimate(run.field, coarse.law).speed - coarse.speed)
             # Where the changes shrink slowly instead, twice their geometric sum is left.
-            ratio = min(step / last, 0.95)
+            ratio = min(step / last, _SLOWEST_RATIO)
             change = step * max(1, 2 * ratio / (1 - ratio))
             if not change > max(allowed - estimate.error, allowed / 2, estimate.error):
                 break
-            if level == _MAX_REFINEMENTS - 1 or run.work > 5 * _WORK:
+            if level == _MAX_REFINEMENTS - 1 or run.work > _REFINED_WORK:
                 reason = "the grid could not be refined further"
                 break
         if math.isfinite(change + estimate.error):
-            estimate = estimate._replace(error=estimate.error + change + 1e-3 * allowed)
+            estimate = estimate._replace(error=estimate.error + change + _LEAST_ERROR * allowed)
         else:
             estimate, reason = UNKNOWN, f"{reason}, too soon to measure a speed"
         if (lack := self.start.least_speed - estimate.speed) > estimate.error:
@@ -129,7 +166,7 @@ class _Study:
         while run.t < until:
             self._advance(run, until)
             share = run.work / (2 * coarse.work * until / coarse.t)
-            self._report(begun + (0.9 - begun) * min(1, share))
+            self._report(begun + (_REPEATED - begun) * min(1, share))
         run.follow(coarse.field)
         return run
 
@@ -139,14 +176,13 @@ class _Study:
         That suffices for an oscillating edge whose duration limits its accuracy far more.
         """
         edge = self.start.edges[run.field]
-        # A very wide bar can be the window's fault, which only a full repeat would show.
-        limited = self._grid_tol < estimate.error / self.allowed * self.tol < 0.03
+        limited = self._grid_tol < estimate.error / self.allowed * self.tol < _WIDE_BAR
         if not (edge and edge.oscillates and limited and run.t >= _SHORTEST * self.time):
             return math.inf
-        until = next(frame.t for frame in run.frames if frame.t >= run.t / 3)
+        until = next(frame.t for frame in run.frames if frame.t >= run.t / _SPOT)
         fine = self._repeat(run, until).estimate(run.field, law=0)
         change = abs(fine.speed - run.estimate(run.field, law=0, until=until).speed)
-        return 3 * change if math.isfinite(change) else math.inf
+        return _SPOT * change if math.isfinite(change) else math.inf
 
     def _estimate(self, run: Run) -> Estimate:
         """The speed that was asked for. The window turns to any field that proves faster."""
@@ -174,29 +210,29 @@ class _Study:
 
     def _explore(self) -> tuple[Run, str]:
         """The first run whose grid resolves the front, and what ended it."""
-        scales, share = self.start.scales, self._grid_tol / 1e-5
+        scales, share = self.start.scales, self._grid_tol / _USUAL_TOL
         accuracy = Accuracy(
-            dx=min(0.4 * share ** (1 / 8), 0.6) * scales.detail,
-            rtol=min(1e-4 * share**0.75, 1e-3),
+            dx=min(_CELL * share**_CELL_POWER, _WIDEST_CELL) * scales.detail,
+            rtol=min(_RTOL * share**_RTOL_POWER, _GREATEST_RTOL),
             behind=self.start.behind,
         )
         breakdowns = 0
         for _ in range(_MAX_RESTARTS):
-            if 3 * len(self.start.amplitude) * accuracy.behind > MAX_UNKNOWNS * accuracy.dx:
+            if _WINDOW * len(self.start.amplitude) * accuracy.behind > MAX_UNKNOWNS * accuracy.dx:
                 break
             self.run = run = Run(self.start, accuracy)
             try:
                 reason = self._continue(run)
             except Breakdown:
-                # A grid that is too coarse can break down by itself; a true blow-up persists.
                 breakdowns += 1
-                if breakdowns > 2 or run.roughness() < self._roughest:
+                if breakdowns > _MAX_BREAKDOWNS or run.roughness() < self._roughest:
                     raise
                 reason = None
             if reason:
                 return run, reason
             excess = run.roughness() / self._roughest
-            accuracy = replace(accuracy, dx=accuracy.dx / min(1.3 * max(excess, 1) ** 0.2, 3))
+            factor = min(_REFINE_SAFETY * max(excess, 1) ** _EXCESS_POWER, _MOST_REFINED)
+            accuracy = replace(accuracy, dx=accuracy.dx / factor)
         raise FrontError(
             "The solution has a shock, a corner or a layer that a grid with "
             f"dx = {accuracy.dx:.2g} does not resolve. Try a larger `tol`, or more diffusion."
@@ -204,12 +240,12 @@ class _Study:
 
     @property
     def _roughest(self) -> float:
-        return min(10 * self._grid_tol, 1e-3)
+        return min(_ROUGH * self._grid_tol, _ROUGHEST)
 
     def _continue(self, run: Run) -> str | None:
         """Integrate to the end and say what ended the run, or None if the grid is too coarse."""
         end = self.duration or _LONGEST * self.time
-        budget = _WORK * max(1, 1e-5 / self.tol) ** 0.3
+        budget = _WORK * max(1, _USUAL_TOL / self.tol) ** _WORK_POWER
         check = _SETTLED * self.time
         while run.t < end:
             if run.t >= run.horizon:
@@ -227,15 +263,11 @@ class _Study:
                     "ones, or use `simulate`, which runs for longer."
                 )
             self._advance(run, end)
-            if self.duration:
-                self._report(0.35 * math.sqrt(run.t / end))
-            else:
-                self._report(
-                    0.35 * min(1, max(run.work / budget, (run.t / self.time / 3e3) ** 0.5))
-                )
+            done = math.sqrt(run.t / (self.duration or _TYPICAL_TIME * self.time))
+            self._report(_EXPLORED * min(1, max(done, 0 if self.duration else run.work / budget)))
             if run.t < check:
                 continue
-            check = 1.2 * run.t
+            check = _CHECK_EVERY * run.t
             if steps_over_kinetics(run.grid.system, run.grid.p, run.w):
                 raise FrontError(
                     "The kinetics have a feature that is too narrow for a simulation: it falls "
@@ -247,7 +279,7 @@ class _Study:
             if self.duration or run.t < _SHORTEST * self.time:
                 continue
             reason = "the speed settles too slowly for `tol`"
-            if estimate.error <= self.allowed / 3 and not run.fading():
+            if estimate.error <= self.allowed / _ROOM and not run.fading():
                 return "the speed depends on the grid"
             if run.work > budget:
                 break

@@ -10,7 +10,21 @@ from .scales import Edge, Scales
 HISTORY = 12
 """Extrapolation uses the times from t / HISTORY to t."""
 
+# A fit spans this factor in time. A shorter one tells its terms apart less well, and a longer one
+# holds more of the transient.
 _SPAN = 3
+# Cells count as behind the front above about this share of its height, where the leading edge
+# begins. Beyond the second multiple of it they count in full, to the last digit.
+_LEVEL, _SATURATED = 0.15, 10
+# Keeps a time that is the end of a fit but for round-off within it.
+_END_SLACK = 1.001
+# The laws have up to four corrections. A fit needs more points than its corrections and this many
+# others, so that it is overdetermined.
+_LAWS, _SPARE_TIMES = 5, 3
+# The q of `extrapolate` and the factor on the change since t / q, which is seen at so many times.
+_STEADY, _OSCILLATING, _ENDS = (4, 2), (2, 3), 5
+# The terms that a law lacks are taken to have this many times the effect of the first of them.
+_NEXT_TERM = 3
 
 
 class Estimate(NamedTuple):
@@ -34,17 +48,14 @@ def cells_behind(w: Array, height: float) -> float:
 
     A smoothed count, unlike an interpolated crossing, does not jitter as the front passes cells.
     """
-    return float(-np.expm1(-(np.minimum(envelope(w) / (0.15 * height), 10) ** 2)).sum())
+    return float(-np.expm1(-(np.minimum(envelope(w) / (_LEVEL * height), _SATURATED) ** 2)).sum())
 
 
 def modulus(w: Array, decay: float, turn: float) -> Array:
-    """Five times |z| for a tail w = Re z, where z falls by `decay` and turns by `turn` a cell.
-
-    The factor moves the measured point out to where the tail is linear and |z| is smooth.
-    """
+    """|z| for a tail w = Re z, where z falls by `decay` and turns by `turn` a cell."""
     padded = np.pad(w, 1, mode="edge")
     quadrature = (padded[2:] * np.exp(decay) - padded[:-2] * np.exp(-decay)) / (2 * np.sin(turn))
-    return 5 * np.hypot(w, quadrature)
+    return np.hypot(w, quadrature)
 
 
 def _fits(t: Array, x: Array, end: float, decay: float) -> Array:
@@ -52,11 +63,11 @@ def _fits(t: Array, x: Array, end: float, decay: float) -> Array:
 
     Entry [0, k] keeps the first k of a, b, d and e. Entry [1, k] does too, but takes a as known.
     """
-    used = (t <= 1.001 * end) & (t >= end / _SPAN)
+    used = (t <= _END_SLACK * end) & (t >= end / _SPAN)
     s, x = t[used] / end, x[used]
     basis = np.array([s, np.ones_like(s), np.log(s), s**-0.5, 1 / s, s**-1.5]).T
-    speeds = np.full((2, 5), np.nan)
-    for k in range(min(5, len(s) - 3)):
+    speeds = np.full((2, _LAWS), np.nan)
+    for k in range(min(_LAWS, len(s) - _SPARE_TIMES)):
         speeds[0, k] = np.linalg.lstsq(basis[:, : 2 + k], x, rcond=None)[0][0]
         if k and decay:
             others = np.delete(basis[:, : 2 + k], 2, axis=1)
@@ -83,10 +94,10 @@ def extrapolate(
     # Without the bulk of the motion, round-off in the fits is that of the lag.
     recent = (x[-1] - x[-2]) / (t[-1] - t[-2])
     lag = x - x[-1] - recent * (t - t[-1])
-    q, factor = (2, 3) if edge and edge.oscillates else (4, 2)
-    ends = np.geomspace(t[-1], t[-1] / q, 5)
+    q, factor = _OSCILLATING if edge and edge.oscillates else _STEADY
+    ends = np.geomspace(t[-1], t[-1] / q, _ENDS)
     fits = np.array([_fits(t, lag, end, edge.decay if edge else 0.0) for end in ends])
-    errors = factor * np.ptp(fits, axis=0)[:, :-1] + 3 * abs(np.diff(fits[0]))
+    errors = factor * np.ptp(fits, axis=0)[:, :-1] + _NEXT_TERM * abs(np.diff(fits[0]))
     errors[:, 1:] += 0.5 * scales.length / t[-1] * (scales.time / t[-1]) ** 0.5
     errors = np.where(np.isnan(errors), np.inf, errors).ravel()
     law = int(errors.argmin()) if law is None else law

@@ -21,6 +21,13 @@ from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation
 # A step that follows lies this many of its widths back, where the first is level.
 _LAG = 5.0
 _erfc = np.vectorize(math.erfc, otypes=[float])
+# Without a scale, the data's height is sought at points 1.4% apart, over any units that are likely.
+_DISTANCES = np.geomspace(1e-12, 1e12, 4000)
+# The window keeps so many ranges of the wake, which damp the left end's effect by e^-8, and between
+# these numbers of front lengths: room for the front itself, and a bound on the cost.
+_RANGES, _LEAST_BEHIND, _MOST_BEHIND = 8, 30, 1000
+# A field that ends within this share of its peak of the invaded value starts as a bump.
+_PULSE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,22 +99,21 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
         require_well_posed(rear, "the wake")
     elif edge is None:
         assert profile is not None
-        half = np.geomspace(1e-12, 1e12, 4000)
-        samples = profile(np.concatenate([-half[::-1], [0], half]))
+        samples = profile(np.concatenate([-_DISTANCES[::-1], [0], _DISTANCES]))
         peak = rise = samples[range(system.size), abs(samples).argmax(axis=1)]
         data.require_disturbance(peak)
     else:
         peak = rise = np.zeros(system.size)
     scales = find_scales(system, p, symbol, peak if peak.any() else None)
-    behind = float(np.clip(8 * range_behind(rear, scales), *np.array([30, 1000]) * scales.length))
+    bounds = _LEAST_BEHIND * scales.length, _MOST_BEHIND * scales.length
+    behind = float(np.clip(_RANGES * range_behind(rear, scales), *bounds))
     if edge is not None and expected is None:
         peak[edge.owner] = saturation(system, p, symbol, edge, 1 / scales.detail) / 2
 
     def step(x: Array) -> Array:
         # A Gaussian edge is steeper than any front's, yet smooth enough for a high-order grid.
         s = x / (2 * scales.detail)
-        # A field that comes back to its invaded value starts as a bump.
-        bump = np.where(abs(rise) < 0.1 * abs(peak), peak, 0.0)
+        bump = np.where(abs(rise) < _PULSE * abs(peak), peak, 0.0)
         if release and not rise.any():
             return release.bump(x)
         w = rise[:, None] * _erfc(s + lag) / 2 + np.outer(bump, np.exp(-(s**2) / 2))

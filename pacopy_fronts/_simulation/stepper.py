@@ -16,9 +16,21 @@ _STAGES = (
     (25 / 24, -49 / 48, 125 / 16, -85 / 12),
 )
 _ERROR = np.array([*_STAGES[-1], _GAMMA]) - np.array([59 / 48, -17 / 96, 225 / 32, -85 / 12, 0])
-_NEWTON_TOLERANCE = 2e-3
-_NEWTON_STEPS = 8
+# Newton's error is held to this share of the step's, since the error estimate magnifies it. If that
+# takes more iterations than these, a shorter step is cheaper.
+_NEWTON_TOLERANCE, _NEWTON_STEPS = 2e-3, 8
+# This diagonal makes the SDIRK method with two stages L-stable and of order 2.
 _ROUGH_GAMMA = 1 - 0.5**0.5
+# The contraction that one stage hands to the next is distrusted by this factor and this much more,
+# so that it is measured again before long.
+_DISTRUST, _LEAST_CONTRACTION = 3, 1e-4
+# Elliptic equations are solved by an implicit step this many times shorter than the model's time,
+# in which the other fields stand still. Newton's method has no good guess, so it gets many steps.
+_INSTANT, _ELLIPTIC_STEPS, _ELLIPTIC_TOLERANCE = 1e9, 40, 1e-9
+SAFETY = 0.85
+"""Steps are this share of what their error estimate allows, so that few are rejected."""
+OVERHEAD = 500
+"""Work is counted in unknowns times steps, and each step costs as much as this many unknowns."""
 
 
 def _times(matrix: Array, vector: Array) -> Array:
@@ -47,7 +59,8 @@ def step(
             norm = abs(update / allowed).max()
             if not norm < previous:
                 return w, np.inf
-            contraction = norm / previous if iteration else min(1.0, 3 * contraction + 1e-4)
+            inherited = min(1.0, _DISTRUST * contraction + _LEAST_CONTRACTION)
+            contraction = norm / previous if iteration else inherited
             if norm * contraction <= _NEWTON_TOLERANCE:
                 break
             previous = norm
@@ -64,13 +77,13 @@ def consistent(grid: Grid, w: Array, time: float, amplitude: Array) -> Array | N
     evolving = abs(grid.mass(w)).max(axis=(1, 2)) > 0
     if evolving.all():
         return w
-    shift, state = 1e9 / time, w
-    for _ in range(40):
+    shift, state = _INSTANT / time, w
+    for _ in range(_ELLIPTIC_STEPS):
         size = np.maximum(amplitude, abs(state).max(axis=1))[:, None]
         residual = grid.forcing(state, 0.0) - shift * _times(grid.mass(state), state - w)
         update = grid.factor(state, 0.0, shift, size + 0 * w)(residual)
         state = state + update
-        if (abs(update) <= 1e-9 * size).all():
+        if (abs(update) <= _ELLIPTIC_TOLERANCE * size).all():
             # The evolving fields keep their data exactly, and so stay free of round-off ahead.
             return np.where(evolving[:, None], w, state)
     return None

@@ -8,14 +8,21 @@ from .._types import Array
 from .scales import Edge
 from .speed import envelope
 
-TINY = 1e-250
+SMALLEST = 1e-250
 """The smallest share of its amplitude that a field is followed to: underflow is near."""
+
+# A field that has yet to move is given this share of the greatest size, which no error can notice.
+_NEGLIGIBLE = 1e-30
+
+
+def nonzero_sizes(sizes: Array) -> Array:
+    return np.where(sizes > 0, sizes, _NEGLIGIBLE * sizes.max())
 
 
 def _falling_at_most(size: Array, per_cell: float) -> Array:
     """The least function above `size` that falls by no more than exp(-per_cell) a cell."""
     ramp = per_cell * np.arange(size.shape[-1])
-    logs = np.maximum.accumulate(np.log(np.maximum(size, TINY)) + ramp, axis=-1)
+    logs = np.maximum.accumulate(np.log(np.maximum(size, SMALLEST)) + ramp, axis=-1)
     return np.exp(logs - ramp)
 
 
