@@ -1,14 +1,18 @@
 """Numbers printed with the digits that their errors support."""
 
-import math
+from collections.abc import Mapping
 from math import floor, isfinite, log10
+
+# No value is printed beyond this share of its size, where the digits of a long computation end.
+_ROUND_OFF = 1e-13
+_TWO_UNITS = 0.7  # 1 - log10(2): an error of two units in a place moves on to the next place
 
 
 def rounded(value: float, error: float) -> str:
     """The value down to the last decimal place in which it errs by under two units."""
     if not (isfinite(value) and isfinite(error)) or not (value or error):
         return f"{value:.6g}"
-    place = floor(log10(max(error, 1e-13 * abs(value))) + 0.7)
+    place = floor(log10(max(error, _ROUND_OFF * abs(value))) + _TWO_UNITS)
     if abs(value) < 10.0**place:
         return f"{value:.1g}" if abs(value) > error / 10 else "0"
     return f"{value:#.{floor(log10(abs(value))) - place + 1}g}".replace(".e", "e").rstrip(".")
@@ -16,6 +20,10 @@ def rounded(value: float, error: float) -> str:
 
 def with_error(value: float, error: float) -> str:
     return f"{rounded(value, error)} +/- {error:.1e}"
+
+
+def equalities(values: Mapping[str, float], digits: int = 10) -> str:
+    return ", ".join(f"{name} = {value:.{digits}g}" for name, value in values.items())
 
 
 def table(header: list[str], rows: list[list[str]], limit: int | None = None) -> str:
@@ -42,13 +50,13 @@ def round_values(low: float, high: float, most: int = 12) -> tuple[float, ...]:
     these. Zero is left out, because models tend to degenerate there.
     """
     if 0 < _GEOMETRIC * low <= high:
-        decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
+        decades = range(floor(log10(low)), floor(log10(high)) + 1)
         leads = next((own for own in _LEADS if high <= low * 10 ** (most / len(own))), (1,))
         inner = [float(f"{m}e{e}") for e in decades[:: len(decades) // most + 1] for m in leads]
     elif (least := high / most - low / most) > _CLOSEST * max(abs(low), abs(high), _LEAST):
-        decade = math.floor(math.log10(least))
+        decade = floor(log10(least))
         lead = next(m for m in (1, 2, 5, 10) if m * 10.0**decade >= least)
-        first = math.floor(low / (lead * 10.0**decade))
+        first = floor(low / (lead * 10.0**decade))
         inner = [float(f"{k * lead}e{decade}") for k in range(first, first + most + 2) if k]
     else:
         inner = []

@@ -11,6 +11,10 @@ from .caveats import listening, relay
 from .commands import cli
 from .outcome import Outcome, attempt, emit
 
+# Importing sympy and scipy makes some 100,000 objects that live for good. By default, the
+# collector walks over them many times as they are made, and again on exit.
+_NEW_OBJECTS = 300_000
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status. Without `arguments`, it owns the process."""
@@ -19,15 +23,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _tune_process()
     words = [_shielded(word) for word in arguments]
     with listening(relay):
-        return emit(attempt(lambda: _dispatch(words or ["--help"])), "--json" in words)
+        return emit(attempt(lambda: _invoke(words or ["--help"])), "--json" in words)
 
 
 def _tune_process() -> None:
     # The matrices are small, so BLAS threads cost more to start than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing sympy and scipy makes some 100,000 objects that live for good. By default, the
-    # collector walks over them many times as they are made, and again on exit.
-    gc.set_threshold(300_000)
+    gc.set_threshold(_NEW_OBJECTS)
     atexit.register(gc.freeze)
 
 
@@ -36,7 +38,7 @@ def _shielded(word: str) -> str:
     return f" {word}" if word[:1] == "-" and word[1:2] != "-" and "=" in word else word
 
 
-def _dispatch(words: list[str]) -> Outcome:
+def _invoke(words: list[str]) -> Outcome:
     # Group.main is passed over because it turns Ctrl-C into an Abort, and exits on its own.
     with redirect_stdout(sys.stderr), cli.make_context("pacopy-fronts", words) as context:
         outcome: Outcome = cli.invoke(context)

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._caveats import Caveat, FrontWarning, distinct
-from .outcome import Outcome, remark
+from .._caveats import FrontWarning
+from .outcome import remark
 
 
 @contextmanager
@@ -30,20 +30,3 @@ def listening(hear: Callable[[str], None] = lambda message: None) -> Iterator[No
 def relay(message: str) -> None:
     """For a warning that belongs to no result, such as one about the model's class."""
     remark(f"Warning: {message}")
-
-
-def add_caveats(outcome: Outcome, heard: list[str]) -> None:
-    """Give the outcome its result's caveats, and the warnings that the result does not hold."""
-    from .._files.results import caveats_of
-    from .._results.map import Map
-
-    result = outcome.result
-    held = [*outcome.caveats, *caveats_of(result)]
-    others = [text for text in heard if not any(caveat.message in text for caveat in held)]
-    if isinstance(result, Map) and (result.caveats != "").any():
-        return  # it counts them by their codes
-    if result is None or isinstance(result, Map):
-        for text in others:
-            relay(text)
-    else:
-        outcome.caveats = [*distinct(held), *(Caveat("other", text) for text in others)]

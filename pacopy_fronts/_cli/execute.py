@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+from .._caveats import Caveat, distinct
 from .._errors import ModelError
+from .._files.results import caveats_of
 from .._model.model import Model, require_parameter
-from .caveats import add_caveats, listening
+from .._results.map import Map
+from .caveats import listening, relay
 from .job import Job
 from .outcome import Outcome, attempt
 from .outputs import check_outputs, write_outputs
@@ -23,10 +26,24 @@ def execute(job: Job, source: Model | None = None) -> Outcome:
     heard: list[str] = []
     with progress_bar(job.command) as progress, listening(heard.append):
         outcome = attempt(lambda: STUDIES[job.command](job, model, progress))
-    add_caveats(outcome, heard)
+    _add_caveats(outcome, heard)
     if outcome.result is not None:
         write_outputs(job, outcome)
     return outcome
+
+
+def _add_caveats(outcome: Outcome, heard: list[str]) -> None:
+    """Give the outcome its result's caveats, and the warnings that the result does not hold."""
+    result = outcome.result
+    held = [*outcome.caveats, *caveats_of(result)]
+    others = [text for text in heard if not any(caveat.message in text for caveat in held)]
+    if isinstance(result, Map) and (result.caveats != "").any():
+        return  # it counts them by their codes
+    if result is None or isinstance(result, Map):
+        for text in others:
+            relay(text)
+    else:
+        outcome.caveats = [*distinct(held), *(Caveat("other", text) for text in others)]
 
 
 def _check_ranges(job: Job) -> None:

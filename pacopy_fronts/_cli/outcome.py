@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import signal
 import sys
 import traceback
 from collections.abc import Callable
@@ -82,7 +83,7 @@ def _text(outcome: Outcome) -> str | None:
 def _document(outcome: Outcome) -> str:
     document = dict(outcome.data or {})
     if outcome.data is None and outcome.result is not None:
-        from .._files import as_json
+        from .._files.summary import as_json
 
         document = dict(as_json(outcome.result, bulky=False))
         if outcome.caveats:
@@ -101,7 +102,7 @@ def _document(outcome: Outcome) -> str:
 
 def _status(failure: BaseException) -> int:
     if isinstance(failure, KeyboardInterrupt):
-        return 130
+        return 128 + signal.SIGINT  # as a shell reports it
     return 2 if isinstance(failure, ModelError | click.UsageError) else 1
 
 

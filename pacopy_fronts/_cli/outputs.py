@@ -1,4 +1,4 @@
-"""The files that a command writes. Their modules are imported only if one is asked for."""
+"""The files that a command writes. The plots are imported only if a picture is asked for."""
 
 from functools import partial
 from pathlib import Path
@@ -7,6 +7,8 @@ from typing import Any
 import pacopy_fronts as pf
 
 from .._errors import ModelError
+from .._files.exports import require_writable
+from .._files.native import SUFFIX
 from .job import VIEWS, Job
 from .outcome import Outcome, attempt, complain
 
@@ -21,14 +23,12 @@ _RESULTS = {
 
 
 def is_native(path: str) -> bool:
-    return Path(path).suffix.lower() == ".npz"
+    return Path(path).suffix.lower() == SUFFIX
 
 
 def check_outputs(job: Job) -> None:
     """Refuse now what could not be written after the computation."""
     for path in job.out:
-        from .._files import require_writable
-
         if Path(path).suffix.lower() in (".png", ".pdf", ".svg"):
             raise ModelError(f"--out writes data. For a picture, write --plot {path}.")
         require_writable(path, of=_RESULTS[job.command])

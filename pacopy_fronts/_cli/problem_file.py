@@ -19,6 +19,7 @@ from .toml_text import read_toml
 _TOP = ("name", "model", "equations", "parameters", "ahead", "wake", "study")
 _STUDY = ("command", "ranges", *dict.fromkeys(key for keys in OPTIONS.values() for key in keys))
 _NOT_IN_FILES = ("out", "plot", "show", "json", "jobs", "scheduler")
+_COMPARED = 100  # characters of a misspelt word: more than any key has, and quick to match
 
 
 def read_problem(path: str) -> tuple[Model, Job | None]:
@@ -54,7 +55,7 @@ def _check_keys(table: dict[str, Any], known: Collection[str], where: str) -> No
     for key in table:
         if key in known:
             continue
-        close = get_close_matches(key[:100].lower(), [*_TOP, *_STUDY], n=1)
+        close = get_close_matches(key[:_COMPARED].lower(), [*_TOP, *_STUDY], n=1)
         if key in _NOT_IN_FILES:
             hint = f" Give --{key} on the command line."
         elif close and close[0] in known:
@@ -143,7 +144,7 @@ def _choose(value: Any, key: str, choices: Sequence[Any]) -> Any:
     names, typed = list(map(str, choices)), str(value).strip().lower()
     if typed in names:
         return choices[names.index(typed)]
-    close = get_close_matches(typed[:100], names, n=1) if value is not None else []
+    close = get_close_matches(typed[:_COMPARED], names, n=1) if value is not None else []
     fault = "is missing" if value is None else f"cannot be {shorten(value)}"
     hint = f" Did you mean {close[0]}?" if close else ""
     raise ModelError(f"'{key}' in [study] {fault}.{hint} It is one of: {', '.join(names)}.")

@@ -12,6 +12,7 @@ from .._language.names import Names, suggest
 from .._model.model import Model, define
 from .catalogue import built_in
 from .job import Job
+from .problem_file import read_problem
 
 
 def load_model(job: Job, known: Model | None = None) -> Model:
@@ -21,8 +22,6 @@ def load_model(job: Job, known: Model | None = None) -> Model:
     if known is not None:
         model = known
     elif source.lower().endswith(".toml"):
-        from .problem_file import read_problem
-
         model, _ = read_problem(source)
     elif colon and file.lower().endswith(".py"):
         model = _from_python(file, name)

@@ -10,16 +10,20 @@ import pacopy_fronts as pf
 from .._digits import round_values
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._model.model import Model
+from .._results.branch import heading
+from .._results.leading import leading_front
 from .caveats import listening
 from .job import Job
 from .outcome import Outcome
 from .outputs import is_native
-from .tables import points, rows, title
+from .tables import points, rows
 
 Progress = Callable[[float], None] | None
 
 # Where to look for a first point of a curve, as shares of the range that it is followed over.
 _STARTS = (0.5, 0.0, 1.0, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)
+# Over a wider ratio than this, even shares all miss the lower decades, so the last are geometric.
+_WIDE, _GEOMETRIC = 10, (0.5, 0.25, 0.75, 0.125)
 
 
 def _numerics(job: Job) -> dict[str, Any]:
@@ -29,20 +33,18 @@ def _numerics(job: Job) -> dict[str, Any]:
     return options
 
 
-def _course(job: Job) -> tuple[tuple[float, float], tuple[float, ...]]:
-    """The bounds of the last range, and the values in it that were asked for."""
+def _range(job: Job) -> tuple[tuple[float, float], tuple[float, ...]]:
+    """The bounds of the last range, and the values in it that were asked for, or round ones."""
     span = job.spans[-1]
     at = (*(job.at or ()), *(span.values if span.sampled else ()))
     low, high = min(span.values), max(span.values)
     for value in at:
         if not low <= value <= high:
             raise ModelError(f"at {value:.12g} lies outside {span.name}={low:.12g}:{high:.12g}.")
-    return (low, high), at
+    return (low, high), at or round_values(low, high)
 
 
 def _speed(job: Job, model: Model, progress: Progress) -> Outcome:
-    from .._results.leading import leading_front
-
     options = _numerics(job)
     if "kind" in options or "grid" in options:
         return Outcome(pf.find_front(model, **options))
@@ -88,10 +90,9 @@ def _simulate(job: Job, model: Model, progress: Progress) -> Outcome:
 
 
 def _scan(job: Job, model: Model, progress: Progress) -> Outcome:
-    bounds, asked = _course(job)
-    at = asked or round_values(*bounds)
+    bounds, at = _range(job)
     diagram = pf.scan(model, job.spans[0].name, bounds, at=at, progress=progress, **_numerics(job))
-    lines = [title("Scan", model, job), *diagram._summary(), *rows(diagram.selected, at)]
+    lines = [*diagram._summary(), *rows(diagram.selected, at)]
     outcome = Outcome(diagram, text="\n".join(lines))
     if not diagram.selected.complete:
         reason = diagram.selected.stop_reason
@@ -100,12 +101,11 @@ def _scan(job: Job, model: Model, progress: Progress) -> Outcome:
 
 
 def _curve(job: Job, model: Model, progress: Progress) -> Outcome:
-    bounds, asked = _course(job)
-    at = asked or round_values(*bounds)
+    bounds, at = _range(job)
     start, name = _first_transition(job, model, *bounds), job.spans[1].name
     curve = pf.transition_curve(start, name, bounds, at=at, progress=progress, **_numerics(job))
     ending = [] if curve.complete else [f"ends early: {curve.stop_reason}"]
-    lines = [title("Transition curve", model, job), *ending, *rows(curve, at)]
+    lines = [heading("Transition curve", model, job.spans[0].name, name), *ending, *rows(curve, at)]
     return Outcome(curve, text="\n".join(lines))
 
 
@@ -116,8 +116,8 @@ def _first_transition(job: Job, model: Model, low: float, high: float) -> Any:
 
         pacopy_corrector()  # its absence is no reason to try another start
     starts = [low * (1 - share) + high * share for share in _STARTS]
-    if 0 < 10 * low < high:  # even shares would all miss the lower decades
-        starts[5:] = [low * (high / low) ** share for share in (0.5, 0.25, 0.75, 0.125)]
+    if 0 < _WIDE * low < high:
+        starts[-len(_GEOMETRIC) :] = [low * (high / low) ** share for share in _GEOMETRIC]
     if low <= (own := model.parameters[span.name]) <= high:
         starts.insert(0, own)
     failures: dict[float, FrontError] = {}

@@ -6,10 +6,8 @@ from itertools import product
 from typing import Any
 
 from .._digits import rounded, table
-from .._model.model import Model
-from .job import Job
 
-_MAP_ROWS = 60
+_MAP_ROWS = 60  # about a screenful; a larger map is better read from a file
 
 
 def rows(branch: Any, at: Collection[float]) -> list[str]:
@@ -34,10 +32,3 @@ def points(grid: Any) -> list[str]:
         for place, speed, error, kind in zip(*columns, strict=True)
     ]
     return ["", table([*grid.axes, "speed", "error", "kind"], lines)]
-
-
-def title(study: str, model: Model, job: Job) -> str:
-    varied = [span.name for span in job.spans]
-    fixed = [f"{k} = {v:.12g}" for k, v in model.parameters.items() if k not in varied]
-    heading = f"{study} of {type(model).__name__} in {' and '.join(varied)}"
-    return f"{heading}, at {', '.join(fixed)}" if fixed else heading

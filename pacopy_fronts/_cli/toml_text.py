@@ -9,7 +9,8 @@ from typing import Any
 from .._errors import ModelError
 from .outcome import remark
 
-_MOST_BYTES = 1_000_000
+_MOST_BYTES = 1_000_000  # far beyond any problem that is typed
+_QUOTED = 200  # characters of a faulty line, so that a file without line ends is not printed whole
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -86,5 +87,5 @@ def _explain(message: str, text: str) -> str:
     line = text.split("\n")[int(place[1]) - 1].strip()
     code = line.partition("#")[0]
     hint = next((f" {hint}" for pattern, hint in _HINTS if re.search(pattern, code)), "")
-    shown = "".join(c if c.isprintable() else " " for c in line[:200])
+    shown = "".join(c if c.isprintable() else " " for c in line[:_QUOTED])
     return f"it is not valid TOML: {message}.{hint}\n    {shown}"

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from .._errors import ModelError
 
-MOST_VALUES = 100_000
+MOST_VALUES = 100_000  # on one range: more is likelier a slip than a wish
+_ROUND_OFF = 1e-15  # of a value between two ends, relative to the larger one
 
 State = dict[str, float | str] | tuple[float | str, ...]
 
@@ -70,7 +71,7 @@ def _spaced(text: str, where: str) -> list[float]:
     else:
         raise ModelError(f"In {where}, a logarithmic range cannot include zero.")
     # Round-off is removed, so that -0.1:0.5:7 holds 0 and 0.3 as they would be typed.
-    least = 0 if parts[3:] else 1e-15 * max(abs(first), abs(last))
+    least = 0 if parts[3:] else _ROUND_OFF * max(abs(first), abs(last))
     return [first, *(float(f"{v:.15g}") if abs(v) > least else 0.0 for v in inner), last]
 
 

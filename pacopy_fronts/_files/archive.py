@@ -19,6 +19,8 @@ VERSION = 2  # the latest that can be read
 
 # We write without compression. A file that was packed again may grow this much, and no more.
 _GROWTH, _ALLOWANCE = 20, 1 << 26
+# An empty array takes no bytes, so its other lengths are held to what is harmless to loop over.
+_EMPTY_EXTENT = 1 << 20
 
 Json = dict[str, Any]
 
@@ -50,7 +52,16 @@ def write(path: Path, header: Json, version: int) -> None:
 
 
 def read(path: Path) -> "Record":
-    """The header of a file. Damage may raise any exception."""
+    """The header of a file. Damage raises a ValueError, here and as the header is read."""
+    try:
+        return _unpack(path)
+    except (ModelError, PermissionError, MemoryError):
+        raise
+    except Exception as error:  # zipfile, numpy and json each have many ways to report damage
+        raise ValueError(f"{error} is missing" if type(error) is KeyError else error) from error
+
+
+def _unpack(path: Path) -> "Record":
     with open(path, "rb") as stream:
         if (magic := stream.read(4)) != b"PK\x03\x04":
             raise ModelError("pf.save did not write it" if magic else "it is empty")
@@ -88,7 +99,7 @@ def _array(archive: zipfile.ZipFile, name: str) -> Array:
     shape, fortran, dtype = npy.read_array_header_1_0(buffer)
     if dtype.kind not in "biufcSU":
         raise ValueError(f"'{name}' holds objects, which are never read")
-    if math.prod(filter(None, shape)) > max(member.file_size, 1 << 20):
+    if math.prod(filter(None, shape)) > max(member.file_size, _EMPTY_EXTENT):
         raise ValueError(f"'{name}' claims more entries than it holds")
     return np.frombuffer(buffer.read(), dtype).reshape(shape, order="F" if fortran else "C")
 
@@ -100,11 +111,17 @@ class Record:
         self.data, self._arrays = data, arrays
 
     def get(self, key: str | int, *types: type) -> Any:
-        if type(value := self.data[key]) not in types:
+        try:
+            value = self.data[key]
+        except (LookupError, TypeError):
+            raise ValueError(f"{key!r} is missing") from None
+        if types and type(value) not in types:
             raise ValueError(f"{key!r} has the wrong type")
         return value
 
     def has(self, key: str) -> bool:
+        if not isinstance(self.data, dict):
+            raise ValueError(f"{key!r} is sought in what is no object")
         return self.data.get(key) is not None
 
     def part(self, key: str | int) -> "Record":
@@ -130,7 +147,7 @@ class Record:
         return value
 
     def number(self, key: str) -> float | complex:
-        if isinstance(self.data[key], dict):
+        if isinstance(self.get(key), dict):
             return complex(self.part(key).real("re"), self.part(key).real("im"))
         return self.real(key)
 
@@ -153,7 +170,8 @@ class Record:
     ) -> Array:
         """None in `shape` stands for any length, and no shape for any at all."""
         # An array is handed out once, so that a small file cannot stand for a huge result.
-        array = self._arrays.pop(self.text(key))
+        if (array := self._arrays.pop(name := self.text(key), None)) is None:
+            raise ValueError(f"{name!r} is missing")
         fits = array.ndim == len(shape) and all(
             wanted in (None, length) for wanted, length in zip(shape, array.shape, strict=True)
         )

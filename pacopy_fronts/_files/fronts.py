@@ -40,9 +40,11 @@ from .archive import Json, Record
 from .caveats import keep_caveats, rebuild_caveats
 
 _FAMILIES = {"pulled": PULLED, "pushed": PUSHED}
-_MOST_POINTS = 32
-_MOST_ENTRIES = 1 << 28  # in the tables of one front's elements
-_TINY = float(np.finfo(float).tiny)
+_MOST_POINTS = 32  # in an element: far more than any front has, and its tables grow as the square
+_MOST_ENTRIES = 1 << 28  # in the tables of one front's elements: two gigabytes
+_POSITIVE = float(np.finfo(float).tiny)
+# Fractions with denominators up to this lie further apart than the round-off of a stored number.
+_DENOMINATOR = 10**7
 
 
 def describe_front(front: Front) -> Json:
@@ -131,7 +133,7 @@ def rebuild_front(model: Model, record: Record) -> Front:
     if record.has("transition_in"):
         name = record.text("transition_in", system.parameters)
         family = transition_in(system.parameters.index(name))
-    tol, on_grid = Tolerance(record.finite("tol", _TINY)), record.has("grid")
+    tol, on_grid = Tolerance(record.finite("tol", _POSITIVE)), record.has("grid")
     adaptive = _adaptive(system, record.part("reference") if on_grid else record, family, tol)
     solution = _grid_solution(record, adaptive) if on_grid else adaptive
     front = Front(model, solution, rebuild_caveats(record))
@@ -168,7 +170,7 @@ def _in_basis(typed: System, rows: tuple[tuple[float, ...], ...]) -> System:
 def _exact(matrix: Array) -> sympy.Matrix:
     """The simple fractions that these numbers stand for, so that terms cancel as they did."""
     return sympy.Matrix(
-        [[simple_fraction(value, 10**7) for value in row] for row in matrix.tolist()]
+        [[simple_fraction(value, _DENOMINATOR) for value in row] for row in matrix.tolist()]
     )
 
 
@@ -192,7 +194,7 @@ def _state(
     amplitudes, phase = record.vector("amplitudes", n), record.index("phase", n)
     if not (length > 0 and (amplitudes > 0).all() and (scalars or not family.double_root)):
         raise ValueError("a front's scales or tail are out of range")
-    level = record.finite("level", _TINY)
+    level = record.finite("level", _POSITIVE)
     setting = Setting(
         system, p, ahead, edge, behind, c, length, amplitudes, PhaseCondition(phase, level)
     )
@@ -246,7 +248,7 @@ def _require_mesh(mesh: Array) -> Array:
 def _on_mesh(layout: Layout, record: Record) -> tuple[Collocation, Array]:
     mesh = _require_mesh(record.array("mesh", None, finite=True))
     points, n = record.index("points", _MOST_POINTS + 1), len(layout.orders)
-    if record.data["orders"] != list(layout.orders):
+    if record.get("orders") != list(layout.orders):
         raise ValueError("'orders' are not those of its equations")
     stored = record.array("core", len(mesh) - 1, sum(layout.orders) + n * points, finite=True)
     if stored.size * points * layout.terms.size > _MOST_ENTRIES:

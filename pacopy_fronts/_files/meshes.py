@@ -11,7 +11,7 @@ from .._errors import FrontError, ModelError
 from .._results.branch import Branch, Diagram
 from .._results.front import Front
 from .._results.invasion import Invasion
-from .._results.map import Map
+from .._results.map import KINDS, Map
 from .._results.simulation import Simulation
 from .._results.transition import Transition
 from .._types import Array
@@ -28,8 +28,7 @@ FORMATS = {
     ".med": "med",
 }
 _TYPES = "Invasion", "Front", "Transition", "Branch", "Diagram", "Simulation", "Map"
-_KINDS = "pulled", "pushed", "bistable", "failed", "pending"
-_COLUMNS = 801
+_COLUMNS = 801  # points in x of a branch's surface: about twice a single front's
 _CELLS: dict[int, tuple[str, list[tuple[int, ...]]]] = {
     1: ("line", [(0,), (1,)]),
     2: ("quad", [(0, 0), (0, 1), (1, 1), (1, 0)]),
@@ -96,7 +95,7 @@ def _grid(result: Any) -> Grid:
         raise ModelError("a map in more than three parameters has no mesh; use .csv or .json")
     # Cells join neighbouring values, in whatever order those were given.
     order = np.ix_(*(np.argsort(values) for values in result.axes.values()))
-    kind = np.select([result.kind == name for name in _KINDS], range(len(_KINDS)))
+    kind = np.select([result.kind == name for name in KINDS], range(len(KINDS)))
     data = {"speed": result.speed[order], "error": result.error[order], "kind": kind[order]}
     return list(np.meshgrid(*map(np.sort, result.axes.values()), indexing="ij")), data, ()
 

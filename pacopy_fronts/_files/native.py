@@ -1,12 +1,11 @@
 """Our own format, which keeps a result whole. docs/files.md describes it."""
 
 import os
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._errors import ModelError
+from .._errors import FrontError, ModelError
 from .._model.model import Model, define
 from .._results.branch import Branch, Diagram
 from .._results.front import Front
@@ -25,12 +24,14 @@ from .archive import Json, Record
 from .fronts import describe_front, describe_transition, rebuild_front, rebuild_transition
 from .invasions import describe_invasion, rebuild_invasion
 from .paths import PathLike, as_path, atomic, require_target
-from .results import BRANCHES, model_of, take, type_of
+from .results import BRANCHES, TYPES, axes_of, model_of, take, type_of
 
 SUFFIX = ".npz"
 _MOST_CHARACTERS = 1 << 30  # in an array of text, whose entries are all as wide as the longest
 # A reader of version 1 would pass over these keys of a result or a front, and lose what they say.
 _KEYS_OF_VERSION_2 = {"approach", "caveats", "invasion", "model", "present"}
+# What a file's contents can cause: a failed check, numbers that make no front, or endless nesting.
+_DAMAGE = ValueError, ArithmeticError, FrontError, RecursionError
 
 
 def save(path: PathLike, result: Any) -> None:
@@ -72,17 +73,16 @@ def load(path: PathLike) -> Any:
     try:
         with np.errstate(all="ignore"):
             header = archive.read(source)
-            reader = _READERS[header.text("type", tuple(_READERS))]
-            return reader(_Contents(header), header.part("result"))
+            name = header.text("type", tuple(cls.__name__ for cls in TYPES))
+            return _Contents(header).result(name, header.part("result"))
     except ModelError as error:
         fault = str(error)
     except PermissionError:
         fault = "there is no permission to read it"
     except MemoryError:
         fault = "it does not fit into memory"
-    except Exception as error:  # zipfile, numpy and json each have many ways to report damage
-        detail = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-        raise ModelError(f"cannot load {source}: it is cut short or damaged ({detail})") from error
+    except _DAMAGE as error:
+        raise ModelError(f"cannot load {source}: it is cut short or damaged ({error})") from error
     raise ModelError(f"cannot load {source}: {fault}")
 
 
@@ -109,12 +109,9 @@ def _describe(result: Any, fronts: dict[Front, int]) -> Json:
         case Simulation():
             return take(result, "field speed error stop_reason t position x u")
         case Map():
-            axes = [
-                {"parameter": k, "values": np.asarray(v, float)} for k, v in result.axes.items()
-            ]
             names = "kind reason caveats" if (result.caveats != "").any() else "kind reason"
             words = {name: _coded(texts) for name, texts in take(result, names).items()}
-            return {"axes": axes} | take(result, "tol speed error") | words
+            return {"axes": axes_of(result)} | take(result, "tol speed error") | words
         case Path():
             return take(result, "lmbda u zeros stop_reason")
     return take(result, "speed nu frequency error kind")
@@ -129,7 +126,7 @@ def _coded(words: Array) -> Json:
 def _decoded(record: Record, shape: list[int]) -> Array:
     listed, codes = record.part("texts"), record.array("codes", *shape, kinds="i")
     texts = [listed.text(k) for k in range(len(listed.data))]
-    if (codes < 0).any():
+    if ((codes < 0) | (codes >= len(texts))).any():
         raise ValueError("'codes' is out of range")
     if max(map(len, texts), default=0) * max(codes.size, len(texts)) > _MOST_CHARACTERS:
         raise MemoryError
@@ -137,55 +134,67 @@ def _decoded(record: Record, shape: list[int]) -> Array:
 
 
 def _model(record: Record) -> Model:
-    text = record.get("model", dict)
-    return define(*(text[key] for key in ("equations", "parameters", "ahead", "wake", "name")))
+    keys = "equations", "parameters", "ahead", "wake", "name"
+    return define(*map(record.part("model").get, keys))
 
 
 class _Contents:
     """The model and the fronts of a file, from which its result is put together."""
 
-    model: Model
-
     def __init__(self, header: Record) -> None:
-        if header.has("model"):
-            self.model = _model(header)
+        self._shared = _model(header) if header.has("model") else None
         self.fronts = [
             rebuild_front(_model(record) if record.has("model") else self.model, record)
             for record in header.parts("fronts")
         ]
 
-    def linear_speed(self, record: Record) -> LinearSpeed:
-        speed, frequency, error = map(record.real, ("speed", "frequency", "error"))
-        nu, model = record.number("nu"), getattr(self, "model", None)
-        return LinearSpeed(speed, nu, frequency, error, record.text("kind"), model)
+    @property
+    def model(self) -> Model:
+        if self._shared is None:
+            raise ValueError("'model' is missing")
+        return self._shared
 
-    def invasion(self, record: Record) -> Invasion:
-        front = (
-            self.fronts[record.index("front", len(self.fronts))] if record.has("front") else None
-        )
-        stages, alternatives = (
-            tuple(map(self.invasion, record.parts(name))) for name in ("stages", "alternatives")
-        )
-        return rebuild_invasion(_model(record), record, front, stages, alternatives)
+    def result(self, name: str, record: Record) -> Any:
+        match name:
+            case "Invasion":
+                front = self.front(record) if record.has("front") else None
+                others = (self.results(name, record, key) for key in ("stages", "alternatives"))
+                return rebuild_invasion(_model(record), record, front, *map(tuple, others))
+            case "Front" if record.has("invasion"):
+                return leading_front(self.result("Invasion", record.part("invasion")))
+            case "Front":
+                return self.front(record)
+            case "Transition":
+                return rebuild_transition(self.result("Front", record), record)
+            case "Branch":
+                fronts = tuple(self.fronts[k] for k in record.indices("fronts", len(self.fronts)))
+                parameter = record.text("parameter", tuple(self.model.parameters))
+                gaps = record.indices("gaps", len(self.fronts) + 1)
+                return Branch(self.model, parameter, fronts, record.text("stop_reason"), gaps)
+            case "Diagram":
+                selected, pulled, pushed = (self.result("Branch", record.part(k)) for k in BRANCHES)
+                transitions = self.results("Transition", record, "transitions")
+                return Diagram(selected, pulled, pushed, transitions)
+            case "Spectrum":
+                return self.spectrum(record)
+            case "Simulation":
+                return self.simulation(record)
+            case "Map":
+                return self.map(record)
+            case "Path":
+                lmbda, u = record.array("lmbda", None), record.array("u")
+                if not (u.ndim and 0 < len(u) == len(lmbda)):
+                    raise ValueError("the array 'u' has the wrong shape")
+                return Path(lmbda, u, record.indices("zeros", len(u)), record.text("stop_reason"))
+        speed, frequency, error = map(record.real, ("speed", "frequency", "error"))
+        nu, kind = record.number("nu"), record.text("kind")
+        return LinearSpeed(speed, nu, frequency, error, kind, self._shared)
+
+    def results(self, name: str, record: Record, key: str) -> list[Any]:
+        return [self.result(name, part) for part in record.parts(key)]
 
     def front(self, record: Record) -> Front:
-        if record.has("invasion"):
-            return leading_front(self.invasion(record.part("invasion")))
         return self.fronts[record.index("front", len(self.fronts))]
-
-    def transition(self, record: Record) -> Transition:
-        return rebuild_transition(self.front(record), record)
-
-    def branch(self, record: Record) -> Branch:
-        fronts = tuple(self.fronts[k] for k in record.indices("fronts", len(self.fronts)))
-        parameter = record.text("parameter", tuple(self.model.parameters))
-        gaps = record.indices("gaps", len(self.fronts) + 1)
-        return Branch(self.model, parameter, fronts, record.text("stop_reason"), gaps)
-
-    def diagram(self, record: Record) -> Diagram:
-        selected, pulled, pushed = (self.branch(record.part(name)) for name in BRANCHES)
-        transitions = [self.transition(part) for part in record.parts("transitions")]
-        return Diagram(selected, pulled, pushed, transitions)
 
     def spectrum(self, record: Record) -> Spectrum:
         curves = record.part("essential")
@@ -220,35 +229,7 @@ class _Contents:
         names = tuple(self.model.parameters)
         axes = {a.text("parameter", names): a.array("values", None) for a in record.parts("axes")}
         shape = [len(values) for values in axes.values()]
-        return Map(
-            model=self.model,
-            axes=axes,
-            tol=record.real("tol"),
-            speed=record.array("speed", *shape),
-            error=record.array("error", *shape),
-            kind=_decoded(record.part("kind"), shape),
-            reason=_decoded(record.part("reason"), shape),
-            caveats=_decoded(record.part("caveats"), shape)
-            if record.has("caveats")
-            else np.array(""),
-        )
-
-    def path(self, record: Record) -> Path:
-        lmbda, u = record.array("lmbda", None), record.array("u")
-        if not 0 < len(u) == len(lmbda):
-            raise ValueError("the array 'u' has the wrong shape")
-        return Path(lmbda, u, record.indices("zeros", len(u)), record.text("stop_reason"))
-
-
-_READERS: dict[str, Callable[[_Contents, Record], Any]] = {
-    "LinearSpeed": _Contents.linear_speed,
-    "Invasion": _Contents.invasion,
-    "Front": _Contents.front,
-    "Transition": _Contents.transition,
-    "Branch": _Contents.branch,
-    "Diagram": _Contents.diagram,
-    "Spectrum": _Contents.spectrum,
-    "Simulation": _Contents.simulation,
-    "Map": _Contents.map,
-    "Path": _Contents.path,
-}
+        speed, error = (record.array(key, *shape) for key in ("speed", "error"))
+        keys = ("kind", "reason", "caveats") if record.has("caveats") else ("kind", "reason")
+        words = (_decoded(record.part(key), shape) for key in keys)
+        return Map(self.model, axes, record.real("tol"), speed, error, *words)

@@ -16,16 +16,16 @@ from .._results.spectrum import Spectrum
 from .._results.transition import Transition
 from .._types import Array
 
-_TYPES = LinearSpeed, Invasion, Front, Transition, Branch, Diagram, Spectrum, Simulation, Map, Path
+TYPES = LinearSpeed, Invasion, Front, Transition, Branch, Diagram, Spectrum, Simulation, Map, Path
 BRANCHES = "selected", "pulled", "pushed"
 
 
 def type_of(result: object) -> str:
     """The name of the result's type, as files give it."""
-    for cls in _TYPES:
+    for cls in TYPES:
         if isinstance(result, cls):
             return cls.__name__
-    names = ", ".join(cls.__name__ for cls in _TYPES)
+    names = ", ".join(cls.__name__ for cls in TYPES)
     raise ModelError(f"expected a result ({names}), not {type(result).__name__}")
 
 
@@ -65,6 +65,10 @@ def profile_of(result: Front | Invasion) -> tuple[Array, Array]:
             "numbers can be written as .json or .npz"
         )
     return result._snapshot.x, result._snapshot.u
+
+
+def axes_of(result: Map) -> list[dict[str, Any]]:
+    return [{"parameter": name, "values": values} for name, values in result.axes.items()]
 
 
 def take(result: object, names: str) -> dict[str, Any]:

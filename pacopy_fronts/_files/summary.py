@@ -4,22 +4,16 @@ The model's own names, of parameters and fields, are only ever keys of objects o
 """
 
 import math
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from .._caveats import distinct
-from .._dispersion.spreading import spreading
-from .._dispersion.symbol import Symbol
-from .._errors import FrontError
-from .._model.model import Model
 from .._results.branch import Branch, Diagram
 from .._results.front import Front
 from .._results.invasion import Invasion
 from .._results.leading import invasion_of
-from .._results.linear_speed import LinearSpeed
 from .._results.map import Map
 from .._results.path import Path
 from .._results.simulation import Simulation
@@ -27,7 +21,7 @@ from .._results.spectrum import Spectrum
 from .._results.transition import Transition
 from .archive import Json
 from .caveats import describe_caveats
-from .results import caveats_of, model_of, profile_of, take, type_of
+from .results import BRANCHES, axes_of, caveats_of, model_of, profile_of, take, type_of
 
 _FRONT = "parameters speed error kind selected linear_speed nu alpha beta wake ahead"
 
@@ -37,13 +31,10 @@ def as_json(result: Any, *, bulky: bool = True) -> Json:
 
     `bulky=False` leaves out profiles, space-time data, essential spectra and a path's states.
     """
-    name = type_of(result)
-    head: Json = {"type": name}
+    head: Json = {"type": type_of(result)}
     if model := model_of(result):
         head["model"] = model._definition()
-    invasion = invasion_of(result)
-    body = _invasion(invasion, bulky) if invasion else _WRITERS[name](result, bulky)
-    return dict(_plain({**head, **body}))
+    return dict(_plain(head | _body(invasion_of(result) or result, bulky)))
 
 
 def _plain(value: Any) -> Any:
@@ -60,8 +51,43 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _linear_speed(linear: LinearSpeed, bulky: bool) -> Json:
-    return take(linear, "speed error kind nu frequency")
+def _body(result: Any, bulky: bool) -> Json:
+    match result:
+        case Invasion():
+            return _invasion(result, bulky)
+        case Front():
+            return take(result, _FRONT) | _caveats(result) | (_profile(result) if bulky else {})
+        case Transition():
+            return _point(result) | _caveats(result) | {"front": _body(result.front, bulky)}
+        case Branch():
+            return take(result, "parameter complete stop_reason") | {
+                "gaps": result._gaps,
+                **_caveats(result),
+                "transitions": [_point(transition) for transition in result.transitions],
+                "fronts": [_body(front, bulky) for front in result],
+            }
+        case Diagram():
+            return {
+                "parameter": result.parameter,
+                "transitions": [_body(transition, bulky) for transition in result.transitions],
+                **take(result.selected, "complete stop_reason"),
+                **_caveats(result),
+                **{name: _body(getattr(result, name), bulky) for name in BRANCHES},
+            }
+        case Spectrum():
+            data = take(result.model, "parameters") | take(result, "speed kind stable reason gamma")
+            data["eigenvalues"] = result.eigenvalues.astype(complex)
+            return data | (take(result, "essential") if bulky else {})
+        case Simulation():
+            data = take(result.model, "parameters") | take(result, "speed error field stop_reason")
+            u = dict(zip(result.model.fields, result.u.swapaxes(0, 1), strict=True))
+            frames = take(result, "t position x") | {"u": u} if bulky else {}
+            return data | {"duration": result.t[-1]} | frames
+        case Map():
+            return {"axes": axes_of(result)} | take(result, "tol speed error kind reason caveats")
+        case Path():
+            return take(result, "lmbda zeros stop_reason u" if bulky else "lmbda zeros stop_reason")
+    return take(result, "speed error kind nu frequency")
 
 
 def _caveats(result: object) -> Json:
@@ -73,16 +99,12 @@ def _profile(result: Front | Invasion) -> Json:
     return {"x": x, "profile": dict(zip(result.model.fields, u, strict=True))}
 
 
-def _front(front: Front, bulky: bool) -> Json:
-    return take(front, _FRONT) | _caveats(front) | (_profile(front) if bulky else {})
-
-
 def _invasion(invasion: Invasion, bulky: bool) -> Json:
     """It has every key that a front has, so that one program can read both."""
     if invasion.front:
         data = take(invasion.front, _FRONT)
     else:
-        data = dict.fromkeys(_FRONT.split()) | _invaded(invasion.model) | {"wake": invasion.leaves}
+        data = dict.fromkeys(_FRONT.split()) | invasion._invaded() | {"wake": invasion.leaves}
     data |= take(invasion, "parameters speed error kind edge behind leaves")
     data |= take(invasion, "frequency wavenumber evidence") | _caveats(invasion)
     for name, others in take(invasion, "stages alternatives").items():
@@ -93,79 +115,6 @@ def _invasion(invasion: Invasion, bulky: bool) -> Json:
     return data
 
 
-def _invaded(model: Model) -> Json:
-    """The invaded state and its linear speed, which need no front, as far as they exist."""
-    data: Json = {}
-    system, p = model._system, model._values
-    with suppress(FrontError):
-        ahead = system.ahead(p)
-        data["ahead"] = dict(zip(model.fields, ahead, strict=True))
-        data["linear_speed"] = spreading(Symbol(*system.symbol(ahead, p))).speed
-    return data
-
-
 def _point(transition: Transition) -> Json:
-    return take(transition, "parameter value error c2 direction") | take(
-        transition.front, "speed parameters"
-    )
-
-
-def _transition(transition: Transition, bulky: bool) -> Json:
-    return _point(transition) | _caveats(transition) | {"front": _front(transition.front, bulky)}
-
-
-def _branch(branch: Branch, bulky: bool) -> Json:
-    return take(branch, "parameter complete stop_reason") | {
-        "gaps": branch._gaps,
-        **_caveats(branch),
-        "transitions": [_point(transition) for transition in branch.transitions],
-        "fronts": [_front(front, bulky) for front in branch],
-    }
-
-
-def _diagram(diagram: Diagram, bulky: bool) -> Json:
-    branches = take(diagram, "selected pulled pushed")
-    return {
-        "parameter": diagram.parameter,
-        "transitions": [_transition(transition, bulky) for transition in diagram.transitions],
-        **take(diagram.selected, "complete stop_reason"),
-        **_caveats(diagram),
-        **{name: _branch(branch, bulky) for name, branch in branches.items()},
-    }
-
-
-def _spectrum(spectrum: Spectrum, bulky: bool) -> Json:
-    data = take(spectrum.model, "parameters") | take(spectrum, "speed kind stable reason gamma")
-    data["eigenvalues"] = spectrum.eigenvalues.astype(complex)
-    return data | (take(spectrum, "essential") if bulky else {})
-
-
-def _simulation(simulation: Simulation, bulky: bool) -> Json:
-    data = take(simulation.model, "parameters")
-    data |= take(simulation, "speed error field stop_reason") | {"duration": simulation.t[-1]}
-    if bulky:
-        fields = zip(simulation.model.fields, simulation.u.swapaxes(0, 1), strict=True)
-        data |= take(simulation, "t position x") | {"u": dict(fields)}
-    return data
-
-
-def _map(grid: Map, bulky: bool) -> Json:
-    axes = [{"parameter": name, "values": values} for name, values in grid.axes.items()]
-    return {"axes": axes} | take(grid, "tol speed error kind reason caveats")
-
-
-def _path(path: Path, bulky: bool) -> Json:
-    return take(path, "lmbda zeros stop_reason u" if bulky else "lmbda zeros stop_reason")
-
-
-_WRITERS: dict[str, Callable[[Any, bool], Json]] = {
-    "LinearSpeed": _linear_speed,
-    "Front": _front,
-    "Transition": _transition,
-    "Branch": _branch,
-    "Diagram": _diagram,
-    "Spectrum": _spectrum,
-    "Simulation": _simulation,
-    "Map": _map,
-    "Path": _path,
-}
+    own = take(transition, "parameter value error c2 direction")
+    return own | take(transition.front, "speed parameters")

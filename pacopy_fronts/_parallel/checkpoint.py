@@ -12,11 +12,15 @@ from .._arguments import shorten
 from .._bvp.tolerance import Tolerance
 from .._continuation.task import Outcome
 from .._errors import ModelError
+from .._files.native import SUFFIX, load, save
+from .._files.paths import require_target
 from .._results.map import Map
 from .._types import Array
 from .grid import Grid
 
-_SECONDS = 3.0
+# Saves are this many seconds apart, so that a crash loses little, and at least this many times
+# as long as one takes, so that a large map spends its time on computing.
+_SECONDS, _WORK_PER_SAVE = 3.0, 20
 
 
 class Checkpoint:
@@ -60,16 +64,12 @@ class Checkpoint:
 
     def save(self) -> None:
         if self._path and self._unsaved:
-            from .._files.native import save
-
             began = time.monotonic()
             save(self._path, self.result())
             now = time.monotonic()
-            self._unsaved, self._due = False, now + max(_SECONDS, 20 * (now - began))
+            self._unsaved, self._due = False, now + max(_SECONDS, _WORK_PER_SAVE * (now - began))
 
     def _resume(self, path: Path) -> None:
-        from .._files.native import load
-
         old = load(path)
         if difference := self._difference(old):
             raise ModelError(
@@ -93,11 +93,8 @@ class Checkpoint:
         for name, values in axes.items():
             if not np.array_equal(old.axes[name], values):
                 return f"a map with other values of {name}"
-        return (
-            None
-            if old.tol == self.tol.requested
-            else f"a map with tol={old.tol!r}, not {self.tol.requested!r}"
-        )
+        tol = self.tol.requested
+        return None if old.tol == tol else f"a map with tol={old.tol!r}, not {tol!r}"
 
 
 def _path(checkpoint: Any) -> Path | None:
@@ -105,7 +102,4 @@ def _path(checkpoint: Any) -> Path | None:
         return None
     if not isinstance(checkpoint, str | os.PathLike) or not checkpoint:
         raise ModelError(f"checkpoint must be the path of a file, not {shorten(checkpoint)}")
-    from .._files.native import SUFFIX
-    from .._files.paths import require_target
-
     return require_target(checkpoint, [SUFFIX]).absolute()

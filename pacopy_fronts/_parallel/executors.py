@@ -20,8 +20,22 @@ from .._continuation.task import Outcome, Task
 from .._errors import FrontError, ModelError
 from .pools import one_blas_thread, process_pool, stop
 
-# How long a Dask cluster may be without any worker, and how often it is asked.
-DESERTED_SECONDS, _ASK_SECONDS = 60.0, 2.0
+# How long a Dask cluster may be without any worker, which leaves one time to restart, and how
+# often it is asked, since each question is a round trip to its scheduler.
+NO_WORKER_SECONDS, _ASK_SECONDS = 60.0, 2.0
+
+
+class Refused(Exception):
+    """An executor takes no work."""
+
+
+def _submit(executor: Any, *call: Any) -> Future:
+    try:
+        return executor.submit(*call)
+    except (BrokenExecutor, FrontError):
+        raise
+    except Exception as error:  # each kind of executor has errors of its own
+        raise Refused(error) from error
 
 
 class Workers:
@@ -33,7 +47,7 @@ class Workers:
         self.executor = executor
 
     def submit(self, task: Task) -> Future:
-        return self.executor.submit(run_task, task)
+        return _submit(self.executor, run_task, task)
 
     def killed_by_task(self, error: BaseException) -> bool:
         """Whether this error means that a worker died on the task, and that others can go on."""
@@ -50,7 +64,7 @@ class Workers:
         """Raise a FrontError if waiting has become pointless."""
 
     def close(self) -> None:
-        """End what the crew has started itself. The user's executor stays open."""
+        """End the processes that were started here. The user's executor stays open."""
 
 
 class Threads(Workers):
@@ -61,7 +75,7 @@ class Threads(Workers):
         self._closed = Event()
 
     def submit(self, task: Task) -> Future:
-        return self.executor.submit(run_task, task, self._closed.is_set)
+        return _submit(self.executor, run_task, task, self._closed.is_set)
 
     def close(self) -> None:
         self._closed.set()
@@ -78,10 +92,10 @@ class Cluster(Workers):
     def __init__(self, executor: Any, client: Any) -> None:
         super().__init__(executor)
         self._client = client
-        self._asked = self._staffed = time.monotonic()
+        self._asked = self._seen_worker = time.monotonic()
 
     def submit(self, task: Task) -> Future:
-        return self.executor.submit(sweep_task, task, uuid4().hex)
+        return _submit(self.executor, sweep_task, task, uuid4().hex)
 
     def watch(self) -> None:
         if (now := time.monotonic()) - self._asked < _ASK_SECONDS:
@@ -91,11 +105,11 @@ class Cluster(Workers):
             raise FrontError("the connection to the Dask scheduler is closed")
         try:
             if self._client.status == "running" and self._client.nthreads():
-                self._staffed = now
+                self._seen_worker = now
         except OSError as error:
             raise FrontError(f"the Dask scheduler does not answer ({error})") from None
-        if now - self._staffed > DESERTED_SECONDS:
-            raise FrontError(f"the Dask cluster has had no worker for {DESERTED_SECONDS:g} s")
+        if now - self._seen_worker > NO_WORKER_SECONDS:
+            raise FrontError(f"the Dask cluster has had no worker for {NO_WORKER_SECONDS:g} s")
 
 
 class Processes(Workers):
@@ -127,21 +141,21 @@ class Spares(Workers):
     def submit(self, task: Task) -> Future:
         for pool in [pool for pool, future in self._latest.items() if future.done()]:
             try:
-                self._latest[pool] = pool.submit(run_task, task)
+                self._latest[pool] = _submit(pool, run_task, task)
                 return self._latest[pool]
             except BrokenExecutor:
                 del self._latest[pool]
                 pool.shutdown()
         with one_blas_thread():
             pool = process_pool(1, self._context)
-            self._latest[pool] = pool.submit(os.getpid)
+            self._latest[pool] = _submit(pool, os.getpid)
         # A process that dies before it has any work must not be blamed on a point.
         if self._latest[pool].exception():
             raise FrontError(
                 "worker processes die as they start. A script that starts processes must do so "
                 "under `if __name__ == '__main__':`"
             )
-        self._latest[pool] = pool.submit(run_task, task)
+        self._latest[pool] = _submit(pool, run_task, task)
         return self._latest[pool]
 
     def killed_by_task(self, error: BaseException) -> bool:

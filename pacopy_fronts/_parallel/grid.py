@@ -13,8 +13,8 @@ from .._errors import ModelError
 from .._model.model import Model, require_parameter
 from .._types import Array
 
-MAX_POINTS = 1_000_000
-_MAX_AXES = 32
+MAX_POINTS = 1_000_000  # a map and its tasks are held in memory, and saved whole
+_MAX_AXES = 32  # the most that an array of NumPy 1 has
 # A task pays for two starts without a guess, which cost as much as some tens of points. Within
 # these sizes, a map is cut into about this many tasks.
 _TASKS, _SHORTEST, _LONGEST = 8, 12, 256

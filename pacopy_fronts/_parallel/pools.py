@@ -4,14 +4,16 @@ import os
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import get_context, parent_process
 from typing import Any
 
 from .._errors import FrontError, ModelError
 
-MAX_JOBS = 1024
-CONNECT_SECONDS = 10.0
+MAX_JOBS = 1024  # more processes than one machine has cores, so more is a slip
+_WINDOWS_JOBS = 61  # the most that a pool may have there
+CONNECT_SECONDS = 10.0  # ample for a scheduler that runs, and bearable after a mistyped address
 _THREADS = (
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",
@@ -45,7 +47,7 @@ def executor_for(jobs: int, scheduler: str | None) -> Iterator[Any]:
 def _connect(address: str) -> Any:
     # Given no address, Dask would take one from its configuration or start a cluster.
     host, _, port = str(address).rpartition("://")[2].rpartition(":")
-    if not (host.strip() and port.isascii() and port.isdigit() and 0 < int(port) < 65536):
+    if not (host.strip() and port.isascii() and port.isdigit() and 0 < int(port) < 2**16):
         raise ModelError(f"a scheduler's address is tcp://HOST:PORT, not {address!r}")
     try:
         from distributed import Client
@@ -77,16 +79,12 @@ def one_blas_thread() -> Iterator[None]:
 
 
 def process_pool(workers: int, context: Any = None) -> Executor:
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    workers = min(workers, 61) if os.name == "nt" else workers  # the most that Windows allows
+    workers = min(workers, _WINDOWS_JOBS) if os.name == "nt" else workers
     return ProcessPoolExecutor(workers, context or get_context("spawn"), _prepare_worker)
 
 
 def _prepare_worker() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
-    from multiprocessing import parent_process
 
     def leave_with(parent: Any) -> None:
         parent.join()

@@ -9,9 +9,9 @@ from queue import Empty, SimpleQueue
 
 from .._continuation.task import Outcome, Task
 from .._errors import FrontError, ModelError
-from .executors import Workers
+from .executors import Refused, Workers
 
-_POLL_SECONDS = 0.25
+_POLL_SECONDS = 0.25  # a wait ends this often, to notice a lost cluster and to save what is due
 # With this many points that kill their workers, the fault is likely to be the machine's. So it is
 # when, beyond two for each task, this many workers die with no result in between.
 _MOST_KILLERS, _MOST_DEATHS = 8, 48
@@ -26,7 +26,7 @@ class Scheduler:
     """
 
     def __init__(self, workers: Workers, tasks: list[Task]) -> None:
-        self._crew, self._waiting = workers, deque(tasks)
+        self._workers, self._waiting = workers, deque(tasks)
         self._running: dict[Future, tuple[Task, Workers]] = {}
         self._finished: SimpleQueue[Future] = SimpleQueue()
         self._suspects: deque[Task] = deque()
@@ -47,7 +47,7 @@ class Scheduler:
             with suppress(Empty):
                 future = self._finished.get(timeout=_POLL_SECONDS)
             if future is None:
-                self._crew.watch()
+                self._workers.watch()
             yield [] if future is None else self._collect(future)
 
     def close(self) -> list[Outcome]:
@@ -59,7 +59,7 @@ class Scheduler:
                     workers.withdraw(future)
                 elif not future.cancelled() and not future.exception():
                     outcomes += future.result()
-        self._crew.close()
+        self._workers.close()
         return outcomes
 
     def _fill(self) -> None:
@@ -67,18 +67,16 @@ class Scheduler:
             self._on_trial = self._suspects[0] if self._suspects else None
         alone = self._suspects or self._on_trial
         queue = self._suspects if alone else self._waiting
-        while queue and len(self._running) < (1 if alone else self._crew.room):
+        while queue and len(self._running) < (1 if alone else self._workers.room):
             try:
-                future = self._crew.submit(queue[0])
+                future = self._workers.submit(queue[0])
             except BrokenExecutor as error:
                 self._replace(error)
                 continue
-            except FrontError:
-                raise
-            except Exception as error:
+            except (Refused, OSError) as error:  # the system may refuse a new pool
                 kind = FrontError if self._begun else ModelError
                 raise kind(f"the executor takes no work ({error})") from error
-            self._begun, self._running[future] = True, (queue.popleft(), self._crew)
+            self._begun, self._running[future] = True, (queue.popleft(), self._workers)
             future.add_done_callback(self._finished.put)
 
     def _collect(self, future: Future) -> list[Outcome]:
@@ -94,15 +92,15 @@ class Scheduler:
             return self._narrow(task)
         if not isinstance(error, BrokenExecutor):
             raise FrontError(f"a worker failed ({type(error).__name__}: {error})") from error
-        if workers is self._crew:
+        if workers is self._workers:
             self._replace(error)
         self._waiting.append(task)
         return []
 
     def _replace(self, error: BaseException) -> None:
-        if (workers := self._crew.replacement()) is None:
+        if (workers := self._workers.replacement()) is None:
             raise FrontError(f"the executor is broken ({error})") from error
-        self._crew = workers
+        self._workers = workers
         self._warn()
 
     def _narrow(self, task: Task) -> list[Outcome]:

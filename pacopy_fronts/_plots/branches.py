@@ -9,13 +9,16 @@ from .._arrays import subdivided
 from .._results.branch import Branch, Diagram
 from .._results.path import Path
 from .._results.transition import Transition
-from .._stability.marginal import margin
 from .._types import Array
 from . import style
 from .style import BLUE, DOT, GREEN, GREY, KINDS, SPEED, Axes, label, legend, number, setting
 
 # The parabola is drawn until it is this share of the picture's height from the pushed branch.
 _STRAY = 0.03
+_PARTS = 16  # of each step of the branch, so that the parabola can end between two fronts
+# The extrapolated onset of bistability may overshoot a little if it lies on the next front.
+_LATEST_ONSET = 1.05
+_DIGITS = 5  # of a transition in the legend; more would not be read off a picture
 
 
 def _runs(
@@ -54,7 +57,7 @@ def _onset(branch: Branch, k: int) -> float:
         # c_lin^2 vanishes linearly with the growth rate, unless there is a drift.
         fall = (squares[before] - squares[last]) * (x[last + step] - x[last])
         share = squares[last] * (x[last] - x[before]) / fall if fall else np.nan
-        if 0 <= share <= 1.05:
+        if 0 <= share <= _LATEST_ONSET:
             return last + step * min(float(share), 1.0)
     return k - 0.5
 
@@ -101,7 +104,7 @@ def _verdicts(diagram: Diagram, family: Branch) -> list[bool]:
     name = diagram.parameter
     chosen = set(zip(diagram.selected[name], diagram.selected.kind, strict=True))
     points = zip(family[name], family, strict=True)
-    return [(x, f.kind) in chosen or abs(margin(f._solution)) < 1e-6 for x, f in points]
+    return [(x, f.kind) in chosen or f._at_transition for x, f in points]
 
 
 def diagram_speed(diagram: Diagram, ax: Axes) -> None:
@@ -121,8 +124,8 @@ def diagram_speed(diagram: Diagram, ax: Axes) -> None:
 
 def mark(ax: Axes, transition: Transition, height: float) -> None:
     value = transition.value if abs(transition.value) > transition.error else 0.0
-    digits = np.log10(abs(value) / transition.error) if value and transition.error else 5
-    text = "transition, " + setting(transition.parameter, value, int(np.clip(digits, 1, 5)))
+    digits = np.log10(abs(value) / transition.error) if value and transition.error else _DIGITS
+    text = "transition, " + setting(transition.parameter, value, int(np.clip(digits, 1, _DIGITS)))
     ax.plot(transition.value, height, label=text, **DOT)
 
 
@@ -136,7 +139,7 @@ def _parabola(ax: Axes, diagram: Diagram, transition: Transition, height: float)
     first = max(gap for gap in (0, *pushed._gaps) if gap <= here)
     last = min(gap for gap in (*pushed._gaps, len(x)) if gap > here)
     x, linear, speed = x[first:last], pushed.linear_speed[first:last], pushed.speed[first:last]
-    fine = subdivided(x, 16)
+    fine = subdivided(x, _PARTS)
     # Joined by chords as the branch is, since chords of c_lin alone would show as kinks.
     y = np.interp(fine, x, linear + c2 * (x - centre) ** 2)
     stray = fine[~(np.abs(y - np.interp(fine, x, speed)) <= _STRAY * height)]

@@ -10,6 +10,10 @@ from .style import KINDS, Axes, label
 
 # A word is put this far from the curve if there is room, as a share of the axes.
 _CLEARANCE = 0.2
+_CENTRING = 0.2  # the weight of a word's distance from the middle: enough to break ties
+# The places that are tried, far enough from the frame for a word to fit.
+_PLACES = np.linspace(0.12, 0.88, 20), np.linspace(0.06, 0.94, 23)
+_CLOSED = 1e-3  # ends within this share of the curve's height, less than a pixel, are one point
 
 
 def curve(branch: Branch, ax: Axes) -> None:
@@ -24,7 +28,7 @@ def curve(branch: Branch, ax: Axes) -> None:
     ax.margins(y=0.12)
     for kind, place in _sides(ax, branch, np.column_stack([x, y])).items():
         ax.text(*place, kind, color=KINDS[kind], ha="center", va="center", fontsize="large")
-    closed = len(x) > 2 and x[0] == x[-1] and abs(y[0] - y[-1]) <= 1e-3 * np.ptp(y)
+    closed = len(x) > 2 and x[0] == x[-1] and abs(y[0] - y[-1]) <= _CLOSED * np.ptp(y)
     if not closed:
         remark(ax, branch)
 
@@ -39,12 +43,11 @@ def _sides(ax: Axes, branch: Branch, xy: Array) -> dict[str, Array]:
     if not links:
         return {}
     starts, steps = nodes[links], np.diff(nodes, axis=0)[links]
-    grid = np.meshgrid(np.linspace(0.12, 0.88, 20), np.linspace(0.06, 0.94, 23))
-    places = np.reshape(grid, (2, -1)).T
+    places = np.reshape(np.meshgrid(*_PLACES), (2, -1)).T
     along = ((places[:, None] - starts) * steps).sum(axis=2) / (steps**2).sum(axis=1)
     offsets = places[:, None] - starts - np.clip(along, 0, 1)[..., None] * steps
     distances = np.linalg.norm(offsets, axis=2)
-    merit = -np.abs(distances.min(axis=1) - _CLEARANCE) - 0.2 * np.hypot(*(places - 0.5).T)
+    merit = -np.abs(distances.min(axis=1) - _CLEARANCE) - _CENTRING * np.hypot(*(places - 0.5).T)
 
     found: dict[str, Array] = {}
     for i in np.argsort(-merit):

@@ -25,28 +25,11 @@ def require_view(invasion: Invasion, show: str | None) -> None:
         )
 
 
-def profile(invasion: Invasion, ax: Axes) -> None:
+def titled(view: str, invasion: Invasion, ax: Axes) -> None:
     if invasion.front is not None:
-        fronts.profile(invasion.front, ax)
-    else:
-        assert invasion._snapshot is not None
+        fronts.VIEWS[view](invasion.front, ax)
+    elif invasion._snapshot is not None:
         fronts.snapshot(invasion._snapshot, invasion.model.fields, ax)
-    _title(invasion, ax)
-
-
-def split(invasion: Invasion, ax: Axes) -> None:
-    assert invasion.front is not None
-    fronts.split(invasion.front, ax)
-    _title(invasion, ax)
-
-
-def tail(invasion: Invasion, ax: Axes) -> None:
-    assert invasion.front is not None
-    fronts.tail(invasion.front, ax)
-    _title(invasion, ax)
-
-
-def _title(invasion: Invasion, ax: Axes) -> None:
     text = f"{invasion.kind.capitalize()} invasion, $c = {_speed(invasion)}$"
     text += f"\nevidence: {_EVIDENCE[invasion.evidence]}"
     if invasion.front is None and invasion.evidence != "simulation":
@@ -57,7 +40,7 @@ def _title(invasion: Invasion, ax: Axes) -> None:
 def _speed(invasion: Invasion) -> str:
     """With its error, unless all the digits that are shown hold."""
     speed, error = invasion.speed, invasion.error
-    if not isfinite(error) or error <= 10.0**-_MOST_DIGITS * abs(speed):
+    if not isfinite(error) or error <= 10**-_MOST_DIGITS * abs(speed):
         return number(speed, _MOST_DIGITS)
     digits = int(log10(max(abs(speed) / error, 1))) + 2
     return rf"{number(speed, min(digits, _MOST_DIGITS))} \pm {number(error, 2)}"

@@ -13,11 +13,16 @@ from .style import KINDS, SPEED, Axes, label, legend
 
 _BOX = {"boxstyle": "round", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
 _FAILED: dict[str, Any] = {"linestyle": "", "marker": "x", "color": "black", "label": "failed"}
+_FAILED_HEIGHT = 0.03  # a point without a speed is marked just above the axis
+_RATIO = 5  # over a smaller ratio, a logarithmic axis looks much like a plain one
+# A region's name is tried at this many places along each axis. In shares of the axes, those this
+# near the frame count as outside, and a region with less room than this would be hidden by it.
+_PLACES, _FRAME, _ROOM = 31, 0.01, 0.04
 
 
 def _geometric(values: Array) -> bool:
     """Whether the values are spread more evenly on a logarithmic axis, and it matters."""
-    if len(values) < 3 or values[0] <= 0 or values[-1] < 5 * values[0]:
+    if len(values) < 3 or values[0] <= 0 or values[-1] < _RATIO * values[0]:
         return False
     plain, logarithmic = np.diff(values), np.diff(np.log(values))
     return bool(logarithmic.max() / logarithmic.min() < plain.max() / plain.min())
@@ -55,7 +60,12 @@ def _line(section: Section, ax: Axes) -> None:
     for transition in corners.values():
         mark(ax, transition, transition.front.speed)
     if (failed := kinds == "failed").any():
-        ax.plot(x[failed], [0.03] * failed.sum(), transform=ax.get_xaxis_transform(), **_FAILED)
+        ax.plot(
+            x[failed],
+            [_FAILED_HEIGHT] * failed.sum(),
+            transform=ax.get_xaxis_transform(),
+            **_FAILED,
+        )
     ax.update_datalim(np.column_stack([x, x]), updatey=False)
     ax.autoscale_view()
     style.hide_noise(ax, x, y, _noise(result))
@@ -127,16 +137,16 @@ def _plane(section: Section, ax: Axes) -> None:
 def _heart(ax: Axes, result: Map, kind: str) -> Array | None:
     """The place in a kind's region that is farthest from other regions and from the frame."""
     to_data = (ax.transScale + ax.transLimits).inverted()
-    ticks = np.linspace(0, 1, 31)
+    ticks = np.linspace(0, 1, _PLACES)
     grid = np.reshape(np.meshgrid(ticks, ticks), (2, -1)).T
     places, scales = to_data.transform(grid), (ax.get_xscale(), ax.get_yscale())
     cells = tuple(
         np.searchsorted(_edges(values, scale == "log")[1:-1], place)
         for values, scale, place in zip(result.axes.values(), scales, places.T, strict=True)
     )
-    inside = (result.kind[cells] == kind) & (np.abs(grid - 0.5) < 0.49).all(axis=1)
+    inside = (result.kind[cells] == kind) & (np.abs(grid - 0.5) < 0.5 - _FRAME).all(axis=1)
     if not inside.any():
         return None
     # A word is wider than it is tall.
     room = np.linalg.norm((grid[inside, None] - grid[~inside]) * [0.5, 1], axis=2).min(axis=1)
-    return places[inside][room.argmax()] if room.max() > 0.04 else None
+    return places[inside][room.argmax()] if room.max() > _ROOM else None

@@ -10,11 +10,17 @@ from .style import RED, Axes, colour_bar, label, legend, note, number
 
 # Once a window has travelled this many times its width, it is a mere streak in a frame at rest.
 _STREAK = 3
+_COLUMNS = 1500  # in a frame at rest: more than the picture has pixels
+# Time is linear until about the window's crossing time over the first number, and logarithmic from
+# then on if the run is longer by the second, so that there are decades to show.
+_EARLY, _LONG = 10, 100
+_COMMON = 0.25  # cropping to less than this share of the window would hide too much of it
+_FINEST = 1e-6  # more digits of the speed would not be read off a picture
 
 
 def _at_rest(result: Simulation, values: Array, ax: Axes) -> Any:
     """Each time is one strip, which is blank outside the window."""
-    x = np.linspace(result.x.min(), result.x.max(), 1500)
+    x = np.linspace(result.x.min(), result.x.max(), _COLUMNS)
     rows = [np.interp(x, *row, np.nan, np.nan) for row in zip(result.x, values, strict=True)]
     t = np.concatenate([result.t[:1], (result.t[1:] + result.t[:-1]) / 2, result.t[-1:]])
     edges = np.linspace(x[0], x[-1], len(x) + 1)
@@ -26,12 +32,14 @@ def _moving(result: Simulation, values: Array, ax: Axes, c: float) -> Any:
     t = np.broadcast_to(result.t[:, None], result.x.shape)
     x = result.x - c * t
     # Logarithmic time shows the transient, and makes a line of the lag of a pulled front.
-    early = 10 ** np.floor(np.log10(np.ptp(x[-1]) / abs(c) / 10))
-    if result.t[-1] > 100 * early and not ax.has_data():
+    early = 10 ** np.floor(np.log10(np.ptp(x[-1]) / abs(c) / _EARLY))
+    if result.t[-1] > _LONG * early and not ax.has_data():
         ax.set_yscale("symlog", linthresh=early, linscale=0.5)
     left, right = x[:, 0].max(), x[:, -1].min()
     position = result.position - c * result.t
-    if not ((position < left) | (position > right)).any() and right - left > np.ptp(x[-1]) / 4:
+    if not ((position < left) | (position > right)).any() and right - left > _COMMON * np.ptp(
+        x[-1]
+    ):
         ax.set_xlim(left, right)  # the part that the window covers at all times
     shift = f"{'+' if c < 0 else '-'} {number(abs(c))} \\, t"
     ax.set_xlabel("$x - ct$" if c == result.speed else f"$x {shift}$")
@@ -45,7 +53,7 @@ def solution(result: Simulation, ax: Axes) -> None:
         c = result.speed if np.isfinite(result.speed) else travel / (t[-1] - t[0])
     mesh = _moving(result, values, ax, c) if c else _at_rest(result, values, ax)
     if np.isfinite(result.speed):
-        error = max(result.error, 1e-6 * abs(result.speed))
+        error = max(result.error, _FINEST * abs(result.speed))
         if abs(result.speed) > error:
             text += f", $c = {number(result.speed, int(np.log10(abs(result.speed) / error)) + 1)}$"
     if np.isfinite(result.position).any():

@@ -12,6 +12,10 @@ _CURVES: dict[str, dict[str, Any]] = {
     "ahead": {"label": "ahead", "color": GREY, "linestyle": "--", "linewidth": 1.0},
     "ahead_weighted": {"label": "ahead, weighted", "color": BLUE, "linewidth": 2.0},
 }
+_ZERO = 1e-6  # relative to the curves: tips and eigenvalues this small are zero, and set no scale
+_REAL = 1e-3  # relative to the picture: a curve this low lies on the real axis, and sets no height
+# The picture's reach, in units of what it must show. The curves open to the left.
+_LEFT, _RIGHT, _OVER_CURVES, _OVER_POINTS = 2.5, 0.5, 1.4, 1.3
 
 
 def _window(result: Spectrum) -> tuple[float, float, float]:
@@ -22,13 +26,17 @@ def _window(result: Spectrum) -> tuple[float, float, float]:
     rows = [row[np.isfinite(row)] for values in sets for row in values]
     typical = min((np.median(np.abs(row)) for row in rows if row.any()), default=1.0)
     size = max(np.abs(tips).max(initial=0.0), np.abs(points).max())
-    size = size if size > 1e-6 * typical else typical
-    left, right = -2.5 * size, max(tips.max(initial=0.0), points.real.max()) + 0.5 * size
+    size = size if size > _ZERO * typical else typical
+    left, right = -_LEFT * size, max(tips.max(initial=0.0), points.real.max()) + _RIGHT * size
     # A field that does not diffuse has a vertical line for its spectrum, which sets no scale.
     rows = [row for row in rows if (row.real < left).any()] or rows
     heights = [np.abs(row.imag[row.real > left]).max(initial=0.0) for row in rows]
-    heights = [height for height in heights if height > 1e-3 * size] or [size]
-    return left, right, max(1.4 * np.median(heights), 1.3 * np.abs(points.imag).max())
+    heights = [height for height in heights if height > _REAL * size] or [size]
+    return (
+        left,
+        right,
+        max(_OVER_CURVES * np.median(heights), _OVER_POINTS * np.abs(points.imag).max()),
+    )
 
 
 def spectrum(result: Spectrum, ax: Axes) -> None:

@@ -3,6 +3,7 @@
 import re
 import textwrap
 import unicodedata
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._language.names import key
 from .._types import Array
 
 Axes = Any
+Painter = Callable[[Any, Axes], None]
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "0.45"
@@ -22,6 +24,16 @@ _GREEK = re.compile(
     "alpha|beta|(var)?epsilon|zeta|eta|iota|kappa|mu|nu|(var)?rho|tau|chi|varphi|vartheta|"
     "[Gg]amma|[Dd]elta|[Tt]heta|[Ll]ambda|[Xx]i|[Pp]i|[Ss]igma|[Uu]psilon|[Pp]hi|[Pp]si|[Oo]mega"
 )
+# Beyond these ratios the smaller quantity hugs the axis, so it gets a scale of its own, or the
+# axis becomes logarithmic. Below the third, that axis needs ticks between the powers of ten.
+_SHARED, _DECADES, _FEW_DECADES = 30, 25, 500
+_PLAIN = -3, 4  # between these powers of ten, a tick is short enough without an exponent
+# Values are constant if they vary by less than this many errors plus this share of their size.
+_NOISE, _ROUND_OFF = 10, 1e-11
+# Their axis reaches this share of them, or this many errors, which flattens the noise to a line.
+_REACH, _REACH_IN_ERRORS = 0.05, 1e3
+# A legend has room for two columns from this many inches on. A row is this many font sizes high.
+_TWO_COLUMNS, _ROW = 3, 1.6
 
 
 def _word(word: str) -> str:
@@ -64,18 +76,18 @@ def setting(name: str, value: float, digits: int = 4) -> str:
 def common_scale(names: list[str], sizes: Array) -> tuple[list[str], Array]:
     """Labels and divisors that let quantities of very different sizes share one axis."""
     known = sizes[sizes > 0]
-    if not len(known) or known.max() <= 30 * known.min():
+    if not len(known) or known.max() <= _SHARED * known.min():
         return [f"${name}$" for name in names], np.ones(len(names))
     powers = np.floor(np.log10(np.where(sizes > 0, sizes, 1.0)) + 0.5)
     return [
         rf"${name} \,/\, 10^{{{power:.0f}}}$" if power else f"${name}$"
         for name, power in zip(names, powers, strict=True)
-    ], 10.0**powers
+    ], 10**powers
 
 
 def spans_decades(values: Array) -> bool:
     values = values[np.isfinite(values)]
-    return bool(len(values) and values.min() > 0 and values.max() > 25 * values.min())
+    return bool(len(values) and values.min() > 0 and values.max() > _DECADES * values.min())
 
 
 def logarithmic(ax: Axes, name: str, values: Array) -> None:
@@ -84,7 +96,7 @@ def logarithmic(ax: Axes, name: str, values: Array) -> None:
 
     ax.set(**{f"{name}scale": "log"})
     low, high = np.nanmin(values), np.nanmax(values)
-    if high < 500 * low and low >= 1e-3 and high < 1e4:
+    if high < _FEW_DECADES * low and low >= 10 ** _PLAIN[0] and high < 10 ** _PLAIN[1]:
         axis = getattr(ax, f"{name}axis")
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
@@ -103,10 +115,10 @@ def choose_scales(ax: Axes, x: Array, y: Array | None = None) -> None:
 def flat_limits(values: Array, noise: float) -> tuple[float, float] | None:
     """Limits for values that are constant within their errors, whose noise should not show."""
     values = values[np.isfinite(values)]
-    if not len(values) or np.ptp(values) > 10 * noise + 1e-11 * np.abs(values).max():
+    if not len(values) or np.ptp(values) > _NOISE * noise + _ROUND_OFF * np.abs(values).max():
         return None
     middle = float(values.mean())
-    reach = max(0.05 * abs(middle), 1e3 * noise) or 1.0
+    reach = max(_REACH * abs(middle), _REACH_IN_ERRORS * noise) or 1.0
     return middle - reach, middle + reach
 
 
@@ -134,13 +146,14 @@ def legend(ax: Axes, **options: Any) -> None:
 def legend_below(ax: Axes) -> None:
     """Under the axis label, for a picture that leaves no room inside."""
     box, figure = ax.get_position(), ax.figure
-    columns, drop = (2 if box.width * figure.bbox.width > 3 * figure.dpi else 1), 4.0
+    columns, drop = (2 if box.width * figure.bbox.width > _TWO_COLUMNS * figure.dpi else 1), 4.0
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": drop}
     legend(ax, ncols=columns, columnspacing=1.0, borderpad=0, **place)
     if (key := ax.get_legend()) and figure.get_layout_engine() is None:
         # Nothing else will make room, so the axes give it up, as they do for a colour bar.
         rows, size = -(-len(key.texts) // columns), key.texts[0].get_fontsize()
-        room = min((1.6 * rows + 1) * size * figure.dpi / 72 / figure.bbox.height, box.height / 2)
+        pixels = (_ROW * rows + 1) * size * figure.dpi / 72
+        room = min(pixels / figure.bbox.height, box.height / 2)
         ax.set_position([box.x0, box.y0 + room, box.width, box.height - room])
         ax.set_in_layout(True)
 
@@ -153,7 +166,7 @@ def finish(ax: Axes) -> None:
         formatter = axis.get_major_formatter()
         if isinstance(formatter, ScalarFormatter):
             formatter.set_useMathText(True)
-            formatter.set_powerlimits((-3, 4))
+            formatter.set_powerlimits(_PLAIN)
 
 
 def colour_bar(ax: Axes, mesh: Any, text: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 
 from .._caveats import distinct, lines
-from .._digits import rounded, table, with_error
+from .._digits import equalities, rounded, table, with_error
 from .._model.model import Model, require_parameter
 from .._types import Array
 from . import drawing
@@ -15,6 +15,15 @@ from .front import Front
 from .transition import Transition
 
 COMPLETE = "reached both ends of the range"
+_ROWS = 12  # of a printed table, so that it fits on a screen with its title
+_ROUND = 8  # a value with no more digits than this was chosen, and not reached by a step
+_TYPED = 12  # digits of a fixed parameter, enough to give it back as it was typed
+
+
+def heading(study: str, model: Model, *varied: str) -> str:
+    fixed = {name: value for name, value in model.parameters.items() if name not in varied}
+    title = f"{study} of {type(model).__name__} in {' and '.join(varied)}"
+    return f"{title}, at {equalities(fixed, _TYPED)}" if fixed else title
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,9 +104,9 @@ class Branch(Sequence[Front]):
 
     def _table(self, limit: int | None) -> str:
         shown = list(zip(self[self.parameter].tolist(), self, strict=True))
-        short = [(value, front) for value, front in shown if float(f"{value:.8g}") == value]
+        short = [(value, front) for value, front in shown if float(f"{value:.{_ROUND}g}") == value]
         short = [row for row in shown if row[0] in self._asked] or short
-        if limit and (self._asked or len(short) >= 6):
+        if limit and (self._asked or 2 * len(short) >= limit):
             shown = [row for row in shown if row in short or row in (shown[0], shown[-1])]
         values, fronts = [f"{value:.14g}" for value, _ in shown], [front for _, front in shown]
         if self.transitions:
@@ -117,7 +126,7 @@ class Branch(Sequence[Front]):
 
     def __repr__(self) -> str:
         title = f"Branch of {len(self)} fronts of {type(self.model).__name__}: {self.stop_reason}"
-        return "\n".join([title, self._table(12), *self._caveats()]) if self else title
+        return "\n".join([title, self._table(_ROWS), *self._caveats()]) if self else title
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -159,12 +168,7 @@ class Diagram:
         ]
         if not self.selected.complete:
             rows.append(f"incomplete: {self.selected.stop_reason}")
-        return rows
+        return [heading("Scan", self.model, self.parameter), *rows]
 
     def __repr__(self) -> str:
-        fixed = [f"{k} = {v:.10g}" for k, v in self.model.parameters.items() if k != self.parameter]
-        title = f"Scan of {type(self.model).__name__} in {self.parameter}"
-        title += f", at {', '.join(fixed)}" if fixed else ""
-        return "\n".join(
-            [title, *self._summary(), self.selected._table(12), *self.selected._caveats()]
-        )
+        return "\n".join([*self._summary(), self.selected._table(_ROWS), *self.selected._caveats()])

@@ -1,16 +1,16 @@
 """A computed front."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import subdivided
+from .._arrays import TINY, subdivided
 from .._caveats import UNSTABLE_WAKE, Caveat, lines
-from .._digits import with_error
+from .._digits import equalities, with_error
 from .._errors import ModelError
 from .._model.model import Model
 from .._schemes.collocation.origin import half_way
@@ -18,6 +18,23 @@ from .._schemes.differences.solution import AnySolution
 from .._stability.marginal import margin, objection, precursor_of
 from .._types import Array
 from . import drawing
+
+_POINTS = 400  # at least this many in `x`, so that chords between them look smooth
+# At this many decay lengths or domains a tail has underflowed, and x e^(nu x) is not yet inf * 0.
+_FAR = 1e4
+_CUT_OFF = 10  # the steepness of the far field's cut-off, in units of the tail's rate
+# A margin that a loose tolerance cannot tell from zero. Such a front joins both families.
+_MARGINAL = 1e-6
+
+
+class LeadingTail(NamedTuple):
+    """The field with this number tends to ahead + (intercept + slope x) e^(-rate x)."""
+
+    field: int
+    sign: float
+    rate: float
+    intercept: float
+    slope: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +80,10 @@ class Front:
     def selected(self) -> bool:
         """Whether the front is marginally stable, so that steep initial data converge to it."""
         return self._objection is None
+
+    @property
+    def _at_transition(self) -> bool:
+        return abs(margin(self._solution)) < _MARGINAL
 
     @property
     def speed(self) -> float:
@@ -124,6 +145,18 @@ class Front:
         state = self._solution.state
         return float(self._recentred(state.beta, state.alpha)[0]) if state.layout.tail else np.nan
 
+    @property
+    def _leading_tail(self) -> LeadingTail | None:
+        """None unless one real exponential in one typed field leads from the origin on."""
+        state = self._solution.state
+        system, tail = state.system, state.layout.tail
+        unmixed = np.eye(len(self.fields))[:, system.present]
+        mixed = system.basis is not None and not np.array_equal(system.basis, unmixed)
+        if not tail or self._origin or mixed:
+            return None
+        k = system.present[tail.fields[tail.pivot]]
+        return LeadingTail(k, tail.sign, state.wavenumber, *self._typed(state.chain[0])[k])
+
     def _by_field(self, state: Array) -> Mapping[str, float]:
         return dict(zip(self.fields, self._typed(state).tolist(), strict=True))
 
@@ -144,7 +177,7 @@ class Front:
         """Points that resolve the front, across the domain on which it was computed."""
         state = self._solution.state
         nodes = state.space.nodes(state)
-        return subdivided(nodes, -(-400 // len(nodes))) - self._origin
+        return subdivided(nodes, -(-_POINTS // len(nodes))) - self._origin
 
     def __call__(self, x: ArrayLike) -> Array:
         """The profile, of shape (fields, len(x))."""
@@ -154,8 +187,9 @@ class Front:
         """front - ahead, with relative accuracy in the tail."""
         state, x = self._solution.state, x + self._origin
         left, right = state.space.nodes(state)[[0, -1]]
-        values = state.deviation(np.clip(x, left, 1e4 * right))
-        behind = np.exp(np.minimum(x - left, 0) * min(self._solution.asymptotics.slowest[0], 1e300))
+        values = state.deviation(np.clip(x, left, _FAR * right))
+        rate = min(self._solution.asymptotics.slowest[0], 1 / TINY)  # finite, since 0 * inf is nan
+        behind = np.exp(np.minimum(x - left, 0) * rate)
         return self._typed(
             behind * values + np.outer(self._solution.asymptotics.wake - state.ahead, 1 - behind)
         )
@@ -174,12 +208,12 @@ class Front:
 
     def _far(self, x: Array) -> Array:
         state = self._solution.state
-        xi = np.clip((x + self._origin) * state.wavenumber, -1e4, 1e4)
+        xi = np.clip((x + self._origin) * state.wavenumber, -_FAR, _FAR)
         values = np.outer(
-            self._solution.asymptotics.wake - state.ahead, np.exp(-np.logaddexp(0, 10 * xi))
+            self._solution.asymptotics.wake - state.ahead, np.exp(-np.logaddexp(0, _CUT_OFF * xi))
         )
         if state.layout.tail:
-            weight = np.exp(-xi - np.logaddexp(0, -10 * xi))
+            weight = np.exp(-xi - np.logaddexp(0, -_CUT_OFF * xi))
             values += state.chain[0] @ [weight, weight * xi / state.wavenumber]
         return self._typed(values)
 
@@ -187,24 +221,27 @@ class Front:
         """Draw the "profile", its "split" into core and far field, or its "tail"."""
         return drawing.draw(self, ax, show=show)
 
-    def __repr__(self) -> str:
-        wake, ahead = (
-            ", ".join(f"{name} = {value:.10g}" for name, value in state.items())
-            for state in (self.wake, self.ahead)
-        )
-        verdict = "selected" if self.selected else f"not selected: {self._objection}"
-        rows = [
-            f"{self.kind.capitalize()} front of {self.model!r}, {verdict}",
-            f"  speed         {with_error(self.speed, self.error)}",
-        ]
-        if self.kind == "pushed":
-            rows.append(f"  linear speed  {self.linear_speed:.10g}")
-        tail = f"  tail          e^(nu x): nu = {self.nu:.6g}"
+    @property
+    def _verdict(self) -> str:
+        return "selected" if self.selected else f"not selected: {self._objection}"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        """What is printed below the speed."""
+        rows = [("linear speed", f"{self.linear_speed:.10g}")] if self.kind == "pushed" else []
+        tail = f"e^(nu x): nu = {self.nu:.6g}"
         if self._solution.state.layout.tail:
-            tail = tail.replace("e^", "(alpha x + beta) e^")
-            tail += f", alpha = {self.alpha:.6g}, beta = {self.beta:.6g}"
-        rows += [f"  wake          {wake}", f"  ahead         {ahead}", tail]
-        return "\n".join([*rows, *lines(self.caveats)])
+            tail = f"(alpha x + beta) {tail}, alpha = {self.alpha:.6g}, beta = {self.beta:.6g}"
+        rows += [("wake", equalities(self.wake)), ("ahead", equalities(self.ahead))]
+        return [*rows, ("tail", tail)]
+
+    def __repr__(self) -> str:
+        title = f"{self.kind.capitalize()} front of {self.model!r}, {self._verdict}"
+        rows = [("speed", with_error(self.speed, self.error)), *self._rows()]
+        return report(title, rows, self.caveats)
+
+
+def report(title: str, rows: Iterable[tuple[str, str]], caveats: Iterable[Caveat]) -> str:
+    return "\n".join([title, *(f"  {name:14}{text}" for name, text in rows), *lines(caveats)])
 
 
 def _points(x: ArrayLike) -> Array:

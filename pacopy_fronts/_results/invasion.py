@@ -1,15 +1,19 @@
 """What becomes of a little of the invader."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from .._caveats import Caveat, distinct, lines
-from .._digits import with_error
+from .._caveats import Caveat, distinct
+from .._digits import equalities, with_error
+from .._dispersion.spreading import spreading
+from .._dispersion.symbol import Symbol
+from .._errors import FrontError
 from .._model.model import Model
 from .._types import Array
 from . import drawing
-from .front import Front
+from .front import Front, report
 
 _EVIDENCE = {
     "front": "a travelling front, checked for stability",
@@ -80,8 +84,18 @@ class Invasion:
         """Draw the "profile". With a front, also its "split" or its "tail"."""
         return drawing.draw(self, ax, show=show)
 
+    def _invaded(self) -> dict[str, Any]:
+        """`ahead` and `linear_speed`, which need no front, as far as they exist."""
+        found: dict[str, Any] = {}
+        system, p = self.model._system, self.model._values
+        with suppress(FrontError):
+            ahead = system.ahead(p)
+            found["ahead"] = dict(zip(self.model.fields, ahead, strict=True))
+            found["linear_speed"] = spreading(Symbol(*system.symbol(ahead, p))).speed
+        return found
+
     def _brief(self) -> str:
-        leaves = f", leaves {_state(self.leaves)}" if self.leaves else ""
+        leaves = f", leaves {equalities(self.leaves)}" if self.leaves else ""
         return f"{self.kind}, speed {with_error(self.speed, self.error)}{leaves}"
 
     def __repr__(self) -> str:
@@ -92,22 +106,15 @@ class Invasion:
         title = f"{self.kind.capitalize()} {noun} of {self.model!r}"
         rows = [("speed", with_error(self.speed, self.error))]
         if front:
-            title += ", selected" if front.selected else f", not selected: {front._objection}"
-            # Its linear speed, wake, invaded state and tail, as it prints them itself.
-            own = (row for row in repr(front).splitlines() if row.startswith("  "))
-            rows += [(row[:16].strip(), row[16:]) for row in own if row.split()[0] != "speed"]
+            title += f", {front._verdict}"
+            rows += front._rows()
             caveats += front.caveats
         waves = ("frequency", self.frequency), ("wavenumber", self.wavenumber)
         rows += [(name, f"{value:.10g}") for name, value in waves if value > 0]
         rows += [("evidence", _EVIDENCE[self.evidence]), ("edge", self.edge)]
         if self.leaves and not (front and front.wake == self.leaves):
-            rows.append(("leaves", _state(self.leaves)))
+            rows.append(("leaves", equalities(self.leaves)))
         rows.append(("behind", _BEHIND[self.behind]))
         rows += [("stage", stage._brief()) for stage in self.stages]
         rows += [("alternative", other._brief()) for other in self.alternatives]
-        table = [f"  {name:14}{text}" for name, text in rows]
-        return "\n".join([title, *table, *lines(distinct(caveats))])
-
-
-def _state(state: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.10g}" for name, value in state.items())
+        return report(title, rows, distinct(caveats))

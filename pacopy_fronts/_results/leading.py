@@ -1,5 +1,6 @@
 """An invasion in the form of its front, for programs that expect a Front."""
 
+from dataclasses import FrozenInstanceError
 from typing import Any
 
 from .._caveats import distinct
@@ -18,6 +19,10 @@ class LeadingFront(Front):
         if name not in _ADDED.split():
             raise AttributeError(f"'Front' object has no attribute {name!r}")
         return getattr(self.invasion, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # A frozen dataclass guards only its fields in a subclass.
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
     def __repr__(self) -> str:
         return self.invasion._text("front") if "invasion" in vars(self) else super().__repr__()

@@ -9,6 +9,8 @@ from .._model.model import Model
 from .._types import Array
 from . import drawing
 
+_DIGITS = 12  # the most that are printed, a little short of round-off
+
 
 @dataclass(frozen=True, repr=False)
 class LinearSpeed:
@@ -35,8 +37,8 @@ class LinearSpeed:
         return drawing.draw(self, ax)
 
     def __repr__(self) -> str:
-        digits = floor(log10(abs(self.speed) / self.error)) if self.speed and self.error else 12
-        speed = f"{self.speed:.{min(max(digits, 1), 12)}g}"
+        known = floor(log10(abs(self.speed) / self.error)) if self.speed and self.error else _DIGITS
+        speed = f"{self.speed:.{min(max(known, 1), _DIGITS)}g}"
         frequency = f", frequency={self.frequency:.10g}" if self.frequency else ""
         return (
             f"LinearSpeed({self.kind}: speed={speed}, error={self.error:.0e}, "

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .._digits import table
+from .._digits import equalities, table
 from .._model.model import Model
 from .._types import Array
 from . import drawing
 from .branch import Branch
 from .transition import Transition
 
-_KINDS = ("pulled", "pushed", "bistable", "failed", "pending")
+KINDS = ("pulled", "pushed", "bistable", "failed", "pending")
+_MOST_CHARACTERS = 1 << 26  # of four bytes each, so a quarter of a gigabyte
 
 
 def _frozen(values: Any, dtype: type) -> Array:
@@ -27,7 +28,10 @@ def _frozen(values: Any, dtype: type) -> Array:
 def _words(values: Any) -> Array:
     """Text, as objects where entries that are all as wide as the longest would fill the memory."""
     array = np.asarray(values)
-    if array.dtype == object and array.size * max(map(len, array.flat), default=0) > 1 << 26:
+    if (
+        array.dtype == object
+        and array.size * max(map(len, array.flat), default=0) > _MOST_CHARACTERS
+    ):
         return _frozen(array, object)
     return _frozen(array, str)
 
@@ -78,7 +82,7 @@ class Map:
         width = max(map(len, self.axes), default=0)
         lines += [f"  {name:{width}}  {_span(values)}" for name, values in self.axes.items()]
         counts, rows = Counter(self.kind.ravel().tolist()), []
-        for kind in filter(counts.__contains__, _KINDS):
+        for kind in filter(counts.__contains__, KINDS):
             speed, error = self.speed[self.kind == kind], self.error[self.kind == kind]
             figures = [_span(speed), f"{error.max():.0e}"] if np.isfinite(speed).all() else ["", ""]
             rows.append([kind, str(counts[kind]), *figures])
@@ -92,7 +96,7 @@ class Map:
         if counts["failed"]:
             first = tuple(np.argwhere(self.kind == "failed")[0])
             pairs = zip(self.axes.items(), first, strict=True)
-            where = ", ".join(f"{name} = {values[k]:.6g}" for (name, values), k in pairs)
+            where = equalities({name: values[k] for (name, values), k in pairs}, 6)
             lines.append(f"first failure, at {where}: {self.reason[first]}")
         return "\n".join(lines)
 

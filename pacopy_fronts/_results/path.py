@@ -5,10 +5,11 @@ from typing import Any
 
 from .._types import Array
 from . import drawing
+from .read_only import ReadOnly
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Path:
+class Path(ReadOnly):
     """The solutions `u[k]` at `lmbda[k]`. `zeros` lists the k at which the monitor vanishes."""
 
     lmbda: Array

@@ -7,10 +7,11 @@ from typing import Any
 from .._model.model import Model
 from .._types import Array
 from . import drawing
+from .read_only import ReadOnly
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class Simulation(ReadOnly):
     """A solution in space and time, and the speed at which it spreads in the long run.
 
     `u[k, i]` is field i at time `t[k]`, on the points `x[k]` of a window that follows the front.
@@ -30,10 +31,6 @@ class Simulation:
     position: Array
     x: Array
     u: Array
-
-    def __post_init__(self) -> None:
-        for array in (self.t, self.position, self.x, self.u):
-            array.flags.writeable = False
 
     def __repr__(self) -> str:
         if math.isfinite(self.speed) and 0 < self.error < math.inf:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._arrays import TINY
 from .._errors import FrontError
 from .._model.model import Model
 from .._results.branch import Branch
@@ -19,6 +20,10 @@ from .transition_curve import transition_curve
 _TOL = 1e-6
 # More would crowd a picture, and keep it waiting.
 _MOST_CURVES = _MOST_TRANSITIONS = 8
+_SLACK = 0.01  # of a cell: a bracket is widened, so that a transition on its end lies inside
+_LANDINGS = 60  # a curve lands on at most about this many lines of the grid, and looks smooth
+# A curve that cuts a step is within half a cell of its middle. The rest allows for its chords.
+_NEAR = 0.75
 
 
 def section(result: Map) -> Section:
@@ -36,7 +41,7 @@ def section(result: Map) -> Section:
 
 def _transition(model: Model, name: str, values: Array, k: int) -> Transition:
     """The transition between values[k] and values[k + 1], or right on one of them."""
-    slack = 0.01 * np.diff(values[max(k - 1, 0) : k + 3]).min()
+    slack = _SLACK * np.diff(values[max(k - 1, 0) : k + 3]).min()
     bounds = max(values[k] - slack, values[0]), min(values[k + 1] + slack, values[-1])
     return find_transition(model, name, bounds, tol=_TOL)
 
@@ -60,7 +65,7 @@ def _curves(
         with suppress(FrontError):
             fixed = model.with_parameters(**{names[other]: axes[other][start[1 + other]]})
             transition = _transition(fixed, names[own], axes[own], start[1 + own])
-            bounds, at = (line[0], line[-1]), line[:: 1 + len(line) // 60].tolist()
+            bounds, at = (line[0], line[-1]), line[:: 1 + len(line) // _LANDINGS].tolist()
             curve = transition_curve(transition, names[other], bounds, at=at, tol=_TOL)
             curves.append(curve)
             path = np.array([_index(curve[n], a) for n, a in zip(names, axes, strict=True)]).T
@@ -78,9 +83,9 @@ def _passes(path: Array, crossing: Crossing) -> bool:
     """Whether a polygon, in index coordinates, comes within about a cell of a crossing."""
     middle = np.array(crossing[1:]) + np.eye(2)[crossing[0]] / 2
     steps = np.diff(path, axis=0, append=path[-1:])
-    along = ((middle - path) * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-300)
+    along = ((middle - path) * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), TINY)
     nearest = path + np.clip(along, 0, 1)[:, None] * steps
-    return bool(np.linalg.norm(nearest - middle, axis=1).min() <= 0.75)
+    return bool(np.linalg.norm(nearest - middle, axis=1).min() <= _NEAR)
 
 
 def _slice(result: Map) -> tuple[Map, dict[str, float]]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from io import BytesIO
 from pathlib import Path as FilePath
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from .._arguments import one_of
 from .._errors import ModelError
 from .._plots import branches, curves, envelopes, fronts, invasions, maps, simulations, spectra
-from .._plots.style import Axes, finish
+from .._plots.style import Axes, Painter, finish
 from .._results.branch import Branch, Diagram
 from .._results.front import Front
 from .._results.invasion import Invasion
@@ -23,34 +24,39 @@ from .._results.transition import Transition
 from .linear_speed import envelope
 from .map_section import section
 
-Painter = Callable[[Any, Axes], None]
-
 _FIGURE: dict[str, Any] = {"figsize": (5.2, 3.7), "layout": "constrained"}
-_DPI = 200
+_DPI = 200  # sharp in print at the figure's own size
 
-# The first picture of each result is its default.
-_PICTURES: dict[type, dict[str, Painter]] = {
-    Invasion: {"profile": invasions.profile, "split": invasions.split, "tail": invasions.tail},
-    Front: {"profile": fronts.profile, "split": fronts.split, "tail": fronts.tail},
-    Branch: {"speed": branches.branch_speed, "tail": branches.branch_tail},
-    Diagram: {"speed": branches.diagram_speed, "tail": branches.diagram_tail},
-    Spectrum: {"spectrum": spectra.spectrum},
-    Simulation: {"solution": simulations.solution},
-    Map: {"speed": lambda result, ax: maps.speed(section(result), ax)},
-    LinearSpeed: {"envelope": lambda result, ax: envelopes.envelope(envelope(result), ax)},
-    Path: {"norm": branches.path},
-}
+
+def _pictures(result: object) -> dict[str, Painter]:
+    """The first is the default."""
+    match result:
+        case Front():
+            return fronts.VIEWS
+        case Invasion():
+            return {view: partial(invasions.titled, view) for view in fronts.VIEWS}
+        case Branch():
+            curve: dict[str, Painter] = {"curve": curves.curve} if result.transitions else {}
+            return curve | {"speed": branches.branch_speed, "tail": branches.branch_tail}
+        case Diagram():
+            return {"speed": branches.diagram_speed, "tail": branches.diagram_tail}
+        case Spectrum():
+            return {"spectrum": spectra.spectrum}
+        case Simulation():
+            return {"solution": simulations.solution}
+        case Map():
+            return {"speed": lambda result, ax: maps.speed(section(result), ax)}
+        case LinearSpeed():
+            return {"envelope": lambda result, ax: envelopes.envelope(envelope(result), ax)}
+        case Path():
+            return {"norm": branches.path}
+    raise ModelError(f"expected a result to plot, such as a Front, not {type(result).__name__}")
 
 
 def _painter(result: object, show: str | None) -> Callable[[Axes], None]:
-    if isinstance(result, Transition):
-        result = result.front
+    result = result.front if isinstance(result, Transition) else result
     result = invasion_of(result) or result
-    pictures = next((found for cls, found in _PICTURES.items() if isinstance(result, cls)), None)
-    if pictures is None:
-        raise ModelError(f"expected a result to plot, such as a Front, not {type(result).__name__}")
-    if isinstance(result, Branch) and result.transitions:
-        pictures = {"curve": curves.curve, **pictures}
+    pictures = _pictures(result)
     one_of(show, f"show for this {type(result).__name__}", (None, *pictures))
     if isinstance(result, Invasion):
         invasions.require_view(result, show)

@@ -13,7 +13,7 @@ from pytest import approx
 
 import pacopy_fronts as pf
 from pacopy_fronts._caveats import Caveat, warn
-from pacopy_fronts._files import as_json
+from pacopy_fronts._files.summary import as_json
 
 # A warning that got past the command would end it with status 1.
 pytestmark = pytest.mark.filterwarnings("error::pacopy_fronts.FrontWarning")

@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 
 import pacopy_fronts as pf
-from pacopy_fronts._files import as_json, require_writable
+from pacopy_fronts._files.exports import require_writable
+from pacopy_fronts._files.summary import as_json
 
 V1 = Path(__file__).parents[1] / "fixtures" / "v1"
 MESHES = [".vtu", ".vtk", ".xdmf", ".xmf", ".msh", ".med"]

@@ -20,7 +20,9 @@ from hypothesis import strategies as st
 from numpy.polynomial import Legendre
 
 import pacopy_fronts as pf
-from pacopy_fronts._files import archive, as_json, fronts, require_writable
+from pacopy_fronts._files import archive, fronts, native
+from pacopy_fronts._files.exports import require_writable
+from pacopy_fronts._files.summary import as_json
 from pacopy_fronts.models import Autocatalytic, ExtendedFisherKPP, KellerSegel, Nagumo
 
 V1 = Path(__file__).parents[1] / "fixtures" / "v1"
@@ -349,6 +351,22 @@ def test_absurd_sizes_are_refused(tmp_path, monkeypatch):
     np.savez_compressed(path, **data, padding=np.zeros(10**6))
     monkeypatch.setattr(archive, "_ALLOWANCE", 10**6)
     refused(path, "would unpack")
+
+
+def test_a_fault_of_ours_is_not_called_damage(monkeypatch):
+    monkeypatch.setattr(native, "rebuild_front", lambda model, record: {}["slip"])
+    with pytest.raises(KeyError, match="slip"):
+        pf.load(V1 / "front-pushed.npz")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_result_nor_its_copy_can_be_changed_in_place(name):
+    result = old(name)
+    for other in result, pickle.loads(pickle.dumps(result)), copy.deepcopy(result):
+        with pytest.raises(AttributeError):
+            other.model = None
+        held = [*vars(other).values(), *getattr(other, "essential", {}).values()]
+        assert not any(value.flags.writeable for value in held if isinstance(value, np.ndarray))
 
 
 def places(node):

@@ -477,7 +477,7 @@ def test_dask_runs_a_retry_instead_of_recalling_its_failure(cluster, monkeypatch
 
 
 def test_a_cluster_that_loses_all_its_workers_is_not_waited_for(cluster, monkeypatch):
-    monkeypatch.setattr(executors, "DESERTED_SECONDS", 0.2)
+    monkeypatch.setattr(executors, "NO_WORKER_SECONDS", 0.2)
     monkeypatch.setattr(executors, "_ASK_SECONDS", 0.0)
     cluster.scale(0)
     cluster.sync(cluster._correct_state)
