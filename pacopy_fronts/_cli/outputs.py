@@ -45,13 +45,15 @@ def check_outputs(job: Job) -> None:
 
 def write_outputs(job: Job, outcome: Outcome) -> None:
     """One file's failure costs neither the other files nor the printed result."""
-    if _is_empty(outcome.result):
+    result = outcome.result
+    main = result.selected if isinstance(result, pf.Diagram) else result
+    if isinstance(main, pf.Branch) and not main:
         return  # rather than replace an earlier run's files with nothing
     writers = [(path, pf.save if is_native(path) else pf.export) for path in job.out]
     if job.plot is not None:
         writers.append((job.plot, partial(_draw, show=job.show)))
     for path, write in writers:
-        failure = attempt(partial(write, path, outcome.result)).failure
+        failure = attempt(partial(write, path, result)).failure
         if failure is None:
             outcome.written.append(path)
         elif outcome.failure is None:
@@ -60,12 +62,6 @@ def write_outputs(job: Job, outcome: Outcome) -> None:
             complain(failure)
         if isinstance(failure, KeyboardInterrupt):
             return
-
-
-def _is_empty(result: Any) -> bool:
-    if isinstance(result, pf.Diagram):
-        return not result.selected
-    return isinstance(result, pf.Branch) and not result
 
 
 def _draw(path: str, result: Any, show: str | None) -> None:

@@ -1,7 +1,6 @@
 """A problem file: a model and its study. It is data, and names no code and no other file."""
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -23,11 +22,13 @@ _COMPARED = 100  # characters of a misspelt word: more than any key has, and qui
 
 
 def read_problem(path: str) -> tuple[Model, Job | None]:
-    with _naming(path):
+    try:
         data = read_toml(path)
         _check_keys(data, _TOP, "the top of the file")
         job = _job(path, _table(data, "study")) if "study" in data else None
         return _model(data, Path(path).stem), job
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
 
 
 def overridden(job: Job, words: Sequence[str]) -> Job:
@@ -41,14 +42,6 @@ def overridden(job: Job, words: Sequence[str]) -> Job:
     # The file's `at` belongs to its last range.
     at = job.at if spans[-1:] == job.spans[-1:] else None
     return replace(job, values=fixed, spans=spans, at=at)
-
-
-@contextmanager
-def _naming(path: str) -> Iterator[None]:
-    try:
-        yield
-    except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
 
 
 def _check_keys(table: dict[str, Any], known: Collection[str], where: str) -> None:

@@ -1,22 +1,24 @@
 """Each command's calls to the library."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import pacopy_fronts as pf
 
-from .._digits import round_values
+from .._digits import round_values, rounded, table
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._model.model import Model
-from .._results.branch import heading
+from .._results.branch import Branch, heading
 from .._results.leading import leading_front
+from .._results.map import Map
 from .caveats import listening
 from .job import Job
 from .outcome import Outcome
 from .outputs import is_native
-from .tables import points, rows
 
 Progress = Callable[[float], None] | None
 
@@ -24,6 +26,7 @@ Progress = Callable[[float], None] | None
 _STARTS = (0.5, 0.0, 1.0, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)
 # Over a wider ratio than this, even shares all miss the lower decades, so the last are geometric.
 _WIDE, _GEOMETRIC = 10, (0.5, 0.25, 0.75, 0.125)
+_MAP_ROWS = 60  # about a screenful; a larger map is better read from a file
 
 
 def _numerics(job: Job) -> dict[str, Any]:
@@ -42,6 +45,30 @@ def _range(job: Job) -> tuple[tuple[float, float], tuple[float, ...]]:
         if not low <= value <= high:
             raise ModelError(f"at {value:.12g} lies outside {span.name}={low:.12g}:{high:.12g}.")
     return (low, high), at or round_values(low, high)
+
+
+def _rows(branch: Branch, at: Collection[float]) -> list[str]:
+    """A table of the fronts at these values, and of those where the branch ends early."""
+    asked = set(at)
+    ends = {0, len(branch) - 1, *branch._gaps, *(gap - 1 for gap in branch._gaps)}
+    fronts = tuple(
+        front
+        for k, front in enumerate(branch)
+        if front.parameters[branch.parameter] in asked or (k in ends and not branch.complete)
+    )
+    return [replace(branch, _fronts=fronts, _gaps=())._table(None)] if fronts else []
+
+
+def _points(grid: Map) -> list[str]:
+    """A table of a map's points, if they are few."""
+    if grid.speed.size > _MAP_ROWS:
+        return []
+    columns = product(*grid.axes.values()), grid.speed.flat, grid.error.flat, grid.kind.flat
+    lines = [
+        [*(f"{value:.15g}" for value in place), rounded(speed, error), f"{error:.0e}", kind]
+        for place, speed, error, kind in zip(*columns, strict=True)
+    ]
+    return ["", table([*grid.axes, "speed", "error", "kind"], lines)]
 
 
 def _speed(job: Job, model: Model, progress: Progress) -> Outcome:
@@ -92,7 +119,7 @@ def _simulate(job: Job, model: Model, progress: Progress) -> Outcome:
 def _scan(job: Job, model: Model, progress: Progress) -> Outcome:
     bounds, at = _range(job)
     diagram = pf.scan(model, job.spans[0].name, bounds, at=at, progress=progress, **_numerics(job))
-    lines = [*diagram._summary(), *rows(diagram.selected, at)]
+    lines = [*diagram._summary(), *_rows(diagram.selected, at)]
     outcome = Outcome(diagram, text="\n".join(lines))
     if not diagram.selected.complete:
         reason = diagram.selected.stop_reason
@@ -105,7 +132,11 @@ def _curve(job: Job, model: Model, progress: Progress) -> Outcome:
     start, name = _first_transition(job, model, *bounds), job.spans[1].name
     curve = pf.transition_curve(start, name, bounds, at=at, progress=progress, **_numerics(job))
     ending = [] if curve.complete else [f"ends early: {curve.stop_reason}"]
-    lines = [heading("Transition curve", model, job.spans[0].name, name), *ending, *rows(curve, at)]
+    lines = [
+        heading("Transition curve", model, job.spans[0].name, name),
+        *ending,
+        *_rows(curve, at),
+    ]
     return Outcome(curve, text="\n".join(lines))
 
 
@@ -148,7 +179,7 @@ def _map(job: Job, model: Model, progress: Progress) -> Outcome:
         )
     if (grid.kind == "failed").all():
         return Outcome(grid, FrontError("no point of the map has a selected front"))
-    return Outcome(grid, text="\n".join([repr(grid), *points(grid)]))
+    return Outcome(grid, text="\n".join([repr(grid), *_points(grid)]))
 
 
 STUDIES = {

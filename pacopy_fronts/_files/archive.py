@@ -5,8 +5,9 @@ import json
 import math
 import os
 import zipfile
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.lib import format as npy
@@ -23,27 +24,33 @@ _GROWTH, _ALLOWANCE = 20, 1 << 26
 _EMPTY_EXTENT = 1 << 20
 
 Json = dict[str, Any]
+T = TypeVar("T")
+
+
+def plain(value: Any, leaf: Callable[[Any], Any]) -> Any:
+    """Data that strict JSON can hold. `leaf` gives the stand-in for an array, a nan or an inf."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, complex):
+        value = {"re": value.real, "im": value.imag}
+    if isinstance(value, Mapping):
+        return {key: plain(entry, leaf) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(entry, leaf) for entry in value]
+    special = isinstance(value, float) and not math.isfinite(value)
+    return leaf(value) if special or isinstance(value, np.ndarray) else value
 
 
 def write(path: Path, header: Json, version: int) -> None:
     """Each array in `header` becomes a member of the file, and is replaced by that one's name."""
     arrays: dict[str, Any] = {}
 
-    def plain(value: Any) -> Any:
+    def leaf(value: Any) -> Any:
         if isinstance(value, np.ndarray):
             arrays[name := f"a{len(arrays)}"] = value
             return name
-        if isinstance(value, np.generic):
-            value = value.item()
-        if isinstance(value, dict):
-            return {key: plain(entry) for key, entry in value.items()}
-        if isinstance(value, list | tuple):
-            return [plain(entry) for entry in value]
-        if isinstance(value, complex):
-            return plain({"re": value.real, "im": value.imag})
-        return repr(value) if isinstance(value, float) and not math.isfinite(value) else value
+        return repr(value)
 
-    text = json.dumps(plain(header), allow_nan=False, separators=(",", ":")).encode("ascii")
+    text = json.dumps(plain(header, leaf), allow_nan=False, separators=(",", ":")).encode("ascii")
     with zipfile.ZipFile(path, "w") as archive:
         for name, value in {"format": FORMAT, "version": version, "header": text, **arrays}.items():
             buffer = io.BytesIO()
@@ -127,9 +134,9 @@ class Record:
     def part(self, key: str | int) -> "Record":
         return Record(self.get(key, dict, list), self._arrays)
 
-    def parts(self, key: str) -> list["Record"]:
+    def each(self, key: str | int, read: Callable[["Record", int], T]) -> list[T]:
         entries = self.part(key)
-        return [entries.part(k) for k in range(len(entries.data))]
+        return [read(entries, k) for k in range(len(entries.data))]
 
     def text(self, key: str | int, among: tuple[str, ...] | None = None) -> str:
         value: str = self.get(key, str)
@@ -152,9 +159,9 @@ class Record:
         return self.real(key)
 
     def vector(self, key: str | int, size: int) -> Array:
-        if len((entries := self.part(key)).data) != size:
+        if len(entries := self.each(key, Record.finite)) != size:
             raise ValueError(f"{key!r} has the wrong length")
-        return np.array([entries.finite(k) for k in range(size)])
+        return np.array(entries)
 
     def index(self, key: str | int, stop: int) -> int:
         if not 0 <= (value := int(self.get(key, int))) < stop:
@@ -162,8 +169,7 @@ class Record:
         return value
 
     def indices(self, key: str, stop: int) -> tuple[int, ...]:
-        entries = self.part(key)
-        return tuple(entries.index(k, stop) for k in range(len(entries.data)))
+        return tuple(self.each(key, lambda entries, k: entries.index(k, stop)))
 
     def array(
         self, key: str | int, *shape: int | None, kinds: str = "f", finite: bool = False

@@ -37,7 +37,7 @@ from .._schemes.differences.scheme import Differences, FiniteDifferences
 from .._schemes.differences.solution import AnySolution, GridSolution
 from .._types import Array
 from .archive import Json, Record
-from .caveats import keep_caveats, rebuild_caveats
+from .results import keep_caveats, rebuild_caveats
 
 _FAMILIES = {"pulled": PULLED, "pushed": PUSHED}
 _MOST_POINTS = 32  # in an element: far more than any front has, and its tables grow as the square

@@ -9,7 +9,7 @@ from .._errors import FrontError, ModelError
 from .._model.model import Model, define
 from .._results.branch import Branch, Diagram
 from .._results.front import Front
-from .._results.invasion import Invasion
+from .._results.invasion import BEHIND, EVIDENCE, Invasion, Snapshot
 from .._results.leading import invasion_of, is_only_a_front, leading_front
 from .._results.linear_speed import LinearSpeed
 from .._results.map import Map
@@ -22,9 +22,17 @@ from .._version import __version__
 from . import archive
 from .archive import Json, Record
 from .fronts import describe_front, describe_transition, rebuild_front, rebuild_transition
-from .invasions import describe_invasion, rebuild_invasion
 from .paths import PathLike, as_path, atomic, require_target
-from .results import BRANCHES, TYPES, axes_of, model_of, take, type_of
+from .results import (
+    BRANCHES,
+    TYPES,
+    axes_of,
+    keep_caveats,
+    model_of,
+    rebuild_caveats,
+    take,
+    type_of,
+)
 
 SUFFIX = ".npz"
 _MOST_CHARACTERS = 1 << 30  # in an array of text, whose entries are all as wide as the longest
@@ -90,7 +98,17 @@ def _describe(result: Any, fronts: dict[Front, int]) -> Json:
     """`fronts` numbers the fronts, so that one that lies on two branches is stored once."""
     match result:
         case Invasion():
-            return describe_invasion(result, lambda front: fronts.setdefault(front, len(fronts)))
+            snapshot = result._snapshot
+            return {
+                "model": result.model._definition(),
+                **take(result, "speed error kind edge behind frequency wavenumber evidence leaves"),
+                "front": result.front and fronts.setdefault(result.front, len(fronts)),
+                "stages": [_describe(stage, fronts) for stage in result.stages],
+                "alternatives": [_describe(other, fronts) for other in result.alternatives],
+                "snapshot": snapshot
+                and {k: np.asarray(v, float) for k, v in vars(snapshot).items()},
+                **keep_caveats(result.caveats),
+            }
         case Front():
             if (invasion := invasion_of(result)) and not is_only_a_front(invasion):
                 return {"invasion": _describe(invasion, fronts)}
@@ -104,8 +122,7 @@ def _describe(result: Any, fronts: dict[Front, int]) -> Json:
             data: Json = {name: _describe(getattr(result, name), fronts) for name in BRANCHES}
             return data | {"transitions": [_describe(t, fronts) for t in result.transitions]}
         case Spectrum():
-            data = take(result, "speed kind eigenvalues gamma stable reason")
-            return data | {"essential": dict(result.essential)}
+            return take(result, "speed kind eigenvalues gamma stable reason essential")
         case Simulation():
             return take(result, "field speed error stop_reason t position x u")
         case Map():
@@ -124,13 +141,18 @@ def _coded(words: Array) -> Json:
 
 
 def _decoded(record: Record, shape: list[int]) -> Array:
-    listed, codes = record.part("texts"), record.array("codes", *shape, kinds="i")
-    texts = [listed.text(k) for k in range(len(listed.data))]
+    texts, codes = record.each("texts", Record.text), record.array("codes", *shape, kinds="i")
     if ((codes < 0) | (codes >= len(texts))).any():
         raise ValueError("'codes' is out of range")
     if max(map(len, texts), default=0) * max(codes.size, len(texts)) > _MOST_CHARACTERS:
         raise MemoryError
     return np.array(texts, str)[codes]
+
+
+def _points(record: Record, *shape: int | None) -> Array:
+    if not (x := record.array("x", *shape)).size:
+        raise ValueError("the array 'x' is empty")
+    return x
 
 
 def _model(record: Record) -> Model:
@@ -145,7 +167,7 @@ class _Contents:
         self._shared = _model(header) if header.has("model") else None
         self.fronts = [
             rebuild_front(_model(record) if record.has("model") else self.model, record)
-            for record in header.parts("fronts")
+            for record in header.each("fronts", Record.part)
         ]
 
     @property
@@ -157,11 +179,9 @@ class _Contents:
     def result(self, name: str, record: Record) -> Any:
         match name:
             case "Invasion":
-                front = self.front(record) if record.has("front") else None
-                others = (self.results(name, record, key) for key in ("stages", "alternatives"))
-                return rebuild_invasion(_model(record), record, front, *map(tuple, others))
+                return self.invasion(record)
             case "Front" if record.has("invasion"):
-                return leading_front(self.result("Invasion", record.part("invasion")))
+                return leading_front(self.invasion(record.part("invasion")))
             case "Front":
                 return self.front(record)
             case "Transition":
@@ -191,10 +211,38 @@ class _Contents:
         return LinearSpeed(speed, nu, frequency, error, kind, self._shared)
 
     def results(self, name: str, record: Record, key: str) -> list[Any]:
-        return [self.result(name, part) for part in record.parts(key)]
+        return [self.result(name, part) for part in record.each(key, Record.part)]
 
     def front(self, record: Record) -> Front:
         return self.fronts[record.index("front", len(self.fronts))]
+
+    def invasion(self, record: Record) -> Invasion:
+        model, front = _model(record), self.front(record) if record.has("front") else None
+        if front is not None and front.fields != model.fields:
+            raise ValueError("an invasion's front has other fields than its model")
+        leaves = snapshot = None
+        if record.has("leaves"):
+            leaves = {name: record.part("leaves").real(name) for name in record.get("leaves", dict)}
+        if record.has("snapshot"):
+            x = _points(part := record.part("snapshot"), None)
+            snapshot = Snapshot(x, part.array("u", len(model.fields), len(x)))
+        return Invasion(
+            model=model,
+            speed=record.real("speed"),
+            error=record.real("error"),
+            kind=record.text("kind"),
+            edge=record.text("edge"),
+            behind=record.text("behind", tuple(BEHIND)),
+            leaves=leaves,
+            frequency=record.real("frequency"),
+            wavenumber=record.real("wavenumber"),
+            evidence=record.text("evidence", tuple(EVIDENCE)),
+            front=front,
+            stages=tuple(self.results("Invasion", record, "stages")),
+            alternatives=tuple(self.results("Invasion", record, "alternatives")),
+            caveats=rebuild_caveats(record),
+            _snapshot=snapshot,
+        )
 
     def spectrum(self, record: Record) -> Spectrum:
         curves = record.part("essential")
@@ -211,8 +259,7 @@ class _Contents:
 
     def simulation(self, record: Record) -> Simulation:
         t, fields = record.array("t", None), self.model.fields
-        if not (x := record.array("x", len(t), None)).size:
-            raise ValueError("the array 'x' is empty")
+        x = _points(record, len(t), None)
         return Simulation(
             model=self.model,
             field=record.text("field", fields),
@@ -227,7 +274,10 @@ class _Contents:
 
     def map(self, record: Record) -> Map:
         names = tuple(self.model.parameters)
-        axes = {a.text("parameter", names): a.array("values", None) for a in record.parts("axes")}
+        axes = {
+            a.text("parameter", names): a.array("values", None)
+            for a in record.each("axes", Record.part)
+        }
         shape = [len(values) for values in axes.values()]
         speed, error = (record.array(key, *shape) for key in ("speed", "error"))
         keys = ("kind", "reason", "caveats") if record.has("caveats") else ("kind", "reason")

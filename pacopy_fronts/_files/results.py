@@ -1,5 +1,7 @@
 """The kinds of result that can be written, and the parts that they share."""
 
+from collections.abc import Collection
+from dataclasses import asdict
 from typing import Any
 
 from .._caveats import Caveat
@@ -15,6 +17,7 @@ from .._results.simulation import Simulation
 from .._results.spectrum import Spectrum
 from .._results.transition import Transition
 from .._types import Array
+from .archive import Json, Record
 
 TYPES = LinearSpeed, Invasion, Front, Transition, Branch, Diagram, Spectrum, Simulation, Map, Path
 BRANCHES = "selected", "pulled", "pushed"
@@ -50,6 +53,16 @@ def caveats_of(result: object) -> list[Caveat]:
             parts = *(getattr(result, name) for name in BRANCHES), *result.transitions
             return [caveat for part in parts for caveat in caveats_of(part)]
     return []
+
+
+def keep_caveats(caveats: Collection[Caveat]) -> Json:
+    """A saved file has the key only if there are any, because version 1 does not know it."""
+    return {"caveats": [asdict(caveat) for caveat in caveats]} if caveats else {}
+
+
+def rebuild_caveats(record: Record) -> tuple[Caveat, ...]:
+    parts = record.each("caveats", Record.part) if record.has("caveats") else []
+    return tuple(Caveat(part.text("code"), part.text("message")) for part in parts)
 
 
 def profile_of(result: Front | Invasion) -> tuple[Array, Array]:

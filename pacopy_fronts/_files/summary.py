@@ -3,8 +3,7 @@
 The model's own names, of parameters and fields, are only ever keys of objects of their own.
 """
 
-import math
-from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -19,8 +18,7 @@ from .._results.path import Path
 from .._results.simulation import Simulation
 from .._results.spectrum import Spectrum
 from .._results.transition import Transition
-from .archive import Json
-from .caveats import describe_caveats
+from .archive import Json, plain
 from .results import BRANCHES, axes_of, caveats_of, model_of, profile_of, take, type_of
 
 _FRONT = "parameters speed error kind selected linear_speed nu alpha beta wake ahead"
@@ -34,21 +32,13 @@ def as_json(result: Any, *, bulky: bool = True) -> Json:
     head: Json = {"type": type_of(result)}
     if model := model_of(result):
         head["model"] = model._definition()
-    return dict(_plain(head | _body(invasion_of(result) or result, bulky)))
+    return dict(plain(head | _body(invasion_of(result) or result, bulky), _listed))
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        if value.dtype.kind == "f":
-            return np.where(np.isfinite(value), value, np.array(None)).tolist()
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    if isinstance(value, complex):
-        return {"re": _plain(value.real), "im": _plain(value.imag)}
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def _listed(value: Any) -> Any:
+    if (array := np.asarray(value)).dtype.kind == "f":
+        return np.where(np.isfinite(array), array, np.array(None)).tolist()
+    return plain(array.tolist(), _listed)
 
 
 def _body(result: Any, bulky: bool) -> Json:
@@ -91,7 +81,7 @@ def _body(result: Any, bulky: bool) -> Json:
 
 
 def _caveats(result: object) -> Json:
-    return {"caveats": describe_caveats(distinct(caveats_of(result)))}
+    return {"caveats": [asdict(caveat) for caveat in distinct(caveats_of(result))]}
 
 
 def _profile(result: Front | Invasion) -> Json:

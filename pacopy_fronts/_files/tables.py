@@ -1,7 +1,7 @@
 """Results as CSV: one header row, and numbers that read back to the last bit."""
 
 import csv
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path as FilePath
 from typing import Any
 
@@ -20,7 +20,7 @@ from .results import BRANCHES, profile_of, take
 Table = tuple[list[str], Iterable[Sequence[Any]]]
 
 _FRONT = "speed error kind selected linear_speed nu nu_imag alpha beta"
-_TRANSITION = "value_error c2 direction"
+_TRANSITION = f"{_FRONT} value_error c2 direction"
 
 
 def write_csv(path: FilePath, result: Any) -> None:
@@ -37,20 +37,17 @@ def _table(result: Any) -> Table:
             x, u = profile_of(result)
             return ["x", *result.model.fields], np.column_stack([x, u.T]).tolist()
         case Transition():
-            names = _parameters(result.front.parameters, result.parameter)
-            return _points(names, f"{_FRONT} {_TRANSITION}", [_point(result)])
-        case Branch() if curve := result.transitions:
-            names = _parameters(result.model.parameters, result.parameter, curve[0].parameter)
-            return _points(names, f"{_FRONT} {_TRANSITION}", map(_point, curve))
+            names = [result.parameter, *result.front.parameters]
+            return _points(names, _TRANSITION, [_point(result)])
         case Branch():
-            names = _parameters(result.model.parameters, result.parameter)
-            return _points(names, _FRONT, map(_point, result))
+            curve = result.transitions
+            names = [result.parameter, *(t.parameter for t in curve[:1]), *result.model.parameters]
+            return _points(names, _TRANSITION if curve else _FRONT, map(_point, curve or result))
         case Diagram():
-            groups = {name: getattr(result, name) for name in BRANCHES}
-            groups["transition"] = result.transitions
+            groups = take(result, " ".join(BRANCHES)) | {"transition": result.transitions}
             points = [_point(p) | {"branch": name} for name in groups for p in groups[name]]
-            names = _parameters(result.model.parameters, result.parameter)
-            return _points(names, f"branch {_FRONT} {_TRANSITION}", points)
+            names = [result.parameter, *result.model.parameters]
+            return _points(names, f"branch {_TRANSITION}", points)
         case Spectrum():
             curves = [("eigenvalue", 0, result.eigenvalues)]
             for part, family in result.essential.items():
@@ -79,10 +76,6 @@ def _header(parameters: Iterable[str], own: list[str]) -> list[str]:
     return [*(f"parameter:{name}" if name in own else name for name in parameters), *own]
 
 
-def _parameters(all_of_them: Mapping[str, float], *first: str) -> list[str]:
-    return list(dict.fromkeys([*first, *all_of_them]))
-
-
 def _nu(nu: float | complex) -> dict[str, float]:
     return {"nu": float(nu.real), "nu_imag": float(nu.imag)}
 
@@ -95,6 +88,6 @@ def _point(point: Front | Transition) -> dict[str, Any]:
 
 
 def _points(parameters: list[str], columns: str, points: Iterable[dict[str, Any]]) -> Table:
-    own = columns.split()
+    own, parameters = columns.split(), list(dict.fromkeys(parameters))
     rows = ([*(p["parameters"][name] for name in parameters), *map(p.get, own)] for p in points)
     return _header(parameters, own), rows

@@ -102,7 +102,8 @@ def tail(front: Front, ax: Axes) -> None:
     k, sign, rate, intercept, slope = leading
     x = np.linspace(-_BEHIND, np.clip(front.x[-1] * rate / 2, *_AHEAD), _POINTS) / rate
     ax.plot(x, sign * front._deviation(x)[k] * np.exp(rate * x), label="front")
-    text = rf"$\alpha x + \beta$, $\alpha = {number(_alpha(front), 3)}$"
+    alpha = front.alpha if abs(front.alpha) > _ZERO_ALPHA * abs(front.beta * front.nu) else 0.0
+    text = rf"$\alpha x + \beta$, $\alpha = {number(alpha, 3)}$"
     ax.plot(x[x > 0], sign * (slope * x[x > 0] + intercept), "--", color="black", label=text)
     ax.axhline(0, color=GREY, linewidth=0.5)
     field = _departure(front, k)
@@ -110,10 +111,6 @@ def tail(front: Front, ax: Axes) -> None:
     ax.set(xlabel="$x$", ylabel=rf"${'-' if sign < 0 else ''}{field} \, e^{{-\nu x}}$")
     ax.set_xmargin(0)
     legend(ax)
-
-
-def _alpha(front: Front) -> float:
-    return front.alpha if abs(front.alpha) > _ZERO_ALPHA * abs(front.beta * front.nu) else 0.0
 
 
 def _decay(front: Front, ax: Axes) -> None:

@@ -60,12 +60,8 @@ def _line(section: Section, ax: Axes) -> None:
     for transition in corners.values():
         mark(ax, transition, transition.front.speed)
     if (failed := kinds == "failed").any():
-        ax.plot(
-            x[failed],
-            [_FAILED_HEIGHT] * failed.sum(),
-            transform=ax.get_xaxis_transform(),
-            **_FAILED,
-        )
+        heights = [_FAILED_HEIGHT] * failed.sum()
+        ax.plot(x[failed], heights, transform=ax.get_xaxis_transform(), **_FAILED)
     ax.update_datalim(np.column_stack([x, x]), updatey=False)
     ax.autoscale_view()
     style.hide_noise(ax, x, y, _noise(result))
@@ -111,13 +107,9 @@ def _plane(section: Section, ax: Axes) -> None:
     ax.set(xlim=axes[0][[0, -1]], ylim=axes[1][[0, -1]])
 
     # White with a dark outline shows on every colour.
-    halo = {
-        "label": "transition",
-        "color": "white",
-        "path_effects": [withStroke(linewidth=3, foreground="black")],
-    }
+    halo = {"color": "white", "path_effects": [withStroke(linewidth=3, foreground="black")]}
     for curve in section.curves:
-        ax.plot(curve[names[0]], curve[names[1]], linewidth=1.6, **halo)
+        ax.plot(curve[names[0]], curve[names[1]], linewidth=1.6, label="transition", **halo)
     _borders(
         ax, edges, section.unexplained, color=KINDS["pushed"], label="pulled and pushed cells meet"
     )

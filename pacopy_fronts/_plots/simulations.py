@@ -37,9 +37,8 @@ def _moving(result: Simulation, values: Array, ax: Axes, c: float) -> Any:
         ax.set_yscale("symlog", linthresh=early, linscale=0.5)
     left, right = x[:, 0].max(), x[:, -1].min()
     position = result.position - c * result.t
-    if not ((position < left) | (position > right)).any() and right - left > _COMMON * np.ptp(
-        x[-1]
-    ):
+    covered = not ((position < left) | (position > right)).any()
+    if covered and right - left > _COMMON * np.ptp(x[-1]):
         ax.set_xlim(left, right)  # the part that the window covers at all times
     shift = f"{'+' if c < 0 else '-'} {number(abs(c))} \\, t"
     ax.set_xlabel("$x - ct$" if c == result.speed else f"$x {shift}$")

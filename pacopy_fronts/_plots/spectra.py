@@ -32,11 +32,8 @@ def _window(result: Spectrum) -> tuple[float, float, float]:
     rows = [row for row in rows if (row.real < left).any()] or rows
     heights = [np.abs(row.imag[row.real > left]).max(initial=0.0) for row in rows]
     heights = [height for height in heights if height > _REAL * size] or [size]
-    return (
-        left,
-        right,
-        max(_OVER_CURVES * np.median(heights), _OVER_POINTS * np.abs(points.imag).max()),
-    )
+    top = max(_OVER_CURVES * np.median(heights), _OVER_POINTS * np.abs(points.imag).max())
+    return left, right, top
 
 
 def spectrum(result: Spectrum, ax: Axes) -> None:

@@ -15,12 +15,12 @@ from .._types import Array
 from . import drawing
 from .front import Front, report
 
-_EVIDENCE = {
+EVIDENCE = {
     "front": "a travelling front, checked for stability",
     "linear": "the modes of the invaded state, confirmed by a simulation",
     "simulation": "a simulation",
 }
-_BEHIND = {
+BEHIND = {
     "state": "a uniform state",
     "stages": "a slower front follows",
     "pulse": "the state ahead returns",
@@ -111,10 +111,10 @@ class Invasion:
             caveats += front.caveats
         waves = ("frequency", self.frequency), ("wavenumber", self.wavenumber)
         rows += [(name, f"{value:.10g}") for name, value in waves if value > 0]
-        rows += [("evidence", _EVIDENCE[self.evidence]), ("edge", self.edge)]
+        rows += [("evidence", EVIDENCE[self.evidence]), ("edge", self.edge)]
         if self.leaves and not (front and front.wake == self.leaves):
             rows.append(("leaves", equalities(self.leaves)))
-        rows.append(("behind", _BEHIND[self.behind]))
+        rows.append(("behind", BEHIND[self.behind]))
         rows += [("stage", stage._brief()) for stage in self.stages]
         rows += [("alternative", other._brief()) for other in self.alternatives]
         return report(title, rows, distinct(caveats))

@@ -28,12 +28,8 @@ def _frozen(values: Any, dtype: type) -> Array:
 def _words(values: Any) -> Array:
     """Text, as objects where entries that are all as wide as the longest would fill the memory."""
     array = np.asarray(values)
-    if (
-        array.dtype == object
-        and array.size * max(map(len, array.flat), default=0) > _MOST_CHARACTERS
-    ):
-        return _frozen(array, object)
-    return _frozen(array, str)
+    widest = max(map(len, array.flat), default=0) if array.dtype == object else 0
+    return _frozen(array, object if array.size * widest > _MOST_CHARACTERS else str)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,10 +1,12 @@
 """What is drawn is checked against exact fronts, speeds, spectra and transition curves."""
 
+import re
 import subprocess
 import sys
 from dataclasses import replace
 from functools import cache
 from math import sqrt
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -393,6 +395,15 @@ def test_save_plot_names_a_bad_path(tmp_path, name, message):
     with pytest.raises(pf.ModelError, match=message):
         save_plot(front(1.0), tmp_path / name)
     assert [path.name for path in tmp_path.iterdir()] == ["d.png"]
+
+
+def test_plots_and_exports_reach_no_solver_nor_a_front_s_solution():
+    root = Path(pf.__file__).parent
+    exports = (root / "_files" / f"{name}.py" for name in ("summary", "tables", "meshes"))
+    for path in [*(root / "_plots").glob("*.py"), *exports]:
+        assert not re.search(
+            r"\._(solution|system|dispersion|stability|bvp)\b", path.read_text("utf-8")
+        )
 
 
 def test_matplotlib_is_imported_on_demand(tmp_path):
