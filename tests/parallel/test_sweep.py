@@ -573,6 +573,12 @@ def test_a_task_that_dies_beside_a_killer_is_not_blamed():
     assert result.kind.tolist() == ["pushed", "failed", "pushed"]
 
 
+def test_a_fault_of_ours_is_not_blamed_on_the_executor(monkeypatch):
+    monkeypatch.setattr(executors.Workers, "submit", lambda workers, task: {}["slip"])
+    with pytest.raises(KeyError, match="slip"):
+        pf.sweep(Nagumo(), {"mu": [1]}, Failing(None, 2))
+
+
 def test_workers_that_always_die_end_a_large_map_early():
     with pytest.raises(pf.FrontError, match="in a row") as caught:
         pf.sweep(Nagumo(), {"mu": np.linspace(1, 2, 5000)}, Failing(KilledWorker(), 0))
