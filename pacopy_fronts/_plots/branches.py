@@ -19,6 +19,7 @@ _PARTS = 16  # of each step of the branch, so that the parabola can end between 
 # The extrapolated onset of bistability may overshoot a little if it lies on the next front.
 _LATEST_ONSET = 1.05
 _DIGITS = 5  # of a transition in the legend; more would not be read off a picture
+_REACH = 2  # unselected coefficients are shown up to this multiple of the selected ones
 
 
 def _runs(
@@ -166,7 +167,7 @@ def _coefficients(ax: Axes, branch: Branch, selected: Sequence[bool]) -> None:
         for run, _, chosen in sorted(runs, key=lambda run: not run[2]):
             _line(ax, x[run], y[run], colour, chosen, text)
     ax.axhline(0, color=GREY, linewidth=0.5)
-    if reach := 2 * (sizes / units).max():
+    if reach := _REACH * (sizes / units).max():
         low, high = ax.get_ylim()
         if low < -reach or high > reach:
             ax.set_ylim(max(low, -reach), min(high, reach))

@@ -20,6 +20,7 @@ _BEHIND, _AHEAD = 3, (10, 30)
 _ZERO_ALPHA = 1e-9  # relative to beta nu: a smaller alpha is the solver's error
 # A field is round-off below this share of its height, which a tail reaches in these many lengths.
 _FLOOR, _FLOOR_LENGTHS = 1e-12, 27
+_LIFT = 3  # the line that shows the rate of decay runs clear of the fields
 
 
 def _extent(x: Array, behind: Array, ahead: Array, heights: Array) -> tuple[float, float]:
@@ -124,7 +125,7 @@ def _decay(front: Front, ax: Axes) -> None:
         ax.plot(x, np.where(size > _FLOOR * height, size / unit, np.nan), label=text)
     x = x[rate * x < _FLOOR_LENGTHS]
     text = rf"$\propto e^{{\mathrm{{Re}}\,\nu x}}$, $\mathrm{{Re}}\,\nu = {number(-rate, 3)}$"
-    ax.plot(x, 3 * (heights / units).max() * np.exp(-rate * x), "--", color="black", label=text)
+    ax.plot(x, _LIFT * (heights / units).max() * np.exp(-rate * x), "--", color="black", label=text)
     ax.set(xlabel="$x$", ylabel="distance from the invaded state", yscale="log")
     ax.set_xmargin(0)
     legend(ax)

@@ -18,6 +18,7 @@ _RATIO = 5  # over a smaller ratio, a logarithmic axis looks much like a plain o
 # A region's name is tried at this many places along each axis. In shares of the axes, those this
 # near the frame count as outside, and a region with less room than this would be hidden by it.
 _PLACES, _FRAME, _ROOM = 31, 0.01, 0.04
+_CROSSES, _CROSS_SIZES = 120, (2, 6)  # in points: a row of crosses fits, and each stays legible
 
 
 def _geometric(values: Array) -> bool:
@@ -117,7 +118,7 @@ def _plane(section: Section, ax: Axes) -> None:
         steps = crossings(result.kind, kind, "bistable")
         _borders(ax, edges, steps, color="black", label="edge of the bistable cells")
     if len(failed := np.argwhere(result.kind == "failed")):
-        size = float(np.clip(120 / max(result.kind.shape), 2, 6))
+        size = float(np.clip(_CROSSES / max(result.kind.shape), *_CROSS_SIZES))
         x, y = (_inset(a, scale == "log") for a, scale in zip(axes, scales, strict=True))
         ax.plot(x[failed[:, 0]], y[failed[:, 1]], ms=size, **_FAILED)
     for kind in KINDS:

@@ -146,8 +146,8 @@ def legend(ax: Axes, **options: Any) -> None:
 def legend_below(ax: Axes) -> None:
     """Under the axis label, for a picture that leaves no room inside."""
     box, figure = ax.get_position(), ax.figure
-    columns, drop = (2 if box.width * figure.bbox.width > _TWO_COLUMNS * figure.dpi else 1), 4.0
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": drop}
+    columns = 2 if box.width * figure.bbox.width > _TWO_COLUMNS * figure.dpi else 1
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.0}
     legend(ax, ncols=columns, columnspacing=1.0, borderpad=0, **place)
     if (key := ax.get_legend()) and figure.get_layout_engine() is None:
         # Nothing else will make room, so the axes give it up, as they do for a colour bar.
