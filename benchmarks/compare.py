@@ -21,7 +21,7 @@ from peers import auto, scipy_bvp  # noqa: E402
 from peers.jobs import KELLER_SEGEL, LOTKA_VOLTERRA, POINTS, TOL, Clock, Curve, Job  # noqa: E402
 
 import pacopy_fronts as pf  # noqa: E402
-from pacopy_fronts._dispersion.unmix import working_system  # noqa: E402
+from pacopy_fronts._dispersion.change_of_variables import working_system  # noqa: E402
 
 US, AUTO, SCIPY = "pacopy-fronts", "AUTO-07p", "solve_bvp"
 RATIO = 1.0

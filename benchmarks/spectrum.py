@@ -11,7 +11,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pacopy_fronts as pf  # noqa: E402
 from pacopy_fronts import models  # noqa: E402
-from pacopy_fronts._stability.verdict import instability  # noqa: E402
+from pacopy_fronts._stability.instability import instability  # noqa: E402
 
 LIMIT = 1.0
 

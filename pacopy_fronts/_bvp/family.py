@@ -22,3 +22,7 @@ PUSHED = Family(double_root=False, pure_tail=True)
 
 def transition_in(parameter: int) -> Family:
     return Family(double_root=True, pure_tail=True, released=parameter)
+
+
+AT_TRANSITION = 1e-9
+"""Fronts whose margin is within this of zero are at the transition, and count as selected."""

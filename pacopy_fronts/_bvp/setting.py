@@ -12,6 +12,9 @@ from .phase_condition import PhaseCondition
 
 Block = tuple[int, ...]
 
+# `Layout.speed` is this many times less than the rate of the kinetics times `Layout.length`.
+SPEED_DIVISOR = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Setting:
@@ -79,6 +82,8 @@ def natural_speed(setting: Setting) -> float:
         force = np.maximum(*(np.abs(s.coefficients[order]) @ amplitudes for s in symbols))
         if (active := force * inertia > 0).any():
             return (
-                float((force[active] / inertia[active]).min()) * setting.length ** (1 - order) / 8
+                float((force[active] / inertia[active]).min())
+                * setting.length ** (1 - order)
+                / SPEED_DIVISOR
             )
     return abs(setting.c) or 1.0

@@ -16,7 +16,8 @@ from .._errors import FrontError
 from .._model.model import Model
 from .._schemes.collocation.solution import Solution
 from .._stability.marginal import margin, outrun
-from .._start.start import leaves_given_wake, switch
+from .._start.start import leaves_given_wake
+from .._start.switch import switch
 from .._types import Array
 from .follow import follow
 from .plan import Plan

@@ -19,8 +19,8 @@ from .._errors import FrontError
 from .._results.front import Front
 from .._results.invasion import Invasion
 from .._schemes.collocation.solution import Solution
-from .._selection.audit import may_be_displaced, rejection
 from .._selection.caveats import of_front, unstable_wake
+from .._selection.displacement import may_be_displaced, rejection
 from .._selection.invasion import Inquiry
 from .grid_lines import NUMERICAL, fronts_along, signs
 from .task import Outcome, Task

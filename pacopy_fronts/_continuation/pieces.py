@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import TINY
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
-from .._selection.candidates import wake_of
+from .._selection.candidates import left_behind
 from .plan import Plan
 
 # A jump between two fronts is located to the first share of the range, and the edge of a stretch
@@ -33,7 +33,7 @@ class Piece:
 
 def _distance(a: Solution, b: Solution) -> float:
     """How unlike two fronts are, in their speeds, their wakes and the heights of their fields."""
-    first, second = (np.array([wake.state, wake.peak]) for wake in map(wake_of, (a, b)))
+    first, second = (np.array([wake.state, wake.peak]) for wake in map(left_behind, (a, b)))
     sizes = np.maximum(np.abs(first), np.abs(second)).max(axis=0).clip(TINY)
     speeds = abs(a.state.c - b.state.c) / (abs(a.state.c) + a.state.layout.speed)
     return float(speeds + np.abs((first - second) / sizes).max())

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from .._bvp.family import PULLED, PUSHED, transition_in
+from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, transition_in
 from .._bvp.parameter_scale import parameter_scale
 from .._bvp.tolerance import CRUDEST
 from .._errors import FrontError
@@ -14,8 +14,8 @@ from .._results.transition import Transition
 from .._schemes.collocation.adaptation import resolve
 from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import as_family
-from .._selection.audit import displaced, may_be_displaced, rejection
-from .._stability.marginal import AT_TRANSITION, margin, obeys_sturm, objection, outrun
+from .._selection.displacement import displaced, may_be_displaced, rejection
+from .._stability.marginal import margin, obeys_sturm, objection, outrun
 from .follow import explained, follow
 from .pieces import Piece, is_same, locate_jump
 from .plan import Plan, with_round_values

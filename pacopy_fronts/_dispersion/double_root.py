@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import EPS
 from .._types import Array
-from .polynomial import evaluate, rough_roots
+from .matrix_polynomial import evaluate, rough_roots
 from .symbol import Symbol
 
 # Beside a triple root Newton's method is only linear, and takes dozens of steps. A few that grow

@@ -9,7 +9,7 @@ from .._arrays import EPS
 from .._errors import ModelError
 from .._types import Array
 from .factors import factorise
-from .polynomial import evaluate, finite_roots
+from .matrix_polynomial import evaluate, finite_roots
 from .symbol import Scalar, Symbol, quadratic_roots
 
 # Wavenumbers 21% apart. A narrow band of growth still shows as a local maximum, which is refined.

@@ -7,7 +7,7 @@ from scipy.linalg import lapack
 
 from .._errors import Degenerate, FrontError, ModelError
 from .._types import Array
-from .polynomial import companion_pencil
+from .matrix_polynomial import companion_pencil
 from .symbol import Symbol
 
 # The degree of an entry that is zero: so low that no assignment of orders picks it.

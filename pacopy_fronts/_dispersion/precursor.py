@@ -8,10 +8,10 @@ import numpy as np
 from .._model.functions import Values
 from .._model.subsystem import Fields, closure, subsystem
 from .._model.system import System
+from .change_of_variables import working_system
 from .resonance import growing_blocks, with_resonances
 from .spreading import Spreading, spreading
 from .symbol import Symbol
-from .unmix import working_system
 
 
 class Precursor(NamedTuple):

@@ -9,8 +9,8 @@ from .._arrays import EPS
 from .._errors import FrontError
 from .double_root import Branch, Root, defective_nodes, double_roots, marginal_root
 from .growth import Peak, peaks, round_off
+from .matrix_polynomial import evaluate
 from .pinching import sides
-from .polynomial import evaluate
 from .symbol import Symbol
 
 _DEGENERATE = (

@@ -5,7 +5,7 @@ from math import inf, nan, sqrt
 
 from .._arrays import EPS
 from .._errors import ModelError
-from .crossing import relevant_crossings
+from .anomalous import relevant_crossings
 from .double_root import Branch, Root, marginal_root
 from .factors import Factor, factorise
 from .growth import Peak, peaks, require_well_posed_block

@@ -10,8 +10,7 @@ import numpy as np
 
 from .._errors import ModelError
 from .._types import Array
-from .pattern import Pattern, balance, pattern
-from .polynomial import (
+from .matrix_polynomial import (
     CANCELLED,
     eigenvalues,
     evaluate,
@@ -20,6 +19,7 @@ from .polynomial import (
     rank_form,
     regular_inverse,
 )
+from .sparsity import Pattern, balance, pattern
 
 # Any nu in general position, of the size of the standard form's scales.
 _GENERIC_NU = 0.618 + 0.786j

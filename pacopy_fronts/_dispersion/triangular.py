@@ -12,8 +12,8 @@ import scipy.linalg
 
 from .._arrays import EPS
 from .._types import Array
-from .pattern import balance, pattern_of
-from .polynomial import regular_inverse
+from .matrix_polynomial import regular_inverse
+from .sparsity import balance, pattern_of
 
 TOLERANCE = 256 * EPS
 """Coupling below this, relative to its matrix after balancing, is taken for round-off."""

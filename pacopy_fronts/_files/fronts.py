@@ -20,9 +20,9 @@ from .._bvp.phase_condition import PhaseCondition
 from .._bvp.setting import Setting
 from .._bvp.state import S, State
 from .._bvp.tolerance import Tolerance
+from .._dispersion.change_of_variables import working_system
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
-from .._dispersion.unmix import working_system
 from .._model.basis import change_basis, simple_fraction
 from .._model.model import Model
 from .._model.subsystem import subsystem

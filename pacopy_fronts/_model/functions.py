@@ -11,7 +11,7 @@ from .._language.pde import PDE
 from .._types import Array
 from .calculus import Absolute, Expansion, Sign, derivative, prepare, without_overflow
 from .codegen import generate
-from .features import arguments, resolving
+from .sampling import arguments, resolving
 
 Values = Sequence[Any]
 """Parameter values, in the order of `System.parameters`."""

@@ -15,7 +15,7 @@ from .._language.definition import Definition, read_definition
 from .._language.names import Names, suggest
 from .._language.pde import PDE
 from .defaults import aliases, read_defaults
-from .slips import require_members_spelt, slips
+from .misspellings import require_members_spelt, slips
 from .system import System, compile_system
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from .._dispersion.pattern import pattern_of
+from .._dispersion.sparsity import pattern_of
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array

@@ -6,13 +6,13 @@ from itertools import islice, product
 
 import numpy as np
 
-from .._dispersion.pattern import pattern_of
+from .._dispersion.sparsity import pattern_of
 from .._errors import ModelError
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
 from .kinetics import GROWING, SEED, Kinetics, Orbit, generator
-from .signs import densities
+from .positivity import densities
 
 # How far a typed wake may be from an equilibrium, as a share of the front's height.
 _NEAR = 0.3

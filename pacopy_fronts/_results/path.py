@@ -5,11 +5,10 @@ from typing import Any
 
 from .._types import Array
 from . import drawing
-from .read_only import ReadOnly
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Path(ReadOnly):
+class Path:
     """The solutions `u[k]` at `lmbda[k]`. `zeros` lists the k at which the monitor vanishes."""
 
     lmbda: Array

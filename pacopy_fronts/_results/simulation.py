@@ -7,11 +7,10 @@ from typing import Any
 from .._model.model import Model
 from .._types import Array
 from . import drawing
-from .read_only import ReadOnly
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation(ReadOnly):
+class Simulation:
     """A solution in space and time, and the speed at which it spreads in the long run.
 
     `u[k, i]` is field i at time `t[k]`, on the points `x[k]` of a window that follows the front.
@@ -31,6 +30,10 @@ class Simulation(ReadOnly):
     position: Array
     x: Array
     u: Array
+
+    def __post_init__(self) -> None:
+        for array in (self.t, self.position, self.x, self.u):
+            array.flags.writeable = False
 
     def __repr__(self) -> str:
         if math.isfinite(self.speed) and 0 < self.error < math.inf:

@@ -7,7 +7,6 @@ from typing import Any
 from .._model.model import Model
 from .._types import Array
 from . import drawing
-from .read_only import ReadOnly
 
 _SHOWN = 6  # eigenvalues, which fill a printed line
 # Zero as the crudest front gives it, relative to the growth rates of the rest states.
@@ -15,7 +14,7 @@ _ZERO = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spectrum(ReadOnly):
+class Spectrum:
     """The spectrum of the linearisation about a front, in the frame that moves with it.
 
     `essential` holds complex arrays of shape (curves, points): "wake" and "ahead" are the
@@ -38,6 +37,10 @@ class Spectrum(ReadOnly):
     stable: bool
     reason: str
     essential: Mapping[str, Array]
+
+    def __post_init__(self) -> None:
+        for array in (self.eigenvalues, *self.essential.values()):
+            array.flags.writeable = False
 
     def __repr__(self) -> str:
         values = [f"{z:.8g}" if z.imag else f"{z.real:.8g}" for z in self.eigenvalues[:_SHOWN]]

@@ -29,7 +29,7 @@ _ATTEMPTS = 2
 _GONE = 1e-7
 
 
-def wake_of(solution: Solution, kept: Array | bool = True) -> Wake:
+def left_behind(solution: Solution, kept: Array | bool = True) -> Wake:
     """A front's wake and peaks, from which to start one like it in the fields that are `kept`."""
     system, found = solution.state.system, solution.asymptotics
     beside = None if found.approach is None else system.to_typed(found.approach)
@@ -133,7 +133,7 @@ class Candidates:
         if not (gone := np.abs(profile.peaks) < _GONE * np.abs(guess.peak)).any():
             return None
         with suppress(FrontError):
-            start = self.start(wake_of(solution, ~gone))
+            start = self.start(left_behind(solution, ~gone))
             if start.system.size < solution.state.system.size:
                 return start.stable(solution.tol, profile, thorough=False)
         return None

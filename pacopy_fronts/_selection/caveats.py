@@ -5,8 +5,8 @@ import numpy as np
 from .._arrays import subdivided
 from .._bvp.tolerance import Tolerance
 from .._caveats import COEXISTING, INACCURATE, NEGATIVE, UNSTABLE_WAKE, Caveat
-from .._rest_states.scalar import has_phase_plane
-from .._rest_states.signs import densities
+from .._rest_states.phase_line import has_phase_plane
+from .._rest_states.positivity import densities
 from .._schemes.collocation.solution import Solution
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability

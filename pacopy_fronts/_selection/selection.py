@@ -9,7 +9,7 @@ from .._dispersion.precursor import precursor
 from .._dispersion.spreading import Spreading
 from .._dispersion.symbol import Symbol
 from .._errors import Degenerate, FrontError, ModelError
-from .._rest_states.scalar import has_phase_plane, scalar_wakes
+from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
 from .._results.simulation import Simulation
 from .._simulation.pilot import BlowUp, Extinction, Pilot

@@ -10,8 +10,8 @@ from .._dispersion.symbol import Symbol
 from .._errors import FrontError
 from .._model.subsystem import closure, subsystem
 from .._rest_states.equilibria import nearest_equilibria
-from .._rest_states.scalar import has_phase_plane, scalar_wakes
-from .._rest_states.signs import densities
+from .._rest_states.phase_line import has_phase_plane, scalar_wakes
+from .._rest_states.positivity import densities
 from .._rest_states.wake import Wake, natural_wake
 from .._types import Array
 from .candidates import Candidates

@@ -9,7 +9,7 @@ from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError
 from .._model.model import Model
-from .._rest_states.scalar import has_phase_plane, scalar_wakes
+from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.sizes import self_sustaining
 from .._rest_states.wake import NoWakeError, Wake, find_wake
 from .._types import Array

@@ -13,7 +13,7 @@ from .._types import Array
 from .scales import Edge, Scales
 
 Initial = Callable[[Array], Any] | Mapping[str, Callable[[Array], Any]]
-Profile = Callable[[Array], Array]
+Data = Callable[[Array], Array]
 """The deviation of all fields from the invaded state, as a function of x."""
 
 REACH = 600
@@ -56,7 +56,7 @@ def field_index(model: Model, name: object) -> int:
     return model.fields.index(found)
 
 
-def from_user(model: Model, initial: Initial, ahead: Array) -> Profile:
+def from_user(model: Model, initial: Initial, ahead: Array) -> Data:
     if isinstance(initial, Mapping) and all(map(callable, initial.values())):
         parts = {field_index(model, name): function for name, function in initial.items()}
 
@@ -105,7 +105,7 @@ def require_disturbance(size: Array) -> None:
         )
 
 
-def survey(profile: Profile, scales: Scales) -> tuple[float, Array]:
+def locate(profile: Data, scales: Scales) -> tuple[float, Array]:
     """Where the data last fall to a tenth of their height, and the height of each field."""
     x = np.arange(-_SURVEY_POINTS, _SURVEY_POINTS + 1) * scales.detail / _PER_WIDTH
     size = abs(profile(x))
@@ -123,9 +123,7 @@ def _ahead_of(origin: float, scales: Scales) -> Array:
     return origin + scales.length * np.linspace(0, REACH, _PER_WIDTH * REACH + 1)
 
 
-def with_tails(
-    profile: Profile, ahead: Array, edge: Edge, origin: float, scales: Scales
-) -> Profile:
+def with_tails(profile: Data, ahead: Array, edge: Edge, origin: float, scales: Scales) -> Data:
     """The data, with shallow exponential tails continued where round-off has ended them.
 
     1 - tanh(x / 4) is zero in floating point beyond x = 76, but its tail sets the speed for ever.
@@ -153,7 +151,7 @@ def with_tails(
     return continued
 
 
-def is_shallow(profile: Profile, edge: Edge | None, origin: float, scales: Scales) -> bool:
+def is_shallow(profile: Data, edge: Edge | None, origin: float, scales: Scales) -> bool:
     """Whether the last of the data read is still visible, or would outrun a pulled front."""
     x = _ahead_of(origin, scales)
     size = abs(profile(x))
@@ -163,7 +161,7 @@ def is_shallow(profile: Profile, edge: Edge | None, origin: float, scales: Scale
     return bool((far > near * np.exp(-_SHALLOW * edge.decay * (x[_STRETCH] - x[0]))).any())
 
 
-def on_cells(profile: Profile, x: Array, dx: float) -> Array:
+def on_cells(profile: Data, x: Array, dx: float) -> Array:
     """Point values where the data are smooth, and cell means at jumps and narrow peaks."""
     point = profile(x)
     offsets = dx * (np.arange(_SUBCELLS) - _SUBCELLS // 2) / _SUBCELLS

@@ -15,7 +15,7 @@ from .._errors import FrontError
 from .._model.functions import Values
 from .._model.subsystem import closure
 from .._model.system import System
-from .._rest_states.signs import densities
+from .._rest_states.positivity import densities
 from .._types import Array
 from .features import steps_over_kinetics
 from .grid import Grid

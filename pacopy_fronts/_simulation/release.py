@@ -13,7 +13,7 @@ from .._errors import ModelError
 from .._model.functions import Values
 from .._model.subsystem import closure
 from .._model.system import System
-from .._rest_states.signs import senses
+from .._rest_states.positivity import senses
 from .._rest_states.sizes import onset, self_sustaining
 from .._types import Array
 from .scales import Edge, edge_of, find_scales

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import FrontError
-from .._rest_states.signs import densities
+from .._rest_states.positivity import densities
 from .._results.simulation import Simulation
 from .._types import Array
 from . import window
 from .grid import Grid
 from .initial import REACH
 from .scales import Edge
+from .setup import Setup
 from .speed import HISTORY, UNKNOWN, Estimate, cells_behind, envelope, extrapolate, modulus
-from .start import Start
 from .stepper import OVERHEAD, SAFETY, consistent, step
 
 MAX_UNKNOWNS = 200_000
@@ -110,7 +110,7 @@ class Frame(NamedTuple):
 class Run:
     """The state of an integration. `field` is the one that the window follows."""
 
-    def __init__(self, start: Start, accuracy: Accuracy, field: int | None = None) -> None:
+    def __init__(self, start: Setup, accuracy: Accuracy, field: int | None = None) -> None:
         self.start, self.accuracy, self.scales = start, accuracy, start.scales
         self.dx = dx = accuracy.dx
         self.grid = Grid(start.model._system, start.model._values, dx)

@@ -13,8 +13,8 @@ from .._results.simulation import Simulation
 from .features import steps_over_kinetics
 from .initial import Initial
 from .run import MAX_UNKNOWNS, Accuracy, Breakdown, Run
+from .setup import Setup, prepare
 from .speed import UNKNOWN, Estimate
-from .start import Start, prepare
 
 # Times are in units of the model's own, and work in unknowns times steps. A front has
 # formed by the first time. No run stops by itself before the second, when the fits have left most
@@ -106,7 +106,7 @@ def integrate(
 class _Study:
     def __init__(
         self,
-        start: Start,
+        start: Setup,
         duration: float | None,
         tol: float,
         progress: Callable[[float], object] | None,

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Array
-from .contour import count_unstable
-from .evans import Ladder
+from .evans import Refinements
 from .linearisation import Linearisation
-from .points import (
+from .point_spectrum import (
     TOP,
     distinct,
     inner_radius,
@@ -18,6 +17,7 @@ from .points import (
     translation,
 )
 from .pole import at_transition
+from .winding_number import count_unstable
 
 # An imaginary part below this, in units of the rate, is the round-off of a real eigenvalue.
 _REAL = 1e-9
@@ -48,23 +48,23 @@ def _real_edge(linear: Linearisation) -> float:
     return float(lam.real[np.abs(lam.imag) < _REAL].max(initial=-linear.radius))
 
 
-def locate_eigenvalues(ladder: Ladder, gamma: float | None, counted: bool) -> Eigenvalues:
+def locate_eigenvalues(refinements: Refinements, gamma: float | None, counted: bool) -> Eigenvalues:
     """Find the eigenvalues, given the pole `gamma`.
 
     If `counted`, the essential spectrum is stable, and the mesh is refined until the unstable
     eigenvalues that are found are as many as the argument principle says.
     """
-    linear, central = ladder.linear, translation(ladder)
+    linear, central = refinements.linear, translation(refinements)
     inner, edge = inner_radius(linear, central), _real_edge(linear)
     found, missing = np.empty(0, complex), 0
     for level in range(1, TOP):
-        real = real_eigenvalues(ladder, edge, inner, level)
-        found = distinct(np.concatenate([found, real, other_eigenvalues(ladder, level)]))
+        real = real_eigenvalues(refinements, edge, inner, level)
+        found = distinct(np.concatenate([found, real, other_eigenvalues(refinements, level)]))
         # The origin is a branch point, or close to one, and has methods of its own.
-        found = repeated(ladder[level + 1], found[np.abs(found) > inner])
+        found = repeated(refinements[level + 1], found[np.abs(found) > inner])
         found = np.append(found, found[found.imag > 0].conj())
         if counted:
-            expected = count_unstable(ladder[level + 1], inner, linear.radius)[0]
+            expected = count_unstable(refinements[level + 1], inner, linear.radius)[0]
             missing = max(0, expected - int(np.count_nonzero(found.real > 0)))
         if not missing:
             break

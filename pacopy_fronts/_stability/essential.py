@@ -4,6 +4,7 @@ from itertools import permutations, product
 
 import numpy as np
 
+from .._bvp.setting import SPEED_DIVISOR
 from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._dispersion.weights import best_weight, gap, weighted_growth
@@ -21,8 +22,6 @@ _POINTS = 200
 _TAIL, _TAIL_SHARES = np.array([8.0, 16.0]), np.array([0.1, 0.2])
 # The curves reach this factor past the greatest wavenumber, to show where they are heading.
 _BEYOND_SCALES = 4
-# `Layout.speed` is this many times less than the rate of the kinetics times `Layout.length`.
-_SPEED_DIVISOR = 8
 # The weight may outgrow the shallow mode by e to this power over the domain, about 1e11: the
 # round-off that it amplifies is then still small.
 _MOST_E_FOLDS = 25
@@ -31,7 +30,7 @@ _MOST_E_FOLDS = 25
 def natural_rate(solution: Solution) -> float:
     """The rate of the slowest equation's kinetics."""
     layout = solution.state.layout
-    return _SPEED_DIVISOR * layout.speed / layout.length
+    return SPEED_DIVISOR * layout.speed / layout.length
 
 
 def wake_instability(solution: Solution) -> str | None:

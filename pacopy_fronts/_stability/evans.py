@@ -11,9 +11,9 @@ from scipy.linalg import lapack
 
 from .._arrays import subdivided
 from .._types import Array
-from .ends import Modes
 from .gauss import Elements
 from .linearisation import Linearisation
+from .spatial_modes import Modes
 
 # Entries of the local matrices that are held at once.
 _CHUNK = 1 << 20
@@ -122,7 +122,7 @@ class Evans:
         return total
 
 
-class Ladder:
+class Refinements:
     """Evans functions on ever finer meshes, to check one by the next. Built on demand.
 
     Level 0 is the quick one, on the front's own mesh. Level 1 has a higher order. Each later one

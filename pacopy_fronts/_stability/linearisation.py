@@ -7,8 +7,8 @@ import numpy as np
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._types import Array
-from .ends import End, frozen_roots
 from .essential import blocks_of, critical_weights, natural_rate
+from .spatial_modes import End, frozen_roots
 
 # An element holds at most this phase of a wave, as long as the mesh stays affordable.
 _PHASE = 3.0

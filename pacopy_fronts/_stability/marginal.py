@@ -3,15 +3,13 @@
 import numpy as np
 
 from .._bvp.asymptotics import no_steady_front
+from .._bvp.family import AT_TRANSITION
 from .._dispersion.precursor import Precursor, precursor
 from .._dispersion.resonance import with_resonances
 from .._dispersion.spreading import Spreading
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.solution import AnySolution
 from .essential import wake_instability
-
-AT_TRANSITION = 1e-9
-"""Fronts whose margin is within this of zero are at the transition, and count as selected."""
 
 # Two speeds that differ by this share are equal, however small their estimated errors.
 _SAME_SPEED = 1e-12
@@ -74,7 +72,7 @@ def objection(solution: Solution, convective: bool = False) -> str | None:
             return "it is not monotone, and so unstable"
         if not solution.state.system.is_part:
             return None
-    from .verdict import instability
+    from .instability import instability
 
     return instability(solution, convective)
 

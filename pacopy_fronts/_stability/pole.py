@@ -8,10 +8,11 @@ is an eigenvalue. For gamma < 0 it is the shallower one, and gamma^2 is a resona
 import numpy as np
 from numpy.polynomial import polynomial
 
+from .._bvp.family import AT_TRANSITION
 from .._schemes.collocation.solution import Solution
 from .._types import Array
-from .ends import Modes
-from .evans import Evans, Ladder, Values
+from .evans import Evans, Refinements, Values
+from .spatial_modes import Modes
 
 # Closer than this to gamma = 0 round-off blurs the two roots, so E is interpolated from _NODES.
 _BLURRED = 1e-3
@@ -23,8 +24,6 @@ _STEPS = 14
 _AGREEMENT, _CONVERGED = 1e-6, 1e-8
 # Below this gamma, the square that the first-order formula leaves out is under E's round-off.
 _LINEAR = 1e-7
-# Where |alpha / (beta nu)| is below this, the front is at the transition to within its accuracy.
-_AT_TRANSITION = 1e-9
 # Round-off gives a double root an imaginary part of about sqrt(eps). A larger one is a true pair.
 _COMPLEX = 1e-6
 # The relative step of E's derivative: large against E's round-off, and it only slows convergence.
@@ -43,7 +42,7 @@ def predicted(solution: Solution) -> float:
 
 def at_transition(solution: Solution) -> bool:
     state = solution.state
-    return abs(state.alpha) <= _AT_TRANSITION * abs(state.beta * state.nu)
+    return abs(state.alpha) <= AT_TRANSITION * abs(state.beta * state.nu)
 
 
 def _on_surface(evans: Evans, gamma: Array) -> Values | None:
@@ -99,9 +98,9 @@ def _solve(evans: Evans, start: float, unit: float, size: float) -> float | None
 
 
 @np.errstate(all="ignore")
-def pole(ladder: Ladder) -> float | None:
+def pole(refinements: Refinements) -> float | None:
     """gamma, in the model's units, if two discretisations and domains agree on it."""
-    linear = ladder.linear
+    linear = refinements.linear
     solution, root_rate = linear.solution, np.sqrt(linear.rate)
     if not solution.family.double_root:
         return None
@@ -114,13 +113,13 @@ def pole(ladder: Ladder) -> float | None:
     gamma: float | None = float(np.clip(first / root_rate, -_LONGEST * size, _HIGHEST_START * size))
     for level in (1, 2, 3):
         assert gamma is not None
-        before, gamma = gamma, _solve(ladder[level], gamma, unit, size)
+        before, gamma = gamma, _solve(refinements[level], gamma, unit, size)
         if gamma is None:
             return None
         if level > 1 and abs(gamma - before) < _AGREEMENT * max(abs(gamma), size):
             if level == 2 and gamma < -_BLURRED * unit:
                 # A resonance amplifies round-off, and shorter elements make less of it.
-                finer = _solve(ladder[3], gamma, unit, size)
+                finer = _solve(refinements[3], gamma, unit, size)
                 if finer is not None and abs(finer - gamma) < _AGREEMENT * max(-gamma, size):
                     gamma = finer
             # This near the transition the first-order formula has the smaller error of the two.

@@ -10,11 +10,11 @@ from .._bvp.make_layout import make_layout
 from .._bvp.phase_condition import PhaseCondition
 from .._bvp.setting import Setting, field_sizes
 from .._bvp.wake import NEUTRAL
+from .._dispersion.change_of_variables import working_system
 from .._dispersion.growth import require_well_posed
 from .._dispersion.modes import field_orders
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
-from .._dispersion.unmix import working_system
 from .._dispersion.weights import decay_rates
 from .._errors import FrontError
 from .._model.subsystem import closure, subsystem

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._model.functions import Values
 from .._model.system import System
-from .._rest_states.scalar import Line, has_phase_plane
+from .._rest_states.phase_line import Line, has_phase_plane
 from .._schemes.collocation.scheme import MeshState
 from .._types import Array
 from .ends import Ends

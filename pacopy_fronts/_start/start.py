@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._bvp.asymptotics import Asymptotics, no_steady_front, require_steady
-from .._bvp.family import PULLED, PUSHED, Family
+from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, Family
 from .._bvp.tolerance import Tolerance
 from .._bvp.wake import require_fredholm, wake_of
 from .._dispersion.factors import factorise
@@ -15,17 +15,17 @@ from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._schemes.collocation.adaptation import Unresolved, resolve
-from .._schemes.collocation.meshing import graded
 from .._schemes.collocation.scheme import MeshState
 from .._schemes.collocation.solution import Solution
-from .._schemes.collocation.transfer import as_family, remesh
-from .._stability.marginal import AT_TRANSITION, margin, objection, outrun
+from .._schemes.collocation.transfer import as_family
+from .._stability.marginal import margin, objection, outrun
 from .ends import Ends
 from .phase_plane import shot_front
 from .profile import Profile, on_mesh, profile_of
 from .relaxation import relax
 from .simulated import bare_profile, relaxed_profile
 from .step import bare_step, relaxed_step, slowly_relaxed_step, step_data
+from .switch import switch
 
 Way = Callable[[Ends, Profile | None, bool], MeshState | None]
 """From the ends, a simulated profile if any, and whether to be thorough, to a first guess.
@@ -43,24 +43,8 @@ WAYS: tuple[Way, ...] = (
 )
 """In the order in which they are tried. The first one that leads to a stable front wins."""
 
-# Beyond this margin from the transition alpha / beta says little of the shallow tail's exponent.
-_FAR_FROM_TRANSITION = 0.1
-# These shifts of the exponent are tried then, on a domain of so few tail lengths ahead that a wrong
-# one does not blow the weighted tail up.
-_EXPONENT_SHIFTS, _SHORT_DOMAIN = (0.1, 0.2, 0.3, 0.4), 10
 # Wakes are one if they agree to this share of the amplitudes, far above an equilibrium's error.
 _SAME_WAKE = 1e-6
-
-
-def switch(solution: Solution, family: Family, tol: Tolerance) -> Solution:
-    """The front of the other family at the same parameters."""
-    if family.pure_tail and margin(solution) > _FAR_FROM_TRANSITION:
-        state, space = solution.base, solution.base.space
-        short = remesh(state, graded(space.mesh[0], _SHORT_DOMAIN, 1.0))
-        for shift in _EXPONENT_SHIFTS:
-            with suppress(FrontError):
-                return resolve(as_family(short, solution.asymptotics, family, shift), family, tol)
-    return resolve(as_family(solution.base, solution.asymptotics, family), family, tol)
 
 
 def leaves_given_wake(solution: Solution) -> bool:

@@ -15,7 +15,7 @@ from .._results.front import Front
 from .._schemes.differences.on_grid import on_grid, require_grid
 from .._schemes.differences.scheme import FiniteDifferences
 from .._selection import caveats
-from .._selection.candidates import wake_of
+from .._selection.candidates import left_behind
 from .._selection.invasion import Inquiry
 from .._start.start import Start
 
@@ -70,7 +70,7 @@ def _of_kind(model: Model, kind: str, tol: Tolerance) -> Front:
         for other in others:
             if other.solution.family == family:
                 return Front(model, other.solution, caveats.of_front(other.solution))
-        wake = wake_of(leader.solution) if leader else find_wake(system, p)
+        wake = left_behind(leader.solution) if leader else find_wake(system, p)
         solution = Start(system, p, wake).of_family(family, tol)
     # The tail of a front that is not selected may well dip below zero.
     wrong_side = (solution.state.system.to_typed(solution.asymptotics.wake) < 0).any()

@@ -16,7 +16,7 @@ from .._results.transition import Transition
 from .._schemes.collocation.adaptation import resolve
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.scheme import FiniteDifferences
-from .._selection.audit import displaced, rejection
+from .._selection.displacement import displaced, rejection
 from .._stability.marginal import nodeless, outrun
 from .._start.start import Start, leaves_given_wake
 from .scan import stop_reason

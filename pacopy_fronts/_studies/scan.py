@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from .._arguments import TOL, Progress
-from .._bvp.family import PULLED, PUSHED, Family
+from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, Family
 from .._caveats import warn
 from .._continuation.follow import follow
 from .._continuation.pieces import Piece
@@ -20,7 +20,7 @@ from .._results.transition import Transition
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.scheme import FiniteDifferences
 from .._selection.caveats import of_front
-from .._stability.marginal import AT_TRANSITION, margin
+from .._stability.marginal import margin
 
 # An unselected branch is given up once it needs steps this short.
 _LEAST_STEP = 4e-3

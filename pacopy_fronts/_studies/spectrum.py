@@ -8,10 +8,10 @@ from .._results.spectrum import Spectrum
 from .._stability.eigenvalues import locate_eigenvalues
 from .._stability.embedding import embedded
 from .._stability.essential import curves, wake_instability, wake_weights
-from .._stability.evans import Ladder
+from .._stability.evans import Refinements
+from .._stability.instability import describe, front_instability
 from .._stability.linearisation import Linearisation
 from .._stability.pole import pole
-from .._stability.verdict import describe, front_instability
 
 
 def spectrum(front: Front) -> Spectrum:
@@ -24,12 +24,14 @@ def spectrum(front: Front) -> Spectrum:
     present = solution.state.system.present
     solution = embedded(solution.adaptive)
     linear = Linearisation(solution, wake_weights(solution, present))
-    ladder = Ladder(linear)
+    refinements = Refinements(linear)
     essential_reason = wake_instability(solution) or linear.edge_instability
-    reason = essential_reason or front_instability(ladder)
+    reason = essential_reason or front_instability(refinements)
     try:
-        gamma = pole(ladder)
-        found, unstable, missing = locate_eigenvalues(ladder, gamma, counted=not essential_reason)
+        gamma = pole(refinements)
+        found, unstable, missing = locate_eigenvalues(
+            refinements, gamma, counted=not essential_reason
+        )
     except np.linalg.LinAlgError:
         raise FrontError("the eigenvalue problem of the front is singular") from None
     if len(unstable) and not reason:

@@ -209,7 +209,7 @@ def test_a_failed_sample_or_last_point_is_traced_back(like_a_large_map, monkeypa
     def objection(solution, convective):
         return "it is unstable" if band[0] < solution.state.p[0] < band[1] else None
 
-    monkeypatch.setattr("pacopy_fronts._selection.audit.objection", objection)
+    monkeypatch.setattr("pacopy_fronts._selection.displacement.objection", objection)
     monkeypatch.setattr("pacopy_fronts._start.start.objection", objection)
     monkeypatch.setattr(
         grid_path.Inquiry, "invasion", lambda self: self.solution()

@@ -14,7 +14,7 @@ import pacopy_fronts as pf
 from pacopy_fronts._model.model import define
 from pacopy_fronts._schemes.collocation.adaptation import resolve
 from pacopy_fronts._stability.essential import wake_instability
-from pacopy_fronts._stability.verdict import instability
+from pacopy_fronts._stability.instability import instability
 from pacopy_fronts.models import (
     Autocatalytic,
     ExtendedFisherKPP,

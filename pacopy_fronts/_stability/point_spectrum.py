@@ -3,15 +3,15 @@
 import numpy as np
 
 from .._types import Array
-from .evans import Evans, Ladder
+from .evans import Evans, Refinements
+from .initial_guesses import real_brackets, truncated_spectrum
 from .linearisation import Linearisation
-from .seeds import real_brackets, truncated_spectrum
 
 AGREEMENT = 1e-7
 """Two discretisations must give an eigenvalue to within this, relative to it or to the rate."""
 
 TOP = 4
-"""The last level of the `Ladder`."""
+"""The last level of the `Refinements`."""
 
 # Modes this close to their weight are neutral. Only lambda = 0 may touch the essential spectrum.
 _TOUCHING = 1e-10
@@ -101,16 +101,16 @@ def distinct(lam: Array) -> Array:
     return lam[~np.tril(np.abs(lam[:, None] - lam) < 2 * _tolerance(lam), -1).any(axis=1)]
 
 
-def confirmed(ladder: Ladder, pairs: Array, level: int = 1) -> Array:
+def confirmed(refinements: Refinements, pairs: Array, level: int = 1) -> Array:
     """The eigenvalues that these guesses lead to. Each is refined until two levels agree on it."""
-    linear, found = ladder.linear, [np.empty(0, complex)]
-    lam = secant(ladder[level], pairs)
+    linear, found = refinements.linear, [np.empty(0, complex)]
+    lam = secant(refinements[level], pairs)
     for finer in range(level + 1, TOP + 1):
         lam = distinct(lam)
         lam = lam[right_of_essential(linear, lam)]
         if not len(lam):
             break
-        better = secant(ladder[finer], _pairs(linear, lam))
+        better = secant(refinements[finer], _pairs(linear, lam))
         change = np.abs(better - lam)
         found.append(better[change <= _tolerance(lam)])
         lam = better[(change > _tolerance(lam)) & (change < _ARTEFACT * np.maximum(1, np.abs(lam)))]
@@ -129,15 +129,15 @@ def repeated(evans: Evans, lam: Array) -> Array:
     return np.repeat(lam, np.clip(np.nan_to_num(orders).round(), 1, _MOST_ORDER).astype(int))
 
 
-def translation(ladder: Ladder) -> Array:
+def translation(refinements: Refinements) -> Array:
     """The computed eigenvalue of the front's derivative, if that decays fast enough to be one."""
-    linear, found = ladder.linear, ladder.linear.solution.asymptotics
+    linear, found = refinements.linear, refinements.linear.solution.asymptotics
     # So near the branch point E cannot tell the two sheets apart, but the order of the roots can.
     if -linear.branch_point < linear.origin and found.nu.real >= found.partner.real:
         return np.empty(0, complex)
     if linear.solution.family.double_root:
         return np.empty(0, complex)
-    lam = confirmed(ladder, _pairs(linear, np.zeros(1, complex)))
+    lam = confirmed(refinements, _pairs(linear, np.zeros(1, complex)))
     return lam[np.abs(lam) < _TRANSLATION_MARGIN * linear.accuracy * linear.radius]
 
 
@@ -146,17 +146,17 @@ def inner_radius(linear: Linearisation, neutral: Array) -> float:
     return max(linear.origin, _INNER_MARGIN * float(np.abs(neutral).max(initial=0)))
 
 
-def real_eigenvalues(ladder: Ladder, edge: float, near: float, level: int = 1) -> Array:
+def real_eigenvalues(refinements: Refinements, edge: float, near: float, level: int = 1) -> Array:
     """Those beyond edge + near. They are found however weakly they are localised."""
-    far = ladder.linear.radius - edge
-    return confirmed(ladder, real_brackets(ladder[level], edge, near, far), level)
+    far = refinements.linear.radius - edge
+    return confirmed(refinements, real_brackets(refinements[level], edge, near, far), level)
 
 
-def other_eigenvalues(ladder: Ladder, level: int, least: float = -np.inf) -> Array:
+def other_eigenvalues(refinements: Refinements, level: int, least: float = -np.inf) -> Array:
     """Those that the truncated problem has too, down to the real part `least`."""
-    linear = ladder.linear
-    seeds = truncated_spectrum(ladder[level])
+    linear = refinements.linear
+    seeds = truncated_spectrum(refinements[level])
     seeds = seeds[(np.abs(seeds) < linear.radius) & (seeds.real > least)]
     seeds = seeds[right_of_essential(linear, seeds)]
     seeds = seeds[np.argsort(-seeds.real)[:_MAX_SEEDS]]
-    return confirmed(ladder, _pairs(linear, seeds), max(level, 1))
+    return confirmed(refinements, _pairs(linear, seeds), max(level, 1))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._types import Array
-from .contour import increments
 from .evans import Evans
+from .winding_number import increments
 
 # The dense eigenvalue problem is kept to about this size.
 _DENSE = 700

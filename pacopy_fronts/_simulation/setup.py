@@ -15,7 +15,7 @@ from .._rest_states.wake import NoWakeError
 from .._types import Array
 from . import initial as data
 from .default_data import outlook
-from .initial import Initial, Profile
+from .initial import Data, Initial
 from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation, stirred
 
 # A step that follows lies this many of its widths back, where the first is level.
@@ -31,7 +31,7 @@ _PULSE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class Setup:
     """`profile(x)` is the deviation from the invaded state, and has its front near `origin`.
 
     `amplitude` is the expected size of each field, or zero. `edge` is that of the fastest linear
@@ -44,7 +44,7 @@ class Start:
 
     model: Model
     scales: Scales
-    profile: Profile
+    profile: Data
     origin: float
     amplitude: Array
     edge: Edge | None
@@ -77,7 +77,7 @@ def _resonant_edges(model: Model, symbol: Symbol, active: Array) -> tuple[Spread
     return fastest, sorted(edges, key=lambda edge: edge.owner not in fastest.block)
 
 
-def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
+def prepare(model: Model, initial: Initial | None, field: str | None) -> Setup:
     index = None if field is None else data.field_index(model, field)
     system, p = model._system, model._values
     ahead = system.ahead(p)
@@ -121,7 +121,7 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
 
     seeds = release.heights if release else np.zeros(system.size)
     origin, size = (
-        (0.0, abs(peak) + abs(seeds)) if profile is None else data.survey(profile, scales)
+        (0.0, abs(peak) + abs(seeds)) if profile is None else data.locate(profile, scales)
     )
     # A field that stays undisturbed drives nothing, so the edge may not be the fastest one.
     active = stirred(system, p, symbol, size)
@@ -141,7 +141,7 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Start:
     # Only the default data are sure to stir all that can grow.
     least = fastest.speed if profile is None and index is None and fastest.nu.real < 0 else -np.inf
     fields = model, scales, step, origin, abs(peak), edge, edges, behind, index, active
-    start = Start(*fields, drivers=tuple(resonant[1:]), least_speed=least)
+    start = Setup(*fields, drivers=tuple(resonant[1:]), least_speed=least)
     if profile is None:
         return start
     if edge is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
-from .signs import senses
+from .positivity import senses
 from .wake import NoWakeError, Wake
 
 # Deviations from the invaded state, in any physical units, 9% apart.

@@ -15,9 +15,9 @@ from .._types import Array
 from .double_root import Branch, Root, tidy, without_null_pairs
 from .factors import Factor
 from .growth import peaks
-from .pattern import balance
+from .matrix_polynomial import evaluate, rough_roots
 from .pinching import sides
-from .polynomial import evaluate, rough_roots
+from .sparsity import balance
 from .symbol import Scalar, Symbol, quadratic_roots
 
 # Closer than this to a factor's own double root, a crossing adds only its square to the speed.

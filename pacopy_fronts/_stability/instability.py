@@ -5,13 +5,13 @@ import numpy as np
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._types import Array
-from .contour import count_unstable
 from .embedding import embedded
 from .essential import wake_instability, wake_weights
-from .evans import Ladder
+from .evans import Refinements
 from .linearisation import Linearisation
-from .points import distinct, inner_radius, other_eigenvalues, real_eigenvalues, translation
+from .point_spectrum import distinct, inner_radius, other_eigenvalues, real_eigenvalues, translation
 from .pole import at_transition, near_zero, predicted
+from .winding_number import count_unstable
 
 # A contour that had to be refined to this step passes too near a zero for the quick count.
 _CLOSE = 0.01
@@ -32,35 +32,37 @@ def instability(solution: Solution, convective: bool = False) -> str | None:
             return reason
         if (weights := wake_weights(whole, solution.state.system.present)) is None:
             return f"{reason}, and they keep up with the front"
-    return front_instability(Ladder(Linearisation(whole, weights)))
+    return front_instability(Refinements(Linearisation(whole, weights)))
 
 
-def front_instability(ladder: Ladder) -> str | None:
+def front_instability(refinements: Refinements) -> str | None:
     """As `instability`, for a front whose wake is stable."""
-    linear = ladder.linear
+    linear = refinements.linear
     if linear.edge_instability:
         return linear.edge_instability
     try:
-        if _may_be_unstable(ladder):
-            inner = inner_radius(linear, translation(ladder))
-            if count := count_unstable(ladder[2], inner, linear.radius)[0]:
-                return _name_eigenvalue(ladder, count, inner)
+        if _may_be_unstable(refinements):
+            inner = inner_radius(linear, translation(refinements))
+            if count := count_unstable(refinements[2], inner, linear.radius)[0]:
+                return _name_eigenvalue(refinements, count, inner)
     except np.linalg.LinAlgError:
         raise FrontError("the eigenvalue problem of the front is singular") from None
-    return _pole_at_origin(ladder)
+    return _pole_at_origin(refinements)
 
 
-def _may_be_unstable(ladder: Ladder) -> bool:
+def _may_be_unstable(refinements: Refinements) -> bool:
     try:
-        count, shortest = count_unstable(ladder[0], ladder.linear.origin, ladder.linear.radius)
+        count, shortest = count_unstable(
+            refinements[0], refinements.linear.origin, refinements.linear.radius
+        )
     except FrontError:
         return True
     return count > 0 or shortest < _CLOSE
 
 
-def _pole_at_origin(ladder: Ladder) -> str | None:
+def _pole_at_origin(refinements: Refinements) -> str | None:
     """The contour passes round lambda = 0. A pole that near is given by the sign of alpha."""
-    linear, solution = ladder.linear, ladder.linear.solution
+    linear, solution = refinements.linear, refinements.linear.solution
     if not solution.family.double_root or at_transition(solution):
         return None
     gamma, radius = predicted(solution), np.sqrt(linear.origin * linear.rate)
@@ -69,17 +71,17 @@ def _pole_at_origin(ladder: Ladder) -> str | None:
     wide = abs(state.alpha) * linear.mesh[-1] > abs(state.beta) * state.wavenumber
     if (0 if wide else 2 * radius) < gamma < _DOUBTFUL * radius:
         # Or the contour should have met this pole: if beta is small, it lies nearer than predicted.
-        gamma = (near_zero(ladder[0], np.sqrt(linear.origin)) or 0.0) * np.sqrt(linear.rate)
+        gamma = (near_zero(refinements[0], np.sqrt(linear.origin)) or 0.0) * np.sqrt(linear.rate)
     return describe(np.array([gamma**2])) if 0 < gamma <= 2 * radius else None
 
 
-def _name_eigenvalue(ladder: Ladder, count: int, inner: float) -> str:
-    found = real_eigenvalues(ladder, 0.0, inner)
+def _name_eigenvalue(refinements: Refinements, count: int, inner: float) -> str:
+    found = real_eigenvalues(refinements, 0.0, inner)
     if len(found) < count:
-        found = distinct(np.append(found, other_eigenvalues(ladder, 1, least=_LEAST_SEED)))
+        found = distinct(np.append(found, other_eigenvalues(refinements, 1, least=_LEAST_SEED)))
     found = found[(found.real > 0) & (np.abs(found) > inner)]
     if len(found):
-        return describe(found * ladder.linear.rate)
+        return describe(found * refinements.linear.rate)
     return f"it has {count} unstable eigenvalue{'s' * (count > 1)}"
 
 

@@ -14,7 +14,7 @@ from .._errors import FrontError
 from .._model.basis import change_basis, simple_fraction
 from .._model.system import System
 from .._types import Array
-from .pattern import pattern_of
+from .sparsity import pattern_of
 from .triangular import triangularise
 
 # Larger equations stay as typed, as changing their variables symbolically would take too long.

@@ -5,7 +5,7 @@ import numpy as np
 from .._bvp.tolerance import CRUDEST
 from .._errors import FrontError
 from .._model.model import Model
-from .._rest_states.scalar import has_phase_plane
+from .._rest_states.phase_line import has_phase_plane
 from .._schemes.collocation.solution import Solution
 from .._stability.marginal import objection
 from .invasion import Inquiry
