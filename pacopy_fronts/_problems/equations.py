@@ -93,7 +93,8 @@ class Equations:
         size = len(self._u0)
         rows = columns = np.arange(size)
         values = np.ones(size)
-        if linear := self._linearised(u, lmbda):
+        # Slopes that dwarf the capped residual would give a tiny step, which looks converged.
+        if (linear := self._linearised(u, lmbda)) and np.abs(linear.residual).max() < _HUGE:
             rows, columns, values = self._bvp.entries(linear)
         matrix = csr_array((values, (rows, columns)), (size, size))
         matrix.eliminate_zeros()

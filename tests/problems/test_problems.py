@@ -1,12 +1,15 @@
-"""The problem classes: their five methods, and pacopy as their driver."""
+"""The problem classes: their five methods, their Jacobian, and pacopy as their driver."""
 
 import sys
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
+from travelling_wave import centred_alpha, nagumo_tail, residual
 
 import pacopy_fronts as pf
 from pacopy_fronts import models as m
+from pacopy_fronts._model.model import define
 
 # Model, the parameter and range of its transition, and a second parameter.
 PAPER = {
@@ -29,6 +32,24 @@ def problems(name, grid):
         yield pf.TransitionProblem(transition, second)
 
 
+def assert_jacobian(problem):
+    """Off the branch, against differences of f row by row, and against `jacobian_solver`."""
+    rng, lmbda, h = np.random.default_rng(2), problem.lmbda0, 1e-6
+    size = len(problem.u0)
+    u = problem.u0 * (1 + 1e-6 * rng.standard_normal(size))
+    matrix = problem.jacobian(u, lmbda)
+    assert isinstance(matrix, csr_array) and matrix.shape == (size, size)
+    assert matrix.dtype == float and matrix.nnz < size**2 / 2
+    # The scalar unknowns come last. They go one by one, so that the core cannot drown them.
+    for v in (rng.standard_normal(size), *np.eye(4, size, size - 4)):
+        change = (problem.f(u + h * v, lmbda) - problem.f(u - h * v, lmbda)) / (2 * h)
+        rows = abs(matrix) @ np.abs(v)
+        rounding = 1e-15 / h * (1 + abs(matrix) @ np.abs(u))
+        assert (np.abs(matrix @ v - change) <= 1e-6 * rows + rounding).all()
+        solved = problem.jacobian_solver(u, lmbda, matrix @ v)
+        assert np.abs(matrix @ (solved - v)).max() < 1e-7 * rows.max()
+
+
 @pytest.mark.parametrize("grid", [None, GRID], ids=["adaptive", "differences"])
 @pytest.mark.parametrize("name", PAPER)
 def test_derivatives_agree_with_differences_of_f(name, grid):
@@ -45,6 +66,45 @@ def test_derivatives_agree_with_differences_of_f(name, grid):
         h *= lmbda
         drift = (problem.f(u, lmbda + h) - problem.f(u, lmbda - h)) / (2 * h)
         assert np.abs(problem.df_dlmbda(u, lmbda) - drift).max() < 1e-7 * np.abs(drift).max()
+        assert_jacobian(problem)
+
+
+@pytest.mark.parametrize("grid", [None, GRID], ids=["adaptive", "differences"])
+def test_the_jacobian_of_a_front_without_a_far_field(grid):
+    model = define("u_t = -g*u_xxxx + u_xx + u*(1 - u)*(u - 0.3)", {"g": 2})
+    front = pf.find_front(model, grid=grid)
+    assert np.isnan(front.beta)
+    assert_jacobian(pf.PushedProblem(front, "g"))
+
+
+@pytest.mark.parametrize(
+    ("equations", "mu", "kind"),
+    [
+        ("u_t = ((mu + u)*u_x)_x + u*(1 - u)", 1e-3, pf.PushedProblem),
+        ("u_t + mu*u*u_x = u_xx + u*(1 - u)", 200, pf.PushedProblem),
+        ("u_t = u_xx + u*(1 - u)/(1 + mu*u)", 30, pf.PulledProblem),
+    ],
+)
+def test_the_jacobian_of_a_front_far_wider_than_its_tail(equations, mu, kind):
+    problem = kind(pf.find_front(define(equations, {"mu": mu})), "mu")
+    assert_jacobian(problem)
+
+
+@pytest.mark.parametrize("grid", [None, GRID], ids=["adaptive", "differences"])
+def test_outside_the_domain_the_jacobian_is_the_identity(grid):
+    problem = pf.PulledProblem(pf.find_front(m.Nagumo(), grid=grid), "mu")
+    u = problem.u0
+    for state, mu in ((u, np.nan), (-u, 1.0), (np.nan * u, 1.0), (1e40 * u, 1.0), (1e200 * u, 1.0)):
+        assert (problem.f(state, mu) == 1e50).all()
+        assert (problem.jacobian(state, mu).toarray() == np.eye(len(u))).all()
+    with pytest.raises(pf.ModelError, match="shape"):
+        problem.jacobian(u[1:], 1.0)
+
+
+def test_a_jacobian_may_be_changed_in_place():
+    problem = pf.PulledProblem(pf.find_front(m.Nagumo()), "mu")
+    problem.jacobian(problem.u0, 1.0).data[:] = 0
+    assert_jacobian(problem)
 
 
 def test_states_may_be_changed_in_place():
@@ -97,7 +157,7 @@ def test_a_problem_starts_from_a_front_of_the_other_family():
     problem = pf.PushedProblem(pf.find_front(m.Nagumo(mu=0.6)), "mu")
     assert problem.front(problem.u0, 0.6).speed == pytest.approx(1.1 * np.sqrt(2), abs=1e-9)
     problem = pf.PulledProblem(pf.find_front(m.Nagumo(mu=0.3)), "mu")
-    assert problem.front(problem.u0, 0.3).alpha < 0
+    assert problem.front(problem.u0, 0.3).alpha == pytest.approx(nagumo_tail(0.3)[0], rel=1e-7)
 
 
 def test_bad_arguments():
@@ -116,23 +176,23 @@ class Done(Exception):
     pass
 
 
-def drive(driver, problem, end):
+def drive(driver, problem, end, step=0.05, **settings):
     """The fronts that pacopy visits, with its default tolerances, until it passes `end`."""
     pacopy = pytest.importorskip("pacopy")
     fronts, direction, calls = [], np.sign(end - problem.lmbda0), [0]
-    residual = problem.f
+    f = problem.f
 
     def counted(u, lmbda):
         calls[0] += 1
         assert calls[0] < 5000, "pacopy is stuck"
-        return residual(u, lmbda)
+        return f(u, lmbda)
 
     def callback(k, lmbda, u):
         fronts.append(problem.front(u, lmbda))
         if (lmbda - end) * direction >= -1e-12:
             raise Done
 
-    problem.f, step = counted, 0.05 * direction
+    problem.f, step = counted, step * direction
     with pytest.raises(Done):
         if driver == "natural":
             options = {"lambda_stepsize0": step, "lambda_stepsize_max": 2.0}
@@ -140,7 +200,7 @@ def drive(driver, problem, end):
         else:
             options = {"stepsize0": step, "stepsize_max": 2.0 if direction > 0 else 0.3}
             pacopy.euler_newton(
-                problem, problem.u0, problem.lmbda0, callback, verbose=False, **options
+                problem, problem.u0, problem.lmbda0, callback, verbose=False, **options | settings
             )
     return fronts
 
@@ -154,6 +214,11 @@ class TestPacopy:
             mu = front.parameters["mu"]
             assert front.speed == pytest.approx(2 * np.sqrt(mu), abs=1e-12)
             assert abs(mu - 0.5) < 1e-4 or (front.alpha > 0) == (mu > 0.5) == front.selected
+            if grid is None:
+                assert residual(front) < 1e-6
+                assert front.alpha == pytest.approx(nagumo_tail(mu)[0], abs=1e-7)
+            elif mu > 0.3:  # below that, the core decays too slowly for this grid's length
+                assert centred_alpha(front) == pytest.approx(nagumo_tail(mu)[0], abs=1e-3)
 
     def test_pushed(self, driver):
         problem = pf.switch_to_pushed(pf.find_transition(m.Nagumo(), "mu", (0.1, 1)))
@@ -172,9 +237,18 @@ class TestPacopy:
 
     def test_both_families_of_a_system(self, driver):
         start = pf.find_transition(m.LotkaVolterra(r=2), "a2", (2, 10))
-        assert drive(driver, pf.PulledProblem(start.front, "a2"), 8)[-1].alpha < 0
+        last = drive(driver, pf.PulledProblem(start.front, "a2"), 8)[-1]
+        assert last.alpha < 0 and residual(last) < 1e-6
         last = drive(driver, pf.switch_to_pushed(start), 8)[-1]
         assert last.selected and last.speed >= 1.4583090427 - 1e-9
+
+
+@pytest.mark.parametrize("step", [1e-3, 1e-4, 1e-6])
+def test_a_short_first_step_works_with_a_looser_tolerance(step):
+    """0.1.9 bounds the relative error of the arclength, whose round-off grows as 1 / step."""
+    problem = pf.PulledProblem(pf.find_front(m.Nagumo(mu=1)), "mu")
+    last = drive("euler_newton", problem, 1 - 10 * step, step, newton_tol=1e-9)[-1]
+    assert last.alpha == pytest.approx(nagumo_tail(last.parameters["mu"])[0], rel=1e-7)
 
 
 def test_studies_through_pacopy():
@@ -182,6 +256,7 @@ def test_studies_through_pacopy():
     diagram = pf.scan(m.Nagumo(), "mu", (0.1, 1), at=[0.25], engine="pacopy")
     assert diagram.selected.complete and 0.25 in diagram.selected["mu"]
     assert diagram.transitions[0].value == pytest.approx(0.5, abs=1e-10)
+    assert max(residual(front) for front in diagram.selected) < 1e-6
     start = pf.find_transition(m.LotkaVolterra(r=2), "a2", (2, 10), engine="pacopy")
     curve = pf.transition_curve(start, "r", (0.5, 20), engine="pacopy")
     assert curve["a2"][[0, -1]] == pytest.approx([7.4170281573, 2.8767762273], abs=1e-9)
