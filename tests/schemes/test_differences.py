@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from travelling_wave import centred_alpha, nagumo_tail
 
 import pacopy_fronts as pf
 from pacopy_fronts import models as m
@@ -39,6 +40,8 @@ def test_fisher_burgers_on_the_papers_grid():
     mu = branch["mu"]
     errors = np.abs(branch.speed - np.where(branch.kind == "pulled", 2, mu / 2 + 2 / mu))
     assert (errors <= branch.error).all() and 1e-8 < errors.max() < 1.5e-5
+    for front in branch:
+        assert front.kind == "pushed" or front.alpha * (2 - front.parameters["mu"]) > -1e-9
 
 
 @pytest.mark.parametrize(
@@ -60,6 +63,15 @@ def test_profile():
     front = pf.find_front(m.Nagumo(mu=0.2), grid=pf.FiniteDifferences(dx=0.02, half_length=24))
     x = np.linspace(-40, 40, 333)
     assert front(x)[0] == pytest.approx(1 / (1 + np.exp(x / np.sqrt(2))), abs=1e-5)
+
+
+@pytest.mark.parametrize("order", [2, 4])
+def test_fitted_order_of_a_pulled_fronts_alpha(order):
+    steps = np.array([0.04, 0.02, 0.01])
+    grids = [pf.FiniteDifferences(order=order, dx=dx, half_length=30) for dx in steps]
+    alphas = np.array([centred_alpha(pf.find_front(m.Nagumo(mu=1), grid=grid)) for grid in grids])
+    errors = np.abs(alphas - nagumo_tail(1)[0])
+    assert np.polyfit(np.log(steps), np.log(errors), 1)[0] == pytest.approx(order, abs=0.3), errors
 
 
 @pytest.mark.parametrize("options", [{"order": 3}, {"dx": 0}, {"dx": 1e-9}, {"half_length": "a"}])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from corpus import FRONTS, TRANSITIONS
+from travelling_wave import residual
 
 import pacopy_fronts as pf
 
@@ -24,6 +25,8 @@ def test_front(case):
             assert abs(front.wake[name] - case.wake[name]) <= 1e-9 * size + 1e-15 * height.max()
     ends = np.array([list(front.wake.values()), list(front.ahead.values())]).T
     assert front([-np.inf, np.inf]) == pytest.approx(ends, abs=1e-12 * height.max())
+    if case.kind == "pulled":
+        assert front.alpha > 0 and residual(front) < 1e-6
 
 
 @named(FRONTS[::3])
@@ -33,6 +36,9 @@ def test_the_error_bar_holds_at_other_tolerances(case, tol):
     scale = max(abs(case.speed), case.scale)
     assert abs(front.speed - case.speed) <= front.error + case.uncertainty + 4e-16 * scale
     assert front.error <= tol * scale
+    if case.kind == "pulled":
+        # The profile is held to about the root of tol, and differences of it add their own error.
+        assert front.alpha > 0 and residual(front) < tol**0.5
 
 
 @named(TRANSITIONS)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.integrate import solve_ivp
+from travelling_wave import nagumo_tail, residual
 
 import pacopy_fronts as pf
 from pacopy_fronts import models as m
@@ -24,31 +24,8 @@ def test_nagumos_pushed_profile_and_its_parts():
 
 @pytest.mark.parametrize("mu", [0.138, 0.3, 1])
 def test_alpha_and_beta_agree_with_shooting(mu):
-    c, nu = 2 * sqrt(mu), -sqrt(mu)
-    rate = nu + sqrt(1 + 2 * mu)
-    options = {"method": "DOP853", "rtol": 1e-12, "atol": 1e-30}
-
-    def half(x, y):
-        return y[0] - 0.5
-
-    half.terminal = True
-    to_half = solve_ivp(
-        lambda x, y: [y[1], -c * y[1] - y[0] * (1 - y[0]) * (mu + y[0])],
-        (0, 100),
-        [1 - 1e-6, -1e-6 * rate],
-        events=half,
-        **options,
-    )
-    # w = u e^(-nu x) tends to alpha x + beta.
-    end = -35 / nu
-    w, alpha = solve_ivp(
-        lambda x, y: [y[1], y[0] * (u := y[0] * np.exp(nu * x)) * (u + mu - 1)],
-        (0, end),
-        [0.5, to_half.y[1, -1] - 0.5 * nu],
-        **options,
-    ).y[:, -1]
     front = pf.find_front(m.Nagumo(mu=mu), kind="pulled")
-    assert (front.alpha, front.beta) == pytest.approx((alpha, w - alpha * end), rel=1e-7)
+    assert (front.alpha, front.beta) == pytest.approx(nagumo_tail(mu), rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -60,13 +37,30 @@ def test_alpha_and_beta_agree_with_shooting(mu):
         ("u_t - 300*u*u_x = u_xx + u*(1 - u)", 2),
         ("u_t + 200*u*u_x = u_xx + u*(1 - u)", 100.01),  # all but a Burgers shock
         ("u_t = u_xx + u*(1 - u)^2", 2),  # reaches its wake algebraically
-        ("u_t = u_xx + min(u, 1 - u)", 2),  # a kink at the origin
         ("u_t = ((0.001 + u)*u_x)_x + u*(1 - u)", sqrt(0.5) + 0.001 * sqrt(2)),
     ],
 )
 def test_hard_scalar_fronts(equations, speed):
     front = pf.find_front(define(equations))
     assert abs(front.speed - speed) <= front.error + 1e-15 * speed and front.error < 1e-10 * speed
+    assert front.kind == "pushed" or (front.alpha > 0 and residual(front) < 1e-8)
+
+
+def test_a_kink_at_the_origin():
+    """The equation is linear on either side, and the slopes match at u = 1/2."""
+    front, x = pf.find_front(define("u_t = u_xx + min(u, 1 - u)")), np.linspace(-30, 30, 601)
+    assert abs(front.speed - 2) <= front.error + 2e-15 and front.error < 2e-10
+    alpha = 1 - sqrt(0.5)
+    exact = np.where(x > 0, (alpha * x + 0.5) * np.exp(-x), 1 - np.exp((sqrt(2) - 1) * x) / 2)
+    assert front.alpha == pytest.approx(alpha, rel=1e-7)
+    assert front(x)[0] == pytest.approx(exact, rel=1e-7, abs=0)
+
+
+def test_the_residual_tells_a_profile_from_that_of_a_nearby_model():
+    front = pf.find_front(m.Nagumo(mu=1))
+    assert residual(front) < 1e-8
+    front.__dict__["model"] = m.Nagumo(mu=1.0001)
+    assert residual(front) > 1e-5
 
 
 def test_a_wide_front_has_its_origin_half_way_too():
@@ -81,6 +75,7 @@ def test_a_wide_front_has_its_origin_half_way_too():
 def test_a_system_whose_wake_is_degenerate():
     front = pf.find_front(m.LotkaVolterra(a2=1))
     assert front.kind == "pulled" and front.speed == pytest.approx(sqrt(2), abs=1e-14)
+    assert front.alpha > 0 and residual(front) < 1e-6
 
 
 @pytest.mark.parametrize(("sigma", "chi"), [(1, 100), (44.6, 15.6)])
@@ -93,6 +88,7 @@ def test_a_slow_autocatalyst():
     front = pf.find_front(m.Autocatalytic(sigma=0.05, k=1))
     assert front.kind == "pulled" and front.speed == pytest.approx(2 * sqrt(0.05), abs=1e-14)
     assert front.wake["v"] == pytest.approx(1, abs=1e-9)
+    assert front.alpha > 0 and residual(front) < 1e-8
 
 
 def test_a_retreating_front_with_an_immobile_field_mirrors_an_advancing_one():
@@ -200,3 +196,4 @@ def test_manufactured_fronts(power, c, length, height):
     c, front = model.parameters["c"], pf.find_front(model)
     exact = c if c < 2 else 2 * sqrt(c - 1)
     assert abs(front.speed / length - exact) <= front.error / length + 2e-15
+    assert residual(front) < 1e-6
