@@ -11,6 +11,7 @@ from matplotlib import pyplot
 from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
+from travelling_wave import nagumo_tail, residual
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -48,6 +49,7 @@ def test_physical_units(run, tmp_path):
     assert names["transition"].value * 1.5e9 == approx(2, rel=1e-9)
     assert (names["pulled"].kind, names["pushed"].kind) == ("pulled", "pushed")
     assert names["pulled"].speed / unit == approx(2, rel=1e-9)
+    assert names["pulled"].alpha > 0 and residual(names["pulled"]) < 1e-6
     assert names["pushed"].speed / unit == approx(2.5, rel=1e-9)
     assert pictures(tmp_path / "new" / "folder") == {"cell-sheet"}
 
@@ -113,22 +115,37 @@ def test_paper_figures(run, tmp_path):
     assert second[-1] == approx(second[-3], rel=0.01)
 
 
+def assert_nagumos_branches(names):
+    assert names["bracket"][1] < 0.5 < names["bracket"][0]
+    for front in names["pulled"]:
+        assert (front.alpha, front.beta) == approx(nagumo_tail(front.parameters["mu"]), abs=1e-7)
+    mu = np.array([front.parameters["mu"] for front in names["pushed"]])
+    assert mu[0] == approx(0.5, abs=1e-9) and mu[-1] < 0.2
+    assert [front.speed for front in names["pushed"]] == approx(sqrt(2) * (0.5 + mu), abs=1e-9)
+
+
 def test_with_pacopy(run):
     try:
         import pacopy  # noqa: F401
     except (Exception, SystemExit):
         pytest.skip("needs a usable pacopy")
     names = run("with_pacopy")
-    assert names["bracket"][1] < 0.5 < names["bracket"][0]
-    mu = np.array([front.parameters["mu"] for front in names["pushed"]])
-    assert mu[0] == approx(0.5, abs=1e-9) and mu[-1] < 0.2
-    assert [front.speed for front in names["pushed"]] == approx(sqrt(2) * (0.5 + mu), abs=1e-9)
+    assert_nagumos_branches(names)
     assert (names["r"], names["a2"]) == approx((2, 7 / 3), abs=1e-9)
 
 
-def test_without_pacopy_its_example_says_so(run, monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, "pacopy", None)
+def test_with_bice(run):
+    pytest.importorskip("bice")
+    names = run("with_bice")
+    assert_nagumos_branches(names)
+    assert len(names["curve"]) > 3 and max(map(residual, names["curve"])) < 1e-6
+    assert names["a2"] == approx(7 / 3, abs=1e-9)
+
+
+@pytest.mark.parametrize("engine", ["pacopy", "bice"])
+def test_without_its_engine_an_example_says_so(run, monkeypatch, capsys, engine):
+    monkeypatch.setitem(sys.modules, engine, None)
     with pytest.raises(SystemExit) as exit:
-        run("with_pacopy")
+        run(f"with_{engine}")
     (line,) = capsys.readouterr().out.splitlines()
-    assert not exit.value.code and "needs a usable pacopy" in line
+    assert not exit.value.code and "needs" in line and engine in line
