@@ -24,6 +24,9 @@ _MOST_LAG, _HARMLESS_LAG = 0.71, 0.1
 # A partner this share of nu away leaves the problem well conditioned without a far field. A field
 # that decays at less than the second share of nu bends the tail for many decay lengths.
 _APART, _SLOW = 0.5, 0.3
+# Within this share of nu from the first limit a front stays as it is, since round-off would add and
+# drop the far field in turn.
+_OVERLAP = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,7 @@ class Asymptotics:
 
     @property
     def optional(self) -> bool:
-        return (self.partner - self.nu).real >= -_APART * self.nu.real
+        return (self.partner - self.nu).real >= -(_APART - _OVERLAP) * self.nu.real
 
 
 def no_steady_front(linear: Spreading) -> NoSteadyFrontError:
@@ -120,7 +123,8 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
                 "steady front of this kind is singled out"
             )
     # An anomalous speed belongs to two blocks, and the driven one may have no tail of its own.
-    block = () if linear.case == "anomalous" and not tail else block
+    # An oscillatory one has no steady pulled front, so its block has no claim to lead either.
+    block = () if linear.case in ("anomalous", "oscillatory") and not tail else block
     block = block or max(ends, key=lambda fields: ends[fields][1].real)
     steeper, nu, partner, _ = ends[block]
     if nu.real == -np.inf:
@@ -133,10 +137,11 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
         if lead > max(_MOST_LAG * right, -_HARMLESS_LAG * nu.real):
             raise FrontError("the shallow tail is nearly resonant with the steep one")
         right -= lead
-    wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner)
-    if (partner - nu).real >= -_APART * nu.real and max(others, default=nu.real) > _SLOW * nu.real:
+    close = (partner - nu).real < -(_APART + (_OVERLAP if tail else -_OVERLAP)) * nu.real
+    wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner, close)
+    if not close and max(others, default=nu.real) > _SLOW * nu.real:
         wanted = False
-    if wanted and not family.double_root and (partner - nu).real >= -_APART * nu.real:
+    if wanted and not family.double_root and not close:
         wanted = forced_decay(system, state.ahead, state.p, edge, c, block) > -nu.real
     return Asymptotics(
         edge, behind, wake, linear, block, nu, partner, wanted, (left, right), approach
@@ -150,6 +155,7 @@ def _wants_tail(
     steeper: complex,
     nu: complex,
     partner: complex,
+    close: bool,
 ) -> bool:
     """A pushed front needs its far field where nu is close to its partner.
 
@@ -158,7 +164,7 @@ def _wants_tail(
     if nu.imag or not -np.inf < nu.real < 0:
         return False
     above, below = (partner - nu).real, (nu - steeper).real
-    if above < -_APART * nu.real:
+    if close:
         return below > above
     driven = edge.feeds[block[0]].sum() > len(block)
     alone = len(edge.blocks) == 1 or (linear.case == "steady" and not driven)

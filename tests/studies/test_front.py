@@ -1,5 +1,6 @@
 """Single fronts: profiles, hard cases, refusals and symmetries."""
 
+from dataclasses import replace
 from math import log, sqrt
 
 import numpy as np
@@ -11,6 +12,7 @@ from travelling_wave import nagumo_tail, residual
 import pacopy_fronts as pf
 from pacopy_fronts import models as m
 from pacopy_fronts._model.model import define
+from pacopy_fronts._schemes.collocation.adaptation import resolve
 
 
 def test_nagumos_pushed_profile_and_its_parts():
@@ -89,6 +91,20 @@ def test_a_slow_autocatalyst():
     assert front.kind == "pulled" and front.speed == pytest.approx(2 * sqrt(0.05), abs=1e-14)
     assert front.wake["v"] == pytest.approx(1, abs=1e-9)
     assert front.alpha > 0 and residual(front) < 1e-8
+
+
+@pytest.mark.parametrize(("mu", "g"), [(0.2, 0.4), (0.25, 0.33125), (0.25, 0.4), (0.3, 0.4)])
+def test_the_slowest_tail_leads_when_another_block_spreads_by_oscillating(mu, g):
+    """u is Nagumo's front. Below mu = 1/4 it needs no far field, and 1/4 is the very limit."""
+    equations = [
+        "u_t = u_xx + u*(1 - u)*(mu + u)",
+        "v_t = v_xx + (g - 2*u)*v - 3*w + 0.1*u^3*(1 - u)",
+        "w_t = w_xx + (g - 2*u)*w + 3*v",
+    ]
+    model = define(equations, {"mu": mu, "g": 0.2}, wake={"u": 1, "v": 0, "w": 0})
+    start = pf.find_front(model)._solution
+    front = pf.Front(model, resolve(replace(start.base, p=(mu, g)), start.family, start.tol))
+    assert (front.speed, front.nu) == pytest.approx((sqrt(2) * (0.5 + mu), -sqrt(0.5)), abs=1e-9)
 
 
 def test_a_retreating_front_with_an_immobile_field_mirrors_an_advancing_one():
