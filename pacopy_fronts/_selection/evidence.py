@@ -116,6 +116,11 @@ def without_front(
 
     stages = later_stages(model, leaves, speed, path, invade)
     if stages and stages[0].speed >= speed:
+        if kind != "pulled" and not pilot.w[leaves == 0].any():
+            raise FrontError(
+                f"A front with speed {speed:.4g} is overtaken by a second invader, and what the "
+                "two do together was not found. Use `simulate`, with `initial` data that hold both."
+            )
         if len(stages) == 1 and stages[0].behind == "state":
             # The follower keeps pace with the leader, so what it leaves is what the invasion does.
             return replace(invasion, behind="state", leaves=stages[0].leaves)

@@ -6,7 +6,9 @@ import numpy as np
 
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
+from .._results.invasion import Invasion
 from .._simulation.pilot import BUDGET, REACH, Pilot
+from .._types import Array
 from .agreement import Likeness, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
 from .candidates import Candidate, Candidates
 from .drivers import has_free_driver
@@ -62,14 +64,21 @@ def _hasten(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> bool:
     pushed = not fastest.nu.real < 0 or speed_mismatch(pilot, fastest.speed) > 1
     if stage is None or stage.speed <= (pilot.speed() if pushed else fastest.speed):
         return False
-    if stage.leaves:
-        state = np.array(list(stage.leaves.values()))
-    else:
-        assert stage._snapshot is not None
-        state = stage._snapshot.u[:, stage._snapshot.x < 0].mean(axis=1)
+    state = _brought_by(stage, plateau.growing(pilot))
     place = float(pilot.sightings[-1].x[plateau.place])
     pilot.hasten(place - _CLEARANCE * pilot.release.detail, state)
     return True
+
+
+def _brought_by(stage: Invasion, invaders: Array) -> Array:
+    """What a follower leaves behind. An invader that dies out there is put in at its peak."""
+    if stage.front:
+        u = stage.front(stage.front.x)
+    else:
+        assert stage._snapshot is not None
+        u = stage._snapshot.u[:, stage._snapshot.x < 0]
+    state = np.array(list(stage.leaves.values())) if stage.leaves else u.mean(axis=1)
+    return np.where(invaders & (state == 0), u.max(axis=1), state)
 
 
 def _will_lead(pilot: Pilot, front: Candidate) -> bool:

@@ -180,6 +180,13 @@ def test_a_follower_that_is_barely_faster_still_decides_what_is_left():
     assert found.leaves == pytest.approx({"u": 0.5, "v": 0.5})
 
 
+def test_a_predator_that_wipes_out_its_prey_still_catches_up_and_slows_it():
+    """The prey alone has speed 0.8485. Explicit differences with dx = 0.2 give the pair 0.544."""
+    model = define("u_t = u_xx + 4*u*(1 - u)*(u - 0.2) - u*v; v_t = v_xx + v*(2*u - 1)")
+    found = pf.find_invasion(model)
+    assert abs(found.speed - 0.544) <= found.error + 0.004 < 0.02
+
+
 def test_a_pulse_is_measured():
     """The reference is from shooting."""
     found = pf.find_invasion(define("u_t = u_xx + 50*u*(1 - u)*(u - (w + 0.06)/0.75); w_t = u - w"))
