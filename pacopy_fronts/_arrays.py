@@ -18,8 +18,8 @@ Entries = tuple[Array, Array, Array]
 
 def entries_of(blocks: Iterable[Entries]) -> Entries:
     """The entries of all these blocks, within each of which the three arrays broadcast."""
-    parts = [[part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks]
-    rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
+    shaped = [np.broadcast_arrays(*block) for block in blocks]
+    rows, columns, values = (np.concatenate(part, axis=None) for part in zip(*shaped, strict=True))
     return rows, columns, values
 
 

@@ -5,6 +5,7 @@ Its drivers have no bounds and cannot be stopped but by an exception, so each ca
 
 import contextlib
 import io
+import traceback
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,9 @@ def pacopy_corrector() -> Corrector:
         except FrontError:
             raise
         except Exception as error:  # its exceptions differ between releases
+            inner = traceback.extract_tb(error.__traceback__)[1:]
+            if any(frame.filename == __file__ for frame in inner):
+                raise  # it came from the problem, and is no failure of pacopy's
             raise StepFailed(f"pacopy raised {type(error).__name__}: {error}") from None
         raise StepFailed("pacopy took no step")
 

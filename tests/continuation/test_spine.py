@@ -41,3 +41,10 @@ def test_transition_curve(driven):
     driven.clear()
     pf.transition_curve(start, "K", (1, 2), tol=1e-6)
     assert driven == {pf.TransitionProblem}
+
+
+def test_a_fault_of_ours_is_not_blamed_on_pacopy(monkeypatch):
+    pytest.importorskip("pacopy")
+    monkeypatch.setattr(pf.PulledProblem, "f", lambda *arguments: {}["slip"])
+    with pytest.raises(KeyError, match="slip"):
+        pf.scan(Nagumo(), "mu", (0.6, 0.7), engine="pacopy")
