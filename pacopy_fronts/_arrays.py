@@ -1,6 +1,7 @@
 """Small operations on arrays."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -34,3 +35,8 @@ TINY = 1e-300
 """Keeps a quotient or a logarithm finite where its argument is zero."""
 LARGEST_EXPONENT = 300.0
 """Exponents are capped here, so that even a product of two such exponentials is finite."""
+
+
+def hermite(t: Any) -> tuple[Any, Any, Any, Any]:
+    """The weights of the values at t = 0 and 1, and then of the derivatives there."""
+    return (1 + 2 * t) * (1 - t) ** 2, t * t * (3 - 2 * t), t * (1 - t) ** 2, t * t * (t - 1)

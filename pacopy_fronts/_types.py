@@ -5,3 +5,6 @@ from typing import Any
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+Block = tuple[int, ...]
+"""The fields of one irreducible block of a symbol."""

@@ -1,6 +1,6 @@
 """The choices that are frozen while a boundary-value problem is solved or continued."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from .._types import Array
@@ -40,3 +40,7 @@ class Layout:
     def tail(self) -> Tail | None:
         """The leading edge, if it is the paper's exponential far field."""
         return self.leading_edge if isinstance(self.leading_edge, Tail) else None
+
+    def pinned_at(self, level: float) -> "Layout":
+        """The same layout, with the phase condition at another level."""
+        return replace(self, phase=replace(self.phase, level=level))

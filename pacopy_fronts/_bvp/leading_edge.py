@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Block
 from .family import Family
-from .setting import Block, Setting, projection
+from .setting import Setting, projection
 
 # From (c, nu, alpha, beta) to [[beta, alpha], [alpha, 0]].
 _MIXING = np.array([[0.0, 0, 0, 0], [0, 0, 0, 0], [0, 1, 1, 0], [1, 0, 0, 0]])

@@ -91,9 +91,7 @@ def iterate(
             if size < strategy.noise:
                 return Root(u, size, first)
             if (damping := damping / 2) < strategy.least_damping:
-                raise NotConverged(
-                    f"Newton's method {'stalled' if damped else 'does not converge'}"
-                )
+                raise NotConverged("Newton's method stalled")
         # What is left is judged by the slowest contraction so far, not by an accelerated one.
         u, rate = u - damping * move, max(rate, left / size)
         first, size, renew = first if count else rate, np.inf, True

@@ -7,10 +7,8 @@ import numpy as np
 from .._dispersion.modes import annihilator, travelling
 from .._dispersion.symbol import Symbol
 from .._model.system import System
-from .._types import Array
+from .._types import Array, Block
 from .phase_condition import PhaseCondition
-
-Block = tuple[int, ...]
 
 # `Layout.speed` is this many times less than the rate of the kinetics times `Layout.length`.
 SPEED_DIVISOR = 8

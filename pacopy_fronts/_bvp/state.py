@@ -88,6 +88,11 @@ class State(Generic[S]):
     def scalars(self) -> Array:
         return np.array([self.c, self.nu, self.alpha, self.beta])
 
+    @property
+    def heights(self) -> Array:
+        """The size of each field, in the typed variables."""
+        return np.abs(self.system.to_typed(np.eye(self.system.size))) @ self.layout.amplitudes
+
     @cached_property
     def chain(self) -> Array:
         """The far field's jets, (order + 1, n, 2), as multiples of e^(nu x) and x e^(nu x)."""

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._arrays import TINY
+from .._arrays import TINY, hermite
 from .._bvp.equations import BoundaryValueProblem
 from .._bvp.newton import Strategy, iterate
 from .._bvp.state import State
@@ -19,7 +19,6 @@ from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import impoverish, project
 from .._types import Array
 from .power_law import LOGARITHM, chart, chart_slope, exponent
-from .predictor import hermite
 
 # The Jacobian is a blend of the neighbours', so it cannot be renewed, and may contract unevenly.
 _CHORD = Strategy(steps=11, trust=0.4, reuse=0.4, safety=6.0)

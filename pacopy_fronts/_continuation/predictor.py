@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from math import sqrt
-from typing import Any
 
+from .._arrays import hermite
 from .._types import Array
 from .power_law import chart, chart_slope, exponent, unchart
 from .step_control import Point, Problem, StepControl, length
@@ -11,11 +11,6 @@ from .step_control import Point, Problem, StepControl, length
 # The cubic is followed up to this many times the distance between its points, and only while it
 # leaves the tangent by less than this share of the step. Beyond, it runs wild.
 _REACH, _BEND = 4, 0.5
-
-
-def hermite(t: Any) -> tuple[Any, Any, Any, Any]:
-    """The weights of the values at t = 0 and 1, and then of the derivatives there."""
-    return (1 + 2 * t) * (1 - t) ** 2, t * t * (3 - 2 * t), t * (1 - t) ** 2, t * t * (t - 1)
 
 
 def predictor(

@@ -19,7 +19,7 @@ from .._stability.marginal import margin, obeys_sturm, objection, outrun
 from .follow import explained, follow
 from .pieces import Piece, is_same, locate_jump
 from .plan import Plan, with_round_values
-from .step_control import Ended
+from .step_control import Ended, StepControl
 
 # A range with more pieces or transitions than these is better scanned in parts.
 _MAX_PIECES, _MAX_TRANSITIONS = 12, 200
@@ -55,9 +55,9 @@ def _slack(plan: Plan, transition: Solution) -> float:
     return min(transition.value_error, _UNCERTAIN * plan.control.scale(plan.value(transition)))
 
 
-def within(plan: Plan, transition: Solution) -> bool:
+def within(plan: Plan, transition: Solution, bounds: StepControl) -> bool:
     slack = _slack(plan, transition)
-    return plan.control.low - slack <= plan.value(transition) <= plan.control.high + slack
+    return bounds.low - slack <= plan.value(transition) <= bounds.high + slack
 
 
 def pushed_side(plan: Plan, transition: Solution) -> int:
@@ -111,8 +111,7 @@ class SelectedBranch:
 
     def covers(self, solution: Solution) -> bool:
         """Whether a front lies in the range that was asked for, to within its error."""
-        value, slack = self.plan.value(solution), _slack(self.plan, solution)
-        return self.range.low - slack <= value <= self.range.high + slack
+        return within(self.plan, solution, self.range)
 
     def _widen(self, solution: Solution) -> None:
         """Steps and tolerances are shares of the range, so it must be wide against round-off."""
@@ -186,7 +185,8 @@ class SelectedBranch:
         """The transition, if a front that starts or ends a piece happens to lie on one."""
         if abs(margin(solution)) < _CLOSE:
             with suppress(FrontError):
-                if within(self.plan, transition := solve_transition(self.plan, solution)):
+                transition = solve_transition(self.plan, solution)
+                if within(self.plan, transition, self.control):
                     self._record(transition)
                     return transition
         return None

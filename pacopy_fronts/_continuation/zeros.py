@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._arrays import hermite
 from .._types import Array
-from .predictor import hermite
 from .step_control import Monitor, Point, StepControl, StepFailed
 
 # The monitor's slope is a difference over the first share of a step. A value that is smaller than

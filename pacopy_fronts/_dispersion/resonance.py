@@ -16,13 +16,12 @@ import numpy as np
 from .._model.basis import simple_fraction
 from .._model.functions import Values
 from .._model.system import System
-from .._types import Array
+from .._types import Array, Block
 from .growth import growth_rate
 from .spreading import Spreading
 from .symbol import Symbol
 from .weights import decay_rates, weighted_growth
 
-Block = tuple[int, ...]
 Term = tuple[int, Array]
 """The number of the block that is forced, and the power of each field in the forcing."""
 

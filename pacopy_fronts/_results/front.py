@@ -154,7 +154,7 @@ class Front:
         mixed = system.basis is not None and not np.array_equal(system.basis, unmixed)
         if not tail or self._origin or mixed:
             return None
-        k = system.present[tail.fields[tail.pivot]]
+        k = system.present[tail.leader]
         return LeadingTail(k, tail.sign, state.wavenumber, *self._typed(state.chain[0])[k])
 
     def _by_field(self, state: Array) -> Mapping[str, float]:

@@ -54,8 +54,7 @@ class Candidate:
 
     @property
     def heights(self) -> Array:
-        state = self.solution.state
-        return np.abs(state.system.to_typed(np.eye(state.system.size))) @ state.layout.amplitudes
+        return self.solution.state.heights
 
     def leaves(self, wake: Array, share: float = _NEAR) -> bool:
         return bool((np.abs(self.wake - wake) <= share * self.heights).all())

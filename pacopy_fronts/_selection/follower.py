@@ -10,12 +10,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
-from .._dispersion.resonance import Block, growing_blocks
+from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._dispersion.weights import best_weight, decay_rates, gap
 from .._model.functions import Values
 from .._model.system import System
-from .._types import Array
+from .._types import Array, Block
 
 Track = Callable[[int], tuple[Array, Array]]
 """So many evenly spaced points x across the leading front, and its jets there."""

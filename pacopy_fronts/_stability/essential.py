@@ -9,9 +9,7 @@ from .._dispersion.growth import growth_rate
 from .._dispersion.symbol import Symbol
 from .._dispersion.weights import best_weight, gap, weighted_growth
 from .._schemes.collocation.solution import Solution
-from .._types import Array
-
-Block = tuple[int, ...]
+from .._types import Array, Block
 
 NEUTRAL = 1e-9
 """Growth below this, in units of `natural_rate`, cannot be told from none."""

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._arrays import LARGEST_EXPONENT
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._types import Array
@@ -18,8 +19,6 @@ _PROBES = np.linspace(0, 1, 8, endpoint=False)
 # An error in the front moves the zero eigenvalue in proportion, by a factor that this allows for.
 # The floor keeps the contour off the branch point, where round-off blurs the two roots.
 _ORIGIN_MARGIN, _LEAST_ORIGIN = 100, 1e-6
-# The product of two factors e^300 is still a number.
-_MOST_EXPONENT = 300
 # The size of the terms is no rigorous bound. A margin is cheap, as the contour is in log(lambda).
 _RADIUS_MARGIN = 8
 
@@ -82,7 +81,9 @@ class Linearisation:
         # depend on their couplings, so these are kept from growing.
         contrast = np.abs(self.wake_weights[:, None] - self.wake_weights)
         exponents += np.minimum(xi, 0)[:, None, None] * contrast
-        scale = np.exp(np.clip(exponents * weighted, -_MOST_EXPONENT, _MOST_EXPONENT)) * amplitudes
+        scale = (
+            np.exp(np.clip(exponents * weighted, -LARGEST_EXPONENT, LARGEST_EXPONENT)) * amplitudes
+        )
         scale /= state.layout.terms.sum(axis=0)[:, None]
         slopes, mass = slopes * scale[:, None], mass * scale
         if not (np.isfinite(slopes).all() and np.isfinite(mass).all()):

@@ -6,8 +6,7 @@ import numpy as np
 
 from .._dispersion.modes import travelling
 from .._dispersion.symbol import Symbol
-from .._types import Array
-from .essential import Block
+from .._types import Array, Block
 
 # The pencil is inverted about this root, which is in general position.
 _SHIFT = 0.37 - 0.83j

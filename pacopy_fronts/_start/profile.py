@@ -1,16 +1,16 @@
 """A first front from a profile that is known at points."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import TINY, subdivided
+from .._arrays import LARGEST_EXPONENT, TINY, hermite, subdivided
 from .._bvp.layout import Layout
 from .._bvp.phase_condition import HALF_WAY
 from .._bvp.state import State
 from .._errors import FrontError
 from .._schemes.collocation.defect import narrow_features
-from .._schemes.collocation.kinks import with_nodes
+from .._schemes.collocation.kinks import MOVABLE, with_nodes
 from .._schemes.collocation.meshing import POINTS
 from .._schemes.collocation.origin import on_feature
 from .._schemes.collocation.scheme import Collocation, MeshState
@@ -35,13 +35,9 @@ _ELEMENTS_BEYOND = 3
 # A profile that has not reached the wake is continued to it on this many points, over at least so
 # many of its intervals, so that the mesh can resolve the continuation.
 _FADING_POINTS, _FADING_INTERVALS = 30, 9
-# The weight's exponent is capped, so that even its square does not overflow.
-_MAX_EXPONENT = 300
 # A feature that has yet to shape the front may become much narrower, so nodes are put at these
 # multiples of its width.
 _AROUND_FEATURE = 2.0 ** np.arange(-6, 30)
-# A node within this share of an element of a feature is moved onto it, so that no sliver is left.
-CLEARANCE = 0.3
 
 # Each side of the origin has at least this many nodes, so that neither is a single element.
 _LEAST_NODES = 3
@@ -82,14 +78,13 @@ def profile_of(solution: Solution) -> Profile:
     return Profile(x, state.system.to_typed(state.deviation(x)), state.c)
 
 
-def _hermite(x: Array, values: Array, at: Array) -> Array:
+def _interpolated(x: Array, values: Array, at: Array) -> Array:
     """Piecewise cubics through each row of values, which are constant beyond the ends."""
     k = x[1:-1].searchsorted(at)
     h, slopes = np.diff(x)[k], np.gradient(values, x, axis=1)
-    t = np.clip((at - x[k]) / h, 0, 1)
-    rise = values[:, k + 1] - values[:, k]
-    bulge = (1 - t) * (slopes[:, k] * h - rise) - t * (slopes[:, k + 1] * h - rise)
-    return values[:, k] + t * rise + t * (1 - t) * bulge
+    left, right, leaving, arriving = hermite(np.clip((at - x[k]) / h, 0, 1))
+    bends = leaving * slopes[:, k] + arriving * slopes[:, k + 1]
+    return left * values[:, k] + right * values[:, k + 1] + h * bends
 
 
 def _mesh(xi: Array, shares: Array) -> Array:
@@ -121,7 +116,7 @@ def _pinned(layout: Layout, xi: Array, shares: Array, jump: Array) -> tuple[Layo
     )
     if logs[start] < _TAIL or not 0 < level < HALF_WAY:
         return layout, xi
-    return replace(layout, phase=replace(layout.phase, level=level)), xi - xi[start]
+    return layout.pinned_at(level), xi - xi[start]
 
 
 def on_mesh(ends: Ends, profile: Profile) -> MeshState:
@@ -142,10 +137,10 @@ def on_mesh(ends: Ends, profile: Profile) -> MeshState:
     layout, xi = _pinned(layout, xi, shares, jump)
 
     def fitted(layout: Layout, xi: Array, more: Array) -> MeshState:
-        space = Collocation(layout, with_nodes(_mesh(xi, shares), more, CLEARANCE), POINTS)
+        space = Collocation(layout, with_nodes(_mesh(xi, shares), more, MOVABLE), POINTS)
         at = space.samples
         exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
-        values = _hermite(xi, shares, at) * np.exp(np.minimum(exponents, _MAX_EXPONENT))
+        values = _interpolated(xi, shares, at) * np.exp(np.minimum(exponents, LARGEST_EXPONENT))
         return State(system, ends.p, ends.ahead, space, space.fit(values), c)
 
     state = fitted(layout, xi, np.zeros(0))
@@ -154,7 +149,7 @@ def on_mesh(ends: Ends, profile: Profile) -> MeshState:
     place, level = feature
     xi, layout = (
         xi - place / layout.length,
-        replace(layout, phase=replace(layout.phase, level=level)),
+        layout.pinned_at(level),
     )
     state = fitted(layout, xi, np.zeros(0))
     if (found := narrow_features(state)) is None:

@@ -12,13 +12,12 @@ from .._bvp.family import PUSHED
 from .._bvp.wake import wake_of
 from .._errors import FrontError
 from .._schemes.collocation.defect import narrow_features
-from .._schemes.collocation.kinks import with_nodes
+from .._schemes.collocation.kinks import MOVABLE, with_nodes
 from .._schemes.collocation.meshing import equidistribute, indicators
-from .._schemes.collocation.scheme import Collocation, MeshState
+from .._schemes.collocation.scheme import MeshState
 from .._schemes.collocation.transfer import recentre, remesh
 from .._types import Array
 from .ends import Ends
-from .profile import CLEARANCE
 
 # A guess that needs more steps or elements than this is not settling, and the next one is cheaper.
 _MAX_STEPS = 200
@@ -60,8 +59,9 @@ def _settles_behind(state: MeshState) -> bool:
     return True
 
 
-def _changes(state: MeshState, space: Collocation, step: Array) -> Array:
+def _changes(state: MeshState, step: Array) -> Array:
     """How much a step alters each field. 1 is as much as a step may."""
+    space = state.space
     change = np.abs(space.values(step))
     level, rates = state.layout.phase.level, state.layout.rates
     height = np.maximum(np.abs(space.values(state.core)).max(axis=0), np.where(rates, 2 * level, 1))
@@ -83,7 +83,7 @@ def relax(ends: Ends, state: MeshState, substeps: int = 1) -> MeshState:
             step = linear.solve(linear.residual[:, None])[:, 0]
         except np.linalg.LinAlgError:
             step = np.full_like(u, np.inf)
-        changes = _changes(state, space, step[:-1]) * substeps
+        changes = _changes(state, step[:-1]) * substeps
         change = changes[evolving].max()
         most = min(_SAME_HIGH * refused, _MAX_RESTORING * substeps)
         if not (change <= 1 or _SAME_LOW * refused < change < most):
@@ -108,7 +108,7 @@ def relax(ends: Ends, state: MeshState, substeps: int = 1) -> MeshState:
             target = _MESH_ERROR * phase.level
             mesh = equidistribute(found, target, target, span)
             if features := narrow_features(state):
-                mesh = with_nodes(mesh, features.nodes, CLEARANCE)
+                mesh = with_nodes(mesh, features.nodes, MOVABLE)
             state = remesh(state, mesh)
             if space.count > _MAX_ELEMENTS:
                 break

@@ -61,8 +61,7 @@ def leaves_given_wake(solution: Solution) -> bool:
         if (settled := own.typed.settle(given, state.p)) is None:
             return True
         given = settled
-    sizes = np.abs(own.to_typed(np.eye(own.size))) @ state.layout.amplitudes
-    return bool((np.abs(wake - given) <= _SAME_WAKE * sizes).all()) or solution.chooses_wake
+    return bool((np.abs(wake - given) <= _SAME_WAKE * state.heights).all()) or solution.chooses_wake
 
 
 class Start(Ends):

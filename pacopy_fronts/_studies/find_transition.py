@@ -53,7 +53,11 @@ def _direct(plan: Plan) -> Solution | None:
         pulled = newton(start.pulled_guess(start.relaxed()), PULLED, *_PULLED)
         solution = resolve(newton(pulled, family, *_TRANSITION), family, plan.tol, roomy=True)
         # alpha also vanishes where a front that is long unselected gains a further node.
-        if within(plan, solution) and nodeless(solution) and leaves_given_wake(solution):
+        if (
+            within(plan, solution, plan.control)
+            and nodeless(solution)
+            and leaves_given_wake(solution)
+        ):
             front = solution.within(PULLED)
             # A field that the front lacks has had no say so far, and takes a spectrum.
             doubt = rejection if front.state.system.is_part else displaced

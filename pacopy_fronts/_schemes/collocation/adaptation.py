@@ -12,7 +12,7 @@ from ..._bvp.wake import NEUTRAL
 from ..._errors import FrontError
 from .defect import missed_nodes, narrow_features
 from .error_estimate import amplified, check, leftmost
-from .kinks import kinks, with_nodes
+from .kinks import MOVABLE, kinks, with_nodes
 from .meshing import equidistribute, indicators, reach
 from .origin import on_feature
 from .scheme import MeshState
@@ -34,8 +34,6 @@ _UNSETTLED, _CRUDE, _UNSETTLED_ROUNDS, _CRUDE_ROUNDS = 0.01, 1e5, 10, 2
 _AMPLIFYING, _GENTLE_REACH, _GENTLE_GROWTH = 0.3, 1.2, 1.5
 # A domain reaches at least this far in xi to both sides, to hold the front itself.
 _SHORTEST = 3.0
-# A node is moved onto a feature within this share of an element, rather than leave a sliver.
-_MOVABLE = 0.3
 # A domain that grows by this factor is progress, even if the error has yet to halve.
 _LENGTHENED = 1.6
 # Rounds without progress that are allowed, and if round-off alone exceeds the tolerance. Round-off
@@ -88,8 +86,8 @@ def adapt(
     target = max(_LOCAL * PROFILE * goal, _LOCAL_FLOOR)
     mesh = equidistribute(local, target, max(goal, _SIZE_FLOOR), ends, 1.0 if keep else 2.0)
     if features := narrow_features(state):
-        mesh = with_nodes(mesh, features.nodes, _MOVABLE)
-    mesh = with_nodes(mesh, missed_nodes(state, local.last, tol), _MOVABLE)
+        mesh = with_nodes(mesh, features.nodes, MOVABLE)
+    mesh = with_nodes(mesh, missed_nodes(state, local.last, tol), MOVABLE)
     mesh = with_nodes(mesh, kinks(state), 0.5)
     return transfer(state, found, mesh / state.wavenumber, on_feature(state))
 

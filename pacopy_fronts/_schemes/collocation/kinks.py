@@ -14,6 +14,8 @@ _NOISE = 1e-9
 _PARTS, _ROUNDS = 64, 8
 # A point within this share of an element of a node is that node: a shorter element is singular.
 _SAME = 1e-7
+# A node is moved onto a feature within this share of an element, rather than leave a sliver.
+MOVABLE = 0.3
 
 
 def kinks(state: MeshState) -> Array:

@@ -8,7 +8,7 @@ from math import comb
 
 import numpy as np
 
-from ..._arrays import Entries
+from ..._arrays import EPS, Entries
 from ..._bvp.far_field import FarField
 from ..._bvp.layout import Layout
 from ..._bvp.state import Scheme, Solver, State
@@ -130,7 +130,7 @@ class Collocation(Scheme):
         ]
         levels.append(np.ones(rows - sum(map(len, levels))))
         signs = _signs(1 << rows.bit_length())[:rows]
-        return np.finfo(float).eps * np.concatenate(levels)[:, None] * signs
+        return EPS * np.concatenate(levels)[:, None] * signs
 
     def envelope(self, core: Array) -> Array:
         """Each field's size in each element, against which its errors count: (elements, n).

@@ -130,7 +130,7 @@ def recentre(state: MeshState) -> MeshState:
     if not origin:
         return state
     new = Collocation(
-        replace(layout, phase=replace(layout.phase, level=level)),
+        layout.pinned_at(level),
         moved(nodes, origin, layout.length) / layout.length,
         POINTS,
     )
