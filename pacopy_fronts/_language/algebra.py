@@ -199,6 +199,13 @@ def _over(function: Callable[[Expr], Expr]) -> Callable[[Expr], Expr]:
     return lambda z: power(checked(function(z)), S.NegativeOne)
 
 
+def _heaviside(z: Expr) -> Expr:
+    return (1 + _sign(z)) / 2
+
+
+STEPS = "Heaviside", "heaviside", "H", "step"
+"""The unit step. These names are also free for fields, unless they are only ever called."""
+
 FUNCTIONS: Mapping[str, Callable[..., Expr]] = {
     "exp": _exp,
     "log": sympy.log,
@@ -224,13 +231,15 @@ FUNCTIONS: Mapping[str, Callable[..., Expr]] = {
     "coth": _over(sympy.tanh),
     "max": _extremum(1),
     "min": _extremum(-1),
+    **dict.fromkeys(STEPS, _heaviside),
 }
 CONSTANTS: Mapping[str, Expr] = {"pi": S.Pi, "π": S.Pi, "e": S.Exp1}
 
 
 def _no_slope(_: Expr) -> Expr:
     raise Refusal(
-        "this differentiates a jump: sign has no derivative, and abs, max and min have only one."
+        "this differentiates a jump: sign and Heaviside have no derivative, and abs, max and min "
+        "have only one."
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from .._errors import ModelError
-from .algebra import CONSTANTS, FUNCTIONS
+from .algebra import CONSTANTS, FUNCTIONS, STEPS
 from .names import Names, factorise, is_greek, key
 from .scope import explain_unknown, split_derivative
 from .tokens import Source, Token, is_name
@@ -32,10 +32,10 @@ def detach_greek(tokens: list[Token], parameters: Names, stated: Collection[str]
     return result
 
 
-def _evidence(name: str, variables: str, defined: bool, in_state: bool) -> int:
+def _evidence(name: str, variables: str, defined: bool, in_state: bool, called: bool) -> int:
     if variables:
         return _D_DT if "t" in variables else _D_DX
-    if name in FUNCTIONS or name in ("x", "t"):
+    if (called if name in STEPS else name in FUNCTIONS) or name in ("x", "t"):
         return _RESERVED
     if in_state:
         return _IN_STATE
@@ -74,7 +74,8 @@ def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str
             alone = i == 0 and following.kind == "="
             if alone and name in CONSTANTS:
                 defined.append(name)
-            rank = _evidence(name, variables, alone, key(name) in stated)
+            called = following.kind in ("(", "[", "{")
+            rank = _evidence(name, variables, alone, key(name) in stated, called)
             evidence[name] = max(rank, evidence.get(name, _RESERVED))
             uses[name] += 1
             places.setdefault(name, (source, token, following.kind == "("))
