@@ -13,6 +13,8 @@ from sympy import Add, Expr, Function, Mul, S
 
 # Powers up to this are expanded as products, which is exact. Higher ones would grow too long.
 _MOST_FACTORS = 4
+# A denominator is kept this far from zero: below any density, and its inverse cube is a number.
+_BESIDE_POLE = sympy.Rational(1, 10**40)
 
 
 class Power(Function):
@@ -68,6 +70,27 @@ def without_overflow(expression: Expr, variables: frozenset[sympy.Symbol]) -> Ex
         return expression.xreplace({e: e.func(Capped(e.args[0]), evaluate=False) for e in lone})
     args = tuple(without_overflow(argument, variables) for argument in expression.args)
     return expression if args == expression.args else expression.func(*args)
+
+
+def without_poles(expression: Expr, rest: Mapping[sympy.Symbol, Expr]) -> Expr:
+    """Continue the likes of exp(-1/u) to u = 0, where they are flat, and evenly beyond it.
+
+    `rest` is the invaded state, which tells the side that is meant.
+    """
+    zeros, changed = dict.fromkeys(rest, S.Zero), {}
+    for exponential in expression.atoms(sympy.exp):
+        poles = {
+            q: (sympy.sqrt(q.base**2 + _BESIDE_POLE**2) * _side(q.base.xreplace(rest))) ** q.exp
+            for q in exponential.exp.atoms(sympy.Pow)
+            if q.exp.is_negative and q.base.xreplace(zeros) == 0
+        }
+        if poles:
+            changed[exponential] = exponential.xreplace(poles)
+    return expression.xreplace(changed)
+
+
+def _side(value: Expr) -> Expr:
+    return sympy.sign(value + _BESIDE_POLE)
 
 
 def prepare(expression: Expr, variables: frozenset[sympy.Symbol]) -> Expr:

@@ -1,7 +1,7 @@
 """A model's equations as numerical functions."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,15 @@ import sympy
 
 from .._language.pde import PDE
 from .._types import Array
-from .calculus import Absolute, Expansion, Sign, derivative, prepare, without_overflow
+from .calculus import (
+    Absolute,
+    Expansion,
+    Sign,
+    derivative,
+    prepare,
+    without_overflow,
+    without_poles,
+)
 from .codegen import generate
 from .sampling import arguments, resolving
 
@@ -19,6 +27,12 @@ Values = Sequence[Any]
 # The expansion about the invaded state serves until a function's argument has moved by this much,
 # or by this factor if the function is singular at zero. It has then lost up to three digits.
 _EXPANDED = 16.0
+
+
+def rest_of(pde: PDE) -> dict[sympy.Symbol, sympy.Expr]:
+    """The jets of the invaded state, as it is typed."""
+    pairs = zip(pde.jets, pde.ahead, strict=True)
+    return {s: sympy.S(0 if k else value) for jets, value in pairs for k, s in enumerate(jets)}
 
 
 class Functions:
@@ -35,6 +49,7 @@ class Functions:
         self.size = len(pde.fields)
         self.order = max(len(jets) for jets in pde.jets) - 1
         self._jets = {s: (k, j) for j, jets in enumerate(pde.jets) for k, s in enumerate(jets)}
+        self._typed_rest = rest_of(pde)
         speed = sympy.Dummy("c")
         self._rest = [sympy.Dummy(f"a{j}") for j in range(self.size)]
         self._sources = {
@@ -50,10 +65,17 @@ class Functions:
 
     def _prepare(self, expression: sympy.Expr) -> sympy.Expr:
         variables = frozenset(self._jets)
-        return prepare(without_overflow(sympy.S(expression), variables), variables)
+        expression = without_poles(sympy.S(expression), self._typed_rest)
+        return prepare(without_overflow(expression, variables), variables)
 
     def _vector(self, expressions: Sequence[sympy.Expr]) -> Callable[..., Array]:
         return generate({(i,): e for i, e in enumerate(expressions)}, (self.size,), self._sources)
+
+    def _constant(self, expressions: Sequence[sympy.Expr]) -> Callable[[Values], Array]:
+        """Expressions in the parameters alone, as a function of those."""
+        entries: dict[tuple[int, ...], sympy.Expr]
+        entries = {(i,): self._prepare(e) for i, e in enumerate(expressions)}
+        return partial(generate(entries, (len(entries),), self._sources), np.zeros((0, 0)))
 
     @cached_property
     def forcing(self) -> Callable[..., Array]:
@@ -67,6 +89,12 @@ class Functions:
             for i, equation in enumerate(self._wave)
             for s, (k, j) in self._jets.items()
         }
+
+    @cached_property
+    def diffusivity_varies(self) -> list[bool]:
+        """For each field, whether the factor of its own second derivative depends on any field."""
+        own = (self._slopes.get((2, j, j), sympy.S.Zero) for j in range(self.size))
+        return [not factor.free_symbols.isdisjoint(self._jets) for factor in own]
 
     @cached_property
     def jacobian(self) -> Callable[..., Array]:
@@ -86,7 +114,7 @@ class Functions:
 
     @cached_property
     def _expand(self) -> Expansion:
-        known_zero = [self._ahead_is_exact and value == 0 for value in self.pde.ahead]
+        known_zero = [self.ahead_is_exact and value == 0 for value in self.pde.ahead]
         rest = {
             s: sympy.S.Zero if k or known_zero[j] else self._rest[j]
             for s, (k, j) in self._jets.items()
@@ -230,9 +258,8 @@ class Functions:
     @cached_property
     def ahead_is_fixed(self) -> bool:
         """Whether the invaded state is the same for all values of the parameters."""
-        return self._ahead_is_exact and not any(sympy.S(v).free_symbols for v in self.pde.ahead)
+        return self.ahead_is_exact and not any(sympy.S(v).free_symbols for v in self.pde.ahead)
 
     @cached_property
-    def _ahead_is_exact(self) -> bool:
-        rest = {s: sympy.S.Zero if k else self.pde.ahead[j] for s, (k, j) in self._jets.items()}
-        return all(sympy.S(f).xreplace(rest) == 0 for f in self.pde.forcing)
+    def ahead_is_exact(self) -> bool:
+        return all(sympy.S(f).xreplace(self._typed_rest) == 0 for f in self.pde.forcing)

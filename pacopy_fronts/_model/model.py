@@ -14,6 +14,7 @@ from .._language.assemble import assemble
 from .._language.definition import Definition, read_definition
 from .._language.names import Names, suggest
 from .._language.pde import PDE
+from .cold_boundary import with_cold_boundary
 from .defaults import aliases, read_defaults
 from .misspellings import require_members_spelt, slips
 from .system import System, compile_system
@@ -81,7 +82,7 @@ class Model:
 
     @property
     def _system(self) -> System:
-        return compile_system(self._pde)
+        return with_cold_boundary(compile_system(self._pde), self._values)
 
     def _definition(self) -> dict[str, Any]:
         """The arguments of `define` that give an equal model, fit for JSON."""

@@ -51,22 +51,34 @@ class System(Functions):
     """The equations with their rest states.
 
     A system in changed variables has the original as `typed`, whose fields are `basis` @ its own.
-    So has one that leaves some fields out.
+    So has one that leaves some fields out. One whose reaction has been put out at a cold boundary
+    has the original as `unquenched`. `interior` holds behind the edge, if a front has a sharp one.
     """
 
     def __init__(self, pde: PDE) -> None:
         super().__init__(pde)
         self.typed = self
+        self.interior = self
         self.basis: Array | None = None
+        self.unquenched: System | None = None
         self._jitter = 1 + _JITTER * np.sqrt(np.arange(1, self.size + 1))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Generated functions cannot be pickled. Each process generates them again, once."""
-        changed = None if self.basis is None else {"typed": self.typed, "basis": self.basis}
-        return _unpickle, (pickle.dumps(self.pde),), changed
+        changed = {} if self.basis is None else {"typed": self.typed, "basis": self.basis}
+        changed |= {"unquenched": self.unquenched} if self.unquenched else {}
+        return _unpickle, (pickle.dumps(self.pde),), changed or None
 
     def to_typed(self, values: Array) -> Array:
         return values if self.basis is None else self.basis @ values
+
+    def typed_deviation(self, values: Array, p: Values) -> Array:
+        """As `to_typed`, for a deviation from the invaded state. The change need not be linear."""
+        return self.to_typed(values)
+
+    def typed_state(self, values: Array, p: Values) -> Array:
+        """As `typed_deviation`, for the fields themselves."""
+        return self.to_typed(values)
 
     def from_typed(self, values: Array) -> Array:
         if self.basis is None:
@@ -134,7 +146,7 @@ class System(Functions):
         given = self._ahead(np.zeros((0, 0)), p)
         if not np.isfinite(given).all():
             raise ModelError(f"the invaded state is not finite: {self.describe(given)}")
-        if self._ahead_is_exact:
+        if self.ahead_is_exact:
             return given
         if self._balanced(given, given, p):
             return given
@@ -154,14 +166,14 @@ class System(Functions):
 
     def ahead_batch(self, p: Array, near: Array) -> Array:
         """The invaded state for each column of parameters, as columns."""
-        if self._ahead_is_exact:
+        if self.ahead_is_exact:
             return self._ahead(np.zeros((0, 0, p.shape[1])), p)
         return np.array([self.ahead(column, near) for column in p.T.tolist()]).T
 
     def ahead_stepped(self, p: Values, near: Array, count: int) -> Array:
         """The invaded state, of shape (size, count), for parameters that carry complex steps."""
         state = self._ahead(np.zeros((0, 0, count), complex), p)
-        if self._ahead_is_exact:
+        if self.ahead_is_exact:
             return state
         real = [np.ravel(value)[0].real for value in p]
         state.real = self.ahead(real, near)[:, None]
