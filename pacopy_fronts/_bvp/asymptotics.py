@@ -9,7 +9,9 @@ from .._dispersion.spreading import Spreading, spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, NoSteadyFrontError
 from .._types import Array
+from .end_symbols import end_symbols, require_smooth_ends
 from .family import Family
+from .sharp_edge import edge_width, spreading_at_sharp_edge
 from .state import Scheme, State
 from .wake import NEUTRAL, require_fredholm, wake_of
 
@@ -95,8 +97,14 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
     if abs(c) < _STANDING * state.layout.speed and len(edge.roots(0.0)) < sum(state.layout.orders):
         raise FrontError("nothing invades: a field that does not diffuse merely stays as it is")
     wake, approach = wake_of(state)
-    behind = Symbol(*system.symbol(wake if approach is None else approach, state.p))
-    left = require_fredholm(edge, behind, c, length, lambda: system.describe(wake))
+    beside = wake if approach is None else approach
+    if any(system.interior.diffusivity_varies):
+        require_smooth_ends(system, state.p, state.ahead, wake, c)
+        edge, behind = end_symbols(system, state.p, state.ahead, beside, (c, edge_width(state)))
+        linear = spreading_at_sharp_edge(state, linear)
+    else:
+        behind = Symbol(*system.symbol(beside, state.p))
+    left = require_fredholm(edge, behind, c, length, lambda: system.describe(wake, state.p))
 
     tail, block = state.layout.tail, linear.block
     if tail and not family.double_root:
@@ -139,7 +147,9 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
         right -= lead
     close = (partner - nu).real < -(_APART + (_OVERLAP if tail else -_OVERLAP)) * nu.real
     wanted = family.double_root or _wants_tail(edge, linear, block, steeper, nu, partner, close)
-    if not close and max(others, default=nu.real) > _SLOW * nu.real:
+    if system.sharp_field in block or (
+        not close and max(others, default=nu.real) > _SLOW * nu.real
+    ):
         wanted = False
     if wanted and not family.double_root and not close:
         wanted = forced_decay(system, state.ahead, state.p, edge, c, block) > -nu.real

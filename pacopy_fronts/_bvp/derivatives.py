@@ -8,7 +8,7 @@ import numpy as np
 from .._types import Array
 
 # Its square vanishes against any value, and nothing is subtracted, so the result is exact.
-_IMAGINARY_STEP = 1e-30
+IMAGINARY_STEP = 1e-30
 # Differences of fourth order err by h^4 and by round-off over h: about 1e-12 each at this step.
 _STEP = 1e-3
 _OFFSETS, _WEIGHTS = np.array([-2, -1, 1, 2]), np.array([1, -8, 8, -1]) / 12
@@ -38,13 +38,13 @@ class ComplexStep(Stencil):
         self.batch = np.empty((len(values), len(rows)), complex)
         self.batch[:] = values[:, None]
         for column, row in enumerate(rows):
-            self.batch[row, column] += _IMAGINARY_STEP * 1j * units.item(row)
+            self.batch[row, column] += IMAGINARY_STEP * 1j * units.item(row)
 
     def value(self, equations: Array) -> Array:
         return equations[0].real
 
     def slopes(self, equations: Array) -> Array:
-        return equations.imag.T / _IMAGINARY_STEP
+        return equations.imag.T / IMAGINARY_STEP
 
 
 class CentralDifferences(Stencil):

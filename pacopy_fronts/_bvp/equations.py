@@ -12,8 +12,11 @@ from .._types import Array
 from .derivatives import stencil
 from .family import Family
 from .far_field import FarField
-from .state import S, Solver, State
-from .unknowns import PARAMETERS, Unknowns, row
+from .state import S, Scheme, Solver, State
+from .unknowns import PARAMETERS, Place, Unknowns, row
+
+# Central differences over this share of the shortest segment err by about 1e-10.
+_PLACE_STEP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,7 @@ class Linearisation:
     far: FarField
     jets: Array
     border: Array
+    space: Scheme
 
 
 class BoundaryValueProblem(Unknowns[S]):
@@ -38,6 +42,7 @@ class BoundaryValueProblem(Unknowns[S]):
         super().__init__(state, family, along)
         self._conditions = state.layout.leading_edge.conditions(family)
         self._stepped = [*self._free.tolist(), *([] if along is None else [row(along)])]
+        self._system = state.space.foremost(state.system)
         self._fixed = state.ahead[:, None] if state.system.ahead_is_fixed else None
 
     def criticality(self, u: Array, lmbda: float) -> float:
@@ -45,7 +50,7 @@ class BoundaryValueProblem(Unknowns[S]):
         if self.family.double_root:
             alpha, beta = u[self.place("alpha")], u[self.place("beta")]
             return float(alpha / np.hypot(alpha, beta))
-        return float(self._far(u, lmbda).dispersion[0, 1])
+        return float(self._far(self._unpacked(u, lmbda)).dispersion[0, 1])
 
     def root_gap(self, u: Array, lmbda: float) -> float:
         """How much steeper a pushed front's tail is than the first mode that it excludes."""
@@ -65,31 +70,37 @@ class BoundaryValueProblem(Unknowns[S]):
                 p[index - PARAMETERS] = batch[index, :, None]
         return p
 
-    def _rows(self, u: Array, far: FarField) -> tuple[Array, Array]:
-        rows, jets = self.start.space.residual(self._core_of(u), far)
+    def _rows(self, space: Scheme, u: Array, far: FarField) -> tuple[Array, Array]:
+        rows, jets = space.residual(self.core_of(u), far)
         return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1), jets
 
-    def _far(self, u: Array, lmbda: float | None) -> FarField:
-        values, start = self._unpacked(u, lmbda), self.start
-        p = values[PARAMETERS:].tolist()
-        return FarField(
-            start.system, start.layout, p, self._ahead(p)[:, None], values[:PARAMETERS, None]
-        )
+    def _far(self, values: Array) -> FarField:
+        p, scalars = values[self._p].tolist(), values[:PARAMETERS, None]
+        return FarField(self._system, self.start.layout, p, self._ahead(p)[:, None], scalars)
 
     @np.errstate(all="ignore")
     def residual(self, u: Array, lmbda: float | None = None) -> Array:
-        return self._rows(u, self._far(u, lmbda))[0][0]
+        values = self._unpacked(u, lmbda)
+        return self._rows(self._space(values), u, self._far(values))[0][0]
+
+    def _by_place(self, place: Place, u: Array, values: Array) -> Array:
+        """The residual's derivative. A mesh cannot take a complex step, so it is a difference."""
+        far, step = self._far(values), np.zeros_like(values)
+        lengths = np.diff(np.append(values[self._p.stop :], 0.0))
+        step[row(place)] = _PLACE_STEP * lengths.min()
+        ahead, behind = (self._rows(self._space(values + h), u, far)[0][0] for h in (step, -step))
+        return (ahead - behind) * self._units[row(place)] / (2 * step[row(place)])
 
     def residuals(self, u: Array, lmbdas: Array) -> Array:
         """The residual for each column of u, at its own value of the continuation parameter."""
-        assert self.along is not None and self._sizes is None
+        assert self.along is not None and self._sizes is None and not self.places
         start, count = self.start, len(lmbdas)
         values = self._values[:, None].repeat(count, axis=1)
         values[self._free], values[row(self.along)] = u[self._core :] * self.units[:, None], lmbdas
         if (ahead := self._fixed) is None:
             ahead = start.system.ahead_batch(values[PARAMETERS:], start.ahead)
         p = self._parameters(values)
-        far = FarField(start.system, start.layout, p, ahead, values[:PARAMETERS])
+        far = FarField(self._system, start.layout, p, ahead, values[:PARAMETERS])
         rows = start.space.residual(u[: self._core], far)[0]
         return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1).T
 
@@ -102,19 +113,22 @@ class BoundaryValueProblem(Unknowns[S]):
         if (ahead := self._fixed) is None:
             flat = [value[:, 0] if isinstance(value, np.ndarray) else value for value in p]
             ahead = start.system.ahead_stepped(flat, start.ahead, steps.batch.shape[1])
-        far = FarField(start.system, start.layout, p, ahead, steps.batch[:PARAMETERS])
-        rows, jets = self._rows(u, far)
+        far = FarField(self._system, start.layout, p, ahead, steps.batch[:PARAMETERS])
+        space = self._space(values)
+        rows, jets = self._rows(space, u, far)
         columns = steps.slopes(rows)
+        for place in self.places:
+            columns[:, self.free.index(place)] = self._by_place(place, u, values)
         border = columns[:, : len(self.free)]
-        solve = start.space.factor(far, jets, border, shift)
+        solve = space.factor(far, jets, border, shift)
         if self._sizes is not None:
             solve = partial(_rescaled, solve, np.append(self._sizes, np.ones(len(self.free))))
         drift = columns[:, -1] / self._units[self._stepped[-1]]
-        return Linearisation(steps.value(rows), drift, solve, far, jets, border)
+        return Linearisation(steps.value(rows), drift, solve, far, jets, border, space)
 
     def entries(self, linear: Linearisation) -> Entries:
         """The Jacobian by u that `linear` has factored."""
-        rows, columns, values = self.start.space.entries(linear.far, linear.jets)
+        rows, columns, values = linear.space.entries(linear.far, linear.jets)
         values = values if self._sizes is None else values * self._sizes[columns]
         return bordered((rows, columns, values), linear.border)
 

@@ -87,14 +87,34 @@ class FarField:
         linear += self.system.remainder(jets, self._ahead, self.p, self.c)
         return linear.swapaxes(0, 1), jets[:, :, 0].real
 
+    @property
+    def real(self) -> tuple[Values, Array, float]:
+        """The parameters, the invaded state and the speed, without the steps of the batch."""
+        p, ahead = [v.real[0, 0] if isinstance(v, np.ndarray) else v for v in self.p], self._ahead
+        return p, (ahead if ahead.ndim == 1 else ahead[:, 0, 0]).real, self.c[0, 0].real
+
+    def jets_in_x(self, core: Array) -> Array:
+        """The fields' own jets, (order + 1, n, batch, points), where they have no far field."""
+        jets = (self.scale[..., None] * core).astype(self.edge.dtype).swapaxes(0, 1)
+        jets = jets.reshape(-1, self.system.size, *jets.shape[1:])
+        jets[0] += self._ahead if self._ahead.ndim > 1 else self._ahead[:, None, None]
+        return jets
+
+    def jacobian_of(self, system: System, deviation: Array, shift: float) -> Array:
+        """As `jacobian`, for other equations, which need not be at rest in the invaded state."""
+        (p, ahead, c), jets = self.real, deviation.copy()
+        jets[0] += ahead[:, None]
+        slopes = system.jacobian(jets, p, c)
+        if shift:
+            slopes[0] -= shift * system.mass(jets[0], p)
+        return slopes.transpose(3, 1, 0, 2).reshape(jets.shape[2], system.size, -1)
+
     def jacobian(self, deviation: Array, shift: float) -> Array:
         """The derivative of the equations by the jets, less shift * mass: (points, n, jets)."""
         if self._jacobian[0] is deviation and self._jacobian[1] == shift:
             return self._jacobian[2]
-        p = [v.real[0, 0] if isinstance(v, np.ndarray) else v for v in self.p]
-        ahead, n = self._ahead.real, self.system.size
-        ahead = ahead if ahead.ndim == 1 else ahead[:, 0, 0]
-        change = self.system.jacobian_change(deviation, ahead, p, self.c[0, 0].real)
+        (p, ahead, c), n = self.real, self.system.size
+        change = self.system.jacobian_change(deviation, ahead, p, c)
         if shift:
             change[0] -= shift * self.system.mass(ahead[:, None] + deviation[0], p)
         slopes = change.swapaxes(0, 1).reshape(n, -1, change.shape[3])

@@ -6,6 +6,7 @@ from functools import cached_property
 from .._types import Array
 from .leading_edge import LeadingEdge, Tail
 from .phase_condition import PhaseCondition
+from .wake_kinds import WakeKind
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Layout:
     right: Array
     terms: Array
     pattern: Array
+    wake: WakeKind
 
     @cached_property
     def tail(self) -> Tail | None:

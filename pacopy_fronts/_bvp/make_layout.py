@@ -36,4 +36,5 @@ def make_layout(
         right,
         term_sizes(setting, shifts),
         setting.system.edge_pattern(setting.ahead, setting.p),
+        setting.wake,
     )

@@ -7,14 +7,18 @@ HALF_WAY = 0.5
 
 @dataclass(frozen=True)
 class PhaseCondition:
-    """At the origin, the field with index `field` has the share `level` of its jump left to go."""
+    """At the origin, the field with index `field` has the share `level` of its jump left to go.
+
+    If the front is `anchored`, an interface is at the origin instead, and `level` is only a scale.
+    """
 
     field: int
     level: float = HALF_WAY
+    anchored: bool = False
 
     @property
     def half_way(self) -> bool:
-        return self.level == HALF_WAY
+        return self.level == HALF_WAY and not self.anchored
 
     @property
     def in_tail(self) -> bool:

@@ -9,6 +9,7 @@ from .._dispersion.symbol import Symbol
 from .._model.system import System
 from .._types import Array, Block
 from .phase_condition import PhaseCondition
+from .wake_kinds import NEW_STATE, WakeKind
 
 # `Layout.speed` is this many times less than the rate of the kinetics times `Layout.length`.
 SPEED_DIVISOR = 8
@@ -28,6 +29,7 @@ class Setting:
     amplitudes: Array
     phase: PhaseCondition
     senses: Array | None = None
+    wake: WakeKind = NEW_STATE
 
     def scaled(self, symbol: Symbol, lam: float = 0.0) -> Array:
         """The symbol's coefficients for xi-derivatives of fields over their amplitudes."""

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,17 @@ class Scheme(ABC):
     layout: Layout
     size: int
     """The number of unknowns in the core."""
+
+    places: Array = np.zeros(0)
+    """The nodes, in xi, that are unknowns too. The residual has a row for each, at its end."""
+
+    def moved(self, places: Array) -> Self:
+        """The scheme with those nodes at other places."""
+        return self
+
+    def foremost(self, system: System) -> System:
+        """The equations that hold around the far field."""
+        return system
 
     def units(self, core: Array) -> Array | None:
         """The size of each unknown, where these are not all of order one."""
@@ -91,7 +102,8 @@ class State(Generic[S]):
     @property
     def heights(self) -> Array:
         """The size of each field, in the typed variables."""
-        return np.abs(self.system.to_typed(np.eye(self.system.size))) @ self.layout.amplitudes
+        axes = self.system.typed_deviation(np.diag(self.layout.amplitudes), self.p)
+        return np.abs(axes).sum(axis=1)
 
     @cached_property
     def chain(self) -> Array:
@@ -113,3 +125,10 @@ class State(Generic[S]):
     def deviation(self, x: Array) -> Array:
         """front - ahead, of shape (n, len(x))."""
         return self.weighted(x, np.zeros(self.system.size))
+
+    def densities(self, x: Array) -> Array:
+        """`deviation`, but with the density in place of a pressure."""
+        values = self.deviation(x)
+        if (field := self.system.sharp_field) is not None:
+            values[field, x >= 0] = 0  # a root would magnify its round-off
+        return self.system.densities(values, self.p)

@@ -1,6 +1,6 @@
 """The unknowns of the problem by name, and their places in the vector that solvers see."""
 
-from typing import Generic
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -10,12 +10,21 @@ from .family import Family
 from .parameter_scale import parameter_scale
 from .state import SCALARS, S, State
 
-Name = str | int
-"""One of `SCALARS`, or the index of a parameter."""
+
+class Place(NamedTuple):
+    """One of a scheme's `places`, by how many follow it."""
+
+    before_last: int
+
+
+Name = str | int | Place
+"""One of `SCALARS`, the index of a parameter, or the place of an interface."""
 
 
 def row(name: Name) -> int:
-    """Its place among all values: the scalars, and then the parameters."""
+    """Its place among all values: the scalars, the parameters, and last the places."""
+    if isinstance(name, Place):
+        return -1 - name.before_last
     return SCALARS.index(name) if isinstance(name, str) else len(SCALARS) + name
 
 
@@ -31,13 +40,17 @@ class Unknowns(Generic[S]):
     def __init__(self, state: State[S], family: Family, along: int | None = None) -> None:
         self.start, self.family, self.along = state, family, along
         layout, released = state.layout, () if family.released is None else (family.released,)
-        self.free: tuple[Name, ...] = ("c", *layout.leading_edge.unknowns(family), *released)
+        self.places = [Place(k) for k in reversed(range(len(state.space.places)))]
+        scalars = layout.leading_edge.unknowns(family)
+        self.free: tuple[Name, ...] = ("c", *scalars, *self.places, *released)
+        self._p = slice(PARAMETERS, PARAMETERS + len(state.p))
         self._values, self._free = _values_of(state), np.array([row(name) for name in self.free])
         if family.pure_tail:
             self._values[_ALPHA] = 0.0
         height = layout.leading_edge.amplitude(layout.amplitudes) * layout.phase.height
         self._units = np.abs(self._values) + (self._values == 0)
         self._units[:PARAMETERS] = layout.speed, 1 / layout.length, height / layout.length, height
+        self._units[self._p.stop :] = np.maximum(1, np.abs(state.space.places))
         for index in released:
             self._units[row(index)] = parameter_scale(state, index)
         self.units = self._units[self._free]
@@ -52,11 +65,15 @@ class Unknowns(Generic[S]):
         return np.concatenate([core, _values_of(state)[self._free] / self.units])
 
     def unpack(self, u: Array, lmbda: float | None = None) -> State[S]:
-        c, nu, alpha, beta, *p = self._unpacked(u, lmbda).tolist()
-        system, space, ahead = self.start.system, self.start.space, self._ahead(p)
-        return State(system, tuple(p), ahead, space, self._core_of(u), c, nu, alpha, beta)
+        values = self._unpacked(u, lmbda)
+        c, nu, alpha, beta, *p = values[: self._p.stop].tolist()
+        system, space, ahead = self.start.system, self._space(values), self._ahead(p)
+        return State(system, tuple(p), ahead, space, self.core_of(u), c, nu, alpha, beta)
 
-    def _core_of(self, u: Array) -> Array:
+    def _space(self, values: Array) -> S:
+        return self.start.space.moved(values[self._p.stop :])
+
+    def core_of(self, u: Array) -> Array:
         return u[: self._core].copy() if self._sizes is None else u[: self._core] * self._sizes
 
     def _ahead(self, p: list[float]) -> Array:
@@ -74,4 +91,4 @@ class Unknowns(Generic[S]):
 
 
 def _values_of(state: State[S]) -> Array:
-    return np.array([state.c, state.nu, state.alpha, state.beta, *state.p], float)
+    return np.array([state.c, state.nu, state.alpha, state.beta, *state.p, *state.space.places])

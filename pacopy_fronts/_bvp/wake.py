@@ -19,8 +19,8 @@ _CLEAR = 1e-3
 # As shares of the fields' heights: an end this near to zero, or to the typed wake, starts Newton's
 # method exactly there, which a degenerate equilibrium needs. A result this small is round-off.
 _NEAR_ZERO, _NEAR_TYPED, _ROUND_OFF = 1e-11, 1e-10, 1e-12
-# An equilibrium further from the end than this is another state's, and two this near are one.
-_FAR, _MERGED = 0.25, 1e-6
+# An equilibrium further from the end than this is another state's.
+_FAR = 0.25
 
 
 def require_fredholm(
@@ -40,7 +40,7 @@ def require_fredholm(
 
 def wake_of(state: State[Scheme]) -> tuple[Array, Array | None]:
     """The equilibrium at the front's left end, and a point beside it if it is singular."""
-    system, amplitudes = state.system, state.layout.amplitudes
+    system, amplitudes = state.system.interior, state.layout.amplitudes
     end = state.ahead + state.space.left_end(state)
     typed = system.wake(state.p)
     guess = np.where(np.abs(end) <= _NEAR_ZERO * amplitudes, 0.0, end)
@@ -52,11 +52,10 @@ def wake_of(state: State[Scheme]) -> tuple[Array, Array | None]:
         clear = (np.abs(path - singular[0]) > _CLEAR * amplitudes).any(axis=1)
         return extinction(system, state.p, path[clear.argmax()], amplitudes, None) or singular
     if wake is None or (np.abs(wake - end) > _FAR * amplitudes).any():
-        raise FrontError(f"the front does not settle behind: it ends at {system.describe(end)}")
+        ending = state.system.describe(end, state.p)
+        raise FrontError(f"the front does not settle behind: it ends at {ending}")
     wake[np.abs(wake) <= _ROUND_OFF * amplitudes] = 0.0
-    if (np.abs(wake - state.ahead) <= _MERGED * amplitudes).all():
-        raise FrontError("the wake has merged with the invaded state")
-    return wake, None
+    return state.layout.wake.accept(wake, state.ahead, amplitudes), None
 
 
 def conditions_behind(setting: Setting, orders: tuple[int, ...], lam: float) -> Array:

@@ -15,6 +15,7 @@ from .._bvp.state import State
 from .._errors import FrontError
 from .._schemes.collocation.adaptation import converge
 from .._schemes.collocation.error_estimate import check
+from .._schemes.collocation.segmentation import may_have_interfaces
 from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import impoverish, project
 from .._types import Array
@@ -45,7 +46,7 @@ def fronts_between(a: Solution, b: Solution, along: int, values: Array) -> list[
     """The fronts at these values of a parameter, or None if they must be solved one by one."""
     # Past the transition the inverse grows exponentially with the domain, and serves no neighbour.
     shallow = not b.family.double_root and (b.asymptotics.nu - b.asymptotics.partner).real > 0
-    if shallow or b.state.system.has_kinks or b.state.layout.phase.in_tail:
+    if shallow or may_have_interfaces(b.state) or b.state.layout.phase.in_tail:
         return None
     with suppress(FrontError, np.linalg.LinAlgError):
         if (first := _on_mesh_of(a, b, along)) and first.resolved:

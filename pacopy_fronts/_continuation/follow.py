@@ -12,6 +12,7 @@ from .._dispersion.symbol import Symbol
 from .._errors import FrontError
 from .._problems.problems import FrontProblem, problem_at
 from .._schemes.collocation.adaptation import improve
+from .._schemes.collocation.segmentation import may_have_interfaces
 from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import impoverish
 from .._types import Array
@@ -33,7 +34,7 @@ class _Fronts(Track[FrontProblem, Solution]):
 
     def __init__(self, plan: Plan, first: Solution, watch: bool, vet: Vet) -> None:
         self._plan, self._along, self._watch, self._vet = plan, plan.along, watch, vet
-        self.batched = plan.corrector is correct and not first.state.system.has_kinks
+        self.batched = plan.corrector is correct and not may_have_interfaces(first.state)
 
     def start(self, result: Solution) -> tuple[FrontProblem, Array, Monitor | None]:
         problem = problem_at(self._plan.model, result, self._plan.parameter)
@@ -51,7 +52,7 @@ class _Fronts(Track[FrontProblem, Solution]):
         return solution
 
     def outgrown(self, problem: FrontProblem, result: Solution) -> bool:
-        return result.base.space is not problem._bvp.start.space
+        return result.base.space.unmoved is not problem._bvp.start.space.unmoved
 
     def slope(self, problem: FrontProblem, result: Solution) -> Array | None:
         """From the check, whose Jacobian is at the front and not at a guess."""

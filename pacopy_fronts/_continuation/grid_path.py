@@ -80,7 +80,7 @@ def _outcome(task: Task, place: int, result: Solution | Invasion | Exception) ->
 def _front(task: Task, solution: Solution) -> Front:
     # Data between non-negative states stay so, which spares most points a look at their profiles.
     ends = np.array([solution.state.ahead, solution.asymptotics.wake]).T
-    below = solution.state.system.to_typed(ends).min() < 0
+    below = solution.state.system.typed_state(ends, solution.state.p).min() < 0
     return Front(task.model, solution, of_front(solution) if below else (*unstable_wake(solution),))
 
 

@@ -36,7 +36,8 @@ def _chosen(system: System, p: tuple[float, ...]) -> System:
     with suppress(ModelError):
         system.ahead(p)
         return system
-    pde, small = system.pde, []
+    pde = system.pde
+    small: list[sympy.Expr] = []
     for factor in _steepest_first(pde, p):
         if _without(pde, [*small, factor]) != _without(pde, small):
             small.append(factor)
@@ -89,7 +90,7 @@ def cold_error(system: System, p: Values, states: Array) -> float:
     typed = system.typed
     if typed.unquenched is None:
         return 0.0
-    jets = typed.at_rest(np.column_stack([typed.ahead(p), system.to_typed(states)]))
+    jets = typed.at_rest(np.column_stack([typed.ahead(p), system.typed_state(states, p)]))
     exact = np.nan_to_num(typed.unquenched.forcing(jets, p))
     changes = np.abs(exact - np.nan_to_num(typed.forcing(jets, p))).max(axis=1)
     share = float(np.nan_to_num(changes / np.abs(exact).max(axis=1)).max())

@@ -14,16 +14,16 @@ from .system import System
 # The other fields are tried at so many generic jets, within these shares of one plus their values.
 _PROBES, _GENERIC = 4, (0.1, 0.4)
 # The diffusivity is averaged over these shares of the way to the peak.
-_SHARES = np.linspace(0, 1, 33)[1:]
+SHARES = np.linspace(0, 1, 201)[1:]
 
 
 @np.errstate(all="ignore")
-def sharp_fields(system: System, p: Values) -> tuple[int, ...]:
-    """Those that neither diffuse nor are produced where they have the invaded value."""
+def sharp_fields(system: System, p: Values, state: Array | None = None) -> tuple[int, ...]:
+    """Those that neither diffuse nor are produced at their value in a state, or the invaded one."""
     candidates = [j for j, jets in enumerate(system.pde.jets) if len(jets) == 3]
     if not (candidates := [j for j in candidates if system.diffusivity_varies[j]]):
         return ()
-    ahead, found = system.ahead(p), []
+    ahead, found = system.ahead(p) if state is None else state, []
     generic = np.random.default_rng(0).uniform(*_GENERIC, (system.order + 1, system.size, _PROBES))
     generic *= 1 + np.abs(ahead)[:, None]
     generic[0] += ahead[:, None]
@@ -39,7 +39,7 @@ def sharp_fields(system: System, p: Values) -> tuple[int, ...]:
 @np.errstate(all="ignore")
 def diffusivities(system: System, p: Values, peak: Array) -> Array:
     """Each field's own, (fields, points), on the straight way to this deviation."""
-    states = system.ahead(p)[:, None] + np.outer(peak, _SHARES)
+    states = system.ahead(p)[:, None] + np.outer(peak, SHARES)
     own = system.jacobian(system.at_rest(states), p)[2].diagonal()
     return (own / system.mass(states, p).diagonal()).T
 

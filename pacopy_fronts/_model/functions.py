@@ -9,15 +9,7 @@ import sympy
 
 from .._language.pde import PDE
 from .._types import Array
-from .calculus import (
-    Absolute,
-    Expansion,
-    Sign,
-    derivative,
-    prepare,
-    without_overflow,
-    without_poles,
-)
+from .calculus import Expansion, Sign, derivative, prepare, without_overflow, without_poles
 from .codegen import generate
 from .sampling import arguments, resolving
 
@@ -213,14 +205,17 @@ class Functions:
         return jets
 
     @cached_property
-    def _switches(self) -> list[sympy.Expr]:
-        found = {f.args[0] for equation in self._wave for f in equation.atoms(Absolute, Sign)}
+    def switch_arguments(self) -> list[sympy.Expr]:
+        """Those of abs and sign, as they are typed, that depend on the fields."""
+        terms = sympy.Tuple(*self.pde.forcing, *(m for row in self.pde.mass for m in row))
+        found = {f.args[0] for f in terms.atoms(sympy.Abs, sympy.sign)}
         return sorted((e for e in found if e.free_symbols & set(self._jets)), key=str)
 
     @cached_property
     def switches(self) -> Callable[..., Array]:
-        """(jets, p, c=0) -> the arguments of abs and sign."""
-        entries: dict[tuple[int, ...], sympy.Expr] = {(i,): e for i, e in enumerate(self._switches)}
+        """(jets, p, c=0) -> the values of `switch_arguments`."""
+        entries: dict[tuple[int, ...], sympy.Expr]
+        entries = {(i,): self._prepare(e) for i, e in enumerate(self.switch_arguments)}
         return generate(entries, (len(entries),), self._sources)
 
     @cached_property
@@ -249,11 +244,12 @@ class Functions:
 
     @cached_property
     def has_jumps(self) -> bool:
-        return any(equation.has(Sign) for equation in self._wave)
+        steps = (step for equation in self._wave for step in equation.atoms(Sign))
+        return any(step.free_symbols & set(self._jets) for step in steps)
 
     @cached_property
     def has_kinks(self) -> bool:
-        return bool(self._switches)
+        return bool(self.switch_arguments)
 
     @cached_property
     def ahead_is_fixed(self) -> bool:

@@ -177,6 +177,13 @@ def define(
     return model
 
 
+def with_equations(model: Model, pde: PDE) -> Model:
+    """A stand-in for the model, with other equations in the same fields. It is never shown."""
+    other = model.with_parameters()
+    vars(other)["_pde"] = pde
+    return other
+
+
 def require_model(obj: object) -> Model:
     if isinstance(obj, Model):
         return obj

@@ -27,42 +27,45 @@ _DENOMINATOR, _SAME = 12, 1e-6
 class Pressure(System):
     """The equations ahead of the edge, where the pressure is zero. Those behind are `interior`.
 
-    `plain` are the equations in densities. The density of its `field` is that of the invaded state
+    `plain` are the equations in densities. The density of its `sharp_field` is that of the invaded state
     plus `sense` P^(1 / `exponent`).
     """
 
+    sharp_field: int
+
     def __init__(self, plain: System, field: int, sense: int, exponent: Expr) -> None:
         pde = plain.pde
-        zero = {"ahead": _put(pde.ahead, field, S.Zero), "wake": None}
-        super().__init__(replace(_exterior(pde, field), **zero))
-        self.interior = System(replace(_interior(pde, field, sense, exponent), **zero))
-        self.plain, self.field, self.sense, self.exponent = plain, field, sense, exponent
+        ahead = _put(pde.ahead, field, S.Zero)
+        super().__init__(replace(_exterior(pde, field), ahead=ahead, wake=None))
+        inside = _interior(pde, field, sense, exponent)
+        self.interior = System(replace(inside, ahead=ahead, wake=None))
+        self.plain, self.sharp_field, self.sense, self.exponent = plain, field, sense, exponent
         for system in (self, self.interior):
             system.typed, system.basis = plain.typed, plain.basis
         self._constants = self._constant([exponent, pde.ahead[field]])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _pressure, (self.plain, self.field, self.sense, self.exponent)
+        return _pressure, (self.plain, self.sharp_field, self.sense, self.exponent)
 
     def power(self, p: Values) -> float:
-        """The exponent m."""
         return float(self._constants(p)[0])
 
-    def typed_deviation(self, values: Array, p: Values) -> Array:
-        densities = np.array(values, float)
-        densities[self.field] = self.sense * np.maximum(values[self.field], 0) ** (
-            1 / self.power(p)
-        )
-        return self.to_typed(densities)
+    def densities(self, deviation: Array, p: Values) -> Array:
+        values, field = np.array(deviation, float), self.sharp_field
+        values[field] = self.sense * np.maximum(values[field], 0) ** (1 / self.power(p))
+        return values
 
-    def typed_state(self, values: Array, p: Values) -> Array:
-        invaded = self.to_typed(np.eye(self.size)[self.field] * self._constants(p)[1])
-        return (self.typed_deviation(values, p).T + invaded).T
+    def typed_state(self, state: Array, p: Values) -> Array:
+        values = self.densities(state, p)
+        values[self.sharp_field] += self._constants(p)[1]
+        return self.to_typed(values)
 
     def pressures(self, deviation: Array, p: Values) -> Array:
         """A deviation in the variables of `plain`, in those of this system."""
         values = deviation.copy()
-        values[self.field] = np.maximum(self.sense * deviation[self.field], 0) ** self.power(p)
+        values[self.sharp_field] = np.maximum(
+            self.sense * deviation[self.sharp_field], 0
+        ) ** self.power(p)
         return values
 
 

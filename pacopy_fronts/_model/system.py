@@ -52,13 +52,15 @@ class System(Functions):
 
     A system in changed variables has the original as `typed`, whose fields are `basis` @ its own.
     So has one that leaves some fields out. One whose reaction has been put out at a cold boundary
-    has the original as `unquenched`. `interior` holds behind the edge, if a front has a sharp one.
+    has the original as `unquenched`. If `sharp_field` is a pressure, which ends at a sharp edge,
+    the equations behind that are `interior`.
     """
 
     def __init__(self, pde: PDE) -> None:
         super().__init__(pde)
         self.typed = self
         self.interior = self
+        self.sharp_field: int | None = None
         self.basis: Array | None = None
         self.unquenched: System | None = None
         self._jitter = 1 + _JITTER * np.sqrt(np.arange(1, self.size + 1))
@@ -72,13 +74,19 @@ class System(Functions):
     def to_typed(self, values: Array) -> Array:
         return values if self.basis is None else self.basis @ values
 
-    def typed_deviation(self, values: Array, p: Values) -> Array:
-        """As `to_typed`, for a deviation from the invaded state. The change need not be linear."""
-        return self.to_typed(values)
+    def power(self, p: Values) -> float:
+        """The exponent that makes a pressure of the density of `sharp_field`."""
+        return 1.0
 
-    def typed_state(self, values: Array, p: Values) -> Array:
-        """As `typed_deviation`, for the fields themselves."""
-        return self.to_typed(values)
+    def densities(self, deviation: Array, p: Values) -> Array:
+        """A deviation from the invaded state, with the density in place of any pressure."""
+        return deviation
+
+    def typed_deviation(self, deviation: Array, p: Values) -> Array:
+        return self.to_typed(self.densities(deviation, p))
+
+    def typed_state(self, state: Array, p: Values) -> Array:
+        return self.to_typed(state)
 
     def from_typed(self, values: Array) -> Array:
         if self.basis is None:
@@ -95,8 +103,9 @@ class System(Functions):
         """The typed fields that are not left out."""
         return tuple(np.flatnonzero(np.abs(self.to_typed(np.eye(self.size))).sum(axis=1)).tolist())
 
-    def describe(self, state: Array) -> str:
-        pairs = zip(self.typed.fields, self.to_typed(state), strict=True)
+    def describe(self, state: Array, p: Values | None = None) -> str:
+        typed = self.to_typed(state) if p is None else self.typed_state(state, p)
+        pairs = zip(self.typed.fields, typed, strict=True)
         return ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
 
     @cached_property

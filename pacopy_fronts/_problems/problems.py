@@ -20,7 +20,7 @@ from .._schemes.collocation.adaptation import resolve
 from .._schemes.collocation.error_estimate import check
 from .._schemes.collocation.meshing import generous
 from .._schemes.collocation.solution import Solution
-from .._schemes.collocation.transfer import as_family, remesh
+from .._schemes.collocation.transfer import as_family, remesh, with_interfaces
 from .._schemes.differences.on_grid import check_on_grid, grid_of, on_grid
 from .._schemes.differences.solution import AnySolution
 from .._types import Array
@@ -109,7 +109,8 @@ def _start(solution: AnySolution, family: Family) -> State[Scheme]:
         solution = on_grid(other, grid_of(solution))
     state: State[Scheme] = solution.state
     if isinstance(solution, Solution):
-        state = remesh(solution.base, generous(solution.base.space.mesh))
+        base = with_interfaces(solution.base)
+        state = remesh(base, generous(base.space.mesh))
     return newton(replace(state, alpha=0.0) if family.pure_tail else state, family, _POLISHED)
 
 

@@ -113,11 +113,25 @@ class Front:
 
     @property
     def nu(self) -> float | complex:
-        """The tail's spatial exponent; complex if the tail oscillates."""
+        """The tail's spatial exponent; complex if the tail oscillates, and -inf if there is none."""
+        if self._sharp:
+            return -np.inf
         if self._solution.state.layout.tail:
             return float(self._solution.state.nu)
         nu = complex(self._solution.asymptotics.nu)
         return complex(nu.real, abs(nu.imag)) if nu.imag else nu.real
+
+    @property
+    def _sharp(self) -> bool:
+        """Whether the invader ends at a point, with no other ahead of it."""
+        solution = self._solution
+        led = solution.asymptotics.linear.nu.real < 0
+        return solution.state.system.sharp_field is not None and not led
+
+    @property
+    def _edge(self) -> str:
+        """`Invasion.edge`."""
+        return "sharp" if self._sharp else "oscillating" if self.nu.imag else "exponential"
 
     @cached_property
     def _origin(self) -> float:
@@ -143,7 +157,9 @@ class Front:
     def beta(self) -> float:
         """nan where no single real exponential leads, and the whole front is core."""
         state = self._solution.state
-        return float(self._recentred(state.beta, state.alpha)[0]) if state.layout.tail else np.nan
+        if not state.layout.tail or self._sharp:
+            return np.nan
+        return float(self._recentred(state.beta, state.alpha)[0])
 
     @property
     def _leading_tail(self) -> LeadingTail | None:
@@ -158,7 +174,17 @@ class Front:
         return LeadingTail(k, tail.sign, state.wavenumber, *self._typed(state.chain[0])[k])
 
     def _by_field(self, state: Array) -> Mapping[str, float]:
-        return dict(zip(self.fields, self._typed(state).tolist(), strict=True))
+        return dict(zip(self.fields, self._typed_state(state).tolist(), strict=True))
+
+    def _typed_state(self, values: Array) -> Array:
+        state = self._solution.state
+        return state.system.typed_state(values, state.p)
+
+    @property
+    def _jump(self) -> Array:
+        """wake - ahead, before `_typed`."""
+        state = self._solution.state
+        return state.system.densities(self._solution.asymptotics.wake - state.ahead, state.p)
 
     def _typed(self, values: Array) -> Array:
         """From the variables in which the front was computed to those of the model."""
@@ -181,25 +207,23 @@ class Front:
 
     def __call__(self, x: ArrayLike) -> Array:
         """The profile, of shape (fields, len(x))."""
-        return self._typed(self._solution.state.ahead)[:, None] + self._deviation(_points(x))
+        return self._typed_state(self._solution.state.ahead)[:, None] + self._deviation(_points(x))
 
     def _deviation(self, x: Array) -> Array:
         """front - ahead, with relative accuracy in the tail."""
         state, x = self._solution.state, x + self._origin
         left, right = state.space.nodes(state)[[0, -1]]
-        values = state.deviation(np.clip(x, left, _FAR * right))
+        values = state.densities(np.clip(x, left, _FAR * right))
         rate = min(self._solution.asymptotics.slowest[0], 1 / TINY)  # finite, since 0 * inf is nan
         behind = np.exp(np.minimum(x - left, 0) * rate)
-        return self._typed(
-            behind * values + np.outer(self._solution.asymptotics.wake - state.ahead, 1 - behind)
-        )
+        return self._typed(behind * values + np.outer(self._jump, 1 - behind))
 
     def far_field(self, x: ArrayLike) -> Array:
         """(1 - chi) wake + chi (ahead + tail), with the cut-off chi = 1 / (1 + e^(10 nu x)).
 
         For a front that is far wider than its tail, the cut-off sits where the tail begins.
         """
-        return self._typed(self._solution.state.ahead)[:, None] + self._far(_points(x))
+        return self._typed_state(self._solution.state.ahead)[:, None] + self._far(_points(x))
 
     def core(self, x: ArrayLike) -> Array:
         """The localised rest: front(x) - far_field(x)."""
@@ -209,9 +233,7 @@ class Front:
     def _far(self, x: Array) -> Array:
         state = self._solution.state
         xi = np.clip((x + self._origin) * state.wavenumber, -_FAR, _FAR)
-        values = np.outer(
-            self._solution.asymptotics.wake - state.ahead, np.exp(-np.logaddexp(0, _CUT_OFF * xi))
-        )
+        values = np.outer(self._jump, np.exp(-np.logaddexp(0, _CUT_OFF * xi)))
         if state.layout.tail:
             weight = np.exp(-xi - np.logaddexp(0, -_CUT_OFF * xi))
             values += state.chain[0] @ [weight, weight * xi / state.wavenumber]
@@ -229,7 +251,9 @@ class Front:
         """What is printed below the speed."""
         rows = [("linear speed", f"{self.linear_speed:.10g}")] if self.kind == "pushed" else []
         tail = f"e^(nu x): nu = {self.nu:.6g}"
-        if self._solution.state.layout.tail:
+        if self._sharp:
+            tail = f"none: the edge is sharp, at x = {-self._origin:.6g}"
+        elif self._solution.state.layout.tail:
             tail = f"(alpha x + beta) {tail}, alpha = {self.alpha:.6g}, beta = {self.beta:.6g}"
         rows += [("wake", equalities(self.wake)), ("ahead", equalities(self.ahead))]
         return [*rows, ("tail", tail)]

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
+from .._arrays import Entries
 from .._bvp.state import Solver
 from .._types import Array
 
@@ -31,3 +32,23 @@ def factor(rows: Array, columns: Array, values: Array, size: int, pivoting: floa
         return splu(csc_matrix((values, (rows, columns)), (size, size)), "NATURAL", pivoting).solve
     except RuntimeError as error:
         raise np.linalg.LinAlgError("the Jacobian is singular") from error
+
+
+def factor_scaled(entries: Entries, units: Array) -> Solver:
+    """Factor a sparse matrix whose unknowns have these sizes, with round-off relative to them."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.linalg import splu
+
+    rows, columns, values = entries
+    matrix = csr_array((values * units[columns], (rows, columns)), (len(units),) * 2)
+    matrix.eliminate_zeros()
+    counts = np.diff(matrix.indptr)
+    if not (np.isfinite(matrix.data).all() and counts.all()):
+        raise np.linalg.LinAlgError("the Jacobian is not finite, or is singular")
+    sizes = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1])
+    matrix.data /= sizes.repeat(counts)
+    try:
+        solve = splu(matrix.tocsc()).solve
+    except RuntimeError as error:
+        raise np.linalg.LinAlgError("the Jacobian is singular") from error
+    return lambda rhs: solve(rhs / sizes[:, None]) * units[:, None]

@@ -79,7 +79,7 @@ class Likeness:
         if (place := self.place(seen)) is None:
             return 0.0
         state, pilot = self.candidate.solution.state, self.pilot
-        expected = state.system.to_typed(state.deviation(seen.x - place + self.middle))
+        expected = state.system.to_typed(state.densities(seen.x - place + self.middle))
         # A field that acts on no other cannot disturb the front.
         absent = np.where(np.isfinite(pilot.release.sizes), field_scales(pilot), np.inf)
         scales = np.where(self.peaks != 0, self.candidate.heights, absent)[:, None]

@@ -31,9 +31,9 @@ _GONE = 1e-7
 
 def left_behind(solution: Solution, kept: Array | bool = True) -> Wake:
     """A front's wake and peaks, from which to start one like it in the fields that are `kept`."""
-    system, found = solution.state.system, solution.asymptotics
-    beside = None if found.approach is None else system.to_typed(found.approach)
-    return Wake(system.to_typed(found.wake), profile_of(solution).peaks * kept, False, beside)
+    system, found, p = solution.state.system, solution.asymptotics, solution.state.p
+    beside = None if found.approach is None else system.typed_state(found.approach, p)
+    return Wake(solution.wake, profile_of(solution).peaks * kept, False, beside)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +50,15 @@ class Candidate:
     @property
     def wake(self) -> Array:
         """In the typed variables, as `heights` are."""
-        return self.solution.state.system.to_typed(self.solution.asymptotics.wake)
+        return self.solution.wake
 
     @property
     def heights(self) -> Array:
         return self.solution.state.heights
+
+    def is_in(self, field: int) -> bool:
+        """Whether this field leaves its invaded value."""
+        return bool(abs(profile_of(self.solution).peaks[field]) > SAME * self.heights[field])
 
     def leaves(self, wake: Array, share: float = _NEAR) -> bool:
         return bool((np.abs(self.wake - wake) <= share * self.heights).all())
@@ -62,7 +66,7 @@ class Candidate:
     def is_same(self, other: Solution) -> bool:
         state = other.state
         close = abs(state.c - self.speed) <= SAME * state.layout.speed
-        return close and self.leaves(state.system.to_typed(other.asymptotics.wake), SAME)
+        return close and self.leaves(other.wake, SAME)
 
 
 class Candidates:
@@ -78,6 +82,9 @@ class Candidates:
         self.failures: list[FrontError] = []
         self._stages: list[tuple[Array, Invasion | None]] = []
         self._failed: list[tuple[Wake, bool]] = []
+
+    def for_model(self, model: Model, tol: Tolerance) -> "Candidates":
+        return Candidates(model, tol, self._invade)
 
     def stage(self, state: Array) -> Invasion | None:
         """The invasion of this state, or None if it has no speed that can be found."""

@@ -23,7 +23,7 @@ def negative(solution: Solution) -> list[Caveat]:
     if has_phase_plane(state.system) and min(wake[0], state.ahead[0]) >= 0:
         return []  # its stable fronts are monotone
     system, x = state.system, subdivided(state.space.nodes(state), _SAMPLES)
-    u = system.to_typed(state.ahead[:, None] + state.deviation(x))
+    u = system.typed_state(state.ahead, state.p)[:, None] + system.to_typed(state.densities(x))
     below = u.min(axis=1) < -_CLEARLY * solution.tol.goal * np.ptp(u, axis=1)
     if not below.any() or not (below := below & densities(system.typed, state.p)).any():
         return []

@@ -9,6 +9,7 @@ from .._bvp.asymptotics import no_steady_front
 from .._bvp.tolerance import Tolerance
 from .._caveats import UNCONFIRMED, Caveat
 from .._errors import Degenerate, FrontError, NoSteadyFrontError
+from .._model.degeneracy import sharp_fields
 from .._model.model import Model
 from .._results.front import Front
 from .._results.invasion import Invasion
@@ -20,6 +21,7 @@ from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
 from .selection import Selection, Selector
+from .sharp_edges import SharpSelector
 
 # A pilot runs for up to 16 times as long as a plain front needs, and 4 times for a later stage.
 _ROUNDS, _STAGE_ROUNDS = 5, 3
@@ -48,8 +50,11 @@ class Inquiry:
         with np.errstate(all="ignore"):
             if known:
                 self.candidates.admit(known)
-            self.selector = Selector(
-                self.candidates, thorough and not model.wake, _STAGE_ROUNDS if depth else _ROUNDS
+            choices = thorough and not model.wake, _STAGE_ROUNDS if depth else _ROUNDS
+            self.selector = (
+                SharpSelector(self.candidates, fields, *choices)
+                if (fields := sharp_fields(model._system, model._values))
+                else Selector(self.candidates, *choices)
             )
             self.chosen = self.selector.chosen() if model.wake else None
             if self.chosen is None:
@@ -152,7 +157,7 @@ class Inquiry:
             speed=front.speed,
             error=front.error,
             kind=front.kind,
-            edge="oscillating" if isinstance(front.nu, complex) else "exponential",
+            edge=front._edge,
             behind=behind.form,
             leaves=front.wake,
             frequency=0.0,

@@ -1,6 +1,6 @@
 """The rest states that a simulated invasion passes, or is on its way to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from .._rest_states.equilibria import nearest_equilibria
 from .._rest_states.singular import extinction
 from .._rest_states.wake import Wake
 from .._simulation.pilot import Pilot
+from .._simulation.window import nonzero_sizes
 from .._start.profile import Profile
 from .._types import Array
 
@@ -36,6 +37,8 @@ _ROUND_OFF = 1e-10
 # A rest state within this share of the heights of the invaded state is that state. Newton's method
 # finds a degenerate one to few digits.
 _SAME_STATE = 1e-5
+# A pulse is where a leading field has this share of its peak.
+_EXCITED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +137,21 @@ def first_plateau(pilot: Pilot) -> Plateau | None:
 
 def is_ahead(pilot: Pilot, plateau: Plateau) -> bool:
     return bool((np.abs(plateau.state - pilot.ahead) <= _SAME_STATE * field_scales(pilot)).all())
+
+
+def behind_pulse(pilot: Pilot, plateau: Plateau) -> Plateau | None:
+    """The invaded state, placed where the foremost pulse has come closest to it again, if any has."""
+    seen = pilot.sightings[-1]
+    shares = np.abs(seen.w) / nonzero_sizes(np.abs(seen.w).max(axis=1))[:, None]
+    excited = (shares * np.sign(seen.w * pilot.release.heights[:, None]))[
+        pilot.release.leaders
+    ].max(0) > _EXCITED
+    flanks = np.flatnonzero(np.diff(excited))
+    if len(flanks) < 2:
+        return None
+    first = flanks[-3] if len(flanks) > 2 else 0
+    place = first + int(shares[:, first : flanks[-2] + 1].max(axis=0).argmin())
+    return replace(plateau, state=pilot.ahead, place=place)
 
 
 def guesses(pilot: Pilot, plateau: Plateau) -> list[tuple[Wake, Profile]]:

@@ -11,6 +11,7 @@ from .._dispersion.symbol import Symbol
 from .._errors import Degenerate, FrontError, ModelError
 from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
+from .._rest_states.well_posed import require_cold_boundary, require_forward_diffusion
 from .._results.simulation import Simulation
 from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
@@ -61,6 +62,7 @@ class Selector:
         self.edge = Symbol(*system.symbol(self.ahead, p))
         self.fastest: Spreading = precursor(system, p).fastest
         self.unstable = bool(self.fastest.nu.real < 0)
+        require_cold_boundary(system, p)
 
     def chosen(self) -> Candidate | None:
         """The stable front to the wake that the model gives."""
@@ -89,6 +91,7 @@ class Selector:
         wakes, opposite, grows = scalar_wakes(self.system, self.p)
         if not wakes:
             return None
+        require_forward_diffusion(self.system, self.p, wakes[0].peak)
         fronts = [self._front_to(wakes[0])]
         for wake in [*wakes[1:], *opposite] if self.thorough else wakes[1:] * (not grows):
             with suppress(FrontError):

@@ -12,7 +12,7 @@ from .._types import Array
 from .agreement import Likeness, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
 from .candidates import Candidate, Candidates
 from .drivers import has_free_driver
-from .plateaus import first_plateau, guesses, is_ahead, plateaus
+from .plateaus import behind_pulse, first_plateau, guesses, is_ahead, plateaus
 from .wakes import seek_single_invaders
 
 # Rounds count from zero. After the first of these the pilot has had twice as long as a plain front
@@ -109,8 +109,13 @@ def _reached(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> Candid
     speed = max(pilot.speed(), fastest.speed) if fastest.nu.real < 0 else pilot.speed()
     swinging = fastest.case == "oscillatory" and is_linear(pilot, fastest)
     for plateau in plateaus(pilot):
-        if is_ahead(pilot, plateau) or (swinging and not plateau.is_long(pilot)):
+        if swinging and not plateau.is_long(pilot):
             continue
+        if is_ahead(pilot, plateau):
+            # A pulse would leave an unstable state to be invaded again.
+            if fastest.nu.real < 0 or (pulse := behind_pulse(pilot, plateau)) is None:
+                continue
+            plateau = pulse
         for wake, profile in guesses(pilot, plateau):
             if any(f.leaves(wake.state) and abs(mismatch(pilot, f)) <= 1 for f in candidates.found):
                 break

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._bvp.wake_kinds import RETURN
 from .._caveats import ANOMALOUS, Caveat
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._errors import NoSteadyFrontError
 from .._model.model import Model, define
 from .._results.invasion import Invasion, Snapshot
+from .._schemes.collocation.scheme import MeshState
 from .._schemes.collocation.solution import Solution
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability
@@ -42,14 +44,16 @@ def behind_front(model: Model, solution: Solution, invade: Invade) -> Behind:
     """Raises if a later invasion is as fast as the front, and so belongs to it."""
     whole = embedded(solution)
     if wake_instability(whole) is None:
-        return Behind()
+        return Behind("pulse" if solution.state.layout.wake == RETURN else "state")
     if wake_instability(solution):
         return Behind("pattern")
-    state, wake = whole.state, whole.asymptotics.wake
+    state, wake = whole.state, solution.wake
 
     def path(count: int) -> tuple[Array, Array]:
         nodes = state.space.nodes(state)
         x = np.linspace(nodes[0], nodes[-1], count)
+        if state.system.sharp_field is not None:
+            return x, _sampled_jets(state, x)
         jets = state.space.jets_at(state, x)
         jets[0] += state.ahead[:, None]
         return x, jets
@@ -64,6 +68,15 @@ def behind_front(model: Model, solution: Solution, invade: Invade) -> Behind:
             0.0,
         )
     return Behind("stages", stages)
+
+
+def _sampled_jets(state: MeshState, x: Array) -> Array:
+    """Those of the typed fields, by differences, which stay finite at a sharp edge."""
+    system = state.system
+    jets = [system.typed_state(state.ahead, state.p)[:, None] + system.to_typed(state.densities(x))]
+    for _ in range(system.typed.order):
+        jets.append(np.gradient(jets[-1], x, axis=1))
+    return np.array(jets)
 
 
 def later_stages(

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._bvp.end_symbols import end_symbols
 from .._bvp.setting import Setting, field_sizes, term_sizes
 from .._dispersion.modes import field_orders
-from .._dispersion.symbol import Symbol
 from .._schemes.collocation.scheme import Collocation
 from .._schemes.collocation.solution import Solution
 
@@ -18,9 +18,11 @@ def embedded(solution: Solution) -> Solution:
     if not part.is_part:
         return solution
     typed, present = part.typed, part.present
-    ahead, wake = part.to_typed(state.ahead), part.to_typed(found.wake)
-    beside = wake if found.approach is None else part.to_typed(found.approach)
-    edge, behind = (Symbol(*typed.symbol(rest, p)) for rest in (ahead, beside))
+    ahead, wake = part.typed_state(state.ahead, p), solution.wake
+    beside = wake if found.approach is None else part.typed_state(found.approach, p)
+    edge, behind = end_symbols(typed, p, ahead, beside)
+    if part.sharp_field is not None:
+        return replace(solution, known=replace(found, behind=behind))  # only its wake is examined
     amplitudes = field_sizes(edge, behind, ahead, part.to_typed(old.amplitudes))
     phase = replace(old.phase, field=present[old.phase.field])
     fields = tuple(present[j] for j in old.leading_edge.fields)

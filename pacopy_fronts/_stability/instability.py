@@ -32,6 +32,8 @@ def instability(solution: Solution, convective: bool = False) -> str | None:
             return reason
         if (weights := wake_weights(whole, solution.state.system.present)) is None:
             return f"{reason}, and they keep up with the front"
+    if solution.state.system.sharp_field is not None:
+        return None  # it has no Evans function here, and `unchecked` says so
     return front_instability(Refinements(Linearisation(whole, weights)))
 
 

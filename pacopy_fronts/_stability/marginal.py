@@ -4,6 +4,7 @@ import numpy as np
 
 from .._bvp.asymptotics import no_steady_front
 from .._bvp.family import AT_TRANSITION
+from .._bvp.wake_kinds import NEW_STATE
 from .._dispersion.precursor import Precursor, precursor
 from .._dispersion.resonance import with_resonances
 from .._dispersion.spreading import Spreading
@@ -37,6 +38,8 @@ def margin(solution: AnySolution) -> float:
 def precursor_of(solution: AnySolution) -> Precursor:
     """How small disturbances spread ahead of this front, in fields that it lacks too."""
     state, found = solution.state, solution.asymptotics
+    if state.system.sharp_field is not None:
+        return Precursor(found.linear, found.linear)
     if state.system.is_part:
         return precursor(state.system.typed, state.p, state.system.present)
     fastest = with_resonances(state.system, state.ahead, state.p, found.edge, found.linear)
@@ -65,7 +68,7 @@ def objection(solution: Solution, convective: bool = False) -> str | None:
         if faster.case in ("oscillatory", "anomalous"):
             return str(no_steady_front(faster))
         return "small disturbances spread faster than it moves"
-    if obeys_sturm(solution):
+    if obeys_sturm(solution) and solution.state.layout.wake == NEW_STATE:
         if reason := wake_instability(solution):
             return reason
         if not _monotone(solution):

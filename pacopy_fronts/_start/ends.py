@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._bvp.end_symbols import end_symbols
 from .._bvp.layout import Layout
 from .._bvp.make_layout import make_layout
 from .._bvp.phase_condition import PhaseCondition
 from .._bvp.setting import Setting, field_sizes
 from .._bvp.wake import NEUTRAL
+from .._bvp.wake_kinds import NEW_STATE, RETURN, is_return
 from .._dispersion.change_of_variables import working_system
 from .._dispersion.growth import require_well_posed
 from .._dispersion.modes import field_orders
@@ -82,17 +84,22 @@ class Ends:
         present = closure(typed.pde, tuple(np.flatnonzero(wake.peak).tolist()))
         self.system = system = working_system(subsystem(typed, present))
         self.p, self.ahead = p, system.ahead(p)
-        self.edge = Symbol(*system.symbol(self.ahead, p))
-        self.linear = linear = spreading(self.edge)
+        self.linear = linear = spreading(Symbol(*system.symbol(self.ahead, p)))
         self.wake = Wake(system.from_typed(wake.state), system.from_typed(wake.peak), wake.given)
         beside = wake.state if wake.approach is None else wake.approach
-        self.behind = Symbol(*system.symbol(system.from_typed(beside), p))
+        self.edge, self.behind = end_symbols(system, p, self.ahead, system.from_typed(beside))
+        self.kind = RETURN if is_return(self.wake.state - self.ahead, self.wake.peak) else NEW_STATE
         require_well_posed(self.behind, "the wake")
         field_orders(self.edge, self.behind, linear.speed if linear.nu.real < 0 else np.e)
 
     @property
     def unsteady(self) -> bool:
         return self.linear.case in ("oscillatory", "anomalous")
+
+    @property
+    def span(self) -> Array:
+        """The deviation that each field is half way to at the origin."""
+        return self.wake.peak if self.kind == RETURN else self.wake.state - self.ahead
 
     def admits(self, c: float) -> bool:
         """Whether the wake has as many decaying modes as an isolated front of speed c needs."""
@@ -120,14 +127,17 @@ class Ends:
         """
         edge, behind, linear, ahead = self.edge, self.behind, self.linear, self.ahead
         amplitudes = field_sizes(edge, behind, ahead, self.wake.peak)
-        merit = np.minimum(np.abs(self.wake.state - ahead) / amplitudes, 0.5)
+        merit = np.minimum(np.abs(self.span) / amplitudes, 0.5)
         merit *= 1 + edge.mass.any(axis=1)
-        merit[list(linear.block)] *= _LEADING_MERIT
+        leading = (
+            list(linear.block) if self.kind == NEW_STATE else edge.coefficients[2:].any((0, 1))
+        )
+        merit[leading] *= _LEADING_MERIT
         phase = int(merit.argmax())
         setting = Setting(
             self.system, self.p, ahead, edge, behind, c, length, amplitudes, PhaseCondition(phase)
         )
-        setting = replace(setting, senses=np.sign(self.wake.peak))
+        setting = replace(setting, senses=np.sign(self.wake.peak), wake=self.kind)
         rate = abs(linear.diffusivity) / length**2
         if not 0 < rate < np.inf:
             rate = (

@@ -8,13 +8,15 @@ from .._arrays import LARGEST_EXPONENT, TINY, hermite, subdivided
 from .._bvp.layout import Layout
 from .._bvp.phase_condition import HALF_WAY
 from .._bvp.state import State
+from .._bvp.wake_kinds import RETURN
 from .._errors import FrontError
 from .._schemes.collocation.defect import narrow_features
-from .._schemes.collocation.kinks import MOVABLE, with_nodes
 from .._schemes.collocation.meshing import POINTS
+from .._schemes.collocation.nodes import MOVABLE, with_nodes
 from .._schemes.collocation.origin import on_feature
 from .._schemes.collocation.scheme import Collocation, MeshState
 from .._schemes.collocation.solution import Solution
+from .._schemes.collocation.transfer import with_interfaces
 from .._types import Array
 from .ends import WAKE_DECAYS, Ends, wake_length
 
@@ -75,10 +77,10 @@ def profile_of(solution: Solution) -> Profile:
     """A front at points that resolve it, in the typed variables."""
     state = solution.state
     x = subdivided(state.space.nodes(state), _SAMPLES)
-    return Profile(x, state.system.to_typed(state.deviation(x)), state.c)
+    return Profile(x, state.system.to_typed(state.densities(x)), state.c)
 
 
-def _interpolated(x: Array, values: Array, at: Array) -> Array:
+def interpolated(x: Array, values: Array, at: Array) -> Array:
     """Piecewise cubics through each row of values, which are constant beyond the ends."""
     k = x[1:-1].searchsorted(at)
     h, slopes = np.diff(x)[k], np.gradient(values, x, axis=1)
@@ -130,20 +132,22 @@ def on_mesh(ends: Ends, profile: Profile) -> MeshState:
         back = np.geomspace(dx, max(wake_length(slowest), _FADING_INTERVALS * dx), _FADING_POINTS)
         fading = np.outer(w[:, 0] - jump, np.exp(-WAKE_DECAYS * back[::-1] / back[-1]))
         x, w = np.append(x[0] - back[::-1], x), np.hstack([jump[:, None] + fading, w])
-    origin = Profile(x, w, c).crossing(layout.phase.field, jump[layout.phase.field] / 2)
+    origin = Profile(x, w, c).crossing(layout.phase.field, ends.span[layout.phase.field] / 2)
     if origin is None:
         raise FrontError("the profile does not lead half way to the wake")
     xi, shares = x - origin, w / layout.amplitudes[:, None]
-    layout, xi = _pinned(layout, xi, shares, jump)
+    layout, xi = _pinned(layout, xi, shares, ends.span)
 
     def fitted(layout: Layout, xi: Array, more: Array) -> MeshState:
         space = Collocation(layout, with_nodes(_mesh(xi, shares), more, MOVABLE), POINTS)
         at = space.samples
         exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
-        values = _interpolated(xi, shares, at) * np.exp(np.minimum(exponents, LARGEST_EXPONENT))
+        values = interpolated(xi, shares, at) * np.exp(np.minimum(exponents, LARGEST_EXPONENT))
         return State(system, ends.p, ends.ahead, space, space.fit(values), c)
 
     state = fitted(layout, xi, np.zeros(0))
+    if ends.kind == RETURN:
+        return with_interfaces(state)
     if (feature := on_feature(state)) is None:
         return state
     place, level = feature

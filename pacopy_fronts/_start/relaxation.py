@@ -12,12 +12,11 @@ from .._bvp.family import PUSHED
 from .._bvp.wake import wake_of
 from .._errors import FrontError
 from .._schemes.collocation.defect import narrow_features
-from .._schemes.collocation.kinks import MOVABLE, with_nodes
 from .._schemes.collocation.meshing import equidistribute, indicators
+from .._schemes.collocation.nodes import MOVABLE, with_nodes
 from .._schemes.collocation.scheme import MeshState
 from .._schemes.collocation.transfer import recentre, remesh
 from .._types import Array
-from .ends import Ends
 
 # A guess that needs more steps or elements than this is not settling, and the next one is cheaper.
 _MAX_STEPS = 200
@@ -70,9 +69,9 @@ def _changes(state: MeshState, step: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def relax(ends: Ends, state: MeshState, substeps: int = 1) -> MeshState:
+def relax(state: MeshState, substeps: int = 1) -> MeshState:
     """Step in time until the front is steady, in steps `substeps` times smaller than usual."""
-    evolving = ends.edge.mass.any(axis=0)
+    evolving = state.system.mass(state.ahead, state.p).any(axis=0)
     time = state.layout.length / state.layout.speed * _FIRST_STEP
     dt, refused = time / substeps, np.inf
     for _ in range(_MAX_STEPS * substeps):
@@ -81,9 +80,10 @@ def relax(ends: Ends, state: MeshState, substeps: int = 1) -> MeshState:
         try:
             linear = problem.linearise(u, shift=1 / dt)
             step = linear.solve(linear.residual[:, None])[:, 0]
-        except np.linalg.LinAlgError:
-            step = np.full_like(u, np.inf)
-        changes = _changes(state, step[:-1]) * substeps
+            new = problem.unpack(u - step)
+        except (np.linalg.LinAlgError, FrontError):
+            new, step = state, np.full_like(u, np.inf)
+        changes = _changes(state, problem.core_of(step)) * substeps
         change = changes[evolving].max()
         most = min(_SAME_HIGH * refused, _MAX_RESTORING * substeps)
         if not (change <= 1 or _SAME_LOW * refused < change < most):
@@ -91,11 +91,11 @@ def relax(ends: Ends, state: MeshState, substeps: int = 1) -> MeshState:
             if dt < _SHORTEST_STEP * time:
                 break
             continue
-        state, refused = problem.unpack(u - step), np.inf
+        state, refused = new, np.inf
         phase = state.layout.phase
         if np.abs(state.core).max() > _OFF_CENTRE * phase.level or phase.in_tail:
             state = recentre(state)
-            space = state.space
+        space = state.space
         found, phase = indicators(state), state.layout.phase
         left, second = space.mesh[:2]
         short = found.size[0] * left / (left - second) > _SLOPING and left > -_LONGEST

@@ -7,7 +7,7 @@ from .relaxation import relax
 
 
 def relaxed_profile(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
-    return relax(ends, on_mesh(ends, profile)) if profile else None
+    return relax(on_mesh(ends, profile)) if profile else None
 
 
 def bare_profile(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:

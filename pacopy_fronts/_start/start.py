@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from .._bvp.asymptotics import Asymptotics, no_steady_front, require_steady
+from .._bvp.end_symbols import end_symbols
 from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, Family
 from .._bvp.tolerance import Tolerance
 from .._bvp.wake import require_fredholm, wake_of
 from .._dispersion.factors import factorise
 from .._dispersion.growth import growth_rate
-from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._schemes.collocation.adaptation import Unresolved, resolve
 from .._schemes.collocation.scheme import MeshState
@@ -53,7 +53,7 @@ def leaves_given_wake(solution: Solution) -> bool:
     typed = own.typed.wake(state.p)
     if np.isnan(typed).all():
         return True
-    wake = own.to_typed(solution.asymptotics.wake)
+    wake = solution.wake
     given = np.where(np.isnan(typed), wake, typed)
     if (wake == given).all():
         return True
@@ -68,12 +68,12 @@ class Start(Ends):
     """Tries the ways to a first guess in order, and solves for the front that each approaches."""
 
     def relaxed(self) -> MeshState:
-        return relax(self, step_data(self))
+        return relax(step_data(self))
 
     def pulled_guess(self, relaxed: MeshState) -> MeshState:
         linear, nu, (wake, beside) = self.linear, self.linear.nu.real, wake_of(relaxed)
         require_steady(linear)
-        behind = Symbol(*self.system.symbol(wake if beside is None else beside, self.p))
+        behind = end_symbols(self.system, self.p, self.ahead, wake if beside is None else beside)[1]
         left = require_fredholm(
             self.edge, behind, linear.speed, -1 / nu, lambda: self.system.describe(wake)
         )
@@ -140,7 +140,7 @@ class Start(Ends):
         sides = profile.w * profile.peaks[:, None]
         w = profile.w * ((sides >= 0) | (profile.x < 0)).cumprod(axis=1)
         guess = on_mesh(self, replace(profile, w=w))
-        return resolve(relax(self, guess), PUSHED, tol)
+        return resolve(relax(guess), PUSHED, tol)
 
     def _unstable(self, solution: Solution, reason: str) -> FrontError:
         if (faster := outrun(solution)) and faster.case != "steady":
@@ -169,8 +169,6 @@ class Start(Ends):
                 )
             except ModelError as cause:
                 return cause
-        if self.system.has_jumps:
-            return FrontError(f"no front was found ({error}); replace sign by a steep tanh")
         rate, _, _, noise = growth_rate(self.behind)
         if rate > noise:
             return NoSteadyFrontError(

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._bvp.state import State
 from .._bvp.wake import NEUTRAL
+from .._bvp.wake_kinds import NEW_STATE
 from .._schemes.collocation.meshing import POINTS, graded
 from .._schemes.collocation.scheme import Collocation, MeshState
 from .ends import Ends, wake_length
@@ -49,13 +50,13 @@ def step_data(ends: Ends, *, second_try: bool = False) -> MeshState:
 
 
 def relaxed_step(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
-    return relax(ends, step_data(ends)) if thorough or not profile else None
+    return relax(step_data(ends)) if (thorough or not profile) and ends.kind == NEW_STATE else None
 
 
 def slowly_relaxed_step(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
     if not thorough or ends.unsteady:
         return None
-    return relax(ends, step_data(ends, second_try=True), _SUBSTEPS)
+    return relax(step_data(ends, second_try=True), _SUBSTEPS)
 
 
 def bare_step(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:

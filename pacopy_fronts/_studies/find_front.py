@@ -73,5 +73,5 @@ def _of_kind(model: Model, kind: str, tol: Tolerance) -> Front:
         wake = left_behind(leader.solution) if leader else find_wake(system, p)
         solution = Start(system, p, wake).of_family(family, tol)
     # The tail of a front that is not selected may well dip below zero.
-    wrong_side = (solution.state.system.to_typed(solution.asymptotics.wake) < 0).any()
+    wrong_side = (solution.wake < 0).any()
     return Front(model, solution, tuple(caveats.negative(solution) if wrong_side else ()))

@@ -12,12 +12,13 @@ from ..._bvp.wake import NEUTRAL
 from ..._errors import FrontError
 from .defect import missed_nodes, narrow_features
 from .error_estimate import amplified, check, leftmost
-from .kinks import MOVABLE, kinks, with_nodes
+from .kinks import kinks
 from .meshing import equidistribute, indicators, reach
+from .nodes import MOVABLE, with_nodes
 from .origin import on_feature
 from .scheme import MeshState
 from .solution import Solution
-from .transfer import transfer
+from .transfer import transfer, with_interfaces
 
 # A roomy mesh, which is to serve along a branch, has this margin, and is this much longer.
 _ROOMY, _LONGER_BEHIND, _LONGER_AHEAD = 100.0, 1.5, 1.8
@@ -89,7 +90,7 @@ def adapt(
         mesh = with_nodes(mesh, features.nodes, MOVABLE)
     mesh = with_nodes(mesh, missed_nodes(state, local.last, tol), MOVABLE)
     mesh = with_nodes(mesh, kinks(state), 0.5)
-    return transfer(state, found, mesh / state.wavenumber, on_feature(state))
+    return transfer(state, found, mesh / state.wavenumber, on_feature(state), goal)
 
 
 def converge(state: MeshState, family: Family, tol: Tolerance) -> MeshState:
@@ -102,7 +103,7 @@ def resolve(
     """The front near `guess`, on a mesh and domain that meet the tolerance."""
     best, stale, bare, left = np.inf, 0, False, -np.inf
     margin, tightened = _ROOMY if roomy else 1.0, False
-    state, solution = converge(guess, family, tol), None
+    state, solution = converge(with_interfaces(guess), family, tol), None
     for attempt in range(rounds):
         local = indicators(state)
         crude = max(local.local.max(), local.size[0]) > _CRUDE * tol.goal

@@ -1,5 +1,6 @@
 """Parts of the equations that lie between the collocation points, and so have had no say."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..._arrays import subdivided
 from ..._bvp.phase_condition import HALF_WAY
 from ..._bvp.tolerance import Tolerance
+from ..._model.system import System
 from ..._types import Array
 from .meshing import graded
 from .scheme import MeshState
@@ -34,16 +36,25 @@ _SHARP = _SHORT = 0.1
 _HARMLESS = 0.1
 
 
-def resolving_points(state: MeshState, xi: Array | None = None) -> Array:
-    """Points in xi, or else `space.gauss`, and enough more for the equations to hide nothing."""
-    space = state.space
+def absolute_jets(state: MeshState, xi: Array) -> Array:
+    """The jets of the fields themselves."""
+    jets = state.space.jets_at(state, xi / state.wavenumber)
+    jets[0] += state.ahead[:, None]
+    return jets
 
-    def jets(xi: Array) -> Array:
-        values = space.jets_at(state, xi / state.wavenumber)
-        values[0] += state.ahead[:, None]
-        return values
 
-    return state.system.resolving(space.gauss if xi is None else xi, jets, state.p, state.c)
+def resolving_points(
+    state: MeshState, xi: Array | None = None, system: System | None = None
+) -> Array:
+    """Points in xi, or else `space.gauss`, and enough more for the equations to hide nothing.
+
+    The equations are those of `system`, or else those that hold in each of the space's pieces.
+    """
+    xi, jets = state.space.gauss if xi is None else xi, partial(absolute_jets, state)
+    pieces = [(-np.inf, np.inf, system)] if system else state.space.pieces(state.system)
+    return np.concatenate(
+        [own.resolving(xi[(a < xi) & (xi < b)], jets, state.p, state.c) for a, b, own in pieces]
+    )
 
 
 class Features(NamedTuple):
@@ -61,7 +72,7 @@ def narrow_features(state: MeshState) -> Features | None:
     """They are sought from points that owe nothing to the mesh, so that no mesh forgets them."""
     space = state.space
     system, layout = state.system, state.layout
-    if system.is_polynomial:
+    if system.is_polynomial or len(space.pieces(system)) > 1:
         return None
     plain = subdivided(graded(space.mesh[0], space.mesh[-1], 1.0), _PARTS)
     if len(xi := resolving_points(state, plain)) == len(plain):
@@ -99,14 +110,20 @@ def missed_nodes(state: MeshState, last: Array, tol: Tolerance) -> Array:
     """
     space = state.space
     system, layout = state.system, state.layout
-    if system.is_polynomial or len(xi := resolving_points(state)) == len(space.gauss):
+    if system.interior.is_polynomial or len(xi := resolving_points(state)) == len(space.gauss):
         return np.zeros(0)
     jets = space.jets_at(state, xi / state.wavenumber)
     element = space.mesh[1:-1].searchsorted(xi, "right")
     half = np.diff(space.mesh)[element, None] / 2
     terms = np.maximum(1, half ** -np.arange(system.order + 1.0)) @ layout.terms
     weights = np.exp(np.outer(xi.clip(0), layout.rates)) * space.envelope(state.core)[element]
-    defect = np.abs(system.increment(jets, state.ahead, state.p, state.c)).T / (terms * weights)
+    *behind, (_, _, foremost) = space.pieces(system)
+    equations = foremost.increment(jets, state.ahead, state.p, state.c)
+    jets[0] += state.ahead[:, None]
+    for low, high, own in behind:
+        inside = (low < xi) & (xi < high)
+        equations[:, inside] = own.forcing(jets[..., inside], state.p, state.c)
+    defect = np.abs(equations).T / (terms * weights)
     defect = np.where(np.isfinite(defect), defect, 0).max(axis=1)
     # What the collocation points show of the defect is round-off, or is yet to be corrected.
     added, seen = ~np.isin(xi, space.gauss), last.copy()

@@ -13,9 +13,12 @@ from ..._bvp.equations import BoundaryValueProblem
 from ..._bvp.family import Family
 from ..._bvp.newton import NotConverged
 from ..._bvp.tolerance import PROFILE, Tolerance
+from ..._bvp.unknowns import Place
+from ..._model.cold_boundary import cold_error
 from .defect import missed_nodes
 from .meshing import Indicators, indicators, tail_size
 from .scheme import LONGER, MeshState
+from .segmentation import misplaced
 from .solution import Inverse, Solution
 from .transfer import enrich
 
@@ -33,7 +36,7 @@ _RUNG, _NEAREST = 1.1, 3.0
 _FARTHEST, _DECAY_LENGTHS, _REMOTE, _ON_LIMIT = 1e5, 100, -1e3, 0.99
 # Round-off is bounded by this multiple of the largest sample, and so many units in the last place.
 _NOISE_SAFETY, _ULPS = 6, 8
-# The bar is this multiple of the step. Where the equations jump it takes the second, since the
+# The bar is this multiple of the step. Where the equations jump at no interface it takes the second, since the
 # Jacobian knows nothing of how a jump moves, and its steps fall short.
 _SAFETY, _JUMP_SAFETY = 2, 50
 # These multiples of the highest polynomials and of the step's square cover what it leaves out.
@@ -103,7 +106,8 @@ def check(base: MeshState, family: Family, tol: Tolerance, along: int | None = N
         hidden += _SAFETY * local.size[-2:].max()
     units = np.maximum(1, np.abs(u[space.size :]))
     errors = (
-        (_JUMP_SAFETY if state.system.has_jumps else _SAFETY) * scalars[:, 0]
+        (_JUMP_SAFETY if any(own.has_jumps for *_, own in space.pieces(state.system)) else _SAFETY)
+        * scalars[:, 0]
         + noise
         + hidden * units
     )
@@ -115,15 +119,20 @@ def check(base: MeshState, family: Family, tol: Tolerance, along: int | None = N
             noise[place] = errors[place] = noise[place] + found.linear.error / problem.units[place]
         elif name == "nu":
             allowed[place] *= PROFILE
+        elif isinstance(name, Place):
+            allowed[place] = np.inf  # it counts through the speed and the profile
     profile = max(
         local.local[near].max() / (_INDICATED * tol.profile), local.size[-1] / (_TRUNCATED * goal)
     )
     excess = max((errors / allowed).max(), profile, behind)
-    if len(missed_nodes(state, local.last, tol)):
+    if len(missed_nodes(state, local.last, tol)) or misplaced(state, found.wake):
         excess = max(excess, _BLIND)
     if found.approach is not None:
         excess = max(excess, base.space.mesh[0] / (LONGER * leftmost(state, found)))
     errors *= problem.units
+    if state.system.typed.unquenched:
+        path = state.ahead[:, None] + state.deviation(space.gauss / state.wavenumber)
+        errors[0] += abs(state.c) * cold_error(state.system, state.p, path)
     value_error = 0.0 if family.released is None else float(errors[-1])
     share = float((noise / allowed).max())
     inverse = Inverse(linear.solve, problem.units, along, drift)

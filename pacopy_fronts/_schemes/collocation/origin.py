@@ -7,6 +7,7 @@ import numpy as np
 from ..._arrays import TINY, subdivided
 from ..._bvp.phase_condition import HALF_WAY
 from ..._bvp.state import Scheme, State
+from ..._bvp.wake_kinds import RETURN
 from ..._types import Array
 from .defect import narrow_features
 from .meshing import tail_size
@@ -25,6 +26,8 @@ _CLEAR, _UNDERFLOW = 1e-2, 1e-100
 _BEGINS = 3
 # New elements ahead are at most this many decay lengths long, and reach this much further.
 _ELEMENT, _FURTHER = 2.5, 1.2
+# A profile is sampled about as often as it has collocation points.
+_PARTS = 8
 
 
 def _shares(state: State[Scheme], x: Array) -> Array:
@@ -60,7 +63,7 @@ def choose_origin(
     layout = state.layout
     if layout.phase.half_way and layout.tail and tail_size(state) < _LIGHT * _HEAVY:
         return 0.0, HALF_WAY
-    x = subdivided(nodes, 8)
+    x = subdivided(nodes, _PARTS)
     shares = _shares(state, x)
     half = 0.0 if layout.phase.half_way else float(x[np.argmax(shares <= HALF_WAY)])
     # Only what stands clear of the error of the weighted core tells of the tail.
@@ -94,10 +97,12 @@ def half_way(state: State[Scheme]) -> float:
     layout = state.layout
     if layout.phase.half_way:
         return 0.0
-    nodes = state.space.nodes(state)
-    x = np.append(nodes[nodes < 0], 0.0) if layout.phase.in_tail else nodes
+    nodes, field = state.space.nodes(state), layout.phase.field
+    x = subdivided(nodes, _PARTS if layout.wake == RETURN else 1)
+    span = layout.wake.span(state.densities(x)[field])
+    x = np.append(x[x < 0], 0.0) if layout.phase.in_tail and not layout.phase.anchored else x
     for _ in range(10):  # five bits in each
-        k = np.flatnonzero(_shares(state, x[:-1]) >= HALF_WAY).max(initial=0)
+        k = np.flatnonzero(state.densities(x[:-1])[field] / span >= HALF_WAY).max(initial=0)
         x = np.linspace(x[k], x[k + 1], 33)
     return float(x[0])
 

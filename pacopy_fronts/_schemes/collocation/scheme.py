@@ -3,6 +3,7 @@
 The far field is cut off sharply at xi = 0, which is a node, and the core jumps there to match.
 """
 
+from copy import copy
 from functools import cached_property, lru_cache
 from math import comb
 
@@ -12,6 +13,7 @@ from ..._arrays import EPS, Entries
 from ..._bvp.far_field import FarField
 from ..._bvp.layout import Layout
 from ..._bvp.state import Scheme, Solver, State
+from ..._model.system import System
 from ..._types import Array
 from .condensation import Constraints
 from .polynomials import element
@@ -20,7 +22,7 @@ from .polynomials import element
 _DEEPEST = 350.0
 # The space that checks a front has this much more domain and so many more points: enough for its
 # own errors to be orders of magnitude smaller.
-LONGER, _MORE_POINTS = 1.3, 3
+LONGER, MORE_POINTS = 1.3, 3
 # A weighted field of a wide front is resolved down to this share of its size at the origin.
 _LEAST_ENVELOPE = 1e-3
 # Sines of squares times these look random, and with this amplitude have a variance of about one.
@@ -28,10 +30,14 @@ _FREQUENCIES, _AMPLITUDE = (0.7, 1.9, 2.3), 1.5
 
 
 class Collocation(Scheme):
-    """`mesh` holds the nodes in xi, and each element has `points` collocation points."""
+    """`mesh` holds the nodes in xi, and each element has `points` collocation points.
+
+    `unmoved` is the space that this one was `moved` from, or itself.
+    """
 
     def __init__(self, layout: Layout, mesh: Array, points: int) -> None:
         self.layout, self.mesh, self.points = layout, mesh, points
+        self.unmoved: Collocation = self
         top, n = layout.terms.shape[0] - 1, len(layout.orders)
         self.element = reference = element(layout.orders, points, top)
         self.count = count = len(mesh) - 1
@@ -64,6 +70,7 @@ class Collocation(Scheme):
         self._rows_by_field = self._rows.reshape(-1, n).T.copy()
 
         kept, starts, ends = reference.continuous, jets[:, :, 0], jets[:, :, -1]
+        self._ends = ends
         links = 1 / np.minimum(sharpness[1:], sharpness[:-1])[:, kept // n, None]
         self._jump = links[self.origin - 1, :, 0]
         slopes = layout.left[:, orders - 1]  # on u', so that the wake need not be known
@@ -88,7 +95,7 @@ class Collocation(Scheme):
         shapes = np.empty((cores, width + 2, points))
         jets = self._basis.reshape(count, -1, size) @ unknowns
         shapes[:, :width], shapes[:, width:] = jets.reshape(points, width, cores).T, self._far
-        equations, deviation = far.equations_in_xi(shapes)
+        equations, deviation = self._equations(far, shapes)
         constraints, inner = self._constraints(unknowns), n * points
         rows = np.empty((batch, inner + len(constraints)), equations.dtype)
         by_field = rows[:, :inner].reshape(batch, points, n).swapaxes(1, 2)
@@ -100,6 +107,12 @@ class Collocation(Scheme):
             rows[:, end - self.element.inherited : end] -= jump
         return rows, deviation
 
+    def _equations(self, far: FarField, shapes: Array) -> tuple[Array, Array]:
+        return far.equations_in_xi(shapes)
+
+    def _slopes(self, far: FarField, jets: Array, shift: float) -> Array:
+        return far.jacobian(jets, shift)
+
     def factor(self, far: FarField, jets: Array, border: Array, shift: float) -> Solver:
         return self._constraints.factor(self._local(far, jets, shift), border)
 
@@ -108,22 +121,37 @@ class Collocation(Scheme):
 
     def _local(self, far: FarField, jets: Array, shift: float) -> Array:
         """The derivative of each element's equations by its unknowns."""
-        slopes = far.jacobian(jets, shift) * far.scale[0].real
+        slopes = self._slopes(far, jets, shift) * far.scale[0].real
         slopes = slopes.reshape(*self._rows.shape, -1) * self._rows[..., None]
         return (slopes @ self._basis).reshape(self.count, -1, self.element.size)
+
+    def pieces(self, system: System) -> list[tuple[float, float, System]]:
+        """The stretches of xi, from the back to the front, with the equations that hold in each."""
+        return [(-np.inf, np.inf, system)]
+
+    def on(self, mesh: Array, points: int) -> "Collocation":
+        """A space of the same kind on another mesh."""
+        return Collocation(self.layout, mesh, points)
+
+    def with_layout(self, layout: Layout) -> "Collocation":
+        """For a layout that differs only in the sign of its tail, which no table here holds."""
+        space = copy(self)
+        space.layout, space.unmoved = layout, space
+        vars(space).pop("richer", None)
+        return space
 
     @cached_property
     def richer(self) -> "Collocation":
         """The space that checks this one: more points, and one more element at each end."""
         mesh = np.concatenate([LONGER * self.mesh[:1], self.mesh, LONGER * self.mesh[-1:]])
-        return Collocation(self.layout, mesh, self.points + _MORE_POINTS)
+        return Collocation(self.layout, mesh, self.points + MORE_POINTS)
 
     def noise(self, core: Array, far: FarField, jets: Array, rows: int) -> Array:
         """Samples of the round-off in the residual, as columns: the size of each row's terms."""
         unknowns = np.abs(core).reshape(self.count, -1, 1)
         sizes = np.abs(self._basis).reshape(self.count, -1, self.element.size) @ unknowns
         sizes = sizes.reshape(len(self.gauss), -1) * far.scale[0].real
-        slopes = np.abs(far.jacobian(jets, 0.0)) + np.abs(far.edge[0].real)
+        slopes = np.abs(self._slopes(far, jets, 0.0)) + np.abs(far.edge[0].real)
         levels = [
             np.einsum("pij,pj->pi", slopes, sizes).ravel() * self._rows.ravel(),
             self._constraints.sizes(unknowns)[:-1, 0],
@@ -137,20 +165,26 @@ class Collocation(Scheme):
 
         That is 1, but for the weighted fields of a wide front, which are small near the origin.
         """
-        sizes = np.ones((self.count, len(self.layout.orders)))
-        if self.layout.phase.in_tail and self.layout.tail:
+        layout = self.layout
+        relative = (layout.rates < 0) & (layout.phase.in_tail and layout.tail is not None)
+        return self._rising(core, np.where(relative, _LEAST_ENVELOPE * layout.phase.level, 1.0))
+
+    def _rising(self, core: Array, floors: Array) -> Array:
+        """The greatest size of each field between the origin and each element behind it."""
+        sizes = np.ones((self.count, len(floors)))
+        if (floors < 1).any():
             behind = np.abs(self.values(core)).reshape(self.count, self.points, -1)[: self.origin]
             sizes[: self.origin] = np.maximum.accumulate(behind[::-1, -1])[::-1]
             sizes[self.origin :] = sizes[self.origin - 1]
-            sizes = np.where(
-                self.layout.rates < 0, sizes.clip(_LEAST_ENVELOPE * self.layout.phase.level, 1), 1.0
-            )
-        return sizes
+        return sizes.clip(floors, 1)
 
     def units(self, core: Array) -> Array | None:
         if self.layout.phase.half_way or not self.layout.tail:
             return None
-        sizes = self.envelope(core)
+        return self._per_unknown(self.envelope(core))
+
+    def _per_unknown(self, sizes: Array) -> Array:
+        """From (elements, n) to the unknowns."""
         parts = np.repeat(sizes, self.layout.orders, axis=1), np.repeat(sizes, self.points, axis=1)
         return np.hstack(parts).ravel()
 

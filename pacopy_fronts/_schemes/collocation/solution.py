@@ -68,6 +68,11 @@ class Solution:
         return self.known or asymptotics_of(self.state, self.family)
 
     @property
+    def wake(self) -> Array:
+        """In the typed variables."""
+        return self.state.system.typed_state(self.asymptotics.wake, self.state.p)
+
+    @property
     def resolved(self) -> bool:
         edge, found = self.state.layout.leading_edge, self.asymptotics
         fits = edge.fields == (found.block if found.tail else ())

@@ -1,6 +1,8 @@
 """Carries a front over to another mesh, layout or family, as a guess."""
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -9,13 +11,20 @@ from ..._bvp.asymptotics import Asymptotics
 from ..._bvp.family import Family
 from ..._bvp.leading_edge import make_tail
 from ..._bvp.make_layout import make_layout
+from ..._bvp.phase_condition import HALF_WAY, PhaseCondition
 from ..._bvp.setting import Setting
 from ..._bvp.state import Scheme, State
+from ..._bvp.tolerance import CRUDEST
+from ..._bvp.wake import wake_of
+from ..._errors import FrontError
 from ..._types import Array
-from .kinks import kinks, with_nodes
+from .kinks import kinks
 from .meshing import POINTS
-from .origin import choose_origin, moved, on_feature
+from .nodes import with_nodes
+from .origin import choose_origin, half_way, moved, on_feature
 from .scheme import Collocation, MeshState
+from .segmentation import find_interfaces, may_have_interfaces, segmented_space, share_at
+from .segmented import Segmented
 
 # A new far field is fitted at this xi, or later if the front has not yet faded to this share.
 _MATCH, _FADED = 6.0, 0.01
@@ -33,12 +42,16 @@ _NEAR, _STEEPER, _SHALLOWER = 0.2, 0.25, 0.15
 
 
 def transfer(
-    state: State[Scheme], found: Asymptotics, nodes: Array, pin: tuple[float, float] | None = None
+    state: State[Scheme],
+    found: Asymptotics,
+    nodes: Array,
+    pin: tuple[float, float] | None = None,
+    goal: float = CRUDEST.goal,
 ) -> MeshState:
     """The front on the mesh with these nodes in x, in the layout that `found` calls for.
 
     The tail's root is `found.nu`, which need not be the state's own. `pin` is the origin and
-    its level, if the shape is not to decide them.
+    its level, if the shape is not to decide them. A sharp edge is resolved to `goal`.
     """
     old, nu = state.layout, found.nu.real
     samples = state.deviation(np.append(nodes, (nodes[1:] + nodes[:-1]) / 2))
@@ -46,7 +59,16 @@ def transfer(
     heights = np.abs(peaks)
     leader = found.block[int(np.argmax((heights / old.amplitudes)[list(found.block)]))]
     rate = nu if found.tail else min(0.0, found.partner.real)
-    origin, level = pin or choose_origin(state, nodes, rate, leader)
+    meshed = isinstance(state.space, Collocation)
+    interfaces = find_interfaces(cast(MeshState, state), found.wake) if meshed else None
+    anchor = interfaces and interfaces.origin
+    if anchor is not None:
+        sharp = state.system.sharp_field is not None
+        origin, level = anchor, HALF_WAY if sharp else share_at(state, anchor)
+    elif interfaces or old.phase.anchored:
+        origin, level = half_way(state), HALF_WAY
+    else:
+        origin, level = pin or choose_origin(state, nodes, rate, leader)
     setting = Setting(
         state.system,
         state.p,
@@ -56,28 +78,62 @@ def transfer(
         state.c,
         -1 / nu if -np.inf < nu < 0 else old.length,
         np.where(heights > _ABSENT * old.amplitudes, heights, old.amplitudes),
-        replace(old.phase, level=level),
+        PhaseCondition(old.phase.field, level, anchor is not None),
         np.sign(peaks),
+        old.wake,
     )
     tail = make_tail(setting, found.block, old.tail) if found.tail else None
-    space = Collocation(
-        make_layout(setting, tail), moved(nodes, origin, setting.length) / setting.length, POINTS
-    )
+    layout = make_layout(setting, tail)
+    if interfaces:
+        space: Collocation = segmented_space(state, interfaces, layout, nodes, origin, goal)
+    else:
+        space = Collocation(layout, moved(nodes, origin, setting.length) / setting.length, POINTS)
     scalars = state.c, nu if tail else np.nan, state.alpha, state.beta
     new = State(state.system, state.p, state.ahead, space, state.core, *scalars)
-    x, rates = space.samples * setting.length, space.layout.rates / setting.length
-    if tail is None:
-        new, values = replace(new, alpha=0.0, beta=0.0), _weighted(state, x, rates, origin)
-    elif old.tail and (tail.fields, tail.pivot) == (old.tail.fields, old.tail.pivot):
-        values = state.weighted(x, rates, far=False)
-        if origin:
-            fall = np.exp(state.nu * origin)
-            alpha, beta = state.alpha * fall, (state.beta + state.alpha * origin) * fall
-            new = replace(new, alpha=alpha, beta=beta)
-            values = _weighted(state, x, rates, origin) - new.chain[0] @ [x >= 0, np.maximum(x, 0)]
+    if not tail or (old.tail and (tail.fields, tail.pivot) == (old.tail.fields, old.tail.pivot)):
+        new, values = _shifted(state, new, origin)
     else:
         new, values = _split(state, new, space, found.nu == found.partner, origin)
-    return replace(new, core=space.fit(values / setting.amplitudes[:, None]))
+    return _scaled(replace(new, core=space.fit(values / setting.amplitudes[:, None])))
+
+
+def _scaled(state: MeshState) -> MeshState:
+    space = state.space
+    small = isinstance(space, Segmented) and (space.floors < 1).any()
+    return replace(state, space=cast(Segmented, space).scaled_for(state.core)) if small else state
+
+
+def with_interfaces(state: MeshState) -> MeshState:
+    """A guess in a space that has its interfaces, if it has any, in all but the same layout."""
+    if isinstance(state.space, Segmented) or not may_have_interfaces(state):
+        return state
+    wake = state.ahead + state.space.left_end(state)
+    with suppress(FrontError):
+        wake = wake_of(state)[0]
+    if (found := find_interfaces(state, wake)) is None:
+        return state
+    old, nodes = state.layout, state.space.nodes(state)
+    origin, level = half_way(state), HALF_WAY
+    if found.origin is not None:
+        origin, sharp = found.origin, state.system.sharp_field is not None
+        level = HALF_WAY if sharp else share_at(state, origin)
+    phase = PhaseCondition(old.phase.field, level, found.origin is not None)
+    layout = replace(old, phase=phase, length=1 / state.wavenumber)
+    space = segmented_space(state, found, layout, nodes, origin, CRUDEST.goal)
+    new, values = _shifted(state, replace(state, space=space), origin)
+    return _scaled(replace(new, core=space.fit(values / layout.amplitudes[:, None])))
+
+
+def _shifted(state: State[Scheme], new: MeshState, origin: float) -> tuple[MeshState, Array]:
+    """The far field seen from another origin, and the weighted core at the new samples."""
+    x, rates = new.space.samples * new.layout.length, new.layout.rates / new.layout.length
+    if not new.layout.tail:
+        return replace(new, alpha=0.0, beta=0.0), _weighted(state, x, rates, origin)
+    if not origin:
+        return new, state.weighted(x, rates, far=False)
+    fall = np.exp(state.nu * origin)
+    new = replace(new, alpha=state.alpha * fall, beta=(state.beta + state.alpha * origin) * fall)
+    return new, _weighted(state, x, rates, origin) - new.chain[0] @ [x >= 0, np.maximum(x, 0)]
 
 
 def _weighted(state: State[Scheme], x: Array, rates: Array, origin: float) -> Array:
@@ -110,7 +166,7 @@ def _split(
     near, far = _weighted(old, match * np.array([_INNER, 1]), rates, origin)[leader]
     tail = replace(layout.tail, sign=float(np.copysign(1, near)))
     alpha = tail.sign * (far - near) / ((1 - _INNER) * match) if double else 0.0
-    space = Collocation(replace(layout, leading_edge=tail), space.mesh, space.points)
+    space = space.with_layout(replace(layout, leading_edge=tail))
     new = replace(new, space=space, alpha=alpha, beta=tail.sign * far - alpha * match)
     x = space.samples * layout.length
     values = _weighted(old, x, rates, origin)
@@ -122,6 +178,8 @@ def _split(
 def recentre(state: MeshState) -> MeshState:
     """A front without a far field, pinned anew if it has grown wide against its weight."""
     space = state.space
+    if isinstance(space, Segmented):
+        return _scaled(state)
     layout, nodes = space.layout, space.nodes(state)
     rates = layout.rates * state.wavenumber
     origin, level = on_feature(state) or choose_origin(
@@ -141,9 +199,9 @@ def recentre(state: MeshState) -> MeshState:
 def remesh(state: MeshState, mesh: Array, points: int = POINTS) -> MeshState:
     """The front on another mesh in xi, in the same layout."""
     space = state.space
-    new = Collocation(space.layout, mesh, points)
+    new = space.on(mesh, points)
     core = new.fit(space.core_at(state, new.samples / state.wavenumber))
-    return replace(state, space=new, core=core)
+    return _scaled(replace(state, space=new, core=core))
 
 
 def enrich(state: MeshState) -> MeshState:
