@@ -11,6 +11,7 @@ UNSTABLE_WAKE = "unstable_wake"
 MEASURED = "measured"
 INACCURATE = "inaccurate"
 UNCONFIRMED = "unconfirmed"
+UNCHECKED = "unchecked"
 
 
 class FrontWarning(UserWarning):

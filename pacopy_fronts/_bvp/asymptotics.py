@@ -11,7 +11,7 @@ from .._errors import FrontError, NoSteadyFrontError
 from .._types import Array
 from .end_symbols import end_symbols, require_smooth_ends
 from .family import Family
-from .sharp_edge import edge_width, spreading_at_sharp_edge
+from .sharp_edge import corner_of, edge_width, spreading_at_sharp_edge
 from .state import Scheme, State
 from .wake import NEUTRAL, require_fredholm, wake_of
 
@@ -39,7 +39,8 @@ class Asymptotics:
     at the transition. `tail` says whether to split off a far field, and `optional` that the front
     could do without. `slowest` holds the least
     rates, in x, at which the front approaches its wake and its far field. A wake at which
-    the equations are singular is linearised at `approach`, a point beside it.
+    the equations are singular is linearised at `approach`, a point beside it. A front whose
+    edge is nearly sharp has a `width`, which is far greater than its tail's.
     """
 
     edge: Symbol
@@ -52,6 +53,12 @@ class Asymptotics:
     tail: bool
     slowest: tuple[float, float]
     approach: Array | None = None
+    width: float | None = None
+
+    @property
+    def length(self) -> float | None:
+        """The unit of x that suits the front, if its ends have one."""
+        return self.width or (-1 / self.nu.real if -np.inf < self.nu.real < 0 else None)
 
     @property
     def optional(self) -> bool:
@@ -153,8 +160,11 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
         wanted = False
     if wanted and not family.double_root and not close:
         wanted = forced_decay(system, state.ahead, state.p, edge, c, block) > -nu.real
+    width = None
+    if not close and (corner := corner_of(state)) and corner.field in block:
+        width, wanted = corner.width, family.double_root
     return Asymptotics(
-        edge, behind, wake, linear, block, nu, partner, wanted, (left, right), approach
+        edge, behind, wake, linear, block, nu, partner, wanted, (left, right), approach, width
     )
 
 

@@ -74,6 +74,16 @@ def term_sizes(setting: Setting, shifts: tuple[float, float] = (0, 0)) -> Array:
     return np.maximum(*(np.abs(coefficients).sum(axis=2) for coefficients in scaled))
 
 
+def _ceiling(setting: Setting) -> float:
+    """The speed of the front, or of diffusion over its length, whichever is greater.
+
+    A tail may be a zone that only diffusion reaches, which the kinetics would cross far faster.
+    """
+    inertia = np.abs(setting.edge.mass) @ setting.amplitudes
+    spreading = term_sizes(setting)[2:].sum(axis=0)[inertia > 0] / inertia[inertia > 0]
+    return max(abs(setting.c), float(spreading.max(initial=0.0)) * setting.length) or np.inf
+
+
 def natural_speed(setting: Setting) -> float:
     """A speed that is small against the front's own, but not zero when drift cancels that."""
     symbols, amplitudes = (setting.edge, setting.behind), setting.amplitudes
@@ -81,9 +91,6 @@ def natural_speed(setting: Setting) -> float:
     for order in (0, *range(2, len(setting.edge.coefficients))):
         force = np.maximum(*(np.abs(s.coefficients[order]) @ amplitudes for s in symbols))
         if (active := force * inertia > 0).any():
-            return (
-                float((force[active] / inertia[active]).min())
-                * setting.length ** (1 - order)
-                / SPEED_DIVISOR
-            )
+            rate = float((force[active] / inertia[active]).min())
+            return min(rate * setting.length ** (1 - order) / SPEED_DIVISOR, _ceiling(setting))
     return abs(setting.c) or 1.0

@@ -1,12 +1,55 @@
-"""What a front with a sharp edge has in place of the modes of its leading field."""
+"""The scales of a front whose edge is sharp, or nearly so. Its tail does not give them."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import subdivided
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
 from .._model.degeneracy import sharp_fields
+from .._model.functions import Values
 from .._model.pressure import Pressure
+from .._model.system import System
+from .._types import Array
 from .state import Scheme, State
+
+# An edge is nearly sharp if the front is this many times wider than its tail. Beyond that, the tail
+# continued back to the middle of the front would overflow.
+THIN = 700.0
+
+
+class Corner(NamedTuple):
+    """A field that falls over `width`, and then abruptly into a tail e^(-rate x)."""
+
+    field: int
+    rate: float
+    width: float
+
+
+@np.errstate(all="ignore")
+def tail_rates(system: System, p: Values, ahead: Array, c: float) -> Array:
+    """Those at which diffusion balances the motion, in fields whose diffusivity varies. Else 0."""
+    if not any(system.diffusivity_varies):
+        return np.zeros(system.size)
+    _, drift, diffusion = system.jacobian(system.at_rest(ahead), p, c)[:3].diagonal(0, 1, 2)
+    return np.where((diffusion > 0) & system.diffusivity_varies, drift / diffusion, 0.0)
+
+
+def corner_of(state: State[Scheme]) -> Corner | None:
+    """None unless an edge is nearly sharp."""
+    rates = tail_rates(state.system, state.p, state.ahead, state.c)
+    if not rates[field := int(rates.argmax())] > 0 or state.system.sharp_field is not None:
+        return None
+    x = subdivided(state.space.nodes(state), 2)
+    width = width_of(x, state.deviation(x)[field])
+    return Corner(field, float(rates[field]), width) if rates[field] * width > THIN else None
+
+
+def width_of(x: Array, values: Array) -> float:
+    """Twice the distance over which a field first rises from a quarter to three quarters."""
+    sizes = np.maximum.accumulate(np.abs(values[::-1]))
+    return float(2 * np.ptp(np.interp(sizes[-1] * np.array([1, 3]) / 4, sizes, x[::-1])))
 
 
 def edge_width(state: State[Scheme]) -> float:

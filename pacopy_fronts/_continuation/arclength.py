@@ -12,7 +12,17 @@ from .._errors import FrontError
 from .._types import Array
 from .corrector import correct, finite_residual, slope
 from .predictor import predictor
-from .step_control import Corrector, Ended, Monitor, Point, Problem, StepControl, StepFailed, length
+from .step_control import (
+    FOLDS_BACK,
+    Corrector,
+    Ended,
+    Monitor,
+    Point,
+    Problem,
+    StepControl,
+    StepFailed,
+    length,
+)
 from .zeros import Zeros
 
 T = TypeVar("T")
@@ -148,14 +158,14 @@ class Stepper:
             raise StepFailed("the branch bends too sharply")
         if last.dlmbda * point.dlmbda < 0:
             if not self.control.folds:
-                raise StepFailed("the branch folds back")
+                raise StepFailed(FOLDS_BACK)
             # A stop between these points and the fold would be missed twice.
             reach = min(abs(last.dlmbda), abs(point.dlmbda)) * h
             furthest = (max if last.dlmbda > 0 else min)(last.lmbda, point.lmbda)
             stop = self._stop_before(furthest + np.copysign(reach, last.dlmbda), self._passed)
             behind = (point.lmbda - last.lmbda) * last.dlmbda < 0
             if (behind or stop is not None) and h > _BESIDE_FOLD * self.control.least:
-                raise StepFailed("the branch folds back")
+                raise StepFailed(FOLDS_BACK)
         even = _EVEN[0] < point.dlmbda / last.dlmbda * scale / new_scale < _EVEN[1]
         bend = np.arccos(min(turn, 1.0)) / (_ANGLE if even else _FOLD_ANGLE)
         growth = 1 / max((rate / _CONTRACTION) ** (1 / _ORDER), bend, 1 / _MOST_GROWTH)

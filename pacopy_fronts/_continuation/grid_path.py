@@ -19,7 +19,7 @@ from .._errors import FrontError
 from .._results.front import Front
 from .._results.invasion import Invasion
 from .._schemes.collocation.solution import Solution
-from .._selection.caveats import of_front, unstable_wake
+from .._selection.caveats import of_front, unchecked, unstable_wake
 from .._selection.displacement import may_be_displaced, rejection
 from .._selection.invasion import Inquiry
 from .grid_lines import NUMERICAL, fronts_along, signs
@@ -81,7 +81,8 @@ def _front(task: Task, solution: Solution) -> Front:
     # Data between non-negative states stay so, which spares most points a look at their profiles.
     ends = np.array([solution.state.ahead, solution.asymptotics.wake]).T
     below = solution.state.system.typed_state(ends, solution.state.p).min() < 0
-    return Front(task.model, solution, of_front(solution) if below else (*unstable_wake(solution),))
+    others = (*unstable_wake(solution), *unchecked(solution))
+    return Front(task.model, solution, of_front(solution) if below else others)
 
 
 def _continued(task: Task, begin: int, first: Solution) -> tuple[list[Outcome], int]:

@@ -16,6 +16,9 @@ _WIDE = exp(1.6)
 _PAST = 2e-3
 
 
+FOLDS_BACK = "the branch folds back"
+
+
 class Problem(Protocol):
     """pacopy's five methods."""
 

@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 
 from .._bvp.asymptotics import Asymptotics, asymptotics_of
+from .._bvp.end_symbols import end_symbols
 from .._bvp.family import PULLED, PUSHED, Family, transition_in
 from .._bvp.layout import Layout
 from .._bvp.leading_edge import Tail, make_tail
@@ -20,11 +21,12 @@ from .._bvp.phase_condition import PhaseCondition
 from .._bvp.setting import Setting
 from .._bvp.state import S, State
 from .._bvp.tolerance import Tolerance
+from .._bvp.wake_kinds import NEW_STATE, RETURN
 from .._dispersion.change_of_variables import working_system
 from .._dispersion.spreading import spreading
-from .._dispersion.symbol import Symbol
 from .._model.basis import change_basis, simple_fraction
 from .._model.model import Model
+from .._model.pressure import Pressure, in_pressure
 from .._model.subsystem import subsystem
 from .._model.system import System
 from .._results.front import Front
@@ -67,6 +69,9 @@ def describe_front(front: Front) -> Json:
 
 
 def _describe_variables(system: System) -> Json:
+    if isinstance(system, Pressure):
+        edge = {"field": system.sharp_field, "sense": system.sense}
+        return _describe_variables(system.plain) | {"sharp": edge}
     if system.is_part:
         return {"present": system.present, "basis": None}
     return {"basis": None if system.basis is None else system.basis.tolist()}
@@ -91,6 +96,10 @@ def _describe_solution(solution: AnySolution) -> Json:
     }
     if solution.asymptotics.approach is not None:
         data["approach"] = solution.asymptotics.approach.tolist()
+    if layout.phase.anchored:
+        data["anchored"] = True
+    if layout.wake == RETURN:
+        data["pulse"] = True
     if tail:
         data["tail"] = {
             "nu": state.nu,
@@ -128,7 +137,14 @@ def _by_field(orders: tuple[int, ...], points: int) -> Array:
 
 
 def rebuild_front(model: Model, record: Record) -> Front:
-    system = _variables(model._system, record)
+    values = {name: record.part("parameters").finite(name) for name in model.parameters}
+    system = _variables(model.with_parameters(**values)._system, record)
+    if record.has("sharp"):
+        edge = record.part("sharp")
+        sense = 1 if edge.finite("sense") > 0 else -1
+        system = in_pressure(
+            system, tuple(values.values()), edge.index("field", system.size), sense
+        )
     family = _FAMILIES[record.text("family", tuple(_FAMILIES))]
     if record.has("transition_in"):
         name = record.text("transition_in", system.parameters)
@@ -185,8 +201,6 @@ def _state(
     ahead, wake, c = record.vector("ahead", n), record.vector("wake", n), record.finite("speed")
     # Where the equations are singular at the wake, they are linearised at a point beside it.
     approach = record.vector("approach", n) if record.has("approach") else None
-    ends = ahead, wake if approach is None else approach
-    edge, behind = (Symbol(*system.symbol(rest, p)) for rest in ends)
     scalars: list[float] = []
     if record.has("tail"):
         scalars = [record.part("tail").finite(name) for name in ("nu", "alpha", "beta")]
@@ -195,9 +209,12 @@ def _state(
     if not (length > 0 and (amplitudes > 0).all() and (scalars or not family.double_root)):
         raise ValueError("a front's scales or tail are out of range")
     level = record.finite("level", _POSITIVE)
-    setting = Setting(
-        system, p, ahead, edge, behind, c, length, amplitudes, PhaseCondition(phase, level)
+    edge, behind = end_symbols(
+        system, p, ahead, wake if approach is None else approach, (c, length)
     )
+    pin = PhaseCondition(phase, level, record.has("anchored"))
+    kind = RETURN if record.has("pulse") else NEW_STATE
+    setting = Setting(system, p, ahead, edge, behind, c, length, amplitudes, pin, wake=kind)
     layout = make_layout(setting, _tail(setting, record.part("tail")) if scalars else None)
     return State(system, p, ahead, *scheme(layout, record), c, *scalars), setting
 

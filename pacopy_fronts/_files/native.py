@@ -1,6 +1,7 @@
 """Our own format, which keeps a result whole. docs/files.md describes it."""
 
 import os
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from .._errors import FrontError, ModelError
 from .._model.model import Model, define
 from .._results.branch import Branch, Diagram
+from .._results.fold import Fold
 from .._results.front import Front
 from .._results.invasion import BEHIND, EVIDENCE, Invasion, Snapshot
 from .._results.leading import invasion_of, is_only_a_front, leading_front
@@ -38,6 +40,7 @@ SUFFIX = ".npz"
 _MOST_CHARACTERS = 1 << 30  # in an array of text, whose entries are all as wide as the longest
 # A reader of version 1 would pass over these keys of a result or a front, and lose what they say.
 _KEYS_OF_VERSION_2 = {"approach", "caveats", "invasion", "model", "present"}
+_KEYS_OF_VERSION_2 |= {"anchored", "folds", "pulse", "sharp"}
 # What a file's contents can cause: a failed check, numbers that make no front, or endless nesting.
 _DAMAGE = ValueError, ArithmeticError, FrontError, RecursionError
 
@@ -120,6 +123,7 @@ def _describe(result: Any, fronts: dict[Front, int]) -> Json:
             return take(result, "parameter stop_reason") | {"fronts": members, "gaps": result._gaps}
         case Diagram():
             data: Json = {name: _describe(getattr(result, name), fronts) for name in BRANCHES}
+            data |= {"folds": list(map(asdict, result.folds))} if result.folds else {}
             return data | {"transitions": [_describe(t, fronts) for t in result.transitions]}
         case Spectrum():
             return take(result, "speed kind eigenvalues gamma stable reason essential")
@@ -194,7 +198,12 @@ class _Contents:
             case "Diagram":
                 selected, pulled, pushed = (self.result("Branch", record.part(k)) for k in BRANCHES)
                 transitions = self.results("Transition", record, "transitions")
-                return Diagram(selected, pulled, pushed, transitions)
+                parts = record.each("folds", Record.part) if record.has("folds") else []
+                folds = tuple(
+                    Fold(selected.parameter, *map(part.finite, ("value", "error", "speed")))
+                    for part in parts
+                )
+                return Diagram(selected, pulled, pushed, transitions, folds)
             case "Spectrum":
                 return self.spectrum(record)
             case "Simulation":

@@ -60,6 +60,7 @@ def _body(result: Any, bulky: bool) -> Json:
             return {
                 "parameter": result.parameter,
                 "transitions": [_body(transition, bulky) for transition in result.transitions],
+                "folds": list(map(asdict, result.folds)),
                 **take(result.selected, "complete stop_reason"),
                 **_caveats(result),
                 **{name: _body(getattr(result, name), bulky) for name in BRANCHES},

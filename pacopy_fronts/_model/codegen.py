@@ -32,6 +32,7 @@ class _Writer:
         self.lines: list[str] = []
         self._sources = sources
         self._names: dict[sympy.Expr, str] = {}
+        self._costs: dict[sympy.Expr, int] = {}
 
     def name(self, expression: sympy.Expr) -> str:
         if expression.is_Atom and not expression.is_Symbol:
@@ -45,8 +46,12 @@ class _Writer:
 
     def _cost(self, expression: sympy.Expr) -> int:
         """Numbers are combined first, then parameters, and the long arrays of the fields last."""
-        sources = (self._sources[symbol] for symbol in expression.free_symbols)
-        return max((2 if source.startswith("u") else 1 for source in sources), default=0)
+        if expression not in self._costs:
+            if expression.is_Symbol:
+                self._costs[expression] = 2 if self._sources[expression].startswith("u") else 1
+            else:
+                self._costs[expression] = max(map(self._cost, expression.args), default=0)
+        return self._costs[expression]
 
     def _code(self, expression: sympy.Expr) -> str:
         if expression.is_Symbol:

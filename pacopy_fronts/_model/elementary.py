@@ -42,6 +42,8 @@ def power(x: Any, p: Any) -> Any:
 
     0**p is 0 for negative p too, so that the slope of u*sqrt(u) is not 0 * inf.
     """
+    if np.all(np.real(x) > 0):
+        return np.power(x, p)
     negative = np.real(x) < 0
     value = np.where(negative, np.cos(np.pi * p), 1.0) * np.where(negative, -x, x) ** p
     return np.where(np.real(x) == 0, np.where(np.real(p) == 1, x, np.real(p) == 0), value)
@@ -49,8 +51,10 @@ def power(x: Any, p: Any) -> Any:
 
 def _bend(g: _Function, slope: _Function, curve: _Function, a: Any, d: Any, radius: Any) -> Any:
     """g(a + d) - g(a) - g'(a) d, by Taylor's integral where subtracting would cancel."""
+    if not (small := np.abs(d) < _SMALL * radius).any():
+        return g(a + d) - g(a) - slope(a) * d
     integral = sum(w * curve(a + s * d) for s, w in zip(_NODES, _WEIGHTS, strict=True)) * d * d
-    return np.where(np.abs(d) < _SMALL * radius, integral, g(a + d) - g(a) - slope(a) * d)
+    return np.where(small, integral, g(a + d) - g(a) - slope(a) * d)
 
 
 def _bender(g: _Function, slope: _Function, curve: _Function) -> Callable[[Any, Any], Any]:

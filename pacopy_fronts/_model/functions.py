@@ -9,7 +9,7 @@ import sympy
 
 from .._language.pde import PDE
 from .._types import Array
-from .calculus import Expansion, Sign, derivative, prepare, without_overflow, without_poles
+from .calculus import Expansion, derivative, prepare, without_overflow, without_poles
 from .codegen import generate
 from .sampling import arguments, resolving
 
@@ -193,10 +193,12 @@ class Functions:
 
     def increment(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
         """G(ahead + deviation), to full relative accuracy however small."""
-        increment = self._increment(deviation, p, c, ahead)
-        if found := self._far(deviation, ahead, p, c):
-            return np.where(found[1], self.forcing(found[0], p, c), increment)
-        return increment
+        if (found := self._far(deviation, ahead, p, c)) is None:
+            return self._increment(deviation, p, c, ahead)
+        plain = self.forcing(found[0], p, c)
+        if found[1].all():
+            return plain
+        return np.where(found[1], plain, self._increment(deviation, p, c, ahead))
 
     def at_rest(self, state: Array) -> Array:
         """The jets of a constant state."""
@@ -204,11 +206,14 @@ class Functions:
         jets[0] = state
         return jets
 
+    @property
+    def _terms(self) -> sympy.Tuple:
+        return sympy.Tuple(*self.pde.forcing, *(m for row in self.pde.mass for m in row))
+
     @cached_property
     def switch_arguments(self) -> list[sympy.Expr]:
         """Those of abs and sign, as they are typed, that depend on the fields."""
-        terms = sympy.Tuple(*self.pde.forcing, *(m for row in self.pde.mass for m in row))
-        found = {f.args[0] for f in terms.atoms(sympy.Abs, sympy.sign)}
+        found = {f.args[0] for f in self._terms.atoms(sympy.Abs, sympy.sign)}
         return sorted((e for e in found if e.free_symbols & set(self._jets)), key=str)
 
     @cached_property
@@ -243,9 +248,14 @@ class Functions:
         return resolving(t, lambda at: self._argument_values(jets(at), p, c), self._ranges)
 
     @cached_property
+    def jump_indices(self) -> list[int]:
+        """The places among `switch_arguments` of those at which the equations jump."""
+        steps = {step.args[0] for step in self._terms.atoms(sympy.sign)}
+        return [k for k, argument in enumerate(self.switch_arguments) if argument in steps]
+
+    @property
     def has_jumps(self) -> bool:
-        steps = (step for equation in self._wave for step in equation.atoms(Sign))
-        return any(step.free_symbols & set(self._jets) for step in steps)
+        return bool(self.jump_indices)
 
     @cached_property
     def has_kinks(self) -> bool:

@@ -124,6 +124,13 @@ class System(Functions):
             change = np.abs(self.jacobian(jets[..., None] + nudges, p) - coefficients[..., None])
             floor = _NEGLIGIBLE * np.abs(coefficients).max(axis=(0, 2))[:, None, None]
             smooth = bool((change[..., :2] <= floor + _FALLING * change[..., 2:]).all())
+        if not smooth and not (arguments := self.switches(jets, p)).all():
+            argument = self.switch_arguments[int(np.abs(arguments).argmin())]
+            raise ModelError(
+                f"the threshold of a switch is a rest state: {argument} is zero at "
+                f"{self.describe(state)}, so the equations are not differentiable there. Move "
+                "the threshold between the rest states"
+            )
         if not smooth:
             raise ModelError(
                 f"the equations are not differentiable at the rest state {self.describe(state)}, "

@@ -20,6 +20,7 @@ _BEHIND, _AHEAD = 3, (10, 30)
 _ZERO_ALPHA = 1e-9  # relative to beta nu: a smaller alpha is the solver's error
 # A field is round-off below this share of its height, which a tail reaches in these many lengths.
 _FLOOR, _FLOOR_LENGTHS = 1e-12, 27
+_NEAR_EDGE = 1e-4, 5.0  # multiples of the distance from a sharp edge to the middle of its front
 _LIFT = 3  # the line that shows the rate of decay runs clear of the fields
 
 
@@ -97,6 +98,9 @@ def _departure(front: Front, k: int) -> str:
 
 def tail(front: Front, ax: Axes) -> None:
     """With e^(nu x) divided out, the leading field tends to a line whose slope is alpha."""
+    if front._sharp:
+        _edge(front, ax)
+        return
     if (leading := front._leading_tail) is None:
         _decay(front, ax)
         return
@@ -110,6 +114,20 @@ def tail(front: Front, ax: Axes) -> None:
     field = _departure(front, k)
     field = f"({field})" if " - " in field else field
     ax.set(xlabel="$x$", ylabel=rf"${'-' if sign < 0 else ''}{field} \, e^{{-\nu x}}$")
+    ax.set_xmargin(0)
+    legend(ax)
+
+
+def _edge(front: Front, ax: Axes) -> None:
+    """A sharp edge has no tail. Its field is a power of the distance, which shows as a line."""
+    k, place, power = front._sharp_edge
+    distance = abs(place) * np.geomspace(*_NEAR_EDGE, _POINTS)
+    size = np.abs(front._deviation(place - distance)[k])
+    ax.plot(distance, size, label="front")
+    line = _LIFT * size[0] * (distance / distance[0]) ** power
+    ax.plot(distance, line, "--", color="black", label=f"power ${number(power, 3)}$")
+    ax.set(xscale="log", yscale="log", xlabel="distance behind the edge")
+    ax.set_ylabel(f"$|{_departure(front, k)}|$")
     ax.set_xmargin(0)
     legend(ax)
 

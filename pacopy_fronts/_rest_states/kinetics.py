@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from .._arrays import TINY
 from .._dispersion.sparsity import pattern_of
 from .._model.functions import Values
 from .._model.system import System
@@ -20,6 +21,8 @@ GROWING = 1e-12
 _UNBOUNDED = 1e24
 # The relative error of a step. The orbit need only end in the right basin: Newton's method follows.
 _TOLERANCE = 0.01
+# A step may fall short along the orbit by this share of itself, as the time is of no interest.
+_RUNAWAY = 0.5
 # 64 implicit Euler steps follow an exponential to about that tolerance over one e-fold.
 _DOUBLINGS = 6
 # Bounds the time spent on an orbit that neither settles nor escapes.
@@ -68,6 +71,13 @@ def _inverse(matrix: Array) -> Array:
     except np.linalg.LinAlgError:
         # A potential, such as v in 0 = v_xx + u, is left free by the kinetics.
         return np.linalg.pinv(matrix)
+
+
+def _off_course(step: Array, defect: Array, size: Array, counted: Array) -> float:
+    """A step's error. An orbit that merely runs ahead of its time, as in an explosion, has none."""
+    step, defect = step[counted] / size[counted], defect[counted] / size[counted]
+    ahead = float(np.clip(defect @ step / (step @ step + TINY), 0, _RUNAWAY))
+    return float(abs(defect - ahead * step).max(initial=0.0))
 
 
 def generator(jacobian: Array, mass: Array) -> tuple[Array, Array]:
@@ -133,7 +143,7 @@ class Kinetics:
             size = np.maximum(abs(peak), abs(w + step))
             left = _REMAINING * np.maximum(abs(self.ahead + w), abs(self.ahead + w + step))
             size = np.clip(left, _LEAST_SCALE * size, size)
-            error = (abs(defect) / size)[peak != 0].max(initial=0.0) / _TOLERANCE
+            error = _off_course(step, defect, size, peak != 0) / _TOLERANCE
             moved = error <= 1
             if moved:
                 new = self._keep_sign(w, w + step + defect)

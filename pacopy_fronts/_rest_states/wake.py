@@ -11,6 +11,7 @@ from .._errors import ModelError
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
+from .equilibria import nearest_equilibria
 from .kinetics import GROWING, SEED, Kinetics, Orbit, generator
 from .positivity import densities
 
@@ -33,6 +34,9 @@ _TIED = 0.999
 # Kicks in any physical units. Each costs an orbit, so only seven decades of them are tried, from
 # where the kinetics differ from their linearisation by this share.
 _KICKS, _MOST_KICKS, _BENT = 2.0 ** np.arange(-40, 60), 24, 0.25
+# At a cold boundary, a kick must raise the reaction by this factor: far more than the fuel could, and
+# far less than to its peak. A few doublings from there overcome a loss of heat.
+_IGNITING, _MOST_COLD_KICKS = 1e4, 6
 # Shares of a density to take away, from a half to nearly all: a threshold may lie close to zero.
 _DEPLETIONS = 1 - 4.0 ** -np.arange(0.5, 6)
 # A kick has set something off if it grows by this factor, well beyond the integrator's error.
@@ -198,10 +202,26 @@ def _search(kinetics: Kinetics) -> Iterator[tuple[list[Wake], set[str]]]:
     evolving = generator(*kinetics.linearised(np.zeros(len(ahead))))[0]
     axes = np.eye(len(ahead))[evolving]
     empty = ahead[evolving] == 0
+    if _is_only_equilibrium(kinetics, axes):
+        return
     together = [axes[empty].sum(axis=0)] if empty.sum() > 1 else []
     for directions in (axes[empty], together, [*axes[~empty], *-axes[~empty]], -axes[empty]):
         wakes = [_kicked(kinetics, direction) for direction in directions]
         yield [wake for wake in wakes if wake], set()
+
+
+def _is_only_equilibrium(kinetics: Kinetics, axes: Array) -> bool:
+    """Whether Newton's method leads from kicks of all sizes to the invaded state, and no other.
+
+    That spares an excitable medium the orbits of all its kicks, each of which comes back.
+    """
+    ahead = kinetics.ahead
+    directions = np.vstack([axes, -axes, axes.sum(axis=0)])
+    starts = ahead[:, None] + np.multiply.outer(directions.T, _KICKS).reshape(len(ahead), -1)
+    sizes = np.where(ahead != 0, abs(ahead), 1.0)
+    states = nearest_equilibria(kinetics.system, kinetics.p, starts, sizes)
+    distances = abs((states.T - ahead) / sizes).max(axis=1)
+    return bool((distances < _VANISHED).any() and not (distances > _VANISHED).any())
 
 
 def _unstable_fields(kinetics: Kinetics) -> list[int]:
@@ -233,7 +253,10 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
     if falling.any():
         most = float((kinetics.ahead[falling] / -direction[falling]).min())
         ladder = np.append(ladder[ladder < most / 2], most * _DEPLETIONS)
-    for size in (SEED, *ladder):
+    ladder = np.append(SEED, ladder)
+    if kinetics.system.unquenched:
+        ladder = _past_quench(kinetics, direction)
+    for size in ladder:
         orbit = kinetics.follow(size * direction)
         # A larger kick would only take the state further out of the equations' range.
         if orbit.fate in ("unbounded", "lost"):
@@ -248,6 +271,15 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
         if (rates.real < -_DECAYING * abs(rates).max()).all():
             return wake
     return None
+
+
+def _past_quench(kinetics: Kinetics, direction: Array) -> Array:
+    """Kicks at a cold boundary: from the least that the reaction grows under, if there is one."""
+    typed = kinetics.system.unquenched
+    assert typed
+    states = kinetics.ahead[:, None] + np.outer(direction, np.append(0, _KICKS))
+    rates = abs(typed.forcing(typed.at_rest(states), kinetics.p) * direction[:, None]).sum(axis=0)
+    return _KICKS[rates[1:] > _IGNITING * rates[0]][:_MOST_COLD_KICKS]
 
 
 def _snapped(ahead: Array, orbit: Orbit) -> Array:

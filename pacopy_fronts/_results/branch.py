@@ -11,6 +11,7 @@ from .._digits import equalities, rounded, table, with_error
 from .._model.model import Model, require_parameter
 from .._types import Array
 from . import drawing
+from .fold import Fold
 from .front import Front
 from .transition import Transition
 
@@ -134,13 +135,15 @@ class Diagram:
     """Speeds against one parameter.
 
     `selected` is the front that is observed. `pulled` and `pushed` hold each family, with its
-    unselected part as far as that could be followed. Bistable fronts belong to `pushed`.
+    unselected part as far as that could be followed. Bistable fronts belong to `pushed`, as do
+    pulses. `folds` are where selected fronts turn back, each with its `value`, `error` and `speed`.
     """
 
     selected: Branch
     pulled: Branch
     pushed: Branch
     transitions: list[Transition]
+    folds: tuple[Fold, ...] = ()
 
     @property
     def model(self) -> Model:
@@ -160,6 +163,7 @@ class Diagram:
             f"pushed {'above' if t.direction > 0 else 'below'}"
             for t in self.transitions
         ] or ["no transition"]
+        rows += map(repr, self.folds)
         values = self.selected[self.parameter]
         rows += [
             f"the front changes abruptly, or is missing, between {self.parameter} = "

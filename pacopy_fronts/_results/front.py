@@ -129,6 +129,14 @@ class Front:
         return solution.state.system.sharp_field is not None and not led
 
     @property
+    def _sharp_edge(self) -> tuple[int, float, float]:
+        """The field that ends there, its place, and the power of the distance that it falls as."""
+        state = self._solution.state
+        system, field = state.system, state.system.sharp_field
+        assert field is not None
+        return system.present[field], -self._origin, 1 / system.power(state.p)
+
+    @property
     def _edge(self) -> str:
         """`Invasion.edge`."""
         return "sharp" if self._sharp else "oscillating" if self.nu.imag else "exponential"

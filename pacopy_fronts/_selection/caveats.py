@@ -4,12 +4,14 @@ import numpy as np
 
 from .._arrays import subdivided
 from .._bvp.tolerance import Tolerance
-from .._caveats import COEXISTING, INACCURATE, NEGATIVE, UNSTABLE_WAKE, Caveat
+from .._caveats import COEXISTING, INACCURATE, NEGATIVE, UNCHECKED, UNSTABLE_WAKE, Caveat
 from .._rest_states.phase_line import has_phase_plane
 from .._rest_states.positivity import densities
 from .._schemes.collocation.solution import Solution
 from .._stability.embedding import embedded
 from .._stability.essential import wake_instability
+from .._stability.instability import beyond_evans
+from .._stability.marginal import obeys_sturm
 
 # A field is below zero if it is by this many times the tolerance, as a share of its height.
 _CLEARLY = 1e4
@@ -42,9 +44,21 @@ def unstable_wake(solution: Solution) -> list[Caveat]:
     return [Caveat(UNSTABLE_WAKE, f"Behind the front {sequel}, as {instability}.")]
 
 
+def unchecked(solution: Solution) -> list[Caveat]:
+    system = solution.state.system
+    if obeys_sturm(solution) or not (system.has_jumps or system.sharp_field is not None):
+        return []
+    if (obstacle := beyond_evans(solution)) is None:
+        return []
+    sentence = f"The front's eigenvalues were not computed, as {obstacle}."
+    if system.sharp_field is not None:
+        sentence += " With a little diffusion added, it is stable."
+    return [Caveat(UNCHECKED, sentence)]
+
+
 def of_front(solution: Solution) -> tuple[Caveat, ...]:
     """Those that a leading front shows by itself."""
-    return (*negative(solution), *unstable_wake(solution))
+    return (*negative(solution), *unstable_wake(solution), *unchecked(solution))
 
 
 def inaccurate(solution: Solution, tol: Tolerance) -> list[Caveat]:

@@ -9,7 +9,6 @@ from .._bvp.asymptotics import no_steady_front
 from .._bvp.tolerance import Tolerance
 from .._caveats import UNCONFIRMED, Caveat
 from .._errors import Degenerate, FrontError, NoSteadyFrontError
-from .._model.degeneracy import sharp_fields
 from .._model.model import Model
 from .._results.front import Front
 from .._results.invasion import Invasion
@@ -21,7 +20,7 @@ from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
 from .selection import Selection, Selector
-from .sharp_edges import SharpSelector
+from .sharp_edges import SharpSelector, added_diffusion
 
 # A pilot runs for up to 16 times as long as a plain front needs, and 4 times for a later stage.
 _ROUNDS, _STAGE_ROUNDS = 5, 3
@@ -52,8 +51,8 @@ class Inquiry:
                 self.candidates.admit(known)
             choices = thorough and not model.wake, _STAGE_ROUNDS if depth else _ROUNDS
             self.selector = (
-                SharpSelector(self.candidates, fields, *choices)
-                if (fields := sharp_fields(model._system, model._values))
+                SharpSelector(self.candidates, added, *choices)
+                if (added := added_diffusion(model._system, model._values)).any()
                 else Selector(self.candidates, *choices)
             )
             self.chosen = self.selector.chosen() if model.wake else None

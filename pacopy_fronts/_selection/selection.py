@@ -198,6 +198,17 @@ class Selector:
                 failure = error
         if refusals := [error for error in candidates.failures if isinstance(error, Degenerate)]:
             raise refusals[0]
+        if (
+            peaks
+            and isinstance(failure, Extinction)
+            and self.system.size > 1
+            and not candidates.failures
+        ):
+            raise FrontError(
+                f"No invasion was found: {failure}. The medium is too weakly excitable to carry a "
+                "pulse. A scan from parameters at which it does ends at the fold where propagation "
+                "fails."
+            )
         raise (ModelError if not peaks else FrontError)(
             f"No invasion was found: {failure}. The invaded state "
             f"({self.system.describe(self.ahead)}) is not unstable: check `ahead` and the signs in "

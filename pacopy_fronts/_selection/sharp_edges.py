@@ -13,50 +13,69 @@ import numpy as np
 from .._bvp.tolerance import CRUDEST
 from .._dispersion.symbol import Symbol
 from .._errors import Degenerate, FrontError, ModelError
-from .._model.degeneracy import diffusivities, with_diffusion
-from .._model.model import Model, with_equations
+from .._model.degeneracy import diffusivities, sharp_fields, with_diffusion
+from .._model.functions import Values
+from .._model.model import with_equations
 from .._model.subsystem import subsystem
+from .._model.system import System
 from .._rest_states.wake import NoWakeError, find_wake
 from .._rest_states.well_posed import require_forward_diffusion
 from .._simulation.release import igniting
 from .._stability.marginal import objection
 from .._start.profile import profile_of
-from .._start.sharp_edge import sharpened
+from .._start.sharp_edge import sharpened, with_corner
+from .._types import Array
 from .candidates import Candidate, Candidates, left_behind
 from .selection import Selection, Selector
 
 # The share of a field's mean diffusivity that is added. It changes a speed by about as much, and a
 # pilot simulation can still resolve the tail.
 _ADDED = 0.05
+# A diffusivity that falls to this share of its mean leaves a tail too thin for a pilot.
+_NEARLY = 3e-3
 
 
-def smoothed(model: Model, fields: tuple[int, ...]) -> Model:
-    """The model with a little diffusion added to these fields."""
-    system, p = model._system, model._values
+def _peak(system: System, p: Values) -> Array:
+    """How far the kinetics take the fields, from a large disturbance if need be."""
     try:
-        peak = find_wake(system, p).peak
+        return find_wake(system, p).peak
     except NoWakeError:
         if not (peaks := igniting(system, p, Symbol(*system.symbol(system.ahead(p), p)))):
             raise
-        peak = peaks[0]
-    sizes = np.where(peak != 0, peak, np.abs(peak).max())
+        return peaks[0]
+
+
+def added_diffusion(system: System, p: Values) -> Array:
+    """What is added to each field's diffusivity. It is zero for those that need none."""
+    sharp, added = sharp_fields(system, p), np.zeros(system.size)
+    # A single equation has a phase plane, in which a thin tail is no obstacle.
+    if not sharp and (system.size == 1 or not any(system.diffusivity_varies)):
+        return added
+    try:
+        peak = _peak(system, p)
+    except FrontError:
+        if sharp:
+            raise
+        return added
     require_forward_diffusion(system, p, peak)
-    means = np.nanmean(diffusivities(system, p, sizes), axis=1)
-    added = tuple(float(f"{_ADDED * abs(d):.1g}") * (j in fields) for j, d in enumerate(means))
-    return with_equations(model, with_diffusion(model._pde, added))
+    own = diffusivities(system, p, np.where(peak != 0, peak, np.abs(peak).max()))
+    means, ahead = np.abs(np.nanmean(own, axis=1)), diffusivities(system, p, 0 * peak)[:, 0]
+    # Diffusion that another field's tail holds down does not make a corner.
+    alone = diffusivities(system, p, np.where(ahead < _NEARLY * means, peak, 0)).mean(axis=1)
+    thin = (ahead > 0) & (ahead < _NEARLY * np.minimum(means, alone))
+    added = np.where(thin | np.isin(range(system.size), sharp), _ADDED * means, 0.0)
+    return np.array([float(f"{value:.1g}") for value in added])
 
 
 class SharpSelector:
-    """As `Selector`. `fields` are those whose diffusion vanishes."""
+    """As `Selector`, given the `added_diffusion`."""
 
-    def __init__(
-        self, candidates: Candidates, fields: tuple[int, ...], thorough: bool, rounds: int
-    ) -> None:
-        self.candidates, self.fields = candidates, fields
+    def __init__(self, candidates: Candidates, added: Array, thorough: bool, rounds: int) -> None:
+        self.candidates, self.fields = candidates, np.flatnonzero(added).tolist()
+        model = candidates.model
+        smoothed = with_equations(model, with_diffusion(model._pde, tuple(added.tolist())))
         self._plain = partial(Selector, candidates, thorough, rounds)
-        self._smooth = Selector(
-            candidates.for_model(smoothed(candidates.model, fields), CRUDEST), thorough, rounds
-        )
+        self._smooth = Selector(candidates.for_model(smoothed, CRUDEST), thorough, rounds)
         self.fastest = self._smooth.fastest
 
     def chosen(self) -> Candidate | None:
@@ -100,8 +119,9 @@ class SharpSelector:
                 "edge. Keep the other diffusivity positive, as in ((delta + u)*u_x)_x, or use "
                 "`simulate`."
             )
-        if not sharp:
+        if not sharp or sharp[0] not in sharp_fields(system, p):
             wake, profile = left_behind(smooth.solution), profile_of(smooth.solution)
+            profile = with_corner(system, sharp[0], smooth.solution) if sharp else profile
             if found := candidates.seek(wake, profile):
                 return found
             raise candidates.failures[-1]

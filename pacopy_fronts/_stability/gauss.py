@@ -58,6 +58,9 @@ class Elements:
             for k in range(order, top):
                 y[k + 1] = derivative / h @ y[k] - eta * y[k]
 
+        for place, matrix in linear.jumps:
+            before = int(np.abs(mesh - place).argmin()) - 1
+            self.step[before] = matrix @ self.step[before]
         slopes = slopes.transpose(0, 2, 1, 3).reshape(count, points, n, -1)
         stiffness = slopes @ jets.reshape(count, points, -1, size)
         mass = mass.reshape(count, points, n, n) @ jets[:, :, 0]

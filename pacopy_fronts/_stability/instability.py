@@ -8,6 +8,7 @@ from .._types import Array
 from .embedding import embedded
 from .essential import wake_instability, wake_weights
 from .evans import Refinements
+from .jumps import jumps
 from .linearisation import Linearisation
 from .point_spectrum import distinct, inner_radius, other_eigenvalues, real_eigenvalues, translation
 from .pole import at_transition, near_zero, predicted
@@ -32,9 +33,18 @@ def instability(solution: Solution, convective: bool = False) -> str | None:
             return reason
         if (weights := wake_weights(whole, solution.state.system.present)) is None:
             return f"{reason}, and they keep up with the front"
-    if solution.state.system.sharp_field is not None:
-        return None  # it has no Evans function here, and `unchecked` says so
+    if beyond_evans(whole):
+        return None  # its caveat says so
     return front_instability(Refinements(Linearisation(whole, weights)))
+
+
+def beyond_evans(solution: Solution) -> str | None:
+    """What keeps the front's eigenvalues from being computed, or None if nothing does."""
+    if solution.state.system.sharp_field is not None:
+        return "it has a sharp edge"
+    if any(matrix is None for _, matrix in jumps(solution.state)):
+        return "a switch depends on a field without derivatives, or on a highest derivative"
+    return None
 
 
 def front_instability(refinements: Refinements) -> str | None:

@@ -9,6 +9,7 @@ from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._types import Array
 from .essential import blocks_of, critical_weights, natural_rate
+from .jumps import jumps
 from .spatial_modes import End, frozen_roots
 
 # An element holds at most this phase of a wave, as long as the mesh stays affordable.
@@ -89,6 +90,17 @@ class Linearisation:
         if not (np.isfinite(slopes).all() and np.isfinite(mass).all()):
             raise FrontError("the equations are not differentiable along the front")
         return slopes, mass
+
+    @cached_property
+    def jumps(self) -> list[tuple[float, Array]]:
+        """The places at which the weighted state jumps, and its factor at each."""
+        found = []
+        for place, matrix in jumps(self.solution.state):
+            assert matrix is not None
+            eta = np.repeat(self.weights if place > 0 else self.wake_weights, self.orders)
+            exponents = np.minimum(place * (eta[:, None] - eta), LARGEST_EXPONENT)
+            found.append((place, matrix * np.exp(exponents)))
+        return found
 
     @cached_property
     def mesh(self) -> Array:

@@ -4,7 +4,6 @@ import numpy as np
 
 from .._bvp.asymptotics import no_steady_front
 from .._bvp.family import AT_TRANSITION
-from .._bvp.wake_kinds import NEW_STATE
 from .._dispersion.precursor import Precursor, precursor
 from .._dispersion.resonance import with_resonances
 from .._dispersion.spreading import Spreading
@@ -68,7 +67,7 @@ def objection(solution: Solution, convective: bool = False) -> str | None:
         if faster.case in ("oscillatory", "anomalous"):
             return str(no_steady_front(faster))
         return "small disturbances spread faster than it moves"
-    if obeys_sturm(solution) and solution.state.layout.wake == NEW_STATE:
+    if obeys_sturm(solution):
         if reason := wake_instability(solution):
             return reason
         if not _monotone(solution):
@@ -93,6 +92,7 @@ def _monotone(solution: Solution) -> bool:
     layout = state.layout
     weight = layout.phase.level * layout.amplitudes * np.exp(layout.rates * space.samples.clip(0))
     noise = _SLOPE_MARGIN * solution.tol.goal * (np.abs(deviation) + weight) * state.wavenumber
+    noise *= np.maximum(1, 1 / np.diff(space.mesh)).repeat(space.element.terms)
     return bool((slope * np.sign(height) <= noise)[np.abs(deviation) > _UNDERFLOW].all())
 
 

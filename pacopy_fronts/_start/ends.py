@@ -37,6 +37,8 @@ _SHIFTS = 4.0 ** np.arange(-3, 12)
 _SHIFT_AHEAD = 0.03
 # The phase condition prefers a leading field by this factor, less than the 2 for one that evolves.
 _LEADING_MERIT = 1.5
+# A field makes a thin layer if it diffuses this many times less than the one that would be pinned.
+_THINNER = 300
 # A guess reaches this many of the wake's decay lengths behind, where e^-6 of the jump is left, but
 # no more than so many tail lengths: the relaxation lengthens a domain that is too short.
 WAKE_DECAYS, _LONGEST_WAKE = 6, 200
@@ -120,6 +122,7 @@ class Ends:
         steep = decay_rates(edge.restrict(block) if block else edge, c)[1]
         return 1 / steep if 0 < steep < np.inf else self.frame()[1]
 
+    @np.errstate(all="ignore")
     def layout(self, c: float, length: float) -> tuple[Layout, float]:
         """A layout without a far field that any guess can relax in, and its wake's slowest rate.
 
@@ -134,6 +137,12 @@ class Ends:
         )
         merit[leading] *= _LEADING_MERIT
         phase = int(merit.argmax())
+        # Newton's method cannot move a thin layer far, so it is the one to hold still.
+        spreads = np.abs(
+            edge.coefficients[2:3].diagonal(0, 1, 2).sum(axis=0) / edge.mass.diagonal()
+        )
+        thin = (spreads > 0) & (_THINNER * spreads < spreads[phase]) & (merit >= merit[phase] / 2)
+        phase = int(thin.argmax()) if thin.any() and not linear.nu.real < 0 else phase
         setting = Setting(
             self.system, self.p, ahead, edge, behind, c, length, amplitudes, PhaseCondition(phase)
         )

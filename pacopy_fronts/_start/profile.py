@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import LARGEST_EXPONENT, TINY, hermite, subdivided
 from .._bvp.layout import Layout
 from .._bvp.phase_condition import HALF_WAY
+from .._bvp.sharp_edge import THIN, tail_rates, width_of
 from .._bvp.state import State
 from .._bvp.wake_kinds import RETURN
 from .._errors import FrontError
@@ -41,6 +42,8 @@ _FADING_POINTS, _FADING_INTERVALS = 30, 9
 # multiples of its width.
 _AROUND_FEATURE = 2.0 ** np.arange(-6, 30)
 
+# A thin tail is resolved in its logarithm, of which so many units count like the front's height.
+_THIN_TAIL = 50
 # Each side of the origin has at least this many nodes, so that neither is a single element.
 _LEAST_NODES = 3
 
@@ -74,8 +77,11 @@ class Profile:
 
 
 def profile_of(solution: Solution) -> Profile:
+    return sampled(solution.state)
+
+
+def sampled(state: MeshState) -> Profile:
     """A front at points that resolve it, in the typed variables."""
-    state = solution.state
     x = subdivided(state.space.nodes(state), _SAMPLES)
     return Profile(x, state.system.to_typed(state.densities(x)), state.c)
 
@@ -125,8 +131,11 @@ def on_mesh(ends: Ends, profile: Profile) -> MeshState:
     """A profile in the typed variables as a guess. Beyond its points it decays to the two ends."""
     system, jump = ends.system, ends.wake.state - ends.ahead
     c = float(np.fmax(profile.speed, ends.linear.speed if ends.linear.nu.real < 0 else np.nan))
-    layout, slowest = ends.layout(c, ends.tail_length(c))
-    x, w = profile.x / layout.length, system.from_typed(profile.w)
+    rates, w = tail_rates(system, ends.p, ends.ahead, c), system.from_typed(profile.w)
+    width = width_of(profile.x, w[rates.argmax()])
+    thin = rates.max() * width > THIN
+    layout, slowest = ends.layout(c, width if thin else ends.tail_length(c))
+    x = profile.x / layout.length
     if not profile.exact:
         dx = x[1] - x[0]
         back = np.geomspace(dx, max(wake_length(slowest), _FADING_INTERVALS * dx), _FADING_POINTS)
@@ -138,13 +147,23 @@ def on_mesh(ends: Ends, profile: Profile) -> MeshState:
     xi, shares = x - origin, w / layout.amplitudes[:, None]
     layout, xi = _pinned(layout, xi, shares, ends.span)
 
+    resolved = shares
+    if thin:
+        logs = np.log(np.abs(shares[rates.argmax()]) + TINY)
+        resolved = np.vstack([shares, logs.clip(logs[logs > np.log(TINY)].min()) / _THIN_TAIL])
+    steepness = rates.max() * width if thin else 1.0
+
     def fitted(layout: Layout, xi: Array, more: Array) -> MeshState:
-        space = Collocation(layout, with_nodes(_mesh(xi, shares), more, MOVABLE), POINTS)
+        space = Collocation(layout, with_nodes(_mesh(xi, resolved), more, MOVABLE), POINTS)
         at = space.samples
-        exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0)
+        exponents = np.outer(-layout.rates, at.clip(0)) - (at - xi[-1]).clip(0) * steepness
         values = interpolated(xi, shares, at) * np.exp(np.minimum(exponents, LARGEST_EXPONENT))
         return State(system, ends.p, ends.ahead, space, space.fit(values), c)
 
+    if thin:
+        end = xi[np.flatnonzero(shares[rates.argmax()])[-1]]
+        beyond = np.geomspace(_TAIL / steepness, 1, int(np.log2(steepness)))
+        return with_interfaces(fitted(layout, xi, end + beyond))
     state = fitted(layout, xi, np.zeros(0))
     if ends.kind == RETURN:
         return with_interfaces(state)

@@ -28,6 +28,11 @@ from .relaxation import relax
 # Above this share of its height the pressure owes little to the added diffusion. Its tangent there
 # points to the edge.
 _CLEAR = 0.25
+# A corner is sampled this far apart in the logarithm of the density, down to at most e^-60, and only
+# until the diffusivity is within this share of its value ahead.
+_SPACING, _DEPTH, _LINEAR = 0.1, 60, 1e-4
+# Its tail follows on this many points, and is zero once it has fallen by this exponent.
+_FADING, _FADED = 100, 10
 # Elements ahead of the edge, which the first round of adaptation replaces: their ends, in widths.
 _AHEAD = np.array([1.0, 3.0, 7.0, 15.0])
 
@@ -58,6 +63,32 @@ def _guess(system: Pressure, p: tuple[float, ...], smooth: Solution, profile: Pr
     values[field, near] = np.maximum(slope * width * space.samples[near], 0) / amplitudes[field]
     values *= np.exp(np.minimum(np.outer(-layout.rates, space.samples.clip(0)), LARGEST_EXPONENT))
     return with_interfaces(State(system, p, ahead, space, space.fit(values), c))
+
+
+def with_corner(system: System, field: int, smooth: Solution) -> Profile:
+    """A guess at a front whose diffusion nearly vanishes ahead, in the typed variables.
+
+    Near the edge, the flux that this diffusion carries is what the motion takes away.
+    """
+    profile, p, ahead = profile_of(smooth), smooth.state.p, system.ahead(smooth.state.p)
+    x, w = profile.x, profile.w
+    k = int(np.flatnonzero(w[field] / profile.peaks[field] > 2 * _CLEAR)[-1])
+    logs = -np.arange(0, _DEPTH, _SPACING)
+    states = np.repeat((ahead + w[:, k])[:, None], len(logs), axis=1)
+    states[field] = ahead[field] + w[field, k] * np.exp(logs)
+    _, drift, diffusion = system.jacobian(system.at_rest(states), p, profile.speed)[
+        :3, field, field
+    ]
+    lengths = diffusion / drift[-1]
+    reach = int((lengths > (1 + _LINEAR) * lengths[-1]).sum()) + 2
+    edge = x[k] + np.append(0, np.cumsum(lengths[1:] + lengths[:-1]))[:reach] * _SPACING / 2
+    gaps = np.geomspace(lengths[-1] * _SPACING, edge[-1] - x[k], _FADING)
+    beyond = np.append(edge[-1] + gaps, x[x > edge[-1] + 2 * gaps[-1]])
+    points = np.concatenate([x[:k], edge, beyond])
+    values = interpolated(x, w, points)
+    logs = np.append(logs[:reach], logs[reach - 1] - (beyond - edge[-1]) / lengths[-1])
+    values[field, k:] = w[field, k] * np.exp(logs) * (logs > logs[reach - 1] - _FADED)
+    return replace(profile, x=points, w=values, exact=True)
 
 
 def sharpened(plain: System, field: int, smooth: Solution, tol: Tolerance) -> Solution:

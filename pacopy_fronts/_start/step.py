@@ -8,7 +8,7 @@ from .._bvp.wake_kinds import NEW_STATE
 from .._schemes.collocation.meshing import POINTS, graded
 from .._schemes.collocation.scheme import Collocation, MeshState
 from .ends import Ends, wake_length
-from .profile import Profile
+from .profile import Profile, on_mesh, sampled
 from .relaxation import relax
 
 # The domain reaches this many tail lengths ahead, which slows a pulled front only a little.
@@ -22,6 +22,9 @@ _ELEMENT = 1.5
 _LAG = 2.0
 # A second try has time steps this many times smaller: it follows the dynamics, at that much cost.
 _SUBSTEPS = 4
+# Ahead of a neutral state the tail's length goes with the speed, which the rest states can misjudge
+# by decades. If it is out by more than this factor, the layout is renewed, up to so many times.
+_OTHER_TAIL, _RENEWALS = 2.0, 5
 
 
 def step_data(ends: Ends, *, second_try: bool = False) -> MeshState:
@@ -50,7 +53,16 @@ def step_data(ends: Ends, *, second_try: bool = False) -> MeshState:
 
 
 def relaxed_step(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
-    return relax(step_data(ends)) if (thorough or not profile) and ends.kind == NEW_STATE else None
+    if (profile and not thorough) or ends.kind != NEW_STATE:
+        return None
+    state = step_data(ends)
+    for _ in range(_RENEWALS):
+        assumed, state = state.c, relax(state)
+        ratio = ends.tail_length(state.c) / ends.tail_length(assumed)
+        if ends.linear.case != "marginal" or 1 / _OTHER_TAIL < ratio < _OTHER_TAIL:
+            break
+        state = on_mesh(ends, sampled(state))
+    return state
 
 
 def slowly_relaxed_step(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:

@@ -6,15 +6,19 @@ from itertools import pairwise
 
 from .._arguments import TOL, Progress
 from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, Family
+from .._bvp.wake_kinds import RETURN
 from .._caveats import warn
+from .._continuation.fold import fold_near
 from .._continuation.follow import follow
 from .._continuation.pieces import Piece
 from .._continuation.plan import Plan, make_plan
 from .._continuation.selected_branch import SelectedBranch, pushed_side
-from .._continuation.step_control import Ended
+from .._continuation.step_control import FOLDS_BACK, Ended
+from .._digits import with_error
 from .._errors import FrontError, Interrupted
 from .._model.model import Model
 from .._results.branch import COMPLETE, Branch, Diagram
+from .._results.fold import Fold
 from .._results.front import Front
 from .._results.transition import Transition
 from .._schemes.collocation.solution import Solution
@@ -52,15 +56,19 @@ def scan(
     plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
     branch = SelectedBranch(plan)
     unselected: dict[Family, list[Piece]] = {PULLED: [], PUSHED: []}
+    folds: list[Fold] = []
     try:
         branch.run()
+        for piece in branch.pieces:
+            for direction in list(piece.reasons):
+                folds += _folds(branch, piece, direction, unselected[PUSHED])
         for transition, corner in zip(branch.transitions, branch.corners, strict=True):
             side = pushed_side(plan, transition)
             _extend(branch, corner, side, unselected[PULLED])
             _extend(branch, corner.within(PUSHED), -side, unselected[PUSHED])
     except KeyboardInterrupt:
         raise Interrupted(_diagram(branch, unselected, "interrupted")) from None
-    diagram = _diagram(branch, unselected, stop_reason(branch))
+    diagram = replace(_diagram(branch, unselected, stop_reason(branch)), folds=tuple(folds))
     warn(caveat for front in diagram.selected for caveat in front.caveats)
     return diagram
 
@@ -92,6 +100,28 @@ def _extend(branch: SelectedBranch, start: Solution, direction: int, pieces: lis
                 raise Ended("it needs ever shorter steps")
     except FrontError as error:
         piece.reasons[direction] = str(error)
+
+
+def _folds(
+    branch: SelectedBranch, piece: Piece, direction: int, unselected: list[Piece]
+) -> list[Fold]:
+    """The fold at which a piece ends, or which a pulse goes on to after it has become unstable."""
+    plan, last = branch.plan, piece.fronts[piece.end(direction)]
+    pulse, ended = last.state.layout.wake == RETURN, piece
+    if pulse and FOLDS_BACK not in piece.reasons[direction]:
+        unselected.append(ended := Piece({piece.end(direction): last}))
+        try:
+            for last, _ in follow(plan, last, branch.control, direction):  # noqa: B020
+                ended.fronts[plan.value(last)] = last
+        except FrontError as error:
+            ended.reasons[direction] = str(error)
+    if direction not in ended.reasons or (fold := fold_near(plan, last)) is None:
+        return []
+    place = f"{plan.parameter} = {with_error(fold.value, fold.error)}"
+    ended.reasons[direction] = f"{FOLDS_BACK} at {place}" + ", where propagation fails" * pulse
+    if ended is not piece:
+        piece.reasons[direction] += f", and {ended.reasons[direction]}"
+    return [fold]
 
 
 def _ending(plan: Plan, piece: Piece, direction: int) -> str:

@@ -9,7 +9,7 @@ from .._stability.eigenvalues import locate_eigenvalues
 from .._stability.embedding import embedded
 from .._stability.essential import curves, wake_instability, wake_weights
 from .._stability.evans import Refinements
-from .._stability.instability import describe, front_instability
+from .._stability.instability import beyond_evans, describe, front_instability
 from .._stability.linearisation import Linearisation
 from .._stability.pole import pole
 
@@ -23,6 +23,11 @@ def spectrum(front: Front) -> Spectrum:
     solution = require_front(front)._solution
     present = solution.state.system.present
     solution = embedded(solution.adaptive)
+    if obstacle := beyond_evans(solution):
+        raise FrontError(
+            f"The spectrum of this front cannot be computed, as {obstacle}. `simulate` shows "
+            "whether it is stable."
+        )
     linear = Linearisation(solution, wake_weights(solution, present))
     refinements = Refinements(linear)
     essential_reason = wake_instability(solution) or linear.edge_instability

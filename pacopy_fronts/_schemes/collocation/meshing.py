@@ -45,13 +45,15 @@ class Indicators:
     """For each element, relative to the front's size and to what it does to the result.
 
     `local` is the error that POINTS collocation points leave, `last` the size of the highest
-    polynomials that are present, and `size` how far the core is from constant.
+    polynomials that are present, and `size` how far the core is from constant. If the origin is a
+    `sharp` edge, the elements on one side of it have no bearing on those on the other.
     """
 
     mesh: Array
     local: Array
     last: Array
     size: Array
+    sharp: bool = False
 
 
 def tail_size(state: State[Scheme]) -> float:
@@ -89,7 +91,7 @@ def indicators(state: MeshState, growth: float = 0.0) -> Indicators:
     else:
         before = ((modes[..., -4] + modes[..., -3]) * weight).max(axis=1)
         local = last * np.minimum(1, last / (before + TINY))
-    return Indicators(space.mesh, local, last, size)
+    return Indicators(space.mesh, local, last, size, state.system.sharp_field is not None)
 
 
 def _reach(distances: Array, size: Array, target: float, slowest: float) -> float:
@@ -141,8 +143,9 @@ def equidistribute(
     aim = np.clip(_RELATIVE * found.size, min(floor, target), target)
     wanted = widths * np.clip((aim / (found.local + TINY)) ** (1 / POINTS), 1 / _SPLIT, growth)
 
-    def width_at(x: Array) -> Array:
+    def width_at(x: Array, side: float) -> Array:
         distance = np.abs(x[:, None] - middles) - np.maximum(widths - wanted, 0) / 2
+        distance[:, found.sharp & (middles * side < 0)] = np.inf
         return (wanted + _GRADING * np.maximum(distance, 0)).min(axis=1)
 
     inside = np.append(mesh[:-1, None] + np.outer(widths, np.arange(_SPLIT) / _SPLIT), mesh[-1])
@@ -152,7 +155,7 @@ def equidistribute(
         beyond = x[-1] + (abs(end) - x[-1]) * (_BEYOND if end / old > 1 else _BEYOND[[0, -1]])
         x = np.concatenate([x, beyond])
         blocks = np.array_split(np.sign(end) * x, 1 + x.size * widths.size // _TABLE)
-        density = 1 / np.concatenate([width_at(block) for block in blocks])
+        density = 1 / np.concatenate([width_at(block, end) for block in blocks])
         count = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
         if not count[-1] < MAX_ELEMENTS / 2:
             raise FrontError(f"the front cannot be resolved with {MAX_ELEMENTS} elements")

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._bvp.interfaces import Condition, Darcy, Level, Segments, Switch
+from ..._arrays import TINY
+from ..._bvp.interfaces import Condition, Darcy, Level, Segments, Switch, gradient
 from ..._bvp.layout import Layout
+from ..._bvp.sharp_edge import Corner, corner_of
 from ..._bvp.state import Scheme, State
 from ..._bvp.wake_kinds import RETURN
 from ..._errors import FrontError
@@ -45,11 +47,15 @@ _GRADING = 0.3
 
 
 class Interfaces(NamedTuple):
-    """The `segments` of a front, and their `places` in x. `origin` is the last one, or None."""
+    """The `segments` of a front, and their `places` in x. `origin` is the last one, or None.
+
+    `depth` is the share of their heights that the fields have which decide where the origin is.
+    """
 
     segments: Segments
     places: Array
     origin: float | None
+    depth: float
 
 
 def _switches(state: MeshState, xi: Array) -> Array:
@@ -96,9 +102,26 @@ def _flanks(state: MeshState, xi: Array) -> list[tuple[float, Condition]]:
     return [(place, Level(field, float(value), slope)) for place, _, slope in found[-2:]]
 
 
+def _corner(state: MeshState, xi: Array, corner: Corner) -> tuple[float, Condition]:
+    """Where a nearly sharp edge turns into its tail: its logarithm has half of the tail's slope."""
+    field, space = corner.field, state.space
+    old = space.segments.interfaces[-1] if isinstance(space, Segmented) else None
+    xi = np.append(xi, 0.0) if isinstance(old, Level) else xi
+    values, slopes = space.jets_at(state, xi / state.wavenumber)[:2, field]
+    steepness = -slopes / values / corner.rate
+    k = int((steepness > _HALF).argmax())
+    if isinstance(old, Level) and _KEPT[0] < steepness[-1] < _KEPT[1]:
+        k = -1
+    elif not steepness[k] > _HALF:
+        raise FrontError("the front does not reach the tail of its nearly sharp edge")
+    unit = abs(values[k])
+    return float(xi[k]), Level(field, float(state.ahead[field] + values[k]), float(unit))
+
+
 def may_have_interfaces(state: State[Scheme]) -> bool:
     system = state.system
-    return system.interior.has_kinks or system.interior is not system or state.layout.wake == RETURN
+    known = system.interior.has_kinks or system.interior is not system
+    return known or state.layout.wake == RETURN or corner_of(state) is not None
 
 
 @np.errstate(all="ignore")
@@ -116,13 +139,17 @@ def find_interfaces(state: MeshState, wake: Array) -> Interfaces | None:
         height = layout.amplitudes[field]
         found.append((0.0, Level(field, 0.0, height)))
         darcy = Darcy(height, system.power(state.p), float(layout.terms[:, field].sum()))
+    elif corner := corner_of(state):
+        found = sorted([*found, _corner(state, xi, corner)], key=lambda own: own[0])
     elif layout.wake == RETURN and not found:
         found = _flanks(state, xi)
     if not found:
         return None
     places = np.array([place for place, _ in found])
-    nodes = state.space.mesh[nearest_nodes(state.space.mesh, places)]
-    places = np.where(np.abs(places - nodes) < _SAME, nodes, places)
+    mesh = state.space.mesh
+    nearest = nearest_nodes(mesh, places)
+    same = np.abs(places - mesh[nearest]) < _SAME * np.gradient(mesh)[nearest]
+    places = np.where(same, mesh[nearest], places)
     ends = np.concatenate([xi[:1], places, xi[-1:]])
     signs = np.sign(_switches(state, (ends[1:] + ends[:-1]) / 2)) * firm[:, None]
     segments = Segments(
@@ -132,8 +159,14 @@ def find_interfaces(state: MeshState, wake: Array) -> Interfaces | None:
         darcy,
     )
     places /= state.wavenumber
-    deep = layout.wake != RETURN and share_at(state, places[-1]) > _DEEP_IN_WAKE
-    return Interfaces(segments, places, None if deep and field is None else float(places[-1]))
+    if field is not None:
+        return Interfaces(segments, places, 0.0, 1.0)
+    if layout.wake != RETURN and share_at(state, places[-1]) > _DEEP_IN_WAKE:
+        return Interfaces(segments, places, None, 1.0)
+    jets = absolute_jets(state, places[-1:] * state.wavenumber)[..., 0]
+    felt = gradient(found[-1][1], system, jets, state.p, state.c).reshape(jets.shape).any(axis=0)
+    shares = np.abs(state.deviation(places[-1:])[:, 0]) / layout.amplitudes
+    return Interfaces(segments, places, float(places[-1]), float(shares[felt].max(initial=TINY)))
 
 
 def share_at(state: State[Scheme], x: float) -> float:
@@ -173,9 +206,9 @@ def segmented_space(
     if len(set(marks := nearest_nodes(mesh, places))) < len(places) or marks[0] == 0:
         raise FrontError("the switches of the equations lie too close together on this front")
     floors = np.ones(state.system.size)
-    if layout.phase.level < _SMALL:
+    if found.depth < _SMALL:
         residents = np.abs(state.ahead) / layout.amplitudes
-        floors = (_FLOOR * np.maximum(layout.phase.level, residents)).clip(max=1)
+        floors = (_FLOOR * np.maximum(found.depth, residents)).clip(max=1)
     sizes = np.ones((len(mesh) - 1, len(floors)))
     return Segmented(layout, mesh, POINTS, found.segments, marks, floors, sizes)
 
@@ -189,7 +222,7 @@ def misplaced(state: MeshState, wake: Array) -> bool:
     if (np.abs(np.log(space.envelope(state.core) / space.sizes)) > np.log(_RESCALED)).any():
         return True
     if not state.system.interior.has_kinks:
-        return False
+        return not may_have_interfaces(state)
     xi, places = _samples(state), space.mesh[space.marks]
     xi = xi[np.abs(xi[:, None] - places).min(axis=1) > _SAME]
     expected = np.array(space.segments.signs)[places.searchsorted(xi)].T

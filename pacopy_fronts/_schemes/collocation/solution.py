@@ -87,8 +87,8 @@ class Solution:
 
     def _in_scale(self) -> bool:
         """Whether the layout's units, against which errors count, are still the front's."""
-        state, nu = self.state, self.asymptotics.nu.real
-        if -np.inf < nu < 0 and not 1 / _STRETCH < -nu * state.layout.length < _STRETCH:
+        state, length = self.state, self.asymptotics.length
+        if length and not 1 / _STRETCH < state.layout.length / length < _STRETCH:
             return False
         heights = np.abs(state.space.values(state.core)).max(axis=0)
         return not ((heights > _ABSENT) & (heights < _SHRUNK)).any()

@@ -76,7 +76,7 @@ def transfer(
         found.edge,
         found.behind,
         state.c,
-        -1 / nu if -np.inf < nu < 0 else old.length,
+        -1 / nu if found.tail else found.length or old.length,
         np.where(heights > _ABSENT * old.amplitudes, heights, old.amplitudes),
         PhaseCondition(old.phase.field, level, anchor is not None),
         np.sign(peaks),

@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ..._bvp.asymptotics import asymptotics_of
 from ..._bvp.family import Family
 from ..._bvp.newton import NotConverged, newton
 from ..._bvp.parameter_scale import parameter_scale
+from ..._bvp.phase_condition import PhaseCondition
 from ..._bvp.state import State
 from ..._bvp.tolerance import Tolerance
 from ..._bvp.wake import wake_of
+from ..._bvp.wake_kinds import RETURN
 from ..._dispersion.spreading import spreading
 from ..._dispersion.symbol import Symbol
 from ..._errors import FrontError, ModelError
@@ -42,13 +46,21 @@ def on_grid(reference: Solution, grid: FiniteDifferences | None) -> AnySolution:
     if grid is None:
         return reference
     state = reference.state
+    if state.system.sharp_field is not None or state.layout.wake == RETURN:
+        raise ModelError("a fixed grid holds neither a sharp edge nor a pulse; leave `grid` out")
     if state.layout.tail and grid.steepness < _STEEPER * state.wavenumber:
         raise ModelError(
             f"the grid's cut-off must be steeper than the tail, whose exponent is {state.nu:.3g}; "
             "raise `steepness`, and give dx and half_length in the model's own units"
         )
+    layout = state.layout
+    if layout.phase.anchored:
+        shares = state.deviation(np.zeros(1))[:, 0] / state.space.left_end(state)
+        layout = replace(
+            layout, phase=PhaseCondition(layout.phase.field, shares[layout.phase.field])
+        )
     try:
-        found = newton(Differences(state.layout, grid).sample(state), reference.family, _CONVERGED)
+        found = newton(Differences(layout, grid).sample(state), reference.family, _CONVERGED)
     except NotConverged as error:
         left, right = state.space.nodes(state)[[0, -1]]
         raise FrontError(
