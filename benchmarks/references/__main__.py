@@ -4,7 +4,7 @@ import sys
 import tomllib
 from pathlib import Path
 
-from . import flat_edges, pulses, scales, sharp_edges, switches
+from . import flat_edges, pulses, rinzel_keller, scales, sharp_edges, switches
 from .orbits import TOLERANCES
 
 CASES = Path(__file__).parents[2] / "tests" / "cases" / "applied.toml"
@@ -23,6 +23,10 @@ def main(word: str = "") -> int:
         good += holds
         columns = [f"{speeds[-1]:18.12g}", *(f"{miss:.0e}" for miss in misses), case["name"]]
         print("ok  " if holds else "FAIL", *columns, sep="  ", flush=True)
+    if not word:
+        for rtol in TOLERANCES:
+            print("FitzHugh-Nagumo fold (eps, speed):", pulses.fitzhugh_nagumo_fold(rtol))
+        print("Rinzel-Keller fold (b, speed):", rinzel_keller.fold(0.2, (0.648, 1.03, 2.15)))
     print(f"{good}/{len(cases)} agree")
     return int(not cases or good < len(cases))
 

@@ -2,7 +2,7 @@
 
 from math import exp, sqrt
 
-from .fuel import conserved
+from .fuel import conserved, lossy
 from .orbits import Speed
 from .phase_plane import front
 
@@ -32,10 +32,14 @@ SPEEDS: dict[str, Speed] = {
     "flame in a solid fuel": flame(5, 5, 0.875, 0),
     "flame in kelvin": _flame_in_kelvin,
     "flame with a second-order reaction": flame(128, 8, 0.8, 1, order=2),
+    "flame with heat loss": lossy(
+        lambda T: 50 * arrhenius(T, 10, 0.8), 0.01, 0, (0.7, 0.8), (-85, -55)
+    ),
     "Zeldovich-Frank-Kamenetskii equation": front(
         lambda u: 15**2 / 2 * u * (1 - u) * exp(-15 * (1 - u)), (0.5, 1.5), 0.7
     ),
     "scalar Arrhenius kinetics": front(lambda u: exp(-1 / u) * (1 - u), (0.1, 1)),
     "autocatalysis of order 3": conserved(lambda b, a: b**3, 1, (0.2, 1)),
     "cubic autocatalysis, fast reactant": conserved(lambda b, a: b * b, 5, (0.2, 1)),
+    "cubic autocatalysis with decay": lossy(lambda b: b * b, 0.03, 0, (0.5, 0.6), (-11, -7)),
 }

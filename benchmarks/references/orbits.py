@@ -1,6 +1,7 @@
 """Integration and root finding, as every shooting method here uses them."""
 
 from collections.abc import Callable, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ Speed = Callable[[float], float]  # From a relative tolerance to a speed.
 Bracket = tuple[float, float]
 
 TOLERANCES = (1e-12, 1e-13)  # LSODA accepts little less than the second.
+BUDGET = 30_000  # Evaluations: several times what an ordinary orbit takes.
 FOREVER = 1e18  # Long enough to creep along a centre manifold.
 
 
@@ -32,12 +34,24 @@ def follow(
         return crossing
 
     events = [event(stop) for stop in stops]
-    orbit = solve_ivp(
-        lambda _, y: field(y), (0, span), start, "LSODA", events=events, rtol=rtol, atol=atol
-    )
-    if not orbit.success:
-        raise ArithmeticError(orbit.message)
-    return orbit.y[:, -1]
+
+    def integrate(method: str, budget: int) -> np.ndarray:
+        calls = count()
+
+        def slope(_: float, y: np.ndarray) -> Sequence[float]:
+            if next(calls) > budget:
+                raise ArithmeticError(f"{method} needs more than {budget} evaluations")
+            return field(y)
+
+        orbit = solve_ivp(slope, (0, span), start, method, events=events, rtol=rtol, atol=atol)
+        if not orbit.success:
+            raise ArithmeticError(orbit.message)
+        return orbit.y[:, -1]
+
+    try:
+        return integrate("LSODA", BUDGET)
+    except ArithmeticError:  # LSODA can fail to notice stiffness, and Radau is much slower.
+        return integrate("Radau", 20 * BUDGET)
 
 
 def root(function: Callable[[float], float], bracket: Bracket) -> float:

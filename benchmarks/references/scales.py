@@ -3,11 +3,14 @@
 from math import sqrt
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import minimize_scalar
+from scipy.special import expit
 
+from .collocation import connect, off_manifold
 from .escape import wave
 from .fuel import conserved
-from .orbits import Speed, exact, root
+from .orbits import Speed, exact, root, steep_rate
 from .phase_plane import front
 
 
@@ -40,9 +43,40 @@ def _rabies(_: float) -> float:
     return float(minimize_scalar(speed, bounds=(11, 100), options={"xatol": 1e-10}).fun)
 
 
+def keller_segel(chi: float, sigma: float, guessed_speed: float) -> Speed:
+    """The pushed front of u_t = u_xx + chi (u v_x)_x + u (1 - u), 0 = sigma v_xx + u - v.
+
+    The unknowns are log u, q = -u'/u, v and reach v', as u is tiny long before v has decayed.
+    """
+    reach = sqrt(sigma)
+
+    def field(y: np.ndarray, c: float) -> np.ndarray:
+        log_u, q, v, slope = y
+        u = np.exp(log_u)
+        change = q * (q - c - chi * slope / reach) + chi * (v - u) / sigma + 1 - u
+        return np.array([-q, change, slope / reach, (v - u) / reach])
+
+    def conditions(back: np.ndarray, mid: np.ndarray, front: np.ndarray, c: float) -> list:
+        return [
+            off_manifold(field, c, (0, 0, 1, 0), back, "rhp"),
+            mid[0] + np.log(2),
+            front[1] - steep_rate(c, 1),
+            front[2] + front[3],
+        ]
+
+    def guess(z: np.ndarray) -> np.ndarray:
+        tail = np.exp(-abs(z) / reach) / 2
+        local = guessed_speed - chi * tail / reach  # The speed relative to the drift.
+        q = expit(z) * (local + np.sqrt(np.maximum(local**2 - 4, 0))) / 2
+        log_u = -np.log(2) - cumulative_trapezoid(q, z, initial=0)
+        return np.array([log_u, q, np.where(z < 0, 1 - tail, tail), -tail])
+
+    return lambda rtol: connect(field, conditions, guess, guessed_speed, (1000, 400), rtol)
+
+
 SPEEDS: dict[str, Speed] = {
     "mixed autocatalysis, catalyst 1e4 times faster": lambda rtol: (
-        100 * conserved(lambda b, a: b * (1 + 8 * b), 1e-4, (2.1, 4))(rtol)
+        100 * conserved(lambda b, a: b * (1 + 8 * b), 1e-4, (2.6, 3))(rtol)
     ),
     "mixed autocatalysis, catalyst 1e4 times slower": exact(2 * sqrt(1e-4)),
     "cubic autocatalysis, reactant 1e4 times faster": conserved(
@@ -60,4 +94,6 @@ SPEEDS: dict[str, Speed] = {
     # The refuge vanishes at r = 0.5595254...
     "spruce budworm within 1e-3 of its fold": budworm(0.559),
     "spruce budworm within 1e-5 of its fold": budworm(0.55952),
+    "Keller-Segel with a far-reaching signal, chi = 10": keller_segel(10, 1e4, 2.037),
+    "Keller-Segel with a far-reaching signal, chi = 100": keller_segel(100, 1e4, 2.42),
 }

@@ -2,6 +2,7 @@
 
 from math import sqrt
 
+from . import rinzel_keller
 from .fuel import conserved
 from .orbits import Speed, exact, root
 from .phase_plane import cut_off, front
@@ -56,4 +57,5 @@ SPEEDS: dict[str, Speed] = {
     "threshold on another field": relay(0.2, 2),
     # The speed without inertia is c0 = 3/2, and c = c0 / sqrt(1 + tau c0^2).
     "McKean's switch with inertia": exact(1.5 / sqrt(1 + 0.25 * 1.5**2)),
+    "Rinzel-Keller pulse": lambda _: rinzel_keller.speed(0.2, 0.05, (1.48, 28)),
 }
