@@ -12,7 +12,7 @@ from .orbits import Bracket, Speed, follow, root
 
 Function = Callable[[float, float], float]
 
-OFFSET = 1e-8  # From the state ahead. The error of the start decays along the orbit.
+OFFSET = 1e-8  # From the state ahead, along its unstable direction. The error is its square.
 ABSOLUTE = 1e-2  # The absolute tolerance over the relative one: just above rounding.
 
 
@@ -26,7 +26,11 @@ def escape(
 
     low, high = limits
     middle = (low + high) / 2
-    y = np.array([rest[0] + OFFSET, c * OFFSET, rest[1]])
+    y = np.array([rest[0], 0, rest[1]])
+    slopes = np.array([field(y + step) for step in OFFSET * np.eye(3)]) - field(y)
+    rates, directions = np.linalg.eig(slopes.T)
+    unstable = directions[:, rates.real.argmax()].real
+    y = y + OFFSET * unstable / unstable[0]
     for stops in (
         [lambda y: high - y[0], lambda y: y[0] - low, lambda y: y[0] - middle],
         [lambda y: middle - y[0], lambda y: y[0] - low],

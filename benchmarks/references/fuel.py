@@ -20,6 +20,7 @@ EDGE = 1e-9  # The value of u at which the direction is judged.
 LENGTHS = (
     60  # Of 1/c, after which an orbit that has not reached the edge belongs to a faster front.
 )
+NESTED = 1e-11  # The accuracy of a search within a search, where every digit is paid for twice.
 ABSOLUTE = 1e-3  # The absolute tolerance over the relative one: just above rounding.
 
 
@@ -46,11 +47,12 @@ def conserved(
             fall, *others = field(state[0], 1 - state[0], state[1], state[2])
             return -fall, others[0], others[1]
 
-        rate, mobility = k(1, OFFSET), D(1, OFFSET)
+        offset = OFFSET / max(1, d)  # Only about 1/d of a mobile fuel is left where it reacts.
+        rate, mobility = k(1, offset), D(1, offset)
         growth = 2 * rate / (c + sqrt(c * c + 4 * d * rate))
-        used = OFFSET * rate / (growth * (mobility * growth + c))
-        start = (used, mobility * growth * used, OFFSET)
-        used, p, y = follow(behind, start, [lambda s: 0.5 - s[0]], rtol, rtol * ABSOLUTE * OFFSET)
+        used = offset * rate / (growth * (mobility * growth + c))
+        start = (used, mobility * growth * used, offset)
+        used, p, y = follow(behind, start, [lambda s: 0.5 - s[0]], rtol, rtol * ABSOLUTE * offset)
         stop, span = [lambda s: s[0] - level], LENGTHS * max(1, D(0, 1)) / c
         u, p, y = follow(ahead, (1 - used, p, y), stop, rtol, rtol * ABSOLUTE * level, span)
         y = y if d else 1 - u + p / c
@@ -85,6 +87,6 @@ def lossy(
         return p - u * steep_rate(c, -loss * u**m), exp(log_y) * (1 + slope / c) - 1
 
     def excess(c: float, rtol: float) -> float:
-        return shoot(c, root(lambda fuel: shoot(c, fuel, rtol)[0], leftover), rtol)[1]
+        return shoot(c, root(lambda fuel: shoot(c, fuel, rtol)[0], leftover, NESTED), rtol)[1]
 
-    return lambda rtol: root(lambda c: excess(c, rtol), bracket)
+    return lambda rtol: root(lambda c: excess(c, rtol), bracket, NESTED)

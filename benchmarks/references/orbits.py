@@ -13,6 +13,7 @@ Bracket = tuple[float, float]
 
 TOLERANCES = (1e-12, 1e-13)  # LSODA accepts little less than the second.
 BUDGET = 30_000  # Evaluations: several times what an ordinary orbit takes.
+NOISE = 5e-14  # A root is not worth locating below the integrator's error.
 FOREVER = 1e18  # Long enough to creep along a centre manifold.
 
 
@@ -54,9 +55,8 @@ def follow(
         return integrate("Radau", 20 * BUDGET)
 
 
-def root(function: Callable[[float], float], bracket: Bracket) -> float:
-    """A change of sign, to a few digits short of rounding, where the integrator's noise begins."""
-    return float(brentq(function, *bracket, xtol=1e-300, rtol=5e-14, maxiter=200))
+def root(function: Callable[[float], float], bracket: Bracket, rtol: float = NOISE) -> float:
+    return float(brentq(function, *bracket, xtol=1e-300, rtol=rtol, maxiter=200))
 
 
 def steep_rate(c: float, growth: float) -> float:

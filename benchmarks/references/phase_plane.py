@@ -13,8 +13,8 @@ from .orbits import Bracket, Speed, follow, root, steep_rate
 Function = Callable[[float], float]
 
 # An orbit starts as near to its rest state as leaves the flux well above rounding.
-OFFSETS = 10.0 ** np.arange(-11, -2)
-LEAST_FLUX = 1e-10
+OFFSETS = 10.0 ** np.arange(-12, -2)
+LEAST_FLUX = 1e-12
 ABSOLUTE = 1e-3  # The absolute tolerance over the relative one: just above the rounding of g.
 
 

@@ -91,7 +91,7 @@ SPEEDS: dict[str, Speed] = {
         lambda u, v: u * (1 - u) * (u - 0.3 + 0.1 * v), lambda u, v: 1e-4 * (u - v), (0.2, 0.4)
     ),
     "fox rabies": _rabies,
-    # The refuge vanishes at r = 0.5595254...
+    # The refuge vanishes at r = 0.55952501.
     "spruce budworm within 1e-3 of its fold": budworm(0.559),
     "spruce budworm within 1e-5 of its fold": budworm(0.55952),
     "Keller-Segel with a far-reaching signal, chi = 10": keller_segel(10, 1e4, 2.037),

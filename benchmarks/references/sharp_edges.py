@@ -10,7 +10,6 @@ from .fuel import conserved, lossy
 from .orbits import Speed, exact
 from .phase_plane import front
 
-
 AHEAD_SCALE = 0.25  # The resident settles within a quarter of the length that the core needs.
 
 
