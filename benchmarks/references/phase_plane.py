@@ -29,15 +29,20 @@ def _flux(g: Function, c: float, end: float, stations: Sequence[float], rtol: fl
         p = offset * steep_rate(way * c, way * g(u) / offset)
         if p > LEAST_FLUX:
             break
-    for station in stations:
+
+    def leg(u: float, p: float, station: float) -> np.ndarray:
         low, high = sorted((np.nextafter(u, station), np.nextafter(station, u)))
-        u, p = follow(
-            lambda y, a=low, b=high: (way * y[1], way * (c * y[1] - g(min(max(y[0], a), b)))),
+        size = min(1, abs(station)) if way < 0 and station else 1  # A cut-off may be tiny.
+        return follow(
+            lambda y: (way * y[1], way * (c * y[1] - g(min(max(y[0], low), high)))),
             (u, p),
-            [lambda y, station=station: way * (station - y[0]), lambda y: y[1]],
+            [lambda y: way * (station - y[0]), lambda y: y[1]],
             rtol,
-            rtol * ABSOLUTE * min(1, max(abs(u), abs(station)) if way > 0 else abs(station) or 1),
+            rtol * ABSOLUTE * size,
         )
+
+    for station in stations:
+        u, p = leg(u, p, station)
         if abs(u - station) > abs(p):
             return 0.0
         u = station
