@@ -35,7 +35,7 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
         )
     present = (travelling(ahead, c) != 0) | (travelling(wake, c) != 0)
     degrees = np.where(present, np.arange(len(present))[:, None, None], _ABSENT).max(axis=0)
-    for orders in (degrees.max(axis=0), degrees.diagonal()):
+    for orders in (degrees.max(axis=0), _without_velocities(degrees, ahead), degrees.diagonal()):
         if orders.sum() == count:
             return tuple(orders.tolist())
     from scipy.optimize import linear_sum_assignment
@@ -47,6 +47,15 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
             "take a combination of the equations in which they cancel as one of the equations"
         )
     return tuple(orders.tolist())
+
+
+def _without_velocities(degrees: Array, symbol: Symbol) -> Array:
+    """The highest derivative of each field, but none of a w that stands for u_t."""
+    orders = degrees.max(axis=0)
+    for u, row in enumerate(symbol.coefficients.swapaxes(0, 1)):
+        if orders[u] > 1 and not row[1:].any() and symbol.mass[u, u]:
+            orders[(row[0] != 0) & (orders == 1) & (degrees[:, u] > 1)] = 0
+    return orders
 
 
 def annihilator(coefficients: Array, orders: Sequence[int], roots: Array, keep: Array) -> Array:

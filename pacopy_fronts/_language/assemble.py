@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import Add, Expr, Mul, Rational, S, Symbol
+from sympy import Add, Expr, Mul, Rational, S, Symbol, Tuple
 
 from .._arguments import shorten
 from .._errors import ModelError
@@ -12,6 +12,7 @@ from .algebra import Refusal, checked
 from .definition import Definition, State
 from .fields import Line, detach_greek, find_fields, match_fields
 from .grammar import Parser
+from .limits import MAX_FIELDS
 from .names import Names, suggest
 from .pde import PDE
 from .scope import Scope, split_derivative
@@ -40,13 +41,16 @@ def assemble(definition: Definition) -> PDE:
     ]
     scope = Scope(parameters, find_fields(lines, parameters, stated))
     _check_parameters(scope)
-    rows = [_read_row(line, scope) for line in lines]
+    sides = [Parser(source, tokens, scope).equation() for source, tokens in lines]
+    used = Tuple(*sides).free_symbols
+    velocities = {f: scope.add_velocity(f) for f, s in scope.accelerations.items() if s in used}
+    rows = [_read_row(line, own, scope, velocities) for line, own in zip(lines, sides, strict=True)]
     if not any(row.mass for row in rows):
         raise ModelError(
             "No equation has a time derivative. Give the PDE itself, as in "
             "u_t = u_xx + u*(1 - u), and not its travelling-wave equation."
         )
-    fields = _assign(rows, lines, scope)
+    fields, rows = _first_order(_assign(rows, lines, scope, velocities), rows, scope, velocities)
     orders = dict.fromkeys(fields, 0)
     for symbol in scope.orders.keys() & set().union(*(row.forcing.free_symbols for row in rows)):
         field, order = scope.orders[symbol]
@@ -61,6 +65,7 @@ def assemble(definition: Definition) -> PDE:
     ]
     ahead = _read_state("ahead", definition.ahead, scope)
     wake = _read_state("wake", definition.wake, scope)
+    wake = {velocities[field]: S.Zero for field in wake if field in velocities} | wake
     return PDE(
         fields=fields,
         parameters=parameters.names,
@@ -105,9 +110,11 @@ def _check_parameters(scope: Scope) -> None:
             )
 
 
-def _read_row(line: Line, scope: Scope) -> _Row:
-    source, tokens = line
-    left, right = Parser(source, tokens, scope).equation()
+def _read_row(
+    line: Line, sides: tuple[Expr, Expr], scope: Scope, velocities: Mapping[str, str]
+) -> _Row:
+    """`velocities` names the added field u_t of each field u that is of second order in time."""
+    (source, tokens), (left, right) = line, sides
     rates = {symbol: field for field, symbol in scope.rates.items()}
     if not left.free_symbols & rates.keys() and (right is S.Zero or right.has(*rates)):
         left, right = right, left
@@ -138,11 +145,12 @@ def _read_row(line: Line, scope: Scope) -> _Row:
     claims: dict[str, float] = {}
     if mass:
         typed = [scope.find(name) for _, name, _ in sorted(words, key=lambda w: "t" not in w[2])]
+        typed = [velocities.get(name or "", name) for name in typed]
         claims = {field: _EVOLVES + 1 / (1 + typed.index(field)) for field in mass}
     else:
         for symbol in sorted(forcing.free_symbols & scope.orders.keys(), key=lambda s: s.name):
             field, order = scope.orders[symbol]
-            alone = symbol == left and not order
+            field, alone = velocities.get(field, field), symbol == left and not order
             weight = _STANDS_ALONE if alone else order + 0.5 * (symbol == right)
             claims[field] = max(claims.get(field, 0), weight)
     return _Row(mass, forcing, claims)
@@ -172,11 +180,14 @@ def _is_negative(factor: Expr) -> bool:
     return all(term.as_coeff_Mul()[0].is_negative for term in Add.make_args(factor))
 
 
-def _assign(rows: list[_Row], lines: list[Line], scope: Scope) -> tuple[str, ...]:
+def _assign(
+    rows: list[_Row], lines: list[Line], scope: Scope, velocities: Mapping[str, str]
+) -> tuple[str, ...]:
     matched = match_fields([row.claims for row in rows])
     if None in matched:
         i = matched.index(None)
-        missing = ", ".join(f"'{name}'" for name in scope.fields.names if name not in matched)
+        governed = {*matched, *velocities}
+        missing = ", ".join(f"'{name}'" for name in scope.fields.names if name not in governed)
         cause = "no field is left in it once equal terms cancel"
         if rows[i].claims:
             cause = f"another equation already governs {', '.join(rows[i].claims)}"
@@ -186,6 +197,23 @@ def _assign(rows: list[_Row], lines: list[Line], scope: Scope) -> tuple[str, ...
             "and declare every other name in `parameters`.",
         )
     return tuple(name for name in matched if name)
+
+
+def _first_order(
+    matched: tuple[str, ...], rows: list[_Row], scope: Scope, velocities: Mapping[str, str]
+) -> tuple[tuple[str, ...], list[_Row]]:
+    """The fields and their rows. That of u_t goes last, and d(u)/dt = u_t takes its place."""
+    by_field = dict(zip(matched, rows, strict=True))
+    for field, velocity in velocities.items():
+        by_field[field] = _Row({field: S.One}, scope.symbols[velocity], {})
+    moved = {velocity: field for field, velocity in velocities.items()}
+    fields = (*(moved.get(name, name) for name in matched), *(n for n in matched if n in moved))
+    if len(fields) > MAX_FIELDS:
+        raise ModelError(
+            f"There are {len(fields)} fields, where the limit is {MAX_FIELDS}: one of second order "
+            "in time counts twice."
+        )
+    return fields, [by_field[field] for field in fields]
 
 
 def _read_state(label: str, state: State, scope: Scope) -> dict[str, Expr]:

@@ -1,6 +1,7 @@
 """A model's equations in symbolic form."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy
 
@@ -28,6 +29,29 @@ class PDE:
     mass: tuple[tuple[sympy.Expr, ...], ...]
     ahead: tuple[sympy.Expr, ...]
     wake: tuple[sympy.Expr | None, ...] | None
+
+    @cached_property
+    def velocities(self) -> tuple[tuple[int, int], ...]:
+        """The pairs of fields (u, w) that make up one equation of second order in time.
+
+        The equation of u only says what w is, as u_t = w does. The terms that move u, its diffusion
+        among them, stand in the equation of w.
+        """
+        derivatives = {symbol for jets in self.jets for symbol in jets[1:]}
+        fields = [jets[0] for jets in self.jets]
+        pairs: dict[int, int] = {}
+        for u, (forcing, mass) in enumerate(zip(self.forcing, self.mass, strict=True)):
+            if forcing.free_symbols & derivatives or mass[u] == 0 or sum(m != 0 for m in mass) > 1:
+                continue
+            for w, field in enumerate(fields):
+                if w == u or {u, w} & {*pairs, *pairs.values()} or not forcing.has(field):
+                    continue
+                rest, term = forcing.as_independent(field, as_Add=True)
+                pure = rest == 0 and self.forcing[w].has(fields[u])
+                diffuses = self.forcing[w].has(*self.jets[u][2:])
+                if (pure or diffuses) and self.mass[w][w] != 0 and not (term / field).has(*fields):
+                    pairs[u] = w
+        return tuple(pairs.items())
 
     def depends_on(self, parameter: str, with_wake: bool = False) -> bool:
         """Whether the parameter occurs in the equations or the invaded state, or else the wake."""

@@ -83,6 +83,8 @@ class Scope:
         self.fields = Names(fields)
         self.symbols = {name: Symbol(name, real=True) for name in (*parameters.names, *fields)}
         self.rates = {name: Symbol(f"{name}_t", real=True) for name in fields}
+        self.accelerations = {name: Symbol(f"{name}_tt", real=True) for name in fields}
+        self._timed = {s: f for f, s in (*self.rates.items(), *self.accelerations.items())}
         # The field and the order of each x-derivative met so far.
         self.orders = {self.symbols[name]: (name, 0) for name in fields}
         self._spent = 0
@@ -97,13 +99,21 @@ class Scope:
         self.orders[symbol] = (field, order)
         return symbol
 
+    def add_velocity(self, field: str) -> str:
+        """Make the time derivative of a field a field of its own, and return its name."""
+        symbol = self.rates.pop(field)
+        self.fields = Names((*self.fields.names, symbol.name))
+        self.symbols[symbol.name], self.orders[symbol] = symbol, (symbol.name, 0)
+        self.rates[symbol.name] = self.accelerations[field]
+        return symbol.name
+
     def charge(self, expression: Expr) -> None:
         """Count the derivative of an expression against the limit for the whole model."""
         self._spent += measure(expression).cost
         check_cost(self._spent)
 
     def differentiate(self, expression: Expr, variables: str) -> Expr:
-        if not expression.free_symbols & {*self.orders, *self.rates.values()}:
+        if not expression.free_symbols & {*self.orders, *self._timed}:
             raise Refusal("this differentiates a constant. Only fields depend on x and t.")
         for variable in variables:
             self.charge(expression)
@@ -111,18 +121,20 @@ class Scope:
         return expression
 
     def _d_dx(self, symbol: Symbol) -> Expr:
-        if symbol in self.rates.values():
-            raise _mixed(symbol.name[:-2])
+        if field := self._timed.get(symbol):
+            raise _mixed(field)
         if symbol not in self.orders:
             return S.Zero
         field, order = self.orders[symbol]
         return self.jet(field, order + 1)
 
     def _d_dt(self, symbol: Symbol) -> Expr:
-        if symbol in self.rates.values():
+        if field := self._timed.get(symbol):
+            if symbol == self.rates[field]:
+                return self.accelerations[field]
             raise Refusal(
-                f"the second time derivative {symbol}t is not supported. Write a first-order "
-                f"system with a new field w: {symbol} = w, and w_t in place of {symbol}t."
+                f"the third time derivative {symbol}t is not supported. Lower the order with a new "
+                f"field w: add the equation {field}_t = w, and write w_tt in place of {symbol}t."
             )
         if symbol not in self.orders:
             return S.Zero

@@ -30,15 +30,28 @@ def onset(system: System, p: Values, edge: Symbol, rate: float, wavenumber: floa
     change = system.jacobian_change(jets, ahead, p, 0.0)
     own = np.abs(change[:, range(n), range(n)]).T @ wavenumber ** np.arange(len(change))
     linear = np.abs(edge.coefficients).transpose(1, 2, 0) @ wavenumber ** np.arange(len(change))
+    resistance = np.abs(edge.coefficients[0].diagonal()) + rate * inertia
+    for u, w in system.pde.velocities:
+        # A force on u acts by way of the velocity that it keeps up.
+        force = np.abs(change[:, w, u]).T @ wavenumber ** np.arange(len(change))
+        own[..., u] += force * linear[u, w] / resistance[w]
     felt = ~(own <= np.where(inertia > 0, rate * inertia, linear.diagonal())).all(axis=2)
     sizes = np.where(felt.any(axis=0), _LADDER[felt.argmax(axis=0)], np.inf)
     sizes = np.where((ahead > 0) & (sizes < np.inf), np.minimum(sizes, ahead), sizes)
     # A field also acts through those that it drives.
-    response = (np.abs(edge.coefficients[0].diagonal()) + rate * inertia)[:, None] / linear
+    response = resistance[:, None] / linear
     response[~(response > 0) | np.eye(n, dtype=bool)] = np.inf
     for _ in range(n - 1):
         sizes = np.minimum(sizes, (sizes[:, None] * response).min(axis=0))
     return sizes
+
+
+def _force_at_rest(system: System, p: Values, deviation: Array, u: int, w: int) -> Array:
+    """The force on a field u of second order in time, where its velocity w holds it still."""
+    ahead, jets = system.ahead(p), system.at_rest(deviation)
+    coupling = system.jacobian(system.at_rest(ahead), p)[0, u, w]
+    jets[0, w] -= system.increment(jets, ahead, p)[u] / coupling
+    return np.sign(coupling) * system.increment(jets, ahead, p)[w]
 
 
 @np.errstate(all="ignore")
@@ -48,8 +61,11 @@ def self_sustaining(system: System, p: Values, direction: Array) -> tuple[float,
     Its upper end is a carrying capacity, or inf. Both ends are inf if there is no such range.
     """
     ahead, deviation = system.ahead(p), np.outer(direction, _LADDER)
-    senses = np.sign(system.mass(ahead, p).diagonal() * direction)[:, None]
-    forcing = senses * system.increment(system.at_rest(deviation), ahead, p)
+    inertia = system.mass(ahead, p).diagonal()
+    forcing = system.increment(system.at_rest(deviation), ahead, p)
+    for u, w in system.pde.velocities:
+        forcing[u], forcing[w] = _force_at_rest(system, p, deviation, u, w), 0
+    forcing *= np.sign(inertia * direction)[:, None]
     grows = (forcing > 0).any(axis=0)
     if not grows.any():
         return np.inf, np.inf

@@ -23,6 +23,20 @@ def _tableau(points: int) -> tuple[Array, Array, Array, Array]:
     return (1 + t) / 2, weights / 2, integral, 2 * legendre.legval(t, legendre.legder(series)).T
 
 
+def _eliminate_slope(terms: Array, u: int, w: int, derivative: Array, etas: Array) -> None:
+    """Take the slope of the velocity w from the derivative of the equation of u.
+
+    The slope of a polynomial through the values of w would let short waves grow. `terms` holds the
+    stiffness and the mass, each at [element, point, equation, derivative, field].
+    """
+    row = terms[:, :, :, u]
+    slope = np.einsum("epq,seqkj->sepkj", derivative, row - row[:, :, :1])
+    slope += row * (etas - etas[:, u, None])[:, None, None]
+    slope[..., 1:, :] += row[..., :-1, :]
+    shares = terms[0, ..., 1, w] / slope[0, ..., 1, w, None]
+    terms -= shares[..., None, None] * slope[:, :, :, None]
+
+
 class Elements:
     """An element's unknowns are the state at its left end, then the highest derivatives at its
     `points` Gauss points. `points` must be even, which keeps the method's poles off the real axis.
@@ -58,9 +72,16 @@ class Elements:
             for k in range(order, top):
                 y[k + 1] = derivative / h @ y[k] - eta * y[k]
 
-        slopes = slopes.transpose(0, 2, 1, 3).reshape(count, points, n, -1)
-        stiffness = slopes @ jets.reshape(count, points, -1, size)
-        mass = mass.reshape(count, points, n, n) @ jets[:, :, 0]
+        terms = np.zeros((2, count, points, n, top + 1, n))
+        terms[0] = slopes.swapaxes(1, 2).reshape(terms.shape[1:])
+        terms[1, ..., 0, :] = mass.reshape(count, points, n, n)
+        etas = np.where(mesh[:-1, None] >= 0, linear.weights, linear.wake_weights)
+        for u, w in linear.solution.state.system.pde.velocities:
+            if not linear.orders[w]:
+                _eliminate_slope(terms, u, w, derivative / h, etas)
+        stiffness, mass = terms.reshape(2, count, points, n, -1) @ jets.reshape(
+            count, points, -1, size
+        )
         rows = 1 / np.abs(stiffness).max(axis=3, keepdims=True)
         self.stiffness = (stiffness * rows).reshape(count, -1, size)
         self.mass = (mass * rows).reshape(count, -1, size)
