@@ -7,6 +7,7 @@ import numpy as np
 
 from .._model.functions import Values
 from .._model.system import System
+from .._rest_states.inertia import overdamped_mass
 from .._types import Array
 from .layout import Layout
 
@@ -96,7 +97,8 @@ class FarField:
         ahead = ahead if ahead.ndim == 1 else ahead[:, 0, 0]
         change = self.system.jacobian_change(deviation, ahead, p, self.c[0, 0].real)
         if shift:
-            change[0] -= shift * self.system.mass(ahead[:, None] + deviation[0], p)
+            u = ahead[:, None] + deviation[0]
+            change[0] -= shift * overdamped_mass(self.system, p, ahead, u, shift)
         slopes = change.swapaxes(0, 1).reshape(n, -1, change.shape[3])
         slopes += self.edge[0, :, :, None].real
         self._jacobian = deviation, shift, slopes.transpose(2, 0, 1)
