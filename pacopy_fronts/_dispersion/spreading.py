@@ -6,6 +6,7 @@ from math import inf, nan, sqrt
 from .._arrays import EPS
 from .._errors import ModelError
 from .anomalous import relevant_crossings
+from .characteristics import Sonic, mach_number, wave_velocities
 from .double_root import Branch, Root, marginal_root
 from .factors import Factor, factorise
 from .growth import Peak, peaks, require_well_posed_block
@@ -21,6 +22,8 @@ _POLISH_REACH = 1e-6
 # Two factors have the same root if it agrees to this multiple of the speeds' errors, and to this
 # share otherwise. Both leave room for the digits that a change of variables has lost.
 _SAME_SPEED, _SAME_ROOT = 1e3, 1e-10
+# A speed without a double root is that of the waves within this share, as it is only bracketed.
+_SONIC = 1e-2
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,9 @@ def spreading(symbol: Symbol) -> Spreading:
             "ever faster, as there is dispersion but no diffusion. Add a diffusion term."
         )
     if result is None or result.speed <= limit:
+        waves = wave_velocities(symbol)
+        if len(waves) and abs(mach_number(waves, limit) - 1) < _SONIC:
+            raise Sonic.at(waves[-1], "Small disturbances grow even as they travel with the waves")
         raise ModelError(
             "The diffusion is degenerate: the unstable leading edge does not diffuse, so the "
             "dispersion relation has no finite double root to set the speed, and a front would "

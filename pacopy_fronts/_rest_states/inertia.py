@@ -1,10 +1,16 @@
-"""Equations of second order in time without their inertia, which has no bearing on steady fronts."""
+"""Equations of second order in time without their inertia: ways to their steady states."""
 
 import numpy as np
 
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
+
+
+def independent(system: System, mass: Array) -> Array:
+    """A mask of the fields that evolve, without those that are only the velocity of another."""
+    velocities = [w for _, w in system.pde.velocities]
+    return mass.any(axis=0) & ~np.isin(range(system.size), velocities)
 
 
 def overdamped_mass(system: System, p: Values, ahead: Array, u: Array, rate: float) -> Array:
@@ -21,3 +27,16 @@ def overdamped_mass(system: System, p: Values, ahead: Array, u: Array, rate: flo
             mass[w, i] += resistance * mass[i, i] / slopes[i, w]
             mass[i, i] = mass[:, w] = 0
     return mass
+
+
+def swing_rate(system: System, p: Values, ahead: Array) -> float:
+    """The greatest rate at which such a field would leave or circle a state without friction."""
+    if not system.pde.velocities:
+        return 0.0
+    slopes, mass = system.jacobian(system.at_rest(ahead), p)[0], system.mass(ahead, p)
+    squares = [
+        abs(slopes[u, w] * slopes[w, u] / (mass[u, u] * mass[w, w]))
+        for u, w in system.pde.velocities
+        if mass[u, u] * mass[w, w]
+    ]
+    return float(np.sqrt(max(squares, default=0.0)))

@@ -9,6 +9,7 @@ from .._dispersion.sparsity import pattern_of
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
+from .inertia import overdamped_mass, swing_rate
 
 SEED = 1e-20
 """A perturbation that is linear in any physical units."""
@@ -82,20 +83,30 @@ def generator(jacobian: Array, mass: Array) -> tuple[Array, Array]:
 
 
 class Kinetics:
-    """The kinetics in terms of the deviation w from the invaded state."""
+    """The kinetics in terms of the deviation w from the invaded state.
+
+    A field of second order in time creeps. With its inertia it would overshoot the nearest stable
+    state, which a front does not.
+    """
 
     def __init__(self, system: System, p: Values) -> None:
         self.system = system
         self.p = p
         self.ahead = system.ahead(p)
+        self._rows, self._rate = np.arange(system.size), swing_rate(system, p, self.ahead)
+        for pair in system.pde.velocities:
+            self._rows[list(pair)] = pair[::-1]
 
     def forcing(self, w: Array) -> Array:
-        return self.system.increment(self.system.at_rest(w), self.ahead, self.p)
+        return self.system.increment(self.system.at_rest(w), self.ahead, self.p)[self._rows]
+
+    def _mass(self, u: Array) -> Array:
+        return overdamped_mass(self.system, self.p, self.ahead, u, self._rate)[self._rows]
 
     def linearised(self, w: Array) -> tuple[Array, Array]:
         """The Jacobian and the mass matrix."""
         u = self.ahead + w
-        return self.system.jacobian(self.system.at_rest(u), self.p)[0], self.system.mass(u, self.p)
+        return self.system.jacobian(self.system.at_rest(u), self.p)[0][self._rows], self._mass(u)
 
     def follow(self, w: Array, held: Array | None = None) -> Orbit:
         """Integrate from w, with the fields in the mask `held` kept as they are.
@@ -180,7 +191,7 @@ class Kinetics:
         step, defect = np.zeros((2, len(w)))
         step[active] = linear = response @ f[active]
         new = self._keep_sign(w, w + step)
-        change = self.system.mass(self.ahead + new, self.p)[active][:, active] - mass
+        change = self._mass(self.ahead + new)[active][:, active] - mass
         remainder = (self.forcing(new) - f)[active] - (jacobian + change / h) @ linear
         defect[active] = response @ remainder / 3
         return step, defect
@@ -193,6 +204,6 @@ class Kinetics:
         if not crossed.any():
             return new
         at_zero = self.system.at_rest(np.where(crossed, 0.0, after))
-        crossed &= self.system.forcing(at_zero, self.p) == 0
+        crossed &= self.system.forcing(at_zero, self.p)[self._rows] == 0
         kept = np.sign(before) * np.maximum(_KEPT * abs(before), least)
         return np.where(crossed, kept - self.ahead, new)

@@ -62,11 +62,11 @@ def self_sustaining(system: System, p: Values, direction: Array) -> tuple[float,
     """
     ahead, deviation = system.ahead(p), np.outer(direction, _LADDER)
     inertia = system.mass(ahead, p).diagonal()
-    forcing = system.increment(system.at_rest(deviation), ahead, p)
+    forcing: Array = system.increment(system.at_rest(deviation), ahead, p)
     for u, w in system.pde.velocities:
         forcing[u], forcing[w] = _force_at_rest(system, p, deviation, u, w), 0
     forcing *= np.sign(inertia * direction)[:, None]
-    grows = (forcing > 0).any(axis=0)
+    grows = np.asarray((forcing > 0).any(axis=0))
     if not grows.any():
         return np.inf, np.inf
     ends = np.flatnonzero(grows[:-1] & (forcing[:, 1:] <= 0).all(axis=0))

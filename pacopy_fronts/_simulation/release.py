@@ -13,6 +13,7 @@ from .._errors import ModelError
 from .._model.functions import Values
 from .._model.subsystem import closure
 from .._model.system import System
+from .._rest_states.inertia import independent
 from .._rest_states.positivity import senses
 from .._rest_states.sizes import onset, self_sustaining
 from .._types import Array
@@ -102,7 +103,7 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
     edge = Symbol(edge.coefficients * acts, edge.mass * acts)
     lead = spreading(edge)
     rate = min(growth_rate(edge.restrict(block))[0] for block in blocks)
-    evolves = edge.mass.any(axis=0)
+    evolves = independent(system, edge.mass)
     growing = np.isin(range(n), np.concatenate(blocks)) & evolves
     sizes = onset(system, p, edge, rate, abs(lead.nu))
     known = np.isfinite(sizes)
@@ -146,7 +147,7 @@ def small_release(system: System, p: Values, edge: Symbol) -> Release:
 
 def igniting(system: System, p: Values, edge: Symbol) -> list[Array]:
     """Deviations that the kinetics carry further, in all newcomers together or in one field."""
-    evolves, axes = edge.mass.any(axis=0), np.eye(system.size)
+    evolves, axes = independent(system, edge.mass), np.eye(system.size)
     ahead, together = system.ahead(p), newcomers(system) & evolves
     directions = [1.0 * together] * int(together.sum() > 1) + list(axes[evolves])
     found = []
