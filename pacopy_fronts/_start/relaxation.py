@@ -11,6 +11,7 @@ from .._bvp.equations import BoundaryValueProblem
 from .._bvp.family import PUSHED
 from .._bvp.wake import wake_of
 from .._errors import FrontError
+from .._rest_states.inertia import independent
 from .._schemes.collocation.defect import narrow_features
 from .._schemes.collocation.kinks import MOVABLE, with_nodes
 from .._schemes.collocation.meshing import equidistribute, indicators
@@ -72,7 +73,7 @@ def _changes(state: MeshState, step: Array) -> Array:
 @np.errstate(all="ignore")
 def relax(ends: Ends, state: MeshState, substeps: int = 1) -> MeshState:
     """Step in time until the front is steady, in steps `substeps` times smaller than usual."""
-    evolving = ends.edge.mass.any(axis=0)
+    evolving = independent(ends.system, ends.edge.mass)
     time = state.layout.length / state.layout.speed * _FIRST_STEP
     dt, refused = time / substeps, np.inf
     for _ in range(_MAX_STEPS * substeps):

@@ -26,6 +26,7 @@ from .relaxation import relax
 from .simulated import bare_profile, relaxed_profile
 from .step import bare_step, relaxed_step, slowly_relaxed_step, step_data
 from .switch import switch
+from .wave_plane import shot_wave
 
 Way = Callable[[Ends, Profile | None, bool], MeshState | None]
 """From the ends, a simulated profile if any, and whether to be thorough, to a first guess.
@@ -35,6 +36,7 @@ A way returns None where it does not apply, and raises `FrontError` where it fai
 
 WAYS: tuple[Way, ...] = (
     shot_front,
+    shot_wave,
     relaxed_profile,
     bare_profile,
     relaxed_step,
