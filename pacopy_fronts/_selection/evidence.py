@@ -20,6 +20,7 @@ from .drivers import has_free_driver
 from .plateaus import field_scales, first_plateau, is_ahead, plateaus
 from .small_data import is_linear
 from .stages import Invade, later_stages
+from .waves import require_subsonic
 
 # A sketch of a front reaches this many tail lengths to each side.
 _SKETCH = 36.0
@@ -74,6 +75,7 @@ def without_front(
             "No front was found, and the kinetics have a feature that is too narrow for a "
             "simulation. Widen it, or scan towards these parameters from a wider one."
         )
+    require_subsonic(pilot, fastest)
     caveats = []
     if is_linear(pilot, fastest) and fastest.error < np.inf:
         speed, error, kind, evidence = fastest.speed, fastest.error, "pulled", "linear"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._dispersion.characteristics import Sonic, is_one_wave_equation
 from .._dispersion.precursor import precursor
 from .._dispersion.spreading import Spreading
 from .._dispersion.symbol import Symbol
@@ -23,6 +24,7 @@ from .evidence import measure
 from .plateaus import field_scales
 from .small_data import identify, is_linear
 from .wakes import seek_other_states, seek_single_invaders
+from .waves import monotone_wake
 
 # Large data are this many times what small data grow to.
 _LARGE = 4.0
@@ -77,6 +79,8 @@ class Selector:
     def natural(self) -> Selection:
         """What the data of the invasion lead to, whatever wake the model gives."""
         found = self._scalar() if has_phase_plane(self.system) else None
+        if is_one_wave_equation(self.system.pde, self.edge):
+            found = self._wave()
         found = found or (self._from_small_data() if self.unstable else self._from_large_data())
         others = [front for front in self.candidates.found if front is not found.leader]
         return replace(found, others=sorted(others, key=lambda front: -front.speed))
@@ -100,6 +104,20 @@ class Selector:
             leader = max(filter(None, fronts), key=lambda front: front.speed, default=None)
         terrace = leader is not None and not grows and not leader.leaves(wakes[-1].state)
         return Selection(leader, terrace=terrace) if leader else None
+
+    def _wave(self) -> Selection | None:
+        """The front of a single wave equation, unless its inertia could carry data to another."""
+        try:
+            wake = monotone_wake(self.system, self.p)
+        except ModelError:
+            return None
+        if (leader := self._front_to(wake, False)) is None:
+            if sonic := [error for error in self.candidates.failures if isinstance(error, Sonic)]:
+                raise sonic[0]
+        elif self.unstable and leader.behind.form == "state":
+            seek_other_states(self.candidates, leader.heights)
+            return Selection(leader) if len(self.candidates.found) == 1 else None
+        return None
 
     def _from_small_data(self) -> Selection:
         system, p, candidates = self.system, self.p, self.candidates
