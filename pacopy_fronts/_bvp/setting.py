@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._dispersion.characteristics import wave_velocities
 from .._dispersion.modes import annihilator, travelling
 from .._dispersion.symbol import Symbol
 from .._model.system import System
@@ -12,6 +13,8 @@ from .phase_condition import PhaseCondition
 
 # `Layout.speed` is this many times less than the rate of the kinetics times `Layout.length`.
 SPEED_DIVISOR = 8
+# A rate below this share of the terms that it comes from may be the round-off of a zero.
+_RESOLVED = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,11 @@ def term_sizes(setting: Setting, shifts: tuple[float, float] = (0, 0)) -> Array:
 def natural_speed(setting: Setting) -> float:
     """A speed that is small against the front's own, but not zero when drift cancels that."""
     symbols, amplitudes = (setting.edge, setting.behind), setting.amplitudes
+    if len(wave_velocities(setting.edge)):
+        # The terms of a wave equation's fields may be far larger than the rate at which they react.
+        rate = max(np.abs(s.temporal(np.zeros(1), 0.0)).min() for s in symbols)
+        if rate > _RESOLVED * setting.edge.standard.rate:
+            return float(rate) * setting.length / SPEED_DIVISOR
     inertia = np.abs(setting.edge.mass) @ amplitudes
     for order in (0, *range(2, len(setting.edge.coefficients))):
         force = np.maximum(*(np.abs(s.coefficients[order]) @ amplitudes for s in symbols))

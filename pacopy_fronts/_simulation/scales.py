@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._dispersion.characteristics import wave_velocities
 from .._dispersion.growth import growth_rate
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
@@ -133,6 +134,18 @@ def _nonlinear(system: System, p: Values, peak: Array, fields: Array) -> tuple[f
     return max(found, default=(np.inf, np.inf))
 
 
+def _of_waves(system: System, p: Values, edge: Symbol, peak: Array) -> tuple[float, float]:
+    """The time and length of fields that spread only together, as those of a wave equation do."""
+    if not (system.pde.velocities or len(wave_velocities(edge))):
+        return np.inf, np.inf
+    found = []
+    for symbol in (edge, Symbol(*system.symbol(system.ahead(p) + peak, p))):
+        rate, roots = np.abs(symbol.temporal(np.zeros(1), 0.0)).min(), np.abs(symbol.roots(0.0))
+        if rate > 0 and roots.any():
+            found.append((float(1 / rate), float(1 / roots.max())))
+    return min(found, default=(np.inf, np.inf))
+
+
 def find_scales(system: System, p: Values, symbol: Symbol, peak: Array | None) -> Scales:
     """From linear theory, unless the kinetics up to the deviation `peak` are much faster."""
     linear = spreading(symbol)
@@ -146,6 +159,8 @@ def find_scales(system: System, p: Values, symbol: Symbol, peak: Array | None) -
         if slow < _MUCH_FASTER * time:
             return Scales(-1 / linear.nu.real, 1 / abs(linear.nu), slow, linear.speed)
         length = min(length, 1 / abs(linear.nu))
+    if not np.isfinite(time) and peak is not None:
+        time, length = _of_waves(system, p, symbol, peak)
     if not np.isfinite(time):
         raise ModelError(
             "Nothing sets the width of a front: the invaded state is not unstable, and no field "
