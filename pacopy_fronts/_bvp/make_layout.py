@@ -11,12 +11,12 @@ from .wake import conditions_behind
 
 
 def make_layout(
-    setting: Setting, tail: Tail | None, shifts: tuple[float, float] = (0, 0)
+    setting: Setting, tail: Tail | None, shifts: tuple[float, float] = (0, 0), paired: bool = True
 ) -> Layout:
     """With a tail, nu is -1 / length. `shifts` are the lambdas of the modes behind and ahead."""
     leading_edge, orders = (
         tail or Projection(),
-        field_orders(setting.edge, setting.behind, setting.c),
+        field_orders(setting.edge, setting.behind, setting.c, paired),
     )
     left = conditions_behind(setting, orders, shifts[0])
     right, rates, decays = conditions_ahead(setting, leading_edge, orders, shifts[1])

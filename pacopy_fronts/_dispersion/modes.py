@@ -24,8 +24,11 @@ def travelling(symbol: Symbol, c: float, lam: float = 0.0) -> Array:
     return coefficients
 
 
-def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
-    """How many derivatives of each field make up the phase space of the travelling wave."""
+def field_orders(ahead: Symbol, wake: Symbol, c: float, paired: bool = True) -> tuple[int, ...]:
+    """How many derivatives of each field make up the phase space of the travelling wave.
+
+    If `paired`, that of a wave equation is (u, u_x). Some saved fronts have (u, u_t) instead.
+    """
     count = len(ahead.roots(c))
     if len(wake.roots(c)) != count:
         raise Degenerate(
@@ -35,7 +38,8 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
         )
     present = (travelling(ahead, c) != 0) | (travelling(wake, c) != 0)
     degrees = np.where(present, np.arange(len(present))[:, None, None], _ABSENT).max(axis=0)
-    for orders in (degrees.max(axis=0), _without_velocities(degrees, ahead), degrees.diagonal()):
+    highest = _without_velocities(degrees, ahead) if paired else degrees.diagonal()
+    for orders in (degrees.max(axis=0), highest, degrees.diagonal()):
         if orders.sum() == count:
             return tuple(orders.tolist())
     from scipy.optimize import linear_sum_assignment

@@ -199,6 +199,8 @@ def _state(
         system, p, ahead, edge, behind, c, length, amplitudes, PhaseCondition(phase, level)
     )
     layout = make_layout(setting, _tail(setting, record.part("tail")) if scalars else None)
+    if record.has("orders") and record.get("orders") != list(layout.orders):
+        layout = make_layout(setting, layout.tail, paired=False)
     return State(system, p, ahead, *scheme(layout, record), c, *scalars), setting
 
 
