@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import EPS
 from .._errors import FrontError
+from .characteristics import wave_velocities
 from .double_root import Branch, Root, defective_nodes, double_roots, marginal_root
 from .growth import Peak, peaks, round_off
 from .matrix_polynomial import evaluate
@@ -35,6 +36,9 @@ _SHORT = 30
 # Seeds start at this share of the least wavenumber, or at this share of the decay rate near
 # onset, which goes like the root of the growth rate. They need only lie in Newton's basin.
 _LEAST_ETA, _LEAST_AT_ONSET, _SEEDS_PER_DECADE = 0.03, 0.1, 5
+# The saddle of a wave equation runs off to infinity as its speed nears that of the waves, so the
+# seeds reach this much further. The two speeds then differ by about 1e-9.
+_NEARLY_SONIC = 1e3
 # About a peak's round-off relative to its terms, by which their size is recovered from it.
 _PEAK_NOISE = 64 * EPS
 # From this share of the way to a pole, the seeds close in on it at the density that they had.
@@ -128,6 +132,7 @@ def _seeds(block: Symbol, unstable: list[Peak]) -> Iterator[tuple[complex, compl
     # Near onset the decay rate is far below every scale of the equations.
     onset = top.rate / top.noise * _PEAK_NOISE  # the growth rate, relative to the terms in it
     low, high = low * min(_LEAST_ETA, _LEAST_AT_ONSET * sqrt(onset)), _SHORT * high
+    high *= _NEARLY_SONIC if len(wave_velocities(block)) else 1
     count = int(_SEEDS_PER_DECADE * log10(high / low))
     eta = low * (high / low) ** (np.arange(count + 1) / count)
     if block.poles is not None and (block.poles.real < 0).any():
