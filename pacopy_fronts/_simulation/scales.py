@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._dispersion.characteristics import wave_velocities
+from .._dispersion.characteristics import mach_number, wave_velocities
 from .._dispersion.growth import growth_rate
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
@@ -157,7 +157,9 @@ def find_scales(system: System, p: Values, symbol: Symbol, peak: Array | None) -
     if linear.nu.real < 0:
         slow = 1 / growth_rate(symbol)[0]
         if slow < _MUCH_FASTER * time:
-            return Scales(-1 / linear.nu.real, 1 / abs(linear.nu), slow, linear.speed)
+            # Near the speed of the waves, the grid's own short waves outrun a tail on wider cells.
+            finer = 1 + abs(mach_number(wave_velocities(symbol), linear.speed))
+            return Scales(-1 / linear.nu.real, 1 / abs(finer * linear.nu), slow, linear.speed)
         length = min(length, 1 / abs(linear.nu))
     if not np.isfinite(time) and peak is not None:
         time, length = _of_waves(system, p, symbol, peak)

@@ -190,7 +190,8 @@ class _Study:
         if run.t < 2 * _SETTLED * self.time:
             return UNKNOWN
         if self.start.field is None:
-            for field in range(len(run.w)):
+            velocities = {w for _, w in self.start.model._pde.velocities}
+            for field in sorted(set(range(len(run.w))) - velocities):
                 other = UNKNOWN if field == run.field else run.estimate(field)
                 lead = other.speed - estimate.speed
                 if lead > other.error + estimate.error + self.allowed:
