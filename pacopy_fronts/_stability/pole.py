@@ -68,7 +68,8 @@ def near_zero(evans: Evans, spacing: float) -> float | None:
     logs = values.in_chart(values.rows[-1])
     scaled = np.exp(logs - logs[logs.real.argmax()]).real
     series = polynomial.polyfit(_NODES, scaled, len(_NODES) - 1)
-    if not np.isfinite(series).all():
+    # Behind a wide front E is an exponential, and a polynomial through it has zeros of its own.
+    if not np.isfinite(series).all() or (scaled > 0).all():
         return None
     root = min(polynomial.polyroots(series), key=abs)
     return float(root.real * spacing) if abs(root) < _NODES[-1] and not root.imag else None
