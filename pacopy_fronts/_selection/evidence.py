@@ -75,7 +75,7 @@ def without_front(
             "No front was found, and the kinetics have a feature that is too narrow for a "
             "simulation. Widen it, or scan towards these parameters from a wider one."
         )
-    require_subsonic(pilot, fastest)
+    require_subsonic(pilot.system, pilot.p, fastest, pilot.speed())
     caveats = []
     if is_linear(pilot, fastest) and fastest.error < np.inf:
         speed, error, kind, evidence = fastest.speed, fastest.error, "pulled", "linear"

@@ -24,7 +24,7 @@ from .evidence import measure
 from .plateaus import field_scales
 from .small_data import identify, is_linear
 from .wakes import seek_other_states, seek_single_invaders
-from .waves import monotone_wake
+from .waves import monotone_wake, require_subsonic
 
 # Large data are this many times what small data grow to.
 _LARGE = 4.0
@@ -114,6 +114,8 @@ class Selector:
         if (leader := self._front_to(wake, False)) is None:
             if sonic := [error for error in self.candidates.failures if isinstance(error, Sonic)]:
                 raise sonic[0]
+            if self.fastest.case == "steady":
+                require_subsonic(self.system, self.p, self.fastest, self.fastest.speed)
         elif self.unstable and leader.behind.form == "state":
             seek_other_states(self.candidates, leader.heights)
             return Selection(leader) if len(self.candidates.found) == 1 else None

@@ -13,7 +13,6 @@ from .._errors import FrontError
 from .._model.functions import Values
 from .._model.system import System
 from .._rest_states.wake import Wake, natural_wake
-from .._simulation.pilot import Pilot
 
 # At this share of the wave speed, inertia has cancelled half the diffusion in the front's frame.
 _TRANSONIC = 0.7
@@ -25,16 +24,19 @@ def monotone_wake(system: System, p: Values) -> Wake:
     return replace(wake, peak=wake.state - system.ahead(p))
 
 
-def require_subsonic(pilot: Pilot, fastest: Spreading) -> None:
-    """Raise if the invasion is too near the speed of the waves for a simulation to vouch for it."""
-    edge = Symbol(*pilot.system.symbol(pilot.ahead, pilot.p))
-    velocities = wave_velocities(edge.restrict(fastest.block) if fastest.nu.real < 0 else edge)
-    speed = max(pilot.speed(), fastest.speed) if fastest.nu.real < 0 else pilot.speed()
+def require_subsonic(system: System, p: Values, fastest: Spreading, speed: float) -> None:
+    """Raise if an invasion of about this speed is too near the waves for a simulation to judge.
+
+    `fastest` is the spreading of small disturbances.
+    """
+    edge, least = Symbol(*system.symbol(system.ahead(p), p)), ""
+    if fastest.nu.real < 0:
+        edge, speed = edge.restrict(fastest.block), max(speed, fastest.speed)
+        least = f" It is at least the linear speed, {fastest.speed:.10g}."
+    velocities = wave_velocities(edge)
     if abs(mach := mach_number(velocities, speed)) > _TRANSONIC:
-        least = f" It is at least {fastest.speed:.10g}." if fastest.nu.real < 0 else ""
         raise FrontError(
-            "No smooth front was found, and the speed is near that of the waves, "
-            f"{velocities[-1 if mach > 0 else 0]:.10g}.{least} The front probably moves with the "
-            "waves and begins with a jump, which is not computed. Shorten the relaxation time, or "
-            "scan towards these parameters from a shorter one."
+            "No smooth front was found, and the speed is too near the characteristic speed "
+            f"{velocities[-1 if mach > 0 else 0]:.10g} to be measured.{least} The front is very "
+            "steep or has a jump. Scan towards these parameters from a shorter relaxation time."
         )
