@@ -6,6 +6,10 @@ from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
 
+# A velocity is measured against at least this share of what a front as steep as its tail would
+# have. Fisher's front has more than that.
+_OF_TAIL = 0.1
+
 
 def independent(system: System, mass: Array) -> Array:
     """A mask of the fields that evolve, without those that are only the velocity of another."""
@@ -40,3 +44,12 @@ def swing_rate(system: System, p: Values, ahead: Array) -> float:
         if mass[u, u] * mass[w, w]
     ]
     return float(np.sqrt(max(squares, default=0.0)))
+
+
+def with_steep_tail(system: System, p: Values, ahead: Array, heights: Array, rate: float) -> Array:
+    """The fields' sizes, such that no velocity dwarfs its field in a tail that grows at `rate`."""
+    sizes = heights.copy()
+    for u, w in system.pde.velocities:
+        slopes, mass = system.jacobian(system.at_rest(ahead), p)[0], system.mass(ahead, p)
+        sizes[w] = max(sizes[w], _OF_TAIL * abs(rate * mass[u, u] / slopes[u, w]) * sizes[u])
+    return sizes

@@ -11,6 +11,7 @@ from ..._bvp.leading_edge import make_tail
 from ..._bvp.make_layout import make_layout
 from ..._bvp.setting import Setting
 from ..._bvp.state import Scheme, State
+from ..._rest_states.inertia import with_steep_tail
 from ..._types import Array
 from .kinks import kinks, with_nodes
 from .meshing import POINTS
@@ -47,6 +48,8 @@ def transfer(
     leader = found.block[int(np.argmax((heights / old.amplitudes)[list(found.block)]))]
     rate = nu if found.tail else min(0.0, found.partner.real)
     origin, level = pin or choose_origin(state, nodes, rate, leader)
+    if found.tail:
+        heights = with_steep_tail(state.system, state.p, state.ahead, heights, state.c * nu)
     setting = Setting(
         state.system,
         state.p,
