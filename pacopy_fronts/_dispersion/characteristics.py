@@ -19,7 +19,7 @@ class Sonic(ModelError):
     @classmethod
     def at(cls, velocity: float, cause: str) -> "Sonic":
         return cls(
-            f"{cause}, so the front moves at the characteristic speed {velocity:.10g} and has a "
+            f"{cause}, so the front reaches the characteristic speed {velocity:.10g} and has a "
             "jump. Such a front is not computed. A smooth one needs more damping or a shorter "
             "relaxation time, such as r*tau < 1 in the reaction-telegraph equation."
         )

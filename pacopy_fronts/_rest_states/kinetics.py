@@ -205,5 +205,7 @@ class Kinetics:
             return new
         at_zero = self.system.at_rest(np.where(crossed, 0.0, after))
         crossed &= self.system.forcing(at_zero, self.p)[self._rows] == 0
+        # The time derivative of another field carries it across too.
+        crossed &= ~(self._mass(after) * (1 - np.eye(len(old)))).any(axis=1)
         kept = np.sign(before) * np.maximum(_KEPT * abs(before), least)
         return np.where(crossed, kept - self.ahead, new)

@@ -182,7 +182,7 @@ def test_a_velocity_jump_process_is_smooth_or_sharp():
         return with_drift(system([0, 0], [[growth - 1, 1], [1, growth - 1]]), np.diag([1.0, -1]))
 
     check(walk(0.5), "steady", sqrt(3) / 2)
-    with pytest.raises(pf.ModelError, match="degenerate"):
+    with pytest.raises(pf.ModelError, match="characteristic speed 1 and has a jump"):
         spreading(walk(2))
 
 
