@@ -130,6 +130,8 @@ class Pilot:
         self._depths = np.where(tails & bool(release.edges), depth, _OTHERS_DEPTH)[:, None]
         self._halvings, self._full, self.hastened = 0, False, 0
         present = closure(system.pde, tuple(np.flatnonzero(release.heights).tolist()))
+        # A velocity is rougher than its field, whose errors are the ones that count.
+        self._velocities = [w for _, w in system.pde.velocities]
         self._absent = ~np.isin(range(system.size), present)
         self._use_grid(_CELL * release.detail)
         cells = min(int((release.width + _FLANK * release.detail) / self.dx), _MAX_CELLS)
@@ -191,6 +193,7 @@ class Pilot:
         size = scale * significance(self.w / scale, release.edges, self.dx).clip(_PREFERRED)
         # A field that has yet to move has no scale to measure its first step by.
         allowed = np.where(self.heights[:, None] > 0, _STEP_ERROR * self._local(scale), np.inf)
+        allowed[self._velocities] = np.inf
         floor = self._floor(scale)
         while self._h > _SHORTEST_STEP * max(self.t, release.time):
             longest = max(self.t, release.time) / _LEAST_STEPS
@@ -240,7 +243,8 @@ class Pilot:
             self._thin_out()
         elif not release.edges:
             raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
-        rough = float((np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2])[:, front // 2 :].max())
+        bends = np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2]
+        rough = float(np.delete(bends, self._velocities, axis=0)[:, front // 2 :].max())
         reach = _STRIDE * min(self._h * release.tail_rate, _STEP) * release.length
         first, margin = 0, _MARGIN + int(_TAIL_SPEED * reach / self.dx)
         if not self._mirrored and self.left < 0:
@@ -279,6 +283,10 @@ class Pilot:
         self.heights = np.maximum(self.heights, np.abs(state - self.ahead))
         self._absent &= state == 0
         self._h, self.sightings, self.hastened = _FIRST_STEP * self._h, [], self.hastened + 1
+
+    def is_cramped(self) -> bool:
+        """Whether the window has run out of cells."""
+        return self._full or self._state.shape[1] >= _MAX_CELLS
 
     def is_blind(self) -> bool:
         """Whether the grid steps over a part of the kinetics, so that the speed means nothing."""
