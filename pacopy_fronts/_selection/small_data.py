@@ -14,6 +14,7 @@ from .candidates import Candidate, Candidates
 from .drivers import has_free_driver
 from .plateaus import first_plateau, guesses, is_ahead, plateaus
 from .wakes import seek_single_invaders
+from .waves import carries_waves
 
 # Rounds count from zero. After the first of these the pilot has had twice as long as a plain front
 # needs, and fronts that it has not suggested are sought. From the second on it has had four times.
@@ -94,6 +95,9 @@ def is_linear(pilot: Pilot, fastest: Spreading) -> bool:
     That speed is a lower bound, so it is enough to see that nothing pushes the front beyond it.
     """
     if not fastest.nu.real < 0 or speed_mismatch(pilot, fastest.speed) > 1:
+        return False
+    # Waves stay rough and fill the window early, before a pushed front has had time to take over.
+    if pilot.is_cramped() and carries_waves(pilot.system, pilot.p):
         return False
     if fastest.case == "anomalous":
         return not pilot.hastened and has_free_driver(pilot.system, pilot.p, fastest)

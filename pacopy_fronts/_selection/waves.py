@@ -18,6 +18,10 @@ from .._rest_states.wake import Wake, natural_wake
 _TRANSONIC = 0.7
 
 
+def carries_waves(system: System, p: Values) -> bool:
+    return bool(len(wave_velocities(Symbol(*system.symbol(system.ahead(p), p)))))
+
+
 def monotone_wake(system: System, p: Values) -> Wake:
     """The natural wake without the peaks of the kinetics, as a front in a plane has none."""
     wake = natural_wake(system, p)
