@@ -138,6 +138,11 @@ def test_in_a_system():
     assert_front(epidemic, contracted(2, 0.2), "pulled")
 
 
+def test_a_system_near_the_speed_of_its_waves():
+    text = "5*u_tt + u_t = u_xx + u*(1 - u - v/2); 5*v_tt + v_t = v_xx + v*(1 - v - 3*u/2)"
+    assert_front(define(text, ahead={"v": 1}), contracted(sqrt(2), 5), "pulled")
+
+
 def test_time_derivative_on_the_right():
     rate = "p_xx + p - p^3 - 2*T*(1 - p^2)^2"
     model = define(f"p_t = {rate}; T_t = 2*T_xx + p_t/2", ahead={"p": -1, "T": -1.2})
