@@ -24,8 +24,11 @@ def travelling(symbol: Symbol, c: float, lam: float = 0.0) -> Array:
     return coefficients
 
 
-def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
-    """How many derivatives of each field make up the phase space of the travelling wave."""
+def field_orders(ahead: Symbol, wake: Symbol, c: float, paired: bool = True) -> tuple[int, ...]:
+    """How many derivatives of each field make up the phase space of the travelling wave.
+
+    If `paired`, that of a wave equation is (u, u_x). Some saved fronts have (u, u_t) instead.
+    """
     count = len(ahead.roots(c))
     if len(wake.roots(c)) != count:
         raise Degenerate(
@@ -35,7 +38,8 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
         )
     present = (travelling(ahead, c) != 0) | (travelling(wake, c) != 0)
     degrees = np.where(present, np.arange(len(present))[:, None, None], _ABSENT).max(axis=0)
-    for orders in (degrees.max(axis=0), degrees.diagonal()):
+    highest = _without_velocities(degrees, ahead) if paired else degrees.diagonal()
+    for orders in (degrees.max(axis=0), highest, degrees.diagonal()):
         if orders.sum() == count:
             return tuple(orders.tolist())
     from scipy.optimize import linear_sum_assignment
@@ -47,6 +51,15 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float) -> tuple[int, ...]:
             "take a combination of the equations in which they cancel as one of the equations"
         )
     return tuple(orders.tolist())
+
+
+def _without_velocities(degrees: Array, symbol: Symbol) -> Array:
+    """The highest derivative of each field, but none of a w that stands for u_t."""
+    orders = degrees.max(axis=0)
+    for u, row in enumerate(symbol.coefficients.swapaxes(0, 1)):
+        if orders[u] > 1 and not row[1:].any() and symbol.mass[u, u]:
+            orders[(row[0] != 0) & (orders == 1) & (degrees[:, u] > 1)] = 0
+    return orders
 
 
 def annihilator(coefficients: Array, orders: Sequence[int], roots: Array, keep: Array) -> Array:

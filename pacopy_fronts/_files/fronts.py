@@ -216,6 +216,8 @@ def _state(
     kind = RETURN if record.has("pulse") else NEW_STATE
     setting = Setting(system, p, ahead, edge, behind, c, length, amplitudes, pin, wake=kind)
     layout = make_layout(setting, _tail(setting, record.part("tail")) if scalars else None)
+    if record.has("orders") and record.get("orders") != list(layout.orders):
+        layout = make_layout(setting, layout.tail, paired=False)
     return State(system, p, ahead, *scheme(layout, record), c, *scalars), setting
 
 
