@@ -26,9 +26,10 @@ LAYERS = [
     "_results",
     "_simulation",
     "_start",
-    "_selection",
     "_problems",
     "_continuation",
+    "_selection",
+    "_branches",
     "_files",
     "_plots",
     "_parallel",
@@ -75,6 +76,6 @@ def test_no_files_import_each_other_in_a_cycle():
 
 
 def test_plots_and_files_run_no_study():
-    solvers = {"_start", "_selection", "_simulation", "_problems", "_continuation"}
+    solvers = {"_start", "_selection", "_simulation", "_problems", "_continuation", "_branches"}
     readers = [path for path in GRAPH if layer(path) in ("_plots", "_files")]
     assert readers and not solvers & {layer(other) for path in readers for other in GRAPH[path]}

@@ -13,7 +13,6 @@ from .._results.front import Front
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.on_grid import on_grid, require_grid
 from .._schemes.differences.scheme import FiniteDifferences
-from .._selection.invasion import Inquiry
 from .corrector import correct
 from .step_control import Corrector, StepControl
 
@@ -48,10 +47,6 @@ class Plan:
 
     def model_at(self, value: float) -> Model:
         return self.model.with_parameters(**{self.parameter: float(value)})
-
-    def inquiry_at(self, value: float, tol: Tolerance | None = None) -> Inquiry:
-        """The invasion, found with no guess."""
-        return Inquiry(self.model_at(value), tol or self.tol, thorough=False)
 
     def front(self, solution: Solution) -> Front:
         return Front(self.model, on_grid(solution, self.grid))

@@ -46,6 +46,8 @@ class PDE:
             for w, field in enumerate(fields):
                 if w == u or {u, w} & {*pairs, *pairs.values()} or not forcing.has(field):
                     continue
+                if len(self.jets[w]) > 2:
+                    continue  # a field that diffuses is more than a velocity
                 rest, term = forcing.as_independent(field, as_Add=True)
                 pure = rest == 0 and self.forcing[w].has(fields[u])
                 diffuses = self.forcing[w].has(*self.jets[u][2:])

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import sympy
@@ -15,6 +16,8 @@ from .system import System
 _PROBES, _GENERIC = 4, (0.1, 0.4)
 # The diffusivity is averaged over these shares of the way to the peak.
 SHARES = np.linspace(0, 1, 201)[1:]
+# It is matched to a constant at one of these, below which a pilot could not resolve the kinetics.
+_LADDER = np.geomspace(0.02, 1, 40)
 
 
 @np.errstate(all="ignore")
@@ -37,18 +40,48 @@ def sharp_fields(system: System, p: Values, state: Array | None = None) -> tuple
 
 
 @np.errstate(all="ignore")
-def diffusivities(system: System, p: Values, peak: Array) -> Array:
-    """Each field's own, (fields, points), on the straight way to this deviation."""
-    states = system.ahead(p)[:, None] + np.outer(peak, SHARES)
+def diffusivities(system: System, p: Values, peak: Array, shares: Array = SHARES) -> Array:
+    """Each field's own, (fields, points), at these shares of the straight way to this deviation."""
+    states = system.ahead(p)[:, None] + np.outer(peak, shares)
     own = system.jacobian(system.at_rest(states), p)[2].diagonal()
     return (own / system.mass(states, p).diagonal()).T
 
 
+class Smoothing(NamedTuple):
+    """A field's diffusivity is about `added` at the deviation `level`, and goes with its `power`.
+
+    That is rounded to an even number, so that nothing is singular on the other side.
+    """
+
+    field: int
+    added: float
+    level: float
+    power: int
+
+
+def smoothing(system: System, p: Values, peak: Array, field: int, share: float) -> Smoothing:
+    """That which adds this share of the field's mean diffusivity on the way to `peak`."""
+    added = share * float(np.abs(np.nanmean(diffusivities(system, p, peak)[field])))
+    own = np.maximum.accumulate(diffusivities(system, p, peak, _LADDER)[field])
+    k = int(np.clip(own.searchsorted(added), 1, len(own) - 1))
+    power = np.log(own[k] / own[k - 1]) / np.log(_LADDER[k] / _LADDER[k - 1]) if own[k - 1] else 1
+    # Round values let nearby models share their compiled equations.
+    added, level = (float(f"{value:.1g}") for value in (added, _LADDER[k] * peak[field]))
+    return Smoothing(field, added, level, 2 * max(1, round(power / 2)))
+
+
 @lru_cache(maxsize=64)
-def with_diffusion(pde: PDE, added: tuple[float, ...]) -> PDE:
-    """The equations with these constants added to the fields' diffusivities."""
-    forcing = tuple(
-        f + sympy.Rational(repr(extra)) * pde.mass[j][j] * pde.jets[j][2] if extra else f
-        for j, (f, extra) in enumerate(zip(pde.forcing, added, strict=True))
-    )
-    return replace(pde, forcing=forcing)
+def smoothed(pde: PDE, smoothings: tuple[Smoothing, ...]) -> PDE:
+    """The equations with diffusion added, and their kinetics weakened where that takes over.
+
+    The speed of a single equation depends only on the product of the two, which stays much the same.
+    """
+    forcing, flat = list(pde.forcing), {s: sympy.S.Zero for jets in pde.jets for s in jets[1:]}
+    for field, added, level, power in smoothings:
+        own, _, curvature = pde.jets[field]
+        size = ((own - pde.ahead[field]) / sympy.Rational(repr(level))) ** power
+        kinetics = forcing[field].xreplace(flat)
+        transport = forcing[field] - kinetics
+        transport += sympy.Rational(repr(added)) * pde.mass[field][field] * curvature
+        forcing[field] = transport + kinetics * size / (1 + size)
+    return replace(pde, forcing=tuple(forcing))

@@ -73,7 +73,7 @@ class Model:
 
     def with_parameters(self, /, **values: float) -> Self:
         """A copy of the model with some parameters changed."""
-        changed = dict(zip(self._text.parameters, self._values, strict=True))
+        changed = dict(self.parameters)
         changed.update(_checked(self, values))
         copy = object.__new__(type(self))
         vars(copy).update(vars(self))
@@ -177,10 +177,13 @@ def define(
     return model
 
 
-def with_equations(model: Model, pde: PDE) -> Model:
-    """A stand-in for the model, with other equations in the same fields. It is never shown."""
-    other = model.with_parameters()
-    vars(other)["_pde"] = pde
+def with_equations(model: Model, pde: PDE, *more: float) -> Model:
+    """A stand-in for the model, with other equations in the same fields. It is never shown.
+
+    They may have further parameters, with the values `more`.
+    """
+    other = object.__new__(type(model))
+    vars(other).update(vars(model), _pde=pde, _values=(*model._values, *more))
     return other
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._arguments import shorten
+from .._branches.task import Outcome
 from .._bvp.tolerance import Tolerance
-from .._continuation.task import Outcome
 from .._errors import ModelError
 from .._files.native import SUFFIX, load, save
 from .._files.paths import require_target

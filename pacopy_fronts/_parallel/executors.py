@@ -15,8 +15,8 @@ from typing import Any
 from uuid import uuid4
 
 from .._arguments import shorten
-from .._continuation.grid_path import run_task
-from .._continuation.task import Outcome, Task
+from .._branches.grid_path import run_task
+from .._branches.task import Outcome, Task
 from .._errors import FrontError, ModelError
 from .pools import one_blas_thread, process_pool, stop
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._arguments import numbers, shorten
+from .._branches.task import Task
 from .._bvp.tolerance import Tolerance
-from .._continuation.task import Task
 from .._errors import ModelError
 from .._model.model import Model, require_parameter
 from .._types import Array

@@ -7,7 +7,7 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
-from .._continuation.task import Outcome, Task
+from .._branches.task import Outcome, Task
 from .._errors import FrontError, ModelError
 from .executors import Refused, Workers
 

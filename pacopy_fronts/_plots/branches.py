@@ -119,6 +119,9 @@ def diagram_speed(diagram: Diagram, ax: Axes) -> None:
     for transition in diagram.transitions:
         _parabola(ax, diagram, transition, float(np.ptp(speeds)))
         mark(ax, transition, transition.front.speed)
+    for fold in diagram.folds:
+        text = "fold, " + setting(fold.parameter, fold.value, _DIGITS)
+        ax.plot(fold.value, fold.speed, label=text, **{**DOT, "marker": "s"})
     style.hide_noise(ax, x, selected.speed, selected.error.max(initial=0.0))
     _frame(ax, selected, SPEED)
 

@@ -34,9 +34,9 @@ _TIED = 0.999
 # Kicks in any physical units. Each costs an orbit, so only seven decades of them are tried, from
 # where the kinetics differ from their linearisation by this share.
 _KICKS, _MOST_KICKS, _BENT = 2.0 ** np.arange(-40, 60), 24, 0.25
-# At a cold boundary, a kick must raise the reaction by this factor: far more than the fuel could, and
-# far less than to its peak. A few doublings from there overcome a loss of heat.
-_IGNITING, _MOST_COLD_KICKS = 1e4, 6
+# At a cold boundary, a kick must raise the reaction by this factor, and above any loss: far more
+# than the fuel could, and far less than to its peak. Its doublings are tried only a few times.
+_IGNITING, _MOST_COLD_KICKS = 1e4, 3
 # Shares of a density to take away, from a half to nearly all: a threshold may lie close to zero.
 _DEPLETIONS = 1 - 4.0 ** -np.arange(0.5, 6)
 # A kick has set something off if it grows by this factor, well beyond the integrator's error.
@@ -275,11 +275,11 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
 
 def _past_quench(kinetics: Kinetics, direction: Array) -> Array:
     """Kicks at a cold boundary: from the least that the reaction grows under, if there is one."""
-    typed = kinetics.system.unquenched
-    assert typed
+    system = kinetics.system
+    assert system.unquenched
     states = kinetics.ahead[:, None] + np.outer(direction, np.append(0, _KICKS))
-    rates = abs(typed.forcing(typed.at_rest(states), kinetics.p) * direction[:, None]).sum(axis=0)
-    return _KICKS[rates[1:] > _IGNITING * rates[0]][:_MOST_COLD_KICKS]
+    rates = direction @ system.unquenched.forcing(system.at_rest(states), kinetics.p)
+    return _KICKS[rates[1:] > _IGNITING * abs(rates[0])][:_MOST_COLD_KICKS]
 
 
 def _snapped(ahead: Array, orbit: Orbit) -> Array:

@@ -115,6 +115,8 @@ def converges_to(pilot: Pilot, candidate: Candidate) -> bool:
 def is_blind_to(pilot: Pilot, candidate: Candidate) -> bool:
     """Whether the kinetics have a feature in this front that the pilot's grid cannot hold."""
     state = candidate.solution.state
+    if state.system.has_jumps:
+        return True
     feature = narrow_features(state)
     return bool(feature and np.ptp(feature.narrowest) < _CELLS * pilot.dx * state.wavenumber)
 

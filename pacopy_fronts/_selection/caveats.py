@@ -52,7 +52,7 @@ def unchecked(solution: Solution) -> list[Caveat]:
         return []
     sentence = f"The front's eigenvalues were not computed, as {obstacle}."
     if system.sharp_field is not None:
-        sentence += " With a little diffusion added, it is stable."
+        sentence += " That of the equations with a smoothed edge is stable."
     return [Caveat(UNCHECKED, sentence)]
 
 

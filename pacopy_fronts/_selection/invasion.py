@@ -20,7 +20,7 @@ from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
 from .selection import Selection, Selector
-from .sharp_edges import SharpSelector, added_diffusion
+from .sharp_edges import SharpSelector, smoothings
 
 # A pilot runs for up to 16 times as long as a plain front needs, and 4 times for a later stage.
 _ROUNDS, _STAGE_ROUNDS = 5, 3
@@ -51,8 +51,8 @@ class Inquiry:
                 self.candidates.admit(known)
             choices = thorough and not model.wake, _STAGE_ROUNDS if depth else _ROUNDS
             self.selector = (
-                SharpSelector(self.candidates, added, *choices)
-                if (added := added_diffusion(model._system, model._values)).any()
+                SharpSelector(self.candidates, found, *choices)
+                if (found := smoothings(model._system, model._values))
                 else Selector(self.candidates, *choices)
             )
             self.chosen = self.selector.chosen() if model.wake else None

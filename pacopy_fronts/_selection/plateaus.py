@@ -1,6 +1,6 @@
 """The rest states that a simulated invasion passes, or is on its way to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from .._rest_states.equilibria import nearest_equilibria
 from .._rest_states.singular import extinction
 from .._rest_states.wake import Wake
 from .._simulation.pilot import Pilot
-from .._simulation.window import nonzero_sizes
 from .._start.profile import Profile
 from .._types import Array
 
@@ -26,6 +25,8 @@ _DISTINCT = 0.04
 _PRESENT = 0.02
 # It is no mere precursor of a later stage if it has this share there.
 _PART = 0.3
+# A field is still on its way up at a cell if it has nowhere ahead been this many times as large.
+_RISING = 2.0
 # A plateau is left behind if it is this many tail lengths long.
 _EXTENT = 6.0
 # The profile is used ahead to where it has fallen to this share of the sizes at which fields act.
@@ -37,8 +38,6 @@ _ROUND_OFF = 1e-10
 # A rest state within this share of the heights of the invaded state is that state. Newton's method
 # finds a degenerate one to few digits.
 _SAME_STATE = 1e-5
-# A pulse is where a leading field has this share of its peak.
-_EXCITED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +76,13 @@ class Plateau:
         """Whether it is unstable, and only to fields that it lacks."""
         growing = self.growing(pilot)
         return bool(growing.any() and not self.state[growing].any())
+
+    def is_foot(self, pilot: Pilot) -> bool:
+        """Whether this is the leading edge itself, on a line of equilibria through the state ahead."""
+        leaders = pilot.release.leaders
+        w = np.abs(pilot.sightings[-1].w[leaders, self.place :])
+        rising = (w.max(axis=1) <= _RISING * w[:, 0]).all()
+        return bool(rising and (self.state == pilot.ahead)[leaders].all())
 
     def is_trough(self, pilot: Pilot) -> bool:
         """Whether a field that the front has all but wiped out grows here, and so will be back."""
@@ -125,7 +131,8 @@ def plateaus(pilot: Pilot) -> list[Plateau]:
             # Only an unbroken stretch counts: a pattern passes the same state again and again.
             breaks = np.flatnonzero(np.pad(~(near < _AT_REST), 1, constant_values=True))
             extent = float((np.diff(breaks).max() - 1) * (seen.x[1] - seen.x[0]))
-            found.append(Plateau(state, approaches[k], int(cells[k]), extent))
+            plateau = Plateau(state, approaches[k], int(cells[k]), extent)
+            found += [plateau] if is_ahead(pilot, plateau) or not plateau.is_foot(pilot) else []
     return found[:_MOST]
 
 
@@ -139,26 +146,16 @@ def is_ahead(pilot: Pilot, plateau: Plateau) -> bool:
     return bool((np.abs(plateau.state - pilot.ahead) <= _SAME_STATE * field_scales(pilot)).all())
 
 
-def behind_pulse(pilot: Pilot, plateau: Plateau) -> Plateau | None:
-    """The invaded state, placed where the foremost pulse has come closest to it again, if any has."""
-    seen = pilot.sightings[-1]
-    shares = np.abs(seen.w) / nonzero_sizes(np.abs(seen.w).max(axis=1))[:, None]
-    excited = (shares * np.sign(seen.w * pilot.release.heights[:, None]))[
-        pilot.release.leaders
-    ].max(0) > _EXCITED
-    flanks = np.flatnonzero(np.diff(excited))
-    if len(flanks) < 2:
-        return None
-    first = flanks[-3] if len(flanks) > 2 else 0
-    place = first + int(shares[:, first : flanks[-2] + 1].max(axis=0).argmin())
-    return replace(plateau, state=pilot.ahead, place=place)
+def visible_end(pilot: Pilot) -> int:
+    """The cell from which on the solution has faded."""
+    sizes = np.minimum(field_scales(pilot), pilot.release.sizes)[:, None]
+    return int(np.flatnonzero((np.abs(pilot.sightings[-1].w) > _FADED * sizes).any(axis=0))[-1] + 1)
 
 
 def guesses(pilot: Pilot, plateau: Plateau) -> list[tuple[Wake, Profile]]:
     """Guesses at the front to a plateau: in the fields that take part in it, and then in all."""
     seen, scales, n = pilot.sightings[-1], field_scales(pilot), pilot.system.size
-    sizes = np.minimum(scales, pilot.release.sizes)[:, None]
-    end = np.flatnonzero((np.abs(seen.w) > _FADED * sizes).any(axis=0))[-1] + 1
+    end = visible_end(pilot)
     x, w = seen.x[plateau.place : end], seen.w[:, plateau.place : end]
     jump = plateau.state - pilot.ahead
     peak = Profile(x, w, 0.0).peaks

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .._bvp.tolerance import CRUDEST
 from .._dispersion.characteristics import Sonic, is_one_wave_equation
 from .._dispersion.precursor import precursor
 from .._dispersion.spreading import Spreading
 from .._dispersion.symbol import Symbol
-from .._errors import Degenerate, FrontError, ModelError
+from .._errors import Degenerate, FrontError, Inexcitable, ModelError
+from .._rest_states.kinetics import Kinetics
 from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
 from .._rest_states.well_posed import require_cold_boundary, require_forward_diffusion
@@ -17,12 +19,14 @@ from .._results.simulation import Simulation
 from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
 from .._start.phase_plane import shoot
+from .._start.profile import profile_of
 from .._types import Array
 from .agreement import is_blind_to
-from .candidates import SAME, Candidate, Candidates
+from .candidates import SAME, Candidate, Candidates, left_behind
 from .comparison import cooperative_wake
 from .evidence import measure
 from .plateaus import field_scales
+from .pulses import MOST_SLOWED, SLOWNESS, at_own_recovery, with_slow_recovery
 from .small_data import identify, is_linear
 from .wakes import seek_other_states, seek_single_invaders
 from .waves import monotone_wake, require_subsonic
@@ -201,10 +205,36 @@ class Selector:
         physical = [front for front in candidates.found if (front.wake >= 0).all()]
         return Selection(max(physical or candidates.found, key=lambda front: front.speed))
 
+    def _marginal_pulse(self, heights: Array) -> Candidate | None:
+        """A pulse so near its fold that a pilot loses it, from that of a more excitable medium."""
+        candidates, excited = self.candidates, heights > 0 if (heights > 0).any() else heights != 0
+        if excited.all() or self.system.unquenched or SLOWNESS in self.system.parameters:
+            return None
+        slowed = candidates.for_model(with_slow_recovery(candidates.model, excited), CRUDEST)
+        try:
+            pulse = Selector(slowed, False, self.rounds)._ignited([heights]).leader
+        except FrontError:
+            raise Inexcitable(
+                "No invasion was found: even a large disturbance dies out, and would with a "
+                f"recovery {MOST_SLOWED:g} times as slow. The medium is too weakly excitable to "
+                f"carry a pulse, or `ahead` ({self.system.describe(self.ahead)}) or a sign is wrong."
+            ) from None
+        if pulse is None or pulse.behind.form != "pulse":
+            return None
+        pulse_there = at_own_recovery(slowed.model, pulse.solution)
+        profile = replace(profile_of(pulse_there), exact=True)
+        found = candidates.seek(left_behind(pulse_there), profile)
+        if found is None:
+            raise candidates.failures[-1]
+        return found
+
     def _ignited(self, peaks: list[Array]) -> Selection:
         """What travels from the first of these large disturbances that sets anything off."""
         candidates = self.candidates
         failure: FrontError = Extinction("even a large, wide disturbance dies out")
+        # Data that the kinetics blow up would still send a front ahead, though no pulse.
+        kinetics = Kinetics(self.system, self.p)
+        peaks = sorted(peaks, key=lambda w: kinetics.follow(w).fate in ("unbounded", "lost"))
         for heights in peaks:
             try:
                 release = large_release(self.system, self.p, self.edge, heights)
@@ -218,17 +248,8 @@ class Selector:
                 failure = error
         if refusals := [error for error in candidates.failures if isinstance(error, Degenerate)]:
             raise refusals[0]
-        if (
-            peaks
-            and isinstance(failure, Extinction)
-            and self.system.size > 1
-            and not candidates.failures
-        ):
-            raise FrontError(
-                f"No invasion was found: {failure}. The medium is too weakly excitable to carry a "
-                "pulse. A scan from parameters at which it does ends at the fold where propagation "
-                "fails."
-            )
+        if peaks and isinstance(failure, Extinction) and (pulse := self._marginal_pulse(peaks[0])):
+            return Selection(pulse)
         raise (ModelError if not peaks else FrontError)(
             f"No invasion was found: {failure}. The invaded state "
             f"({self.system.describe(self.ahead)}) is not unstable: check `ahead` and the signs in "

@@ -1,6 +1,6 @@
 """Which front leads where diffusion vanishes at the invaded state.
 
-The equations with a little diffusion added have the usual theory, and their fronts are checked in
+Smoothed equations, with a little diffusion added, have the usual theory, and their fronts are checked in
 the usual ways. Each is then sharpened to the front of the equations as they are.
 """
 
@@ -13,24 +13,25 @@ import numpy as np
 from .._bvp.tolerance import CRUDEST
 from .._dispersion.symbol import Symbol
 from .._errors import Degenerate, FrontError, ModelError
-from .._model.degeneracy import diffusivities, sharp_fields, with_diffusion
+from .._model.degeneracy import Smoothing, diffusivities, sharp_fields, smoothed, smoothing
 from .._model.functions import Values
 from .._model.model import with_equations
 from .._model.subsystem import subsystem
 from .._model.system import System
 from .._rest_states.wake import NoWakeError, find_wake
 from .._rest_states.well_posed import require_forward_diffusion
+from .._schemes.collocation.solution import Solution
 from .._simulation.release import igniting
 from .._stability.marginal import objection
-from .._start.profile import profile_of
+from .._start.profile import Profile, profile_of
 from .._start.sharp_edge import sharpened, with_corner
 from .._types import Array
 from .candidates import Candidate, Candidates, left_behind
 from .selection import Selection, Selector
 
-# The share of a field's mean diffusivity that is added. It changes a speed by about as much, and a
-# pilot simulation can still resolve the tail.
-_ADDED = 0.05
+# The share of a field's mean diffusivity that is added. With less, a pilot simulation that resolves
+# the tail has no room for the other fields.
+_ADDED = 0.1
 # A diffusivity that falls to this share of its mean leaves a tail too thin for a pilot.
 _NEARLY = 3e-3
 
@@ -45,37 +46,37 @@ def _peak(system: System, p: Values) -> Array:
         return peaks[0]
 
 
-def added_diffusion(system: System, p: Values) -> Array:
-    """What is added to each field's diffusivity. It is zero for those that need none."""
-    sharp, added = sharp_fields(system, p), np.zeros(system.size)
+def smoothings(system: System, p: Values) -> tuple[Smoothing, ...]:
+    """One for each field whose diffusion vanishes ahead, or nearly."""
+    sharp = sharp_fields(system, p)
     # A single equation has a phase plane, in which a thin tail is no obstacle.
     if not sharp and (system.size == 1 or not any(system.diffusivity_varies)):
-        return added
+        return ()
     try:
         peak = _peak(system, p)
     except FrontError:
         if sharp:
             raise
-        return added
+        return ()
     require_forward_diffusion(system, p, peak)
-    own = diffusivities(system, p, np.where(peak != 0, peak, np.abs(peak).max()))
-    means, ahead = np.abs(np.nanmean(own, axis=1)), diffusivities(system, p, 0 * peak)[:, 0]
+    peak = np.where(peak != 0, peak, np.abs(peak).max())
+    ahead, means = (np.nanmean(diffusivities(system, p, way), axis=1) for way in (0 * peak, peak))
     # Diffusion that another field's tail holds down does not make a corner.
     alone = diffusivities(system, p, np.where(ahead < _NEARLY * means, peak, 0)).mean(axis=1)
-    thin = (ahead > 0) & (ahead < _NEARLY * np.minimum(means, alone))
-    added = np.where(thin | np.isin(range(system.size), sharp), _ADDED * means, 0.0)
-    return np.array([float(f"{value:.1g}") for value in added])
+    thin = np.flatnonzero((ahead > 0) & (ahead < _NEARLY * np.minimum(means, alone))).tolist()
+    return tuple(smoothing(system, p, peak, j, _ADDED) for j in sorted({*sharp, *thin}))
 
 
 class SharpSelector:
-    """As `Selector`, given the `added_diffusion`."""
+    """As `Selector`, for a model that has `smoothings`."""
 
-    def __init__(self, candidates: Candidates, added: Array, thorough: bool, rounds: int) -> None:
-        self.candidates, self.fields = candidates, np.flatnonzero(added).tolist()
-        model = candidates.model
-        smoothed = with_equations(model, with_diffusion(model._pde, tuple(added.tolist())))
+    def __init__(
+        self, candidates: Candidates, found: tuple[Smoothing, ...], thorough: bool, rounds: int
+    ) -> None:
+        self.candidates, self.fields = candidates, [own.field for own in found]
+        model = with_equations(candidates.model, smoothed(candidates.model._pde, found))
         self._plain = partial(Selector, candidates, thorough, rounds)
-        self._smooth = Selector(candidates.for_model(smoothed, CRUDEST), thorough, rounds)
+        self._smooth = Selector(candidates.for_model(model, CRUDEST), thorough, rounds)
         self.fastest = self._smooth.fastest
 
     def chosen(self) -> Candidate | None:
@@ -109,9 +110,8 @@ class SharpSelector:
     def _exact(self, smooth: Candidate) -> Candidate:
         """The front of the model itself. It is sharp if a degenerate field advances in it."""
         candidates, state = self.candidates, smooth.solution.state
-        system, p, present = candidates.system, candidates.p, state.system.present
-        drift = system.jacobian(system.at_rest(system.ahead(p)), p, state.c)[1].diagonal()
-        sharp = [j for j in self.fields if j in present and smooth.is_in(j) and drift[j] > 0]
+        system, present = candidates.system, state.system.present
+        sharp = [j for j in self.fields if j in present and smooth.is_in(j)]
         if len(sharp) > 1:
             names = " and ".join(system.fields[j] for j in sharp)
             raise Degenerate(
@@ -119,14 +119,31 @@ class SharpSelector:
                 "edge. Keep the other diffusivity positive, as in ((delta + u)*u_x)_x, or use "
                 "`simulate`."
             )
-        if not sharp or sharp[0] not in sharp_fields(system, p):
-            wake, profile = left_behind(smooth.solution), profile_of(smooth.solution)
-            profile = with_corner(system, sharp[0], smooth.solution) if sharp else profile
-            if found := candidates.seek(wake, profile):
-                return found
-            raise candidates.failures[-1]
+        if not sharp:
+            return self._with_tail(smooth.solution)
+        try:
+            return self._without_added(smooth.solution, sharp[0])
+        except FrontError as error:
+            raise FrontError(
+                f"The diffusion is degenerate, or nearly so, and no front was found: {error}. "
+                f"Smoothed equations have one with speed {state.c:.3g}, and `simulate` shows what "
+                "these do."
+            ) from None
+
+    def _without_added(self, smooth: Solution, field: int) -> Candidate:
+        candidates, present = self.candidates, smooth.state.system.present
+        system, p = candidates.system, candidates.p
+        if system.jacobian(system.at_rest(system.ahead(p)), p, smooth.state.c)[1, field, field] < 0:
+            return self._with_tail(smooth)
+        if field not in sharp_fields(system, p):
+            return self._with_tail(smooth, with_corner(system, p, field, smooth))
         plain = subsystem(system, present)
-        solution = sharpened(plain, present.index(sharp[0]), smooth.solution, candidates.tol)
+        solution = sharpened(plain, p, present.index(field), smooth, candidates.tol)
         if reason := objection(solution, convective=True):
-            raise FrontError(f"The front with a sharp edge is not selected: {reason}.")
+            raise FrontError(f"the one with a sharp edge is not selected, as {reason}")
         return candidates.admit(solution)
+
+    def _with_tail(self, smooth: Solution, profile: Profile | None = None) -> Candidate:
+        if found := self.candidates.seek(left_behind(smooth), profile or profile_of(smooth)):
+            return found
+        raise self.candidates.failures[-1]

@@ -12,7 +12,8 @@ from .._types import Array
 from .agreement import Likeness, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
 from .candidates import Candidate, Candidates
 from .drivers import has_free_driver
-from .plateaus import behind_pulse, first_plateau, guesses, is_ahead, plateaus
+from .plateaus import first_plateau, guesses, is_ahead, plateaus
+from .pulses import awaits_back, pulse_guess
 from .wakes import seek_single_invaders
 from .waves import carries_waves
 
@@ -33,8 +34,10 @@ def identify(
     `fastest` is the spreading of small disturbances. Each round lasts twice as long as the one
     before. None means that no steady front leads.
     """
-    number = -1
-    while (number := number + 1) < rounds:
+    number, excitable = -1, _is_excitable(pilot, fastest)
+    while (number := number + 1) < rounds or (
+        excitable and number < 2 * rounds and awaits_back(pilot)
+    ):
         finished = pilot.run(REACH * 2**number, BUDGET)
         if len(pilot.sightings) < _LEAST_SIGHTINGS:
             raise FrontError("the disturbance neither spreads nor dies out within the time tried")
@@ -53,6 +56,11 @@ def identify(
     likely = [front for front in candidates.found if _will_lead(pilot, front)]
     seen = pilot.sightings[-1]
     return max(likely, key=lambda front: Likeness(pilot, front).extent(seen), default=None)
+
+
+def _is_excitable(pilot: Pilot, fastest: Spreading) -> bool:
+    """Whether a pulse is possible. It would leave an unstable state to be invaded again."""
+    return pilot.system.size > 1 and not fastest.nu.real < 0
 
 
 def _hasten(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> bool:
@@ -113,13 +121,8 @@ def _reached(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> Candid
     speed = max(pilot.speed(), fastest.speed) if fastest.nu.real < 0 else pilot.speed()
     swinging = fastest.case == "oscillatory" and is_linear(pilot, fastest)
     for plateau in plateaus(pilot):
-        if swinging and not plateau.is_long(pilot):
+        if is_ahead(pilot, plateau) or (swinging and not plateau.is_long(pilot)):
             continue
-        if is_ahead(pilot, plateau):
-            # A pulse would leave an unstable state to be invaded again.
-            if fastest.nu.real < 0 or (pulse := behind_pulse(pilot, plateau)) is None:
-                continue
-            plateau = pulse
         for wake, profile in guesses(pilot, plateau):
             if any(f.leaves(wake.state) and abs(mismatch(pilot, f)) <= 1 for f in candidates.found):
                 break
@@ -129,4 +132,10 @@ def _reached(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> Candid
             if found := candidates.seek(wake, profile):
                 # The front's own relaxation in time has seen what a blind pilot has not.
                 return found if converges_to(pilot, found) or is_blind_to(pilot, found) else None
+    if (
+        _is_excitable(pilot, fastest)
+        and (guess := pulse_guess(pilot))
+        and (found := candidates.seek(*guess))
+    ):
+        return found if converges_to(pilot, found) or is_blind_to(pilot, found) else None
     return None

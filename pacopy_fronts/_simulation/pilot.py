@@ -61,6 +61,8 @@ _FALL, _FLOOR = 0.02, 1e-60
 _FLANK = 20
 # Far out a tail moves several times as fast as the front, and the margin allows for this many.
 _TAIL_SPEED = 3
+# An edge that has jumped further than these cells in a stride is a new one, and no sign of speed.
+_MOST_REACH = 100
 # The first step is this share of a growth time, or of the step before a follower was brought up.
 _FIRST_STEP = 0.01
 # A step below this share of the time is all but lost in its round-off. One above the inverse of
@@ -246,6 +248,11 @@ class Pilot:
         bends = np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2]
         rough = float(np.delete(bends, self._velocities, axis=0)[:, front // 2 :].max())
         reach = _STRIDE * min(self._h * release.tail_rate, _STEP) * release.length
+        if len(self.sightings) > 1:
+            # A pushed front may move far faster than its tail would.
+            old, new = self.sightings[-2:]
+            pace = (new.edge - old.edge) / (new.t - old.t) - release.velocity
+            reach = max(reach, min(_STRIDE * self._h * pace, _MOST_REACH * self.dx))
         first, margin = 0, _MARGIN + int(_TAIL_SPEED * reach / self.dx)
         if not self._mirrored and self.left < 0:
             first = w.shape[1] - cells_needed(w[:, ::-1], scale, _OTHERS_DEPTH**2) - margin

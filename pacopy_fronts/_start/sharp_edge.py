@@ -13,6 +13,7 @@ from .._bvp.phase_condition import HALF_WAY, PhaseCondition
 from .._bvp.setting import Setting
 from .._bvp.state import State
 from .._bvp.tolerance import Tolerance
+from .._model.functions import Values
 from .._model.pressure import Pressure, in_pressure
 from .._model.system import System
 from .._schemes.collocation.adaptation import resolve
@@ -65,12 +66,12 @@ def _guess(system: Pressure, p: tuple[float, ...], smooth: Solution, profile: Pr
     return with_interfaces(State(system, p, ahead, space, space.fit(values), c))
 
 
-def with_corner(system: System, field: int, smooth: Solution) -> Profile:
+def with_corner(system: System, p: Values, field: int, smooth: Solution) -> Profile:
     """A guess at a front whose diffusion nearly vanishes ahead, in the typed variables.
 
     Near the edge, the flux that this diffusion carries is what the motion takes away.
     """
-    profile, p, ahead = profile_of(smooth), smooth.state.p, system.ahead(smooth.state.p)
+    profile, ahead = profile_of(smooth), system.ahead(p)
     x, w = profile.x, profile.w
     k = int(np.flatnonzero(w[field] / profile.peaks[field] > 2 * _CLEAR)[-1])
     logs = -np.arange(0, _DEPTH, _SPACING)
@@ -88,12 +89,14 @@ def with_corner(system: System, field: int, smooth: Solution) -> Profile:
     values = interpolated(x, w, points)
     logs = np.append(logs[:reach], logs[reach - 1] - (beyond - edge[-1]) / lengths[-1])
     values[field, k:] = w[field, k] * np.exp(logs) * (logs > logs[reach - 1] - _FADED)
-    return replace(profile, x=points, w=values, exact=True)
+    return replace(profile, x=points, w=values)
 
 
-def sharpened(plain: System, field: int, smooth: Solution, tol: Tolerance) -> Solution:
+def sharpened(
+    plain: System, p: tuple[float, ...], field: int, smooth: Solution, tol: Tolerance
+) -> Solution:
     """The front of `plain` that ends at a point in this field. `smooth` is in the same fields."""
-    p, profile = smooth.state.p, profile_of(smooth)
+    profile = profile_of(smooth)
     sense = 1 if plain.from_typed(profile.peaks)[field] > 0 else -1
     guess = relax(_guess(in_pressure(plain, p, field, sense), p, smooth, profile))
     found = asymptotics_of(guess, PUSHED)

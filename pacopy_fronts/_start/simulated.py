@@ -9,6 +9,10 @@ from .profile import Profile, on_mesh
 from .relaxation import relax
 
 
+def exact_profile(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
+    return on_mesh(ends, profile) if profile and profile.exact else None
+
+
 def relaxed_profile(ends: Ends, profile: Profile | None, thorough: bool) -> MeshState | None:
     return relax(on_mesh(ends, profile)) if profile else None
 

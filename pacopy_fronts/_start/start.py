@@ -23,7 +23,7 @@ from .ends import Ends
 from .phase_plane import shot_front
 from .profile import Profile, on_mesh, profile_of
 from .relaxation import relax
-from .simulated import bare_profile, relaxed_profile
+from .simulated import bare_profile, exact_profile, relaxed_profile
 from .step import bare_step, relaxed_step, slowly_relaxed_step, step_data
 from .switch import switch
 from .wave_plane import shot_wave
@@ -37,6 +37,7 @@ A way returns None where it does not apply, and raises `FrontError` where it fai
 WAYS: tuple[Way, ...] = (
     shot_front,
     shot_wave,
+    exact_profile,
     relaxed_profile,
     bare_profile,
     relaxed_step,

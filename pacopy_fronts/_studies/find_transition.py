@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 from .._arguments import TOL
+from .._branches.selected_branch import Found, SelectedBranch, within
 from .._bvp.family import PULLED, transition_in
 from .._bvp.newton import newton
 from .._continuation.plan import Plan, make_plan
-from .._continuation.selected_branch import Found, SelectedBranch, within
 from .._errors import FrontError
 from .._model.model import Model
 from .._rest_states.wake import find_wake

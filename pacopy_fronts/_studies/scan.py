@@ -5,14 +5,14 @@ from dataclasses import replace
 from itertools import pairwise
 
 from .._arguments import TOL, Progress
+from .._branches.pieces import Piece
+from .._branches.selected_branch import SelectedBranch, pushed_side
 from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, Family
 from .._bvp.wake_kinds import RETURN
 from .._caveats import warn
 from .._continuation.fold import fold_near
 from .._continuation.follow import follow
-from .._continuation.pieces import Piece
 from .._continuation.plan import Plan, make_plan
-from .._continuation.selected_branch import SelectedBranch, pushed_side
 from .._continuation.step_control import FOLDS_BACK, Ended
 from .._digits import with_error
 from .._errors import FrontError, Interrupted
@@ -111,8 +111,8 @@ def _folds(
     if pulse and FOLDS_BACK not in piece.reasons[direction]:
         unselected.append(ended := Piece({piece.end(direction): last}))
         try:
-            for last, _ in follow(plan, last, branch.control, direction):  # noqa: B020
-                ended.fronts[plan.value(last)] = last
+            for solution, _ in follow(plan, last, branch.control, direction):
+                last = ended.fronts[plan.value(solution)] = solution
         except FrontError as error:
             ended.reasons[direction] = str(error)
     if direction not in ended.reasons or (fold := fold_near(plan, last)) is None:

@@ -9,10 +9,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._arguments import TOL, Progress, shorten
+from .._branches.grid_path import outcomes_along
+from .._branches.task import Outcome
 from .._bvp.tolerance import tolerance
 from .._caveats import Caveat, warn
-from .._continuation.grid_path import outcomes_along
-from .._continuation.task import Outcome
 from .._errors import FrontError, Interrupted, ModelError
 from .._model.model import Model, require_model
 from .._parallel.checkpoint import Checkpoint

@@ -29,7 +29,7 @@ from pytest import approx
 from test_files import header_of, members, places
 
 import pacopy_fronts as pf
-from pacopy_fronts._continuation import grid_path
+from pacopy_fronts._branches import grid_path
 from pacopy_fronts._files.summary import as_json
 from pacopy_fronts._model.model import define
 from pacopy_fronts._results.leading import leading_front

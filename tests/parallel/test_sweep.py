@@ -19,7 +19,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pacopy_fronts as pf
-from pacopy_fronts._continuation import follow, grid_path
+from pacopy_fronts._branches import grid_path
+from pacopy_fronts._continuation import follow
 from pacopy_fronts._model.model import define
 from pacopy_fronts._parallel import checkpoint as checkpoints
 from pacopy_fronts._parallel import executors, grid, pools

@@ -9,6 +9,7 @@ import numpy as np
 from ..._arrays import LARGEST_EXPONENT, TINY
 from ..._bvp.asymptotics import Asymptotics
 from ..._bvp.family import Family
+from ..._bvp.interfaces import Switch
 from ..._bvp.leading_edge import make_tail
 from ..._bvp.make_layout import make_layout
 from ..._bvp.phase_condition import HALF_WAY, PhaseCondition
@@ -35,6 +36,8 @@ _INNER = 0.8
 _ABSENT = 1e-6
 # A point is pulled in from the end by this share, so that round-off cannot put it outside.
 _INSIDE = 1e-12
+# Nodes within this xi of a switch served to resolve it, which an interface does by itself.
+_CROWDED = 0.1
 # The richer mesh moves a node onto a kink within this share of an element.
 _ONTO_KINK = 0.05
 # A tail within this share of the linear nu is a fair guess at the pulled one. A guess at a pushed
@@ -121,6 +124,9 @@ def with_interfaces(state: MeshState) -> MeshState:
         origin, sharp = found.origin, state.system.sharp_field is not None
         level = HALF_WAY if sharp else share_at(state, origin)
     phase = PhaseCondition(old.phase.field, level, found.origin is not None)
+    for place, condition in zip(found.places, found.segments.interfaces, strict=True):
+        if isinstance(condition, Switch):
+            nodes = nodes[(np.abs(nodes - place) * state.wavenumber > _CROWDED) | (nodes == 0)]
     layout = replace(old, phase=phase, length=1 / state.wavenumber)
     space = segmented_space(state, found, layout, nodes, origin, CRUDEST.goal)
     new, values = _shifted(state, replace(state, space=space), origin)

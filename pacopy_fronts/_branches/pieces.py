@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._arrays import TINY
+from .._bvp.tolerance import Tolerance
+from .._continuation.plan import Plan
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._selection.candidates import left_behind
-from .plan import Plan
+from .._selection.invasion import Inquiry
 
 # A jump between two fronts is located to the first share of the range, and the edge of a stretch
 # without a front, whose points are slow, to the second.
@@ -29,6 +31,11 @@ class Piece:
 
     def end(self, direction: int) -> float:
         return max(self.fronts) if direction > 0 else min(self.fronts)
+
+
+def inquiry_at(plan: Plan, value: float, tol: Tolerance | None = None) -> Inquiry:
+    """The invasion, found with no guess."""
+    return Inquiry(plan.model_at(value), tol or plan.tol, thorough=False)
 
 
 def _distance(a: Solution, b: Solution) -> float:
@@ -56,7 +63,7 @@ def locate_jump(plan: Plan, below: Piece, above: Piece, failures: dict[float, Fr
         if right - left <= least * plan.control.scale(middle) or close_calls >= _MOST_CLOSE_CALLS:
             break
         try:
-            inquiry = plan.inquiry_at(middle)
+            inquiry = inquiry_at(plan, middle)
             close_calls += inquiry.was_close
             solution = inquiry.solution()
         except FrontError as error:

@@ -15,6 +15,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from .._continuation.grid_lines import NUMERICAL, fronts_along, signs
 from .._errors import FrontError
 from .._results.front import Front
 from .._results.invasion import Invasion
@@ -22,7 +23,6 @@ from .._schemes.collocation.solution import Solution
 from .._selection.caveats import of_front, unchecked, unstable_wake
 from .._selection.displacement import may_be_displaced, rejection
 from .._selection.invasion import Inquiry
-from .grid_lines import NUMERICAL, fronts_along, signs
 from .task import Outcome, Task
 
 # A front is in the sample if a parameter has changed by this share since the last one.

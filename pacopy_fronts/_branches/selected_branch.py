@@ -8,6 +8,9 @@ from itertools import pairwise
 from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, transition_in
 from .._bvp.parameter_scale import parameter_scale
 from .._bvp.tolerance import CRUDEST
+from .._continuation.follow import explained, follow
+from .._continuation.plan import Plan, with_round_values
+from .._continuation.step_control import Ended, StepControl
 from .._errors import FrontError
 from .._results.front import Front
 from .._results.transition import Transition
@@ -16,10 +19,7 @@ from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import as_family
 from .._selection.displacement import displaced, may_be_displaced, rejection
 from .._stability.marginal import margin, obeys_sturm, objection, outrun
-from .follow import explained, follow
-from .pieces import Piece, is_same, locate_jump
-from .plan import Plan, with_round_values
-from .step_control import Ended, StepControl
+from .pieces import Piece, inquiry_at, is_same, locate_jump
 
 # A range with more pieces or transitions than these is better scanned in parts.
 _MAX_PIECES, _MAX_TRANSITIONS = 12, 200
@@ -130,7 +130,7 @@ class SelectedBranch:
             if obeys_sturm(own) or piece.reasons.get(1 if value == max(piece.fronts) else -1):
                 continue
             with suppress(FrontError):
-                other = plan.inquiry_at(value, CRUDEST).solution()
+                other = inquiry_at(plan, value, CRUDEST).solution()
                 if abs(other.state.c - own.state.c) > _DISTINCT * (
                     abs(own.state.c) + own.state.layout.speed
                 ):
@@ -141,7 +141,7 @@ class SelectedBranch:
 
     def _afresh(self, value: float) -> Solution | None:
         try:
-            return self.plan.inquiry_at(value).solution()
+            return inquiry_at(self.plan, value).solution()
         except FrontError as error:
             self.failures[value] = error
             return None
