@@ -17,6 +17,8 @@ from .state import Scheme, State
 # An edge is nearly sharp if the front is this many times wider than its tail. Beyond that, the tail
 # continued back to the middle of the front would overflow.
 THIN = 700.0
+# An edge that moves at less than this share of the natural speed stands, to a crude front's accuracy.
+_STILL = 1e-6
 
 
 class Corner(NamedTuple):
@@ -82,4 +84,6 @@ def spreading_at_sharp_edge(state: State[Scheme], exterior: Spreading) -> Spread
     if growth < 0:
         return Spreading("stable", np.nan, np.nan, 0.0, (), np.nan, np.nan, 0)
     speed = 0.0 - drift / plain.mass(ahead, p)[field, field]
+    if growth > 0 and not state.c - speed > _STILL * state.layout.speed:
+        raise FrontError("the edge does not move, as no flux carries the field across it")
     return Spreading("marginal", float(speed), 0.0, 0.0, (), 0.0, 0.0)

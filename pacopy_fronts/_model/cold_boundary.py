@@ -18,8 +18,9 @@ from .._types import Array
 from .functions import Values, rest_of
 from .system import System, compile_system
 
-# The state counts as at rest while its reaction is about 1e-9 of the peak, or less.
-_MOST_SHARE = 1e-8
+# The state counts as at rest while its reaction is about 1e-9 of the peak, or less. That is often
+# reckoned without the fuel, which is all but spent at the peak, so there is a margin for that.
+_MOST_SHARE = 1e-7
 # The reaction acts over the preheat zone, which is up to this many times as wide as its peak.
 _WIDER = 30
 # Powers up to this do not make a reaction small.

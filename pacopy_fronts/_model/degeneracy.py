@@ -50,7 +50,8 @@ def diffusivities(system: System, p: Values, peak: Array, shares: Array = SHARES
 class Smoothing(NamedTuple):
     """A field's diffusivity is about `added` at the deviation `level`, and goes with its `power`.
 
-    That is rounded to an even number, so that nothing is singular on the other side.
+    That is rounded to an even number, so that nothing is singular on the other side. The level
+    is zero for a field that does not grow at the invaded state, and so needs no weakening.
     """
 
     field: int
@@ -67,7 +68,8 @@ def smoothing(system: System, p: Values, peak: Array, field: int, share: float) 
     power = np.log(own[k] / own[k - 1]) / np.log(_LADDER[k] / _LADDER[k - 1]) if own[k - 1] else 1
     # Round values let nearby models share their compiled equations.
     added, level = (float(f"{value:.1g}") for value in (added, _LADDER[k] * peak[field]))
-    return Smoothing(field, added, level, 2 * max(1, round(power / 2)))
+    grows = system.jacobian(system.at_rest(system.ahead(p)), p)[0, field, field] > 0
+    return Smoothing(field, added, level if grows else 0.0, 2 * max(1, round(power / 2)))
 
 
 @lru_cache(maxsize=64)
@@ -79,9 +81,11 @@ def smoothed(pde: PDE, smoothings: tuple[Smoothing, ...]) -> PDE:
     forcing, flat = list(pde.forcing), {s: sympy.S.Zero for jets in pde.jets for s in jets[1:]}
     for field, added, level, power in smoothings:
         own, _, curvature = pde.jets[field]
-        size = ((own - pde.ahead[field]) / sympy.Rational(repr(level))) ** power
-        kinetics = forcing[field].xreplace(flat)
-        transport = forcing[field] - kinetics
-        transport += sympy.Rational(repr(added)) * pde.mass[field][field] * curvature
-        forcing[field] = transport + kinetics * size / (1 + size)
+        size = ((own - pde.ahead[field]) / sympy.Rational(repr(level or 1.0))) ** power
+        # All that the field takes part in is weakened alike, which keeps the conservation laws.
+        for i, equation in enumerate(forcing if level else ()):
+            kinetics = equation.xreplace(flat)
+            kinetics -= kinetics.xreplace({own: pde.ahead[field]})
+            forcing[i] = equation - kinetics + kinetics * size / (1 + size)
+        forcing[field] += sympy.Rational(repr(added)) * pde.mass[field][field] * curvature
     return replace(pde, forcing=tuple(forcing))

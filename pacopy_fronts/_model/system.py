@@ -1,7 +1,7 @@
 """A model's rest states, and its linearisations about them."""
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import Any
@@ -112,6 +112,19 @@ class System(Functions):
     def _may_be_singular(self) -> bool:
         return any(equation.has(Absolute, Sign, Power) for equation in self._wave)
 
+    def require_off_thresholds(self, state: Array, p: Values, switches: Iterable[int]) -> None:
+        values = self.switches(self.at_rest(state), p)
+        for k in switches:
+            if not values[k]:
+                raise ModelError(self.on_threshold(k, state))
+
+    def on_threshold(self, switch: int, state: Array) -> str:
+        return (
+            f"the threshold of a switch is a rest state: {self.switch_arguments[switch]} is zero "
+            f"at {self.describe(state)}, so the equations are not differentiable there. Move the "
+            "threshold between the rest states"
+        )
+
     def symbol(self, state: Array, p: Values) -> tuple[Array, Array]:
         """The coefficients and the mass matrix of the linearisation about a rest state."""
         jets = self.at_rest(state)
@@ -124,14 +137,8 @@ class System(Functions):
             change = np.abs(self.jacobian(jets[..., None] + nudges, p) - coefficients[..., None])
             floor = _NEGLIGIBLE * np.abs(coefficients).max(axis=(0, 2))[:, None, None]
             smooth = bool((change[..., :2] <= floor + _FALLING * change[..., 2:]).all())
-        if not smooth and not (arguments := self.switches(jets, p)).all():
-            argument = self.switch_arguments[int(np.abs(arguments).argmin())]
-            raise ModelError(
-                f"the threshold of a switch is a rest state: {argument} is zero at "
-                f"{self.describe(state)}, so the equations are not differentiable there. Move "
-                "the threshold between the rest states"
-            )
         if not smooth:
+            self.require_off_thresholds(state, p, range(len(self.switch_arguments)))
             raise ModelError(
                 f"the equations are not differentiable at the rest state {self.describe(state)}, "
                 "so they have no linearisation there; smooth the singular term, or check for a "
@@ -164,6 +171,8 @@ class System(Functions):
             raise ModelError(f"the invaded state is not finite: {self.describe(given)}")
         if self.ahead_is_exact:
             return given
+        if self.has_jumps:
+            self.require_off_thresholds(given, p, self.jump_indices)
         if self._balanced(given, given, p):
             return given
         if np.isnan(self.forcing(self.at_rest(given), p)).any():

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._errors import ModelError
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
@@ -29,6 +30,8 @@ _BESIDE = 1e-3
 _DIP = 0.9
 # The rate is small at a zero. If it ends this many times larger than it began, that is a pole.
 _POLE = 10
+# The two sides of a threshold are read this share of it away, clear of round-off.
+_NUDGE = 1e-12
 # A state this share of the invaded one below zero is zero, as the zooms locate it, with a margin.
 _BELOW_ZERO = 1e-9
 
@@ -89,6 +92,18 @@ class Line:
                 found.append(zero)
         return found
 
+    def require_no_rest_on_threshold(self) -> None:
+        """Raise if the kinetics jump to zero somewhere, where a front would have to end."""
+        system = self.system
+        for k in system.jump_indices:
+            s, start = _LADDER, system.switches(self.jets(_LADDER[:1]), self.p)[k]
+            for _ in range(_ZOOMS):
+                beyond = int((system.switches(self.jets(s), self.p)[k] * start < 0).argmax())
+                s = np.linspace(s[max(beyond - 1, 0)], s[beyond], _POINTS)
+            before, after = np.abs(self.rate(s[0] * np.array([1 - _NUDGE, 1 + _NUDGE])))
+            if after < np.sqrt(_NUDGE) * before:
+                raise ModelError(system.on_threshold(k, self.jets(s[:1])[0, :, 0]))
+
     def _zeros(self, low: float, high: float, size: float) -> list[Equilibrium | None]:
         """Those in an interval over which the rate changes sign or dips. None stands for a pole."""
         for _ in range(_ZOOMS):
@@ -139,6 +154,7 @@ def scalar_wakes(system: System, p: Values) -> tuple[list[Wake], list[Wake], boo
         return sides[0], below, grows[0]
     if sides[1]:
         return sides[1], [], grows[1]
+    lines[0].require_no_rest_on_threshold()
     if grows[0]:
         raise NoWakeError(
             "The solution blows up, or grows without bound: the growth from the invaded state "

@@ -264,6 +264,10 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
         wake = _end_of(kinetics, orbit)
         if wake is None:
             continue
+        if kinetics.system.unquenched and (orbit.peak * direction > _AMPLIFIED * size).any():
+            # The kick's heat is not the front's, and the reaction is steep in it.
+            state = wake.state - size * direction * (wake.state != kinetics.ahead)
+            return Wake(state, wake.peak - size * direction, False)
         # A kick that merely moves the state along a line of equilibria has set nothing off.
         if (orbit.peak * direction > _AMPLIFIED * size).any():
             return wake

@@ -11,8 +11,9 @@ from functools import partial
 import numpy as np
 
 from .._bvp.tolerance import CRUDEST
+from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
-from .._errors import Degenerate, FrontError, ModelError
+from .._errors import Degenerate, FrontError, ModelError, NoSteadyFrontError
 from .._model.degeneracy import Smoothing, diffusivities, sharp_fields, smoothed, smoothing
 from .._model.functions import Values
 from .._model.model import with_equations
@@ -64,7 +65,13 @@ def smoothings(system: System, p: Values) -> tuple[Smoothing, ...]:
     # Diffusion that another field's tail holds down does not make a corner.
     alone = diffusivities(system, p, np.where(ahead < _NEARLY * means, peak, 0)).mean(axis=1)
     thin = np.flatnonzero((ahead > 0) & (ahead < _NEARLY * np.minimum(means, alone))).tolist()
-    return tuple(smoothing(system, p, peak, j, _ADDED) for j in sorted({*sharp, *thin}))
+    found = [smoothing(system, p, peak, j, _ADDED) for j in sorted({*sharp, *thin})]
+    if not all(0 < own.added < np.inf for own in found):
+        return ()
+    # Against a rival, a field must grow from small data as it does in the model.
+    if len(growing_blocks(Symbol(*system.symbol(system.ahead(p), p)))) > 1:
+        return tuple(own._replace(level=0.0) for own in found)
+    return tuple(found)
 
 
 class SharpSelector:
@@ -88,11 +95,18 @@ class SharpSelector:
         found = self._smooth.natural()
         if found.leader is None:
             return self._without_front()
-        leader, others = self._exact(found.leader), []
-        for other in found.others:
-            with suppress(FrontError):
-                others.append(self._exact(other))
-        others = [other for other in dict.fromkeys(others) if other is not leader]
+        fronts, failures = [], []
+        for smooth in (found.leader, *found.others):
+            try:
+                fronts.append(self._exact(smooth))
+            except FrontError as error:
+                failures.append(error)
+                # Smoothing may have changed which of two rivals is the faster.
+                if smooth is found.leader and not isinstance(error, NoSteadyFrontError):
+                    raise
+        if not fronts:
+            raise failures[0]
+        leader, *others = dict.fromkeys(fronts)
         return replace(found, leader=leader, others=others, pilot=None)
 
     def _without_front(self) -> Selection:
@@ -123,6 +137,8 @@ class SharpSelector:
             return self._with_tail(smooth.solution)
         try:
             return self._without_added(smooth.solution, sharp[0])
+        except NoSteadyFrontError:
+            raise
         except FrontError as error:
             raise FrontError(
                 f"The diffusion is degenerate, or nearly so, and no front was found: {error}. "
@@ -131,16 +147,28 @@ class SharpSelector:
             ) from None
 
     def _without_added(self, smooth: Solution, field: int) -> Candidate:
+        """A front that retreats has a tail. Near a standstill, smoothing may have reversed it."""
+        system, p = self.candidates.system, self.candidates.p
+        drift = system.jacobian(system.at_rest(system.ahead(p)), p, smooth.state.c)[1, field, field]
+        ways = partial(self._advancing, smooth, field), partial(self._with_tail, smooth)
+        first, second = ways if drift > 0 else ways[::-1]
+        try:
+            return first()
+        except FrontError:
+            with suppress(FrontError):
+                return second()
+            raise
+
+    def _advancing(self, smooth: Solution, field: int) -> Candidate:
         candidates, present = self.candidates, smooth.state.system.present
         system, p = candidates.system, candidates.p
-        if system.jacobian(system.at_rest(system.ahead(p)), p, smooth.state.c)[1, field, field] < 0:
-            return self._with_tail(smooth)
         if field not in sharp_fields(system, p):
             return self._with_tail(smooth, with_corner(system, p, field, smooth))
         plain = subsystem(system, present)
         solution = sharpened(plain, p, present.index(field), smooth, candidates.tol)
         if reason := objection(solution, convective=True):
-            raise FrontError(f"the one with a sharp edge is not selected, as {reason}")
+            message = f"The front with a sharp edge is not selected, as {reason}."
+            raise NoSteadyFrontError(message, "unstable", solution.asymptotics.linear.speed, 0.0)
         return candidates.admit(solution)
 
     def _with_tail(self, smooth: Solution, profile: Profile | None = None) -> Candidate:

@@ -136,7 +136,7 @@ def wake_weights(solution: Solution, present: Block) -> Array | None:
     front share one, and each block of the others has its own.
     """
     state, behind = solution.state, solution.asymptotics.behind
-    allowed, weights = NEUTRAL * natural_rate(solution), np.zeros(state.system.size)
+    allowed, weights = NEUTRAL * natural_rate(solution), np.zeros(len(behind.mass))
     for fields in (present, *(block for block in behind.blocks if block[0] not in present)):
         part = behind.restrict(fields)
         if weighted_growth(part, 0.0, state.c) > allowed:

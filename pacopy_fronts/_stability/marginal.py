@@ -1,12 +1,16 @@
 """Whether a front is the one that steep initial data select."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from .._arrays import TINY
 from .._bvp.asymptotics import no_steady_front
 from .._bvp.family import AT_TRANSITION
 from .._dispersion.precursor import Precursor, precursor
 from .._dispersion.resonance import with_resonances
 from .._dispersion.spreading import Spreading
+from .._errors import ModelError
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.solution import AnySolution
 from .essential import wake_instability
@@ -30,7 +34,7 @@ def margin(solution: AnySolution) -> float:
     state, found = solution.state, solution.asymptotics
     if solution.family.double_root:
         return state.alpha / (abs(state.alpha) + abs(state.beta * state.nu) or 1.0)
-    gap = (found.partner - found.nu).real / (2 * abs(found.nu))
+    gap = (found.partner - found.nu).real / (2 * abs(found.nu) + TINY)
     return min(gap, 1.0) if np.isfinite(gap) else 1.0
 
 
@@ -38,6 +42,13 @@ def precursor_of(solution: AnySolution) -> Precursor:
     """How small disturbances spread ahead of this front, in fields that it lacks too."""
     state, found = solution.state, solution.asymptotics
     if state.system.sharp_field is not None:
+        # Only a rival that the front lacks can add to what its own fields do.
+        with suppress(ModelError):
+            if (
+                state.system.is_part
+                and (rival := precursor(state.system.typed, state.p)).fastest.nu.real < 0
+            ):
+                return rival
         return Precursor(found.linear, found.linear)
     if state.system.is_part:
         return precursor(state.system.typed, state.p, state.system.present)

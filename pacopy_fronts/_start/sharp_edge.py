@@ -26,9 +26,9 @@ from .._types import Array
 from .profile import Profile, interpolated, profile_of
 from .relaxation import relax
 
-# Above this share of its height the pressure owes little to the added diffusion. Its tangent there
-# points to the edge.
-_CLEAR = 0.25
+# Above these shares of their heights, the pressure and the density owe little to the smoothing. The
+# pressure's tangent there points to the edge.
+_CLEAR, _CLEAR_DENSITY = 0.25, 0.02
 # A corner is sampled this far apart in the logarithm of the density, down to at most e^-60, and only
 # until the diffusivity is within this share of its value ahead.
 _SPACING, _DEPTH, _LINEAR = 0.1, 60, 1e-4
@@ -41,13 +41,13 @@ _AHEAD = np.array([1.0, 3.0, 7.0, 15.0])
 def _guess(system: Pressure, p: tuple[float, ...], smooth: Solution, profile: Profile) -> MeshState:
     field, plain, c = system.sharp_field, system.plain, profile.speed
     x, w = profile.x, system.pressures(plain.from_typed(profile.w), p)
-    level = _CLEAR * w[field].max()
+    level = max(_CLEAR, _CLEAR_DENSITY ** system.power(p)) * w[field].max()
     k = int(np.flatnonzero(w[field] > level)[-1])
     slope = (w[field, k + 1] - w[field, k]) / (x[k + 1] - x[k])
     x = x - (x[k] - w[field, k] / slope)
     w[field, k:] = np.maximum(slope * x[k:], 0)
 
-    width = -2 * level / slope
+    width = -w[field].max() / 2 / slope
     ahead, jump = system.ahead(p), plain.from_typed(smooth.wake) - plain.ahead(p)
     edge, behind = end_symbols(system, p, ahead, ahead + system.pressures(jump, p), (c, width))
     heights = np.abs(w).max(axis=1)
