@@ -15,6 +15,7 @@ from .._results.invasion import Invasion
 from .._schemes.collocation.adaptation import Unresolved
 from .._schemes.collocation.solution import Solution
 from .._simulation.pilot import BUDGET
+from .._start.deep_tail import TooDeep
 from .._start.start import leaves_given_wake
 from . import caveats
 from .candidates import Candidate, Candidates
@@ -68,7 +69,7 @@ class Inquiry:
         try:
             self.selection = self.selector.natural()
         except FrontError:
-            if not failures:
+            if not failures or isinstance(failures[0], TooDeep):
                 raise
             raise failures[0] from None
         leader = self.selection.leader
@@ -133,6 +134,8 @@ class Inquiry:
         return _noted(replace(invasion, alternatives=tuple(others)), notes)
 
     def _natural(self, found: Selection) -> Invasion:
+        if found.linear:
+            return found.linear
         if found.leader is None:
             assert found.pilot is not None
             return without_front(

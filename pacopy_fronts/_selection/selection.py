@@ -15,16 +15,18 @@ from .._rest_states.kinetics import Kinetics
 from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.wake import Wake, find_wake, natural_wake
 from .._rest_states.well_posed import require_cold_boundary, require_forward_diffusion
+from .._results.invasion import Invasion
 from .._results.simulation import Simulation
 from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
 from .._start.phase_plane import shoot
 from .._start.profile import profile_of
 from .._types import Array
-from .agreement import is_blind_to
+from .agreement import converges_to, is_blind_to
 from .candidates import SAME, Candidate, Candidates, left_behind
 from .comparison import cooperative_wake
 from .evidence import measure
+from .long_precursor import has_long_precursor, without_numbers
 from .plateaus import field_scales
 from .pulses import MOST_SLOWED, SLOWNESS, at_own_recovery, with_slow_recovery
 from .small_data import identify, is_linear
@@ -37,6 +39,8 @@ _LARGE = 4.0
 _MOST_ENLARGED = 1e4
 # Large data that have not settled within this many rounds are taken to set off nothing new.
 _ALTERNATIVE_ROUNDS = 2
+# A pilot in a long precursor has filled its window after so many rounds.
+_PRECURSOR_ROUNDS = 3
 # A measured speed identifies a front if its error is below this share of it.
 _SETTLED = 1e-2
 
@@ -48,6 +52,7 @@ class Selection:
     `others` are the further stable fronts, and `terrace` says that large data carry a further
     state behind the leader. `doubt` is what kept a simulation from confirming the leader.
     `run` is an accurate simulation that went on from the pilot, if one was needed to decide.
+    `linear` is an invasion that has been established with neither a front nor a pilot.
     """
 
     leader: Candidate | None
@@ -56,6 +61,7 @@ class Selection:
     terrace: bool = False
     doubt: str = ""
     run: Simulation | None = None
+    linear: Invasion | None = None
 
 
 class Selector:
@@ -136,6 +142,8 @@ class Selector:
                 seek_other_states(candidates, leader.heights)
             return Selection(leader)
         pilot = Pilot(system, p, self.edge, small_release(system, p, self.edge))
+        if has_long_precursor(system, p):
+            return self._through_precursor(pilot)
         try:
             leader = identify(pilot, candidates, self.fastest, self.rounds)
         except BlowUp as blow_up:
@@ -155,6 +163,33 @@ class Selector:
         return Selection(
             leader, pilot, doubt=doubt if leader and is_blind_to(pilot, leader) else ""
         )
+
+    def _through_precursor(self, pilot: Pilot) -> Selection:
+        """The front from step data, unless the pilot soon settles on one. It may never settle."""
+        candidates, fastest, leader, doubt = self.candidates, self.fastest, None, ""
+        with suppress(FrontError):
+            leader = identify(pilot, candidates, fastest, 1)
+        if leader is None:
+            with suppress(FrontError):
+                leader = self._front_to(natural_wake(self.system, self.p), False)
+            if leader and not (len(pilot.sightings) > 2 and converges_to(pilot, leader)):
+                doubt = "its tail runs through a precursor that is too long for one from small data"
+        if leader is None and (
+            linear := without_numbers(candidates.model, fastest, candidates.failures)
+        ):
+            return Selection(None, linear=linear)
+        with suppress(FrontError):
+            leader = leader or identify(pilot, candidates, fastest, _PRECURSOR_ROUNDS)
+        if leader is None:
+            raise FrontError(
+                "No front was found to lead the invasion. Its tail runs through another field's "
+                "precursor, which is too long for a short simulation. The speed is at least the "
+                f"linear one, {fastest.speed:.10g}; `simulate` follows it in time."
+            )
+        if self.thorough:
+            seek_single_invaders(candidates)
+            seek_other_states(candidates, leader.heights)
+        return Selection(leader, doubt=doubt)
 
     def _measured(self, pilot: Pilot) -> Selection:
         """Beside a fold of fronts, the pilot's errors may hold it on one that does not exist."""

@@ -19,6 +19,7 @@ from .._schemes.collocation.scheme import MeshState
 from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import as_family
 from .._stability.marginal import margin, objection, outrun
+from .deep_tail import TooDeep, deep_front
 from .ends import Ends
 from .phase_plane import shot_front
 from .profile import Profile, on_mesh, profile_of
@@ -40,6 +41,7 @@ WAYS: tuple[Way, ...] = (
     exact_profile,
     relaxed_profile,
     bare_profile,
+    deep_front,
     relaxed_step,
     slowly_relaxed_step,
     bare_step,
@@ -112,7 +114,7 @@ class Start(Ends):
                 continue
             unstable.append(self._unstable(solution, reason))
             # Another guess may lead to another front, but would be outrun or invaded just the same.
-            if outrun(solution) or self.system.is_part:
+            if outrun(solution) or self.system.is_part or way is deep_front:
                 break
         raise self._explain([*unstable, *failures][0])
 
@@ -160,7 +162,7 @@ class Start(Ends):
     def _explain(self, error: FrontError) -> FrontError:
         """The cause of a failure, if the linear theory of the rest states shows one."""
         linear = self.linear
-        if isinstance(error, NoSteadyFrontError | Unresolved):
+        if isinstance(error, NoSteadyFrontError | Unresolved | TooDeep):
             return error
         if self.unsteady:
             return no_steady_front(linear)

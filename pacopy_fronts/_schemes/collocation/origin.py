@@ -69,11 +69,7 @@ def choose_origin(
     # Only what stands clear of the error of the weighted core tells of the tail.
     own = layout.rates * state.wavenumber
     weighted = np.abs(state.weighted(x, own)[field]) / layout.amplitudes[field]
-    known = (
-        (x >= half)
-        & ((x < 0) | (weighted > _CLEAR * weighted[x >= 0].max()))
-        & (shares > _UNDERFLOW)
-    )
+    known = (x >= half) & ((x < 0) | (weighted > _CLEAR * weighted[x >= 0].max()))
     if not (rate < 0 and known.any()):
         return half, HALF_WAY
     logs = np.log(weighted[known] + TINY) + own[field] * x[known].clip(0)
@@ -83,6 +79,7 @@ def choose_origin(
     if logs.max() < np.log(limit if layout.phase.half_way else _LIGHT_AGAIN * limit):
         return half, HALF_WAY
     start = np.flatnonzero(known)[np.argmax(logs >= logs.max() - _BEGINS)]
+    start = min(start, np.flatnonzero(np.abs(shares) > _UNDERFLOW)[-1])
     if (
         layout.phase.in_tail
         and abs(x[start] * rate) < _LEAST_MOVE

@@ -74,17 +74,21 @@ class Collocation(Scheme):
         links = 1 / np.minimum(sharpness[1:], sharpness[:-1])[:, kept // n, None]
         self._jump = links[self.origin - 1, :, 0]
         slopes = layout.left[:, orders - 1]  # on u', so that the wake need not be known
-        phase = (
-            ends[self.origin - 1, layout.phase.field],
-            -layout.phase.level * starts[0, layout.phase.field],
-        )
         self._constraints = Constraints(
             ends[:-1, kept] * links,
             starts[1:, kept] * -links,
             _unit_rows(slopes.reshape(-1, width) @ starts[0]),
             _unit_rows(layout.right.reshape(-1, width) @ ends[-1]),
-            np.array(phase) / (layout.phase.height),
+            self._phase_rows(ends[self.origin - 1], starts[0]),
             self.origin,
+        )
+
+    def _phase_rows(self, at_origin: Array, at_left_end: Array) -> Array:
+        """The two ties of the phase condition, from the tables of the jets at those points."""
+        phase = self.layout.phase
+        return (
+            np.array([at_origin[phase.field], -phase.level * at_left_end[phase.field]])
+            / phase.height
         )
 
     def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
