@@ -42,6 +42,9 @@ _DISTINCT = 1e-4
 _AT_END = 1e-3
 
 
+NOT_SELECTED = "the front is no longer selected"
+
+
 class Found(Exception):
     """The first transition, for a study that wants no more."""
 
@@ -228,7 +231,7 @@ class SelectedBranch:
             if transition is None:
                 return
             if reason := displaced(plan.model, transition.within(PULLED)):
-                raise Ended(f"the front is no longer selected: {reason}", plan.value(transition))
+                raise Ended(f"{NOT_SELECTED}: {reason}", plan.value(transition))
             if not self._record(transition):
                 self.doubts.append("a transition is degenerate: alpha does not change sign")
                 raise FrontError(self.doubts[-1])
@@ -304,7 +307,7 @@ class SelectedBranch:
                     value
                 ):
                     return
-                raise Ended(f"the front is no longer selected: {reason}", value)
+                raise Ended(f"{NOT_SELECTED}: {reason}", value)
             value = self.plan.value(solution)
             met = next(
                 (other.fronts[value] for other in self.pieces if value in other.fronts), None

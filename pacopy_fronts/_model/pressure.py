@@ -69,7 +69,9 @@ class Pressure(System):
         return values
 
 
-_pressure = lru_cache(maxsize=64)(Pressure)
+@lru_cache(maxsize=64)
+def _pressure(plain: System, field: int, sense: int, exponent: Expr) -> Pressure:
+    return Pressure(plain, field, sense, exponent)
 
 
 def in_pressure(plain: System, p: Values, field: int, sense: int) -> Pressure:

@@ -64,7 +64,8 @@ class Line:
         deviation = system.at_rest(self.direction * s[None])
         # The first form is accurate beside the invaded state, and the second far from it.
         near = system.increment(deviation, self.ahead, self.p)[0]
-        forcing = np.where(s < _BESIDE * abs(self.ahead[0]), near, system.forcing(jets, self.p)[0])
+        beside = s < _BESIDE * (abs(self.ahead[0]) or 1.0)
+        forcing = np.where(beside, near, system.forcing(jets, self.p)[0])
         return self.direction * forcing / system.mass(jets[0], self.p)[0, 0]
 
     def resolving(self, s: Array) -> Array:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from .._arguments import TOL, Progress
 from .._branches.pieces import Piece
-from .._branches.selected_branch import SelectedBranch, pushed_side
+from .._branches.selected_branch import NOT_SELECTED, SelectedBranch, pushed_side
 from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, Family
 from .._bvp.wake_kinds import RETURN
 from .._caveats import warn
@@ -107,19 +107,22 @@ def _folds(
 ) -> list[Fold]:
     """The fold at which a piece ends, or which a pulse goes on to after it has become unstable."""
     plan, last = branch.plan, piece.fronts[piece.end(direction)]
-    pulse, ended = last.state.layout.wake == RETURN, piece
-    if pulse and FOLDS_BACK not in piece.reasons[direction]:
+    pulse, unstable = last.state.layout.wake == RETURN, NOT_SELECTED in piece.reasons[direction]
+    ended = piece
+    if pulse and unstable:
         unselected.append(ended := Piece({piece.end(direction): last}))
         try:
             for solution, _ in follow(plan, last, branch.control, direction):
                 last = ended.fronts[plan.value(solution)] = solution
         except FrontError as error:
             ended.reasons[direction] = str(error)
-    if direction not in ended.reasons or (fold := fold_near(plan, last)) is None:
+    if (unstable and not pulse) or direction not in ended.reasons:
+        return []
+    if (fold := fold_near(plan, last)) is None:
         return []
     place = f"{plan.parameter} = {with_error(fold.value, fold.error)}"
     ended.reasons[direction] = f"{FOLDS_BACK} at {place}" + ", where propagation fails" * pulse
-    if ended is not piece:
+    if unstable:
         piece.reasons[direction] += f", and {ended.reasons[direction]}"
     return [fold]
 
