@@ -18,10 +18,6 @@ class Degenerate(ModelError):
     """The highest derivative drops out at a rest state."""
 
 
-class Inexcitable(FrontError):
-    """The medium has no pulse, though it would with a slower recovery."""
-
-
 class NoSteadyFrontError(FrontError):
     """The selected invasion is not a steady front.
 

@@ -1,13 +1,17 @@
-"""The models of cases/selection.toml."""
+"""The models of the files in cases/."""
 
 import tomllib
 from pathlib import Path
 
 from pacopy_fronts._model.model import define
 
-CASES = tomllib.loads((Path(__file__).parent / "cases" / "selection.toml").read_text("utf-8"))[
-    "case"
-]
+
+def cases_in(name):
+    path = Path(__file__).parent / "cases" / f"{name}.toml"
+    return tomllib.loads(path.read_text("utf-8"))["case"]
+
+
+CASES = cases_in("selection")
 
 
 def case_named(words):

@@ -65,6 +65,17 @@ def test_beyond_the_paper(run, tmp_path):
     assert pictures(tmp_path) == {"beyond-the-paper"}
 
 
+def test_classic_curves(run, tmp_path):
+    names = run("classic_curves")
+    flames, cut = names["flames"], names["cut"]
+    assert flames.complete and flames.speed[flames["Le"] == 2] == approx([0.850272034914], abs=1e-9)
+    assert cut.complete and cut.speed[cut["eps"] == 1e-4] == approx([1.8822401219], abs=1e-9)
+    assert cut.speed[0] == approx(1.9863561405, abs=1e-9)
+    assert names["law"][0] == approx((np.pi / (12 * np.log(10))) ** 2)
+    assert names["fold"].value == approx(0.01031177041786, abs=1e-11)
+    assert pictures(tmp_path) == {"classic-curves"}
+
+
 def alpha_by_shooting(mu):
     """Of Nagumo's pulled front, pinned as in the paper by a Gaussian mean of 1/2."""
     c = 2 * sqrt(mu)

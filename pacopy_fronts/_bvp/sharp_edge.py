@@ -17,7 +17,8 @@ from .state import Scheme, State
 # An edge is nearly sharp if the front is this many times wider than its tail. Beyond that, the tail
 # continued back to the middle of the front would overflow.
 THIN = 700.0
-# An edge that moves at less than this share of the natural speed stands, to a crude front's accuracy.
+# An edge that moves at less than this share of the natural speed stands, to a crude front's
+# accuracy.
 _STILL = 1e-6
 
 

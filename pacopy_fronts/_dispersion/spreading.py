@@ -99,7 +99,8 @@ def spreading(symbol: Symbol) -> Spreading:
             "The diffusion is degenerate: the unstable leading edge does not diffuse, so the "
             "dispersion relation has no finite double root to set the speed, and a front would "
             "have a sharp edge, or a disturbance never spreads. Give the growing field a positive "
-            "diffusivity at the invaded state, as in ((delta + u)*u_x)_x."
+            "diffusivity at the invaded state, or one that vanishes like a power of that field, "
+            "which `find_invasion` takes."
         )
     return result
 

@@ -11,7 +11,7 @@ from .system import System
 
 @lru_cache(maxsize=256)
 def branch(system: System, signs: tuple[int, ...]) -> System:
-    """The equations where each of `switch_arguments` has this sign. Zero leaves a switch as it is."""
+    """The equations where `switch_arguments` have these signs. Zero leaves a switch as it is."""
     fixed = {z: sign for z, sign in zip(system.switch_arguments, signs, strict=True) if sign}
     if not fixed:
         return system

@@ -76,7 +76,8 @@ def smoothing(system: System, p: Values, peak: Array, field: int, share: float) 
 def smoothed(pde: PDE, smoothings: tuple[Smoothing, ...]) -> PDE:
     """The equations with diffusion added, and their kinetics weakened where that takes over.
 
-    The speed of a single equation depends only on the product of the two, which stays much the same.
+    The speed of a single equation depends only on the product of the two, which stays much the
+    same.
     """
     forcing, flat = list(pde.forcing), {s: sympy.S.Zero for jets in pde.jets for s in jets[1:]}
     for field, added, level, power in smoothings:

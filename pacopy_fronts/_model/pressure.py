@@ -27,8 +27,8 @@ _DENOMINATOR, _SAME = 12, 1e-6
 class Pressure(System):
     """The equations ahead of the edge, where the pressure is zero. Those behind are `interior`.
 
-    `plain` are the equations in densities. The density of its `sharp_field` is that of the invaded state
-    plus `sense` P^(1 / `exponent`).
+    `plain` are the equations in densities. The density of its `sharp_field` is that of the invaded
+    state plus `sense` P^(1 / `exponent`).
     """
 
     sharp_field: int

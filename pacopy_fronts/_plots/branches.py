@@ -79,9 +79,10 @@ def _speeds(ax: Axes, branch: Branch, selected: Sequence[bool], wanted: set[bool
             _line(ax, x[run], y[run], KINDS[kind], chosen, kind)
 
 
-def _frame(ax: Axes, branch: Branch, quantity: str) -> None:
+def _frame(ax: Axes, branch: Branch, quantity: str, explained: bool = False) -> None:
     ax.set(xlabel=label(branch.parameter), ylabel=quantity)
-    remark(ax, branch)
+    if not explained:
+        remark(ax, branch)
     legend(ax)
 
 
@@ -123,7 +124,8 @@ def diagram_speed(diagram: Diagram, ax: Axes) -> None:
         text = "fold, " + setting(fold.parameter, fold.value, _DIGITS)
         ax.plot(fold.value, fold.speed, label=text, **{**DOT, "marker": "s"})
     style.hide_noise(ax, x, selected.speed, selected.error.max(initial=0.0))
-    _frame(ax, selected, SPEED)
+    # A fold's mark says why the branch ends there.
+    _frame(ax, selected, SPEED, explained=selected.stop_reason.count("; ") < len(diagram.folds))
 
 
 def mark(ax: Axes, transition: Transition, height: float) -> None:

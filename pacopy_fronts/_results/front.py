@@ -113,7 +113,7 @@ class Front:
 
     @property
     def nu(self) -> float | complex:
-        """The tail's spatial exponent; complex if the tail oscillates, and -inf if there is none."""
+        """The tail's spatial exponent; complex if it oscillates, and -inf at a sharp edge."""
         if self._sharp:
             return -np.inf
         if self._solution.state.layout.tail:

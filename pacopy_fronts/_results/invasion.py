@@ -45,7 +45,7 @@ class Invasion:
     kind
         "pulled", "pushed", or "bistable" if the invaded state is stable.
     edge
-        "exponential" or "oscillating".
+        "exponential", "oscillating", or "sharp" if the invader is exactly zero ahead of a point.
     behind, leaves
         "state", "stages", "pulse" or "pattern"; and the uniform state just behind the foremost
         front, by field, or None.

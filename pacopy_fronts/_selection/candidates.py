@@ -100,6 +100,11 @@ class Candidates:
     def start(self, wake: Wake) -> Start:
         return Start(self.system, self.p, wake)
 
+    def to(self, wake: Wake, thorough: bool = False) -> Candidate | None:
+        """As `seek`, but a front that is known to leave this wake is not solved for again."""
+        known = (front for front in self.found if front.leaves(wake.state, SAME))
+        return next(known, None) or self.seek(wake, thorough=thorough)
+
     def seek(
         self, wake: Wake, profile: Profile | None = None, thorough: bool = False
     ) -> Candidate | None:

@@ -20,7 +20,8 @@ from .._start.start import leaves_given_wake
 from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
-from .selection import Selection, Selector
+from .outcome import Selection
+from .selection import Selector
 from .sharp_edges import SharpSelector, smoothings
 
 # A pilot runs for up to 16 times as long as a plain front needs, and 4 times for a later stage.

@@ -78,7 +78,7 @@ class Plateau:
         return bool(growing.any() and not self.state[growing].any())
 
     def is_foot(self, pilot: Pilot) -> bool:
-        """Whether this is the leading edge itself, on a line of equilibria through the state ahead."""
+        """Whether this is the leading edge itself, on a line of equilibria from ahead."""
         leaders = pilot.release.leaders
         w = np.abs(pilot.sightings[-1].w[leaders, self.place :])
         rising = (w.max(axis=1) <= _RISING * w[:, 0]).all()

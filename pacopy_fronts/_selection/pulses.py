@@ -1,5 +1,6 @@
 """Pulses: guesses from a pilot simulation, and those that no pilot can be made to show."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -11,7 +12,7 @@ from .._continuation.fold import fold_near
 from .._continuation.follow import follow
 from .._continuation.plan import Plan
 from .._continuation.step_control import Ended, StepControl
-from .._errors import FrontError, Inexcitable
+from .._errors import FrontError
 from .._language.pde import PDE
 from .._model.model import Model, with_equations
 from .._rest_states.wake import Wake
@@ -19,8 +20,9 @@ from .._schemes.collocation.solution import Solution
 from .._simulation.pilot import Pilot
 from .._simulation.window import nonzero_sizes
 from .._start.excursion import completed
-from .._start.profile import Profile
+from .._start.profile import Profile, profile_of
 from .._types import Array
+from .candidates import Candidate, Candidates, left_behind
 from .plateaus import first_plateau, visible_end
 
 # A pulse is where a leading field has this share of its peak.
@@ -28,9 +30,9 @@ _EXCITED = 0.5
 # An upstroke is taken up to this many tail lengths behind its middle, where it has settled.
 _UPSTROKE = 12.0
 # The name of the factor by which recovery is slowed. No typed name has a space.
-SLOWNESS = "slowness of recovery"
+_SLOWNESS = "slowness of recovery"
 # A medium that cannot carry a pulse with recovery this many times slower is far from excitable.
-MOST_SLOWED = 4.0
+_MOST_SLOWED = 4.0
 # The fold is told from the model's own recovery to this share of the way.
 _LEAST_STEP = 1e-6
 
@@ -68,31 +70,59 @@ def pulse_guess(pilot: Pilot) -> tuple[Wake, Profile] | None:
     return Wake(pilot.ahead, profile.peaks, False), profile
 
 
-def with_slow_recovery(model: Model, excited: Array) -> Model:
+def marginal_pulse(
+    candidates: Candidates, heights: Array, ignite: Callable[[Candidates], Candidate | None]
+) -> Candidate | None:
+    """A pulse so near its fold that a pilot loses it, from that of a more excitable medium.
+
+    `ignite` finds what the disturbance with these `heights` sets off in that medium.
+    """
+    system, excited = candidates.system, heights > 0 if (heights > 0).any() else heights != 0
+    if excited.all() or system.unquenched or _SLOWNESS in system.parameters:
+        return None
+    slowed = candidates.for_model(_with_slow_recovery(candidates.model, excited), CRUDEST)
+    try:
+        pulse = ignite(slowed)
+    except FrontError:
+        ahead = system.describe(system.ahead(candidates.p))
+        raise FrontError(
+            "No invasion was found: even a large disturbance dies out, and would with a recovery "
+            f"{_MOST_SLOWED:g} times as slow. If the medium is meant to carry a pulse, it is too "
+            f"weakly excitable. Otherwise check `ahead` ({ahead}) and the signs in the equations."
+        ) from None
+    if pulse is None or pulse.behind.form != "pulse":
+        return None
+    solution = _at_own_recovery(slowed.model, pulse.solution)
+    if found := candidates.seek(left_behind(solution), replace(profile_of(solution), exact=True)):
+        return found
+    raise candidates.failures[-1]
+
+
+def _with_slow_recovery(model: Model, excited: Array) -> Model:
     """A stand-in with a further parameter, which slows all fields that are not `excited`."""
-    return with_equations(model, _slowed(model._pde, tuple(excited.tolist())), MOST_SLOWED)
+    return with_equations(model, _slowed(model._pde, tuple(excited.tolist())), _MOST_SLOWED)
 
 
 @lru_cache(maxsize=16)
 def _slowed(pde: PDE, excited: tuple[bool, ...]) -> PDE:
-    factor = sympy.Symbol(SLOWNESS, real=True)
+    factor = sympy.Symbol(_SLOWNESS, real=True)
     rows = zip(pde.mass, excited, strict=True)
     mass = tuple(row if fast else tuple(factor * m for m in row) for row, fast in rows)
-    names, symbols = (*pde.parameters, SLOWNESS), (*pde.symbols, factor)
+    names, symbols = (*pde.parameters, _SLOWNESS), (*pde.symbols, factor)
     return replace(pde, parameters=names, symbols=symbols, mass=mass)
 
 
-def at_own_recovery(slowed: Model, pulse: Solution) -> Solution:
-    """The pulse of a model `with_slow_recovery`, continued until recovery is as fast as typed."""
-    control = StepControl(1.0, MOST_SLOWED, (), CRUDEST.newton, 1 / 4, _LEAST_STEP, False)
-    plan = Plan(slowed, SLOWNESS, control, CRUDEST)
+def _at_own_recovery(slowed: Model, pulse: Solution) -> Solution:
+    """The pulse of a model `_with_slow_recovery`, continued until recovery is as fast as typed."""
+    control = StepControl(1.0, _MOST_SLOWED, (), CRUDEST.newton, 1 / 4, _LEAST_STEP, False)
+    plan = Plan(slowed, _SLOWNESS, control, CRUDEST)
     try:
         for step in follow(plan, pulse, control, -1):
             pulse = step[0]
     except Ended as ended:
         if (fold := fold_near(plan, pulse)) is None:
             raise FrontError(f"the pulse of a more excitable medium is lost: {ended}") from None
-        raise Inexcitable(
+        raise FrontError(
             "The medium is too weakly excitable to carry a pulse: propagation fails at a fold, "
             f"unless the recovery is at least {fold.value:.6g} times as slow."
         ) from None

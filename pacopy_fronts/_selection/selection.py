@@ -1,34 +1,31 @@
 """Which front leads the invasion, if any does, and which others other data set off."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from .._bvp.tolerance import CRUDEST
 from .._dispersion.characteristics import Sonic, is_one_wave_equation
 from .._dispersion.precursor import precursor
 from .._dispersion.spreading import Spreading
 from .._dispersion.symbol import Symbol
-from .._errors import Degenerate, FrontError, Inexcitable, ModelError
+from .._errors import Degenerate, FrontError, ModelError
 from .._rest_states.kinetics import Kinetics
 from .._rest_states.phase_line import has_phase_plane, scalar_wakes
-from .._rest_states.wake import Wake, find_wake, natural_wake
+from .._rest_states.wake import find_wake, natural_wake
 from .._rest_states.well_posed import require_cold_boundary, require_forward_diffusion
-from .._results.invasion import Invasion
-from .._results.simulation import Simulation
 from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
 from .._start.phase_plane import shoot
-from .._start.profile import profile_of
 from .._types import Array
-from .agreement import converges_to, is_blind_to
-from .candidates import SAME, Candidate, Candidates, left_behind
+from .agreement import is_blind_to
+from .candidates import Candidate, Candidates
 from .comparison import cooperative_wake
 from .evidence import measure
-from .long_precursor import has_long_precursor, without_numbers
+from .long_precursor import has_long_precursor, through_precursor
+from .outcome import Selection
 from .plateaus import field_scales
-from .pulses import MOST_SLOWED, SLOWNESS, at_own_recovery, with_slow_recovery
+from .pulses import marginal_pulse
 from .small_data import identify, is_linear
 from .wakes import seek_other_states, seek_single_invaders
 from .waves import monotone_wake, require_subsonic
@@ -39,29 +36,8 @@ _LARGE = 4.0
 _MOST_ENLARGED = 1e4
 # Large data that have not settled within this many rounds are taken to set off nothing new.
 _ALTERNATIVE_ROUNDS = 2
-# A pilot in a long precursor has filled its window after so many rounds.
-_PRECURSOR_ROUNDS = 3
 # A measured speed identifies a front if its error is below this share of it.
 _SETTLED = 1e-2
-
-
-@dataclass(frozen=True, eq=False)
-class Selection:
-    """The `leader` is the front that the data converge to. Without one, there is a `pilot`.
-
-    `others` are the further stable fronts, and `terrace` says that large data carry a further
-    state behind the leader. `doubt` is what kept a simulation from confirming the leader.
-    `run` is an accurate simulation that went on from the pilot, if one was needed to decide.
-    `linear` is an invasion that has been established with neither a front nor a pilot.
-    """
-
-    leader: Candidate | None
-    pilot: Pilot | None = None
-    others: list[Candidate] = field(default_factory=list)
-    terrace: bool = False
-    doubt: str = ""
-    run: Simulation | None = None
-    linear: Invasion | None = None
 
 
 class Selector:
@@ -97,20 +73,16 @@ class Selector:
         others = [front for front in self.candidates.found if front is not found.leader]
         return replace(found, others=sorted(others, key=lambda front: -front.speed))
 
-    def _front_to(self, wake: Wake, thorough: bool = True) -> Candidate | None:
-        known = (front for front in self.candidates.found if front.leaves(wake.state, SAME))
-        return next(known, None) or self.candidates.seek(wake, thorough=thorough)
-
     def _scalar(self) -> Selection | None:
         wakes, opposite, grows = scalar_wakes(self.system, self.p)
         if not wakes:
             return None
         require_forward_diffusion(self.system, self.p, wakes[0].peak)
-        fronts = [self._front_to(wakes[0])]
+        fronts = [self.candidates.to(wakes[0], True)]
         for wake in [*wakes[1:], *opposite] if self.thorough else wakes[1:] * (not grows):
             with suppress(FrontError):
                 # Most further states are reached only in a terrace, as the phase plane shows.
-                if shoot(self.candidates.start(wake)) and (front := self._front_to(wake, False)):
+                if shoot(self.candidates.start(wake)) and (front := self.candidates.to(wake)):
                     fronts += [front] * (wake in wakes)
         leader = fronts[0]
         if not grows:
@@ -124,7 +96,7 @@ class Selector:
             wake = monotone_wake(self.system, self.p)
         except ModelError:
             return None
-        if (leader := self._front_to(wake, False)) is None:
+        if (leader := self.candidates.to(wake)) is None:
             if sonic := [error for error in self.candidates.failures if isinstance(error, Sonic)]:
                 raise sonic[0]
             if self.fastest.case == "steady":
@@ -137,13 +109,13 @@ class Selector:
     def _from_small_data(self) -> Selection:
         system, p, candidates = self.system, self.p, self.candidates
         wake = None if system.size == 1 else cooperative_wake(system, p, self.edge)
-        if wake and (leader := self._front_to(wake, False)) and leader.leaves(wake.state):
+        if wake and (leader := self.candidates.to(wake)) and leader.leaves(wake.state):
             if self.thorough:
                 seek_other_states(candidates, leader.heights)
             return Selection(leader)
         pilot = Pilot(system, p, self.edge, small_release(system, p, self.edge))
         if has_long_precursor(system, p):
-            return self._through_precursor(pilot)
+            return through_precursor(pilot, candidates, self.fastest, self.thorough)
         try:
             leader = identify(pilot, candidates, self.fastest, self.rounds)
         except BlowUp as blow_up:
@@ -163,33 +135,6 @@ class Selector:
         return Selection(
             leader, pilot, doubt=doubt if leader and is_blind_to(pilot, leader) else ""
         )
-
-    def _through_precursor(self, pilot: Pilot) -> Selection:
-        """The front from step data, unless the pilot soon settles on one. It may never settle."""
-        candidates, fastest, leader, doubt = self.candidates, self.fastest, None, ""
-        with suppress(FrontError):
-            leader = identify(pilot, candidates, fastest, 1)
-        if leader is None:
-            with suppress(FrontError):
-                leader = self._front_to(natural_wake(self.system, self.p), False)
-            if leader and not (len(pilot.sightings) > 2 and converges_to(pilot, leader)):
-                doubt = "its tail runs through a precursor that is too long for one from small data"
-        if leader is None and (
-            linear := without_numbers(candidates.model, fastest, candidates.failures)
-        ):
-            return Selection(None, linear=linear)
-        with suppress(FrontError):
-            leader = leader or identify(pilot, candidates, fastest, _PRECURSOR_ROUNDS)
-        if leader is None:
-            raise FrontError(
-                "No front was found to lead the invasion. Its tail runs through another field's "
-                "precursor, which is too long for a short simulation. The speed is at least the "
-                f"linear one, {fastest.speed:.10g}; `simulate` follows it in time."
-            )
-        if self.thorough:
-            seek_single_invaders(candidates)
-            seek_other_states(candidates, leader.heights)
-        return Selection(leader, doubt=doubt)
 
     def _measured(self, pilot: Pilot) -> Selection:
         """Beside a fold of fronts, the pilot's errors may hold it on one that does not exist."""
@@ -215,7 +160,11 @@ class Selector:
         """A stable front that other data reach, such as negative ones, if small data blow up."""
         with suppress(FrontError):
             known = self.candidates.found[:1]
-            if leader := known[0] if known else self._front_to(natural_wake(self.system, self.p)):
+            if (
+                leader := known[0]
+                if known
+                else self.candidates.to(natural_wake(self.system, self.p), True)
+            ):
                 return Selection(leader, doubt=f"from small positive data {blow_up}")
         raise ModelError(f"From small data {blow_up}. Check that a term saturates the growth.")
 
@@ -225,7 +174,7 @@ class Selector:
         with suppress(ModelError):
             wake = natural_wake(self.system, self.p)
             peaks.append(wake.peak)
-            self._front_to(wake)
+            self.candidates.to(wake, True)
         peaks += igniting(self.system, self.p, self.edge)
         if peaks:
             seek_other_states(candidates, np.abs(peaks[0]))
@@ -239,29 +188,6 @@ class Selector:
                     return other
         physical = [front for front in candidates.found if (front.wake >= 0).all()]
         return Selection(max(physical or candidates.found, key=lambda front: front.speed))
-
-    def _marginal_pulse(self, heights: Array) -> Candidate | None:
-        """A pulse so near its fold that a pilot loses it, from that of a more excitable medium."""
-        candidates, excited = self.candidates, heights > 0 if (heights > 0).any() else heights != 0
-        if excited.all() or self.system.unquenched or SLOWNESS in self.system.parameters:
-            return None
-        slowed = candidates.for_model(with_slow_recovery(candidates.model, excited), CRUDEST)
-        try:
-            pulse = Selector(slowed, False, self.rounds)._ignited([heights]).leader
-        except FrontError:
-            raise Inexcitable(
-                "No invasion was found: even a large disturbance dies out, and would with a "
-                f"recovery {MOST_SLOWED:g} times as slow. The medium is too weakly excitable to "
-                f"carry a pulse, or `ahead` ({self.system.describe(self.ahead)}) or a sign is wrong."
-            ) from None
-        if pulse is None or pulse.behind.form != "pulse":
-            return None
-        pulse_there = at_own_recovery(slowed.model, pulse.solution)
-        profile = replace(profile_of(pulse_there), exact=True)
-        found = candidates.seek(left_behind(pulse_there), profile)
-        if found is None:
-            raise candidates.failures[-1]
-        return found
 
     def _ignited(self, peaks: list[Array]) -> Selection:
         """What travels from the first of these large disturbances that sets anything off."""
@@ -283,8 +209,14 @@ class Selector:
                 failure = error
         if refusals := [error for error in candidates.failures if isinstance(error, Degenerate)]:
             raise refusals[0]
-        if peaks and isinstance(failure, Extinction) and (pulse := self._marginal_pulse(peaks[0])):
-            return Selection(pulse)
+        if peaks and isinstance(failure, Extinction):
+            pulse = marginal_pulse(
+                candidates,
+                peaks[0],
+                lambda slowed: Selector(slowed, False, self.rounds)._ignited(peaks[:1]).leader,
+            )
+            if pulse:
+                return Selection(pulse)
         raise (ModelError if not peaks else FrontError)(
             f"No invasion was found: {failure}. The invaded state "
             f"({self.system.describe(self.ahead)}) is not unstable: check `ahead` and the signs in "

@@ -1,7 +1,7 @@
 """Which front leads where diffusion vanishes at the invaded state.
 
-Smoothed equations, with a little diffusion added, have the usual theory, and their fronts are checked in
-the usual ways. Each is then sharpened to the front of the equations as they are.
+Smoothed equations, with a little diffusion added, have the usual theory, and their fronts are
+checked in the usual ways. Each is then sharpened to the front of the equations as they are.
 """
 
 from contextlib import suppress
@@ -28,7 +28,8 @@ from .._start.profile import Profile, profile_of
 from .._start.sharp_edge import sharpened, with_corner
 from .._types import Array
 from .candidates import Candidate, Candidates, left_behind
-from .selection import Selection, Selector
+from .outcome import Selection
+from .selection import Selector
 
 # The share of a field's mean diffusivity that is added. With less, a pilot simulation that resolves
 # the tail has no room for the other fields.

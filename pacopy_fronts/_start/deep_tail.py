@@ -34,7 +34,8 @@ from .profile import Profile, on_mesh
 _REACH, _KEPT = 16, 10
 # At its end the tail is held to this multiple of the linear exponent, so that nothing comes in.
 _STEEP = 1.5
-# The origin is where the leader has this share of its peak in the kinetics, which it is sure to reach.
+# The origin is where the leader has this share of its peak in the kinetics, which it is sure to
+# reach.
 _PINNED = 0.1
 # A step may change a field by this share of its size, and the tail's exponent by this share of it.
 _MAX_CHANGE = 0.3
@@ -49,8 +50,8 @@ _LONG_STEP, _SETTLED = 1e4, 1e-3
 _SAME_SPEED, _STILL_STEPS = 1e-6, 5
 # Local errors at which the mesh is renewed, and at which the new one aims.
 _REMESH, _MESH_ERROR = 1e-3, 1e-5
-# The tail begins where its weighted size is within this exponent of its greatest. A far field that is
-# so much larger than the front still leaves it the digits that it needs.
+# The tail begins where its weighted size is within this exponent of its greatest. A far field that
+# is so much larger than the front still leaves it the digits that it needs.
 _BEGINS = 7
 # A pushed front needs no far field if the excluded mode has under this share of its tail's rate. It
 # is then sampled this far apart over so many tail lengths, beyond which it has no say in the speed.
@@ -208,7 +209,8 @@ def relaxed_tail(ends: Ends) -> DeepTail | None:
             dt /= _CUT
             continue
         before, state = state.c, _at_foremost(problem.unpack(u - step))
-        # Ahead of a pushed front the first tail is swept away, which takes long and changes nothing.
+        # Ahead of a pushed front the first tail is swept away, which takes long and changes
+        # nothing.
         pushed = state.c > ends.linear.speed and dt > time
         still = still + 1 if pushed and abs(state.c / before - 1) < _SAME_SPEED else 0
         if still == _STILL_STEPS:

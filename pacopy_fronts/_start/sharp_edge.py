@@ -29,8 +29,8 @@ from .relaxation import relax
 # Above these shares of their heights, the pressure and the density owe little to the smoothing. The
 # pressure's tangent there points to the edge.
 _CLEAR, _CLEAR_DENSITY = 0.25, 0.02
-# A corner is sampled this far apart in the logarithm of the density, down to at most e^-60, and only
-# until the diffusivity is within this share of its value ahead.
+# A corner is sampled this far apart in the logarithm of the density, down to at most e^-60, and
+# only until the diffusivity is within this share of its value ahead.
 _SPACING, _DEPTH, _LINEAR = 0.1, 60, 1e-4
 # Its tail follows on this many points, and is zero once it has fallen by this exponent.
 _FADING, _FADED = 100, 10

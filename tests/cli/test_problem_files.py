@@ -57,6 +57,20 @@ def test_a_shipped_file_finds_the_known_transitions(name):
     assert {key: found[key] for key in TRANSITIONS[name]} == approx(TRANSITIONS[name], abs=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("name", "speed"),
+    [
+        ("porous-fisher", sqrt(0.5)),
+        ("flame", 0.917607473192),
+        ("cut-off", 1.64774535092),
+        ("fitzhugh-nagumo", 0.548565262807),
+        ("trigger-wave", 17.3327629368),
+    ],
+)
+def test_a_shipped_file_has_its_known_speed(name, speed):
+    assert command("speed --json", PROBLEMS / f"{name}.toml").json["speed"] == approx(speed, 1e-9)
+
+
 @pytest.mark.parametrize("name", _BY_NAME)
 def test_a_shipped_file_holds_its_built_in_model(name):
     assert read_problem(str(PROBLEMS / f"{name}.toml"))[0] == _BY_NAME[name]()

@@ -23,6 +23,26 @@ PAPER = {
 GRID = pf.FiniteDifferences(order=4, dx=0.1, half_length=16)
 
 
+# Equations, a parameter, its first and last value, and the exact speed. The pulse's is a scaling.
+FREE_BOUNDARIES = {
+    "sharp": ("u_t = (u^m*u_x)_x + u*(1 - u^m)", "m", 1.0, 2.0, lambda m: (1 + m) ** -0.5),
+    "switch": ("u_t = u_xx + (1 - u)*H(u - a)", "a", 0.2, 0.5, lambda a: (1 - a) / a**0.5),
+    "pulse": (
+        "u_t = D*u_xx + u*(u - 0.1)*(1 - u) - w; w_t = 0.002*(u - w)",
+        "D",
+        1.0,
+        1.5,
+        lambda d: 0.548565262807 * d**0.5,
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", FREE_BOUNDARIES)
+def test_the_jacobian_follows_a_free_boundary(kind):
+    equations, name, start, *_ = FREE_BOUNDARIES[kind]
+    assert_jacobian(pf.PushedProblem(pf.find_front(define(equations, {name: start})), name))
+
+
 def problems(name, grid):
     model, parameter, bounds, second = PAPER[name]
     transition = pf.find_transition(model, parameter, bounds, grid=grid)
@@ -225,6 +245,16 @@ class TestPacopy:
         for front in drive(driver, problem, 0.0):
             exact = np.sqrt(2) * (0.5 + front.parameters["mu"])
             assert abs(front.speed - exact) <= front.error < 1e-9
+
+    @pytest.mark.parametrize("kind", FREE_BOUNDARIES)
+    def test_free_boundaries(self, driver, kind):
+        equations, name, start, end, exact = FREE_BOUNDARIES[kind]
+        problem = pf.PushedProblem(pf.find_front(define(equations, {name: start})), name)
+        fronts = drive(driver, problem, end, (end - start) / 20)
+        assert len(fronts) > 2
+        for front in fronts:
+            rounding = 1e-12 * (kind == "pulse")  # its reference has twelve digits
+            assert abs(front.speed - exact(front.parameters[name])) <= front.error + rounding < 1e-8
 
     def test_transition(self, driver):
         start = pf.find_transition(m.LotkaVolterra(r=1), "a2", (2, 10))

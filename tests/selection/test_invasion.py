@@ -187,14 +187,6 @@ def test_a_predator_that_wipes_out_its_prey_still_catches_up_and_slows_it():
     assert abs(found.speed - 0.544) <= found.error + 0.004 < 0.02
 
 
-def test_a_pulse_is_measured():
-    """The reference is from shooting."""
-    found = pf.find_invasion(define("u_t = u_xx + 50*u*(1 - u)*(u - (w + 0.06)/0.75); w_t = u - w"))
-    assert abs(found.speed - 3.92101157293) <= found.error < 1e-2
-    assert (found.behind, found.kind, found.evidence) == ("pulse", "bistable", "simulation")
-    assert codes(found) == ["measured"] and found.front is None
-
-
 def test_a_front_that_misses_the_tolerance_says_so():
     """Rare mutation couples two modes, whose least common speed is found here by minimising."""
     model = define("u_t = u_xx + u*(1 - u) + 1e-5*v; v_t = 8*v_xx + v*(0.1 - v - u) + 1e-5*u")
@@ -225,7 +217,6 @@ def test_a_field_that_may_change_sign_gets_no_caveat():
         ("S_t = -S*I/2; I_t = I_xx + S*I/2 - I", {"S": 1}, "dies out"),
         ("S_t = -2*S*I; I_t = I_xx + 2*S*I - I", {}, "dies out.*check `ahead`"),
         ("u_t = u*(1 - u); v_t = v_xx + u - v", {}, "never spreads"),
-        ("u_t = (u*u_x)_x + u*(1 - u)*(u - 0.25)", {}, "degenerate"),
         ("n_t = n_xx + n - n*p/(n + p); p_t = p_xx - p", {}, "0/0"),
     ],
 )

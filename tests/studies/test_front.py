@@ -132,8 +132,7 @@ def test_an_unsteady_invasion_is_named(equations, case, speed):
 @pytest.mark.parametrize(
     ("equations", "states", "message"),
     [
-        ("u_t = (u*u_x)_x + u*(1 - u)", {}, "degenerate"),
-        ("u_t = ((1 - u)*u_x)_x + u*(1 - u)", {}, "degenerate"),
+        ("u_t = (abs(u_x)*u_x)_x + u*(1 - u)", {}, "degenerate"),
         ("u_t = -u_xx + u*(1 - u)", {}, "ill.posed"),
         ("u_t = u_xx + u", {}, "saturate"),
         ("u_t = u_xx + exp(u) - 1", {}, "saturate"),

@@ -36,8 +36,8 @@ _RUNG, _NEAREST = 1.1, 3.0
 _FARTHEST, _DECAY_LENGTHS, _REMOTE, _ON_LIMIT = 1e5, 100, -1e3, 0.99
 # Round-off is bounded by this multiple of the largest sample, and so many units in the last place.
 _NOISE_SAFETY, _ULPS = 6, 8
-# The bar is this multiple of the step. Where the equations jump at no interface it takes the second, since the
-# Jacobian knows nothing of how a jump moves, and its steps fall short.
+# The bar is this multiple of the step. Where the equations jump at no interface it takes the
+# second, since the Jacobian knows nothing of how a jump moves, and its steps fall short.
 _SAFETY, _JUMP_SAFETY = 2, 50
 # These multiples of the highest polynomials and of the step's square cover what it leaves out.
 _UNSEEN, _QUADRATIC = 0.02, 10

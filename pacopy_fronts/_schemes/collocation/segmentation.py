@@ -30,13 +30,13 @@ _AT_THRESHOLD = 1e-13
 _SAME = 1e-7
 # A switch's slope is a difference over this length in xi.
 _NUDGE = 1e-4
-# A switch is the origin unless the front has this share of its jump to go there: the tail, continued
-# back any further, would dwarf the front.
+# A switch is the origin unless the front has this share of its jump to go there: the tail,
+# continued back any further, would dwarf the front.
 _DEEP_IN_WAKE = 0.8
 # A pulse's flanks are marked half way up. They stay as they are between these shares of its peak.
 _HALF, _KEPT = 0.5, (0.35, 0.65)
-# Errors are relative down to this share of the front's size at the origin, and of a resident's value,
-# whose round-off they include.
+# Errors are relative down to this share of the front's size at the origin, and of a resident's
+# value, whose round-off they include.
 _FLOOR = 1e-3
 # Only a front below this share of its height at the origin needs relative errors.
 _SMALL = 0.01
@@ -69,7 +69,7 @@ def _samples(state: MeshState) -> Array:
 
 
 def _firm(state: MeshState, wake: Array, values: Array) -> Array:
-    """The switches whose thresholds are clear of both rest states, and so are met finitely often."""
+    """The switches whose thresholds are clear of both rest states, and so met finitely often."""
     inside = state.system.interior
     ends = inside.switches(inside.at_rest(np.array([state.ahead, wake]).T), state.p, state.c)
     return (ends[:, 0] != 0) & (np.abs(ends[:, 1]) > _AT_THRESHOLD * np.abs(values).max(axis=1))
@@ -170,7 +170,7 @@ def find_interfaces(state: MeshState, wake: Array) -> Interfaces | None:
 
 
 def share_at(state: State[Scheme], x: float) -> float:
-    """The size of a front at a point, as a share of its height: in its phase field, if that moves."""
+    """The share of its height that a front has at a point: in its phase field, if that moves."""
     shares = np.abs(state.deviation(np.array([x]))[:, 0]) / state.layout.amplitudes
     own = shares[state.layout.phase.field]
     return float(own if own > _FLOOR * shares.max() else shares.max())
