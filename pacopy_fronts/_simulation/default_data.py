@@ -54,6 +54,17 @@ def _wake(model: Model) -> Wake:
     return wake
 
 
+def rough_peak(model: Model) -> Array | None:
+    """Each field's greatest deviation, from the kinetics alone, if they show one."""
+    system, p = model._system, model._values
+    with suppress(ModelError):
+        return _wake(model).peak
+    with suppress(ModelError):
+        large = igniting(system, p, Symbol(*system.symbol(system.ahead(p), p)))
+        return large[-1] if large else None
+    return None
+
+
 def _from_pilot(model: Model, edge: Symbol, release: Release) -> Outlook:
     system, p = model._system, model._values
     pilot = Pilot(system, p, edge, release)

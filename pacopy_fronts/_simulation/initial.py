@@ -43,6 +43,8 @@ _VISIBLE = 1e-7
 _STRETCH = 100
 # Data are not smooth where a cell's mean differs by this share from that of a parabola.
 _NOT_SMOOTH = 1e-2
+# Without a scale, the data's height is sought at points 1.4% apart, over any units that are likely.
+_DISTANCES = np.geomspace(1e-12, 1e12, 4000)
 
 
 def field_index(model: Model, name: object) -> int:
@@ -105,6 +107,12 @@ def require_disturbance(size: Array) -> None:
         )
 
 
+def extremes(profile: Data) -> Array:
+    """Each field's greatest deviation, with its sign."""
+    samples = profile(np.concatenate([-_DISTANCES[::-1], [0], _DISTANCES]))
+    return samples[range(len(samples)), abs(samples).argmax(axis=1)]
+
+
 def locate(profile: Data, scales: Scales) -> tuple[float, Array]:
     """Where the data last fall to a tenth of their height, and the height of each field."""
     x = np.arange(-_SURVEY_POINTS, _SURVEY_POINTS + 1) * scales.detail / _PER_WIDTH
@@ -149,6 +157,22 @@ def with_tails(profile: Data, ahead: Array, edge: Edge, origin: float, scales: S
         return w
 
     return continued
+
+
+def tail_rates(profile: Data, origin: float, scales: Scales) -> Array:
+    """The rate at which each field falls far ahead: inf if ever faster, and 0 if ever slower."""
+    x = origin + np.concatenate([[0], _DISTANCES[_DISTANCES > 1 / _PER_WIDTH] * scales.length])
+    rates = []
+    for size in abs(profile(x)):
+        logs = -np.log(np.maximum.accumulate(size[::-1])[::-1] / size.max())
+        levels = -np.log(_TAIL_LEVELS)
+        if not logs[np.isfinite(logs)].max(initial=0) > levels[-1]:
+            rates.append(0.0 if size[-1] else np.inf)
+            continue
+        rate, later = np.diff(levels) / np.diff(np.interp(levels, logs, x))
+        same = abs(later - rate) < _SAME_RATE * rate
+        rates.append(later if same else 0.0 if later < rate else np.inf)
+    return np.array(rates)
 
 
 def is_shallow(profile: Data, edge: Edge | None, origin: float, scales: Scales) -> bool:

@@ -10,6 +10,7 @@ from .._rest_states.positivity import densities
 from .._results.simulation import Simulation
 from .._types import Array
 from . import window
+from .failures import BLOWN_UP, EXTINCT, Breakdown, breakdown, extinction
 from .grid import Grid
 from .initial import REACH
 from .scales import Edge
@@ -20,9 +21,6 @@ from .stepper import OVERHEAD, SAFETY, consistent, step
 MAX_UNKNOWNS = 200_000
 """Bounds the memory of a run, and the time of each of its steps."""
 
-# A field this far below its usual size has died out, and one this far above has blown up. No
-# transient is expected to go so far and return.
-_EXTINCT, _BLOWN_UP = 1e-7, 1e7
 # A resident that a denominator holds is kept this share of its invaded value above zero.
 _VANISHING = 1e-13
 # So many rejections in a row shorten a step by many orders of magnitude: more will not help.
@@ -46,8 +44,6 @@ _TRACE = 1e-5
 _SAME_HEIGHT = 0.1
 # The window's speed is averaged over the time divided by this, as a pattern advances in jerks.
 _AVERAGING = 20
-# A failure at this many times the first amplitude is reported as a blow-up.
-_GROWN = 100
 # The window has so many front lengths to spare, and is longer by the tail's length divided by the
 # second number. It moves once the front is off by its distance behind divided by the last. All
 # trade the cost of a step against how often the tail touches the end.
@@ -75,10 +71,6 @@ _APART = 1.01
 _KEPT_TIMES, _KEPT_POINTS, _KEPT_TAIL = 300, 2000, 1e-8
 # An oscillating tail is magnified, which moves the measured point out to where it is linear.
 _MAGNIFIED = 5
-
-
-class Breakdown(FrontError):
-    """The solution blew up, or could not be continued."""
 
 
 @dataclass(frozen=True)
@@ -129,12 +121,12 @@ class Run:
         self._amplitude = np.maximum(start.amplitude, self.highest)
         self.w = self._consistent(w)
         self.highest = abs(self.w).max(axis=1)
-        self._limit = _BLOWN_UP * self._amplitude.max()
+        self._limit = BLOWN_UP * self._amplitude.max()
         # An error that takes a density below zero would grow there without bound.
         system, ahead = self.grid.system, self.grid.ahead
         lowest = (self.w + ahead[:, None]).min(axis=1)
         kept = densities(system, self.grid.p)
-        kept &= (lowest >= -_EXTINCT * self.amplitude)[kept].all()
+        kept &= (lowest >= -EXTINCT * self.amplitude)[kept].all()
         least = _VANISHING * ahead * system.divides_by_density
         self._floor = np.where(kept, least - ahead, -np.inf)[:, None]
         self.frames = [Frame(0.0, self.left, self.w)]
@@ -169,7 +161,7 @@ class Run:
         usual = np.minimum(
             self.highest, np.where(self.start.amplitude, self.start.amplitude, np.inf)
         )
-        return abs(self.w).max(axis=1) > _EXTINCT * usual
+        return abs(self.w).max(axis=1) > EXTINCT * usual
 
     def follow(self, field: int) -> None:
         self.field = field
@@ -225,18 +217,7 @@ class Run:
         raise self._breakdown()
 
     def _breakdown(self) -> Breakdown:
-        i = int((abs(self.w).max(axis=1) / self.amplitude).argmax())
-        state = f"{self.start.model.fields[i]} deviates by {abs(self.w[i]).max():.3g}"
-        if abs(self.w).max() > _GROWN * self._limit / _BLOWN_UP:
-            return Breakdown(
-                f"The solution blows up: at t = {self.t:.6g}, {state} from the invaded state. "
-                "Check that a term saturates the growth."
-            )
-        return Breakdown(
-            f"The solution cannot be continued beyond t = {self.t:.6g}, where {state} from the "
-            "invaded state: it blows up, forms a shock or leaves the range in which the equations "
-            "are defined and well posed."
-        )
+        return breakdown(self.start.model, self.t, self.w, self.amplitude, self._limit)
 
     def _accept(self, w: Array, t: float) -> None:
         h = t - self.t
@@ -268,10 +249,7 @@ class Run:
             self.follow(int((alive & mobile).argmax()))
 
     def extinction(self) -> FrontError:
-        return FrontError(
-            f"The disturbance in {self.start.model.fields[self.field]} dies out, by "
-            f"t = {self.t:.4g}: nothing invades. Larger or wider `initial` data may start a front."
-        )
+        return extinction(self.start, self.field, self.t)
 
     def _move_window(self, h: float) -> None:
         dx, w, accuracy = self.dx, self.w, self.accuracy

@@ -21,8 +21,6 @@ from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation
 # A step that follows lies this many of its widths back, where the first is level.
 _LAG = 5.0
 _erfc = np.vectorize(math.erfc, otypes=[float])
-# Without a scale, the data's height is sought at points 1.4% apart, over any units that are likely.
-_DISTANCES = np.geomspace(1e-12, 1e12, 4000)
 # The window keeps so many ranges of the wake, which damp the left end's effect by e^-8, and between
 # these numbers of front lengths: room for the front itself, and a bound on the cost.
 _RANGES, _LEAST_BEHIND, _MOST_BEHIND = 8, 30, 1000
@@ -34,19 +32,20 @@ _PULSE = 0.1
 class Setup:
     """`profile(x)` is the deviation from the invaded state, and has its front near `origin`.
 
-    `amplitude` is the expected size of each field, or zero. `edge` is that of the fastest linear
+    `peak` is the expected deviation of each field, or zero. `edge` is that of the fastest linear
     invasion, and `edges` holds the one that carries each field. `behind` is how much of the wake
     bears on the front. `field` is the one to measure, or None for the fastest. Only `active` fields
     ever leave the invaded state. `smooth` data need no averaging over cells, and `shallow` ones
     have a tail that may set the speed. `drivers` are the tails whose powers force `edge`, and
-    `least_speed` is that of small disturbances, where the data are sure to hold them.
+    `least_speed` is that of small disturbances, where the data are sure to hold them. In an
+    `excitable` medium the kinetics amplify a large disturbance, and then return to the invaded state.
     """
 
     model: Model
     scales: Scales
     profile: Data
     origin: float
-    amplitude: Array
+    peak: Array
     edge: Edge | None
     edges: tuple[Edge | None, ...]
     behind: float
@@ -56,6 +55,11 @@ class Setup:
     shallow: bool = False
     drivers: tuple[Edge, ...] = ()
     least_speed: float = -np.inf
+    excitable: bool = False
+
+    @property
+    def amplitude(self) -> Array:
+        return abs(self.peak)
 
     def on_grid(self, x: Array, dx: float) -> Array:
         w = self.profile(x) if self.smooth else data.on_cells(self.profile, x, dx)
@@ -99,11 +103,11 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Setup:
         require_well_posed(rear, "the wake")
     elif edge is None:
         assert profile is not None
-        samples = profile(np.concatenate([-_DISTANCES[::-1], [0], _DISTANCES]))
-        peak = rise = samples[range(system.size), abs(samples).argmax(axis=1)]
+        peak = rise = data.extremes(profile)
         data.require_disturbance(peak)
     else:
         peak = rise = np.zeros(system.size)
+    excitable = expected is not None and release is None and not rise.any()
     scales = find_scales(system, p, symbol, peak if peak.any() else None)
     bounds = _LEAST_BEHIND * scales.length, _MOST_BEHIND * scales.length
     behind = float(np.clip(_RANGES * range_behind(rear, scales), *bounds))
@@ -116,6 +120,9 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Setup:
         bump = np.where(abs(rise) < _PULSE * abs(peak), peak, 0.0)
         if release and not rise.any():
             return release.bump(x)
+        if excitable:
+            # A bump may be narrower than the least that starts a pulse.
+            return np.outer(peak, _erfc(s) / 2)
         w = rise[:, None] * _erfc(s + lag) / 2 + np.outer(bump, np.exp(-(s**2) / 2))
         return w + release.bump(x) * (peak == 0)[:, None] if release else w
 
@@ -140,8 +147,8 @@ def prepare(model: Model, initial: Initial | None, field: str | None) -> Setup:
         edges = tuple(edge if edge.fields[i] else own for i, own in enumerate(edges))
     # Only the default data are sure to stir all that can grow.
     least = fastest.speed if profile is None and index is None and fastest.nu.real < 0 else -np.inf
-    fields = model, scales, step, origin, abs(peak), edge, edges, behind, index, active
-    start = Setup(*fields, drivers=tuple(resonant[1:]), least_speed=least)
+    fields = model, scales, step, origin, peak, edge, edges, behind, index, active
+    start = Setup(*fields, drivers=tuple(resonant[1:]), least_speed=least, excitable=excitable)
     if profile is None:
         return start
     if edge is not None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +11,14 @@ from .._arguments import finite_number
 from .._errors import FrontError, Interrupted, ModelError
 from .._model.model import Model, require_model
 from .._results.simulation import Simulation
+from .failures import Breakdown
 from .features import steps_over_kinetics
+from .graded_setup import choose
+from .graded_study import GradedStudy, Pulled
 from .initial import Initial
-from .run import MAX_UNKNOWNS, Accuracy, Breakdown, Run
+from .run import MAX_UNKNOWNS, Accuracy, Run
 from .setup import Setup, prepare
-from .speed import UNKNOWN, Estimate
+from .speed import UNKNOWN, Estimate, with_cold_share
 
 # Times are in units of the model's own, and work in unknowns times steps. A front has
 # formed by the first time. No run stops by itself before the second, when the fits have left most
@@ -88,19 +92,42 @@ def integrate(
         raise ModelError(f"`duration` must be positive, not {duration:g}.")
     if progress is not None and not callable(progress):
         raise ModelError("`progress` must be a function that takes the fraction done.")
+    report = _rising(progress)
     with np.errstate(all="ignore"):
         try:
-            study = _Study(prepare(model, initial, field), duration, tol, progress, brief)
+            even, graded = choose(model, initial, field)
         except KeyboardInterrupt:
             raise Interrupted() from None
-        try:
-            return study.result()
-        except KeyboardInterrupt:
-            raise Interrupted(study.interrupted()) from None
-        except FrontError as error:
-            failure = error if isinstance(error, ModelError) else FrontError(str(error))
-            failure.partial = study.run.result(UNKNOWN, str(error)) if study.run else None
-            raise failure from error.__cause__
+        if graded:
+            with suppress(Pulled):
+                return _finish(GradedStudy(graded, duration, tol, report))
+        even = even or prepare(model, initial, field)
+        return _finish(_Study(even, duration, tol, report, brief))
+
+
+def _rising(progress: Callable[[float], object] | None) -> Callable[[float], None]:
+    """Reports a fraction done, or the greatest so far."""
+    done = 0.0
+
+    def report(fraction: float) -> None:
+        nonlocal done
+        done = max(done, float(fraction))
+        if progress:
+            progress(done)
+
+    return report
+
+
+def _finish(study: "_Study | GradedStudy") -> Simulation:
+    """The study's result. A failure carries the simulation so far."""
+    try:
+        return study.result()
+    except KeyboardInterrupt:
+        raise Interrupted(study.interrupted()) from None
+    except FrontError as error:
+        failure = error if isinstance(error, ModelError) else FrontError(str(error))
+        failure.partial = study.run.result(UNKNOWN, str(error)) if study.run else None
+        raise failure from error.__cause__
 
 
 class _Study:
@@ -109,10 +136,10 @@ class _Study:
         start: Setup,
         duration: float | None,
         tol: float,
-        progress: Callable[[float], object] | None,
+        report: Callable[[float], None],
         brief: bool,
     ) -> None:
-        self.start, self.duration, self.tol, self.progress = start, duration, tol, progress
+        self.start, self.duration, self.tol, self._show = start, duration, tol, report
         self.time, self.brief = start.scales.time, brief
         self.allowed = tol * start.scales.length / self.time
         self._grid_tol = max(tol, _OSCILLATING_TOL) if start.edge and start.edge.wavenumber else tol
@@ -122,8 +149,7 @@ class _Study:
 
     def _report(self, fraction: float) -> None:
         self._done = max(self._done, float(fraction))
-        if self.progress:
-            self.progress(self._done)
+        self._show(self._done)
 
     def interrupted(self) -> Simulation | None:
         """The longest run so far. Its grid is unchecked, so its speed has no error bar."""
@@ -156,6 +182,7 @@ class _Study:
         if (lack := self.start.least_speed - estimate.speed) > estimate.error:
             estimate = estimate._replace(error=estimate.error + lack)
             reason = f"small disturbances, at speed {self.start.least_speed:.6g}, have yet to lead"
+        estimate = with_cold_share(estimate, self.start.model, run.w)
         self._report(1.0)
         return run.result(estimate, "converged" if estimate.error <= allowed else reason)
 

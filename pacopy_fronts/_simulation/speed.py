@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model.cold_boundary import cold_error
+from .._model.model import Model
 from .._types import Array
 from .scales import Edge, Scales
 
@@ -25,6 +27,12 @@ _LAWS, _SPARE_TIMES = 5, 3
 _STEADY, _OSCILLATING, _ENDS = (4, 2), (2, 3), 5
 # The terms that a law lacks are taken to have this many times the effect of the first of them.
 _NEXT_TERM = 3
+# A mean speed is taken over the first of these shares of the run, at so many times, and compared
+# with those over the others.
+_SPANS, _SAMPLES = ((1 / 3, 1), (1 / 4, 5 / 8), (5 / 8, 1)), 4001
+# Their spread counts so many times, which covers a lag like ln t. The position's own unevenness
+# counts by the second share, lest they agree by chance.
+_SPREAD, _UNEVEN = 2, 0.25
 
 
 class Estimate(NamedTuple):
@@ -36,6 +44,15 @@ class Estimate(NamedTuple):
 
 
 UNKNOWN = Estimate(np.nan, np.inf)
+
+
+def with_cold_share(estimate: Estimate, model: Model, w: Array) -> Estimate:
+    """With the error that a reaction ahead of the front w adds. Raises if that is not small."""
+    system, p = model._system, model._values
+    share = cold_error(system, p, system.ahead(p)[:, None] + w)
+    return estimate._replace(
+        error=estimate.error + float(np.nan_to_num(share * abs(estimate.speed)))
+    )
 
 
 def envelope(w: Array) -> Array:
@@ -104,3 +121,22 @@ def extrapolate(
     if errors[law] == np.inf:
         return UNKNOWN
     return Estimate(float(recent + fits[0, :, :-1].ravel()[law]), float(errors[law]), law)
+
+
+def mean_speed(t: Array, x: Array) -> Estimate:
+    """The mean speed of a front that pulsates, or has yet to settle.
+
+    The velocity is averaged with a weight that is smooth at both ends, which a period then
+    affects far less than it does the distance over the time. The bar holds the change from
+    earlier and shorter spans, and a share of what the unevenness could do at worst.
+    """
+    s = np.linspace(0, 1, _SAMPLES)
+    weight = np.sin(np.pi * (s[1:] + s[:-1]) / 2) ** 2
+    speeds = []
+    for low, high in _SPANS:
+        times = t[-1] * (low + (high - low) * s)
+        velocity = np.diff(np.interp(times, t, x)) / np.diff(times)
+        speeds.append(float(weight @ velocity / weight.sum()))
+    late = t >= t[-1] / 2
+    uneven = np.ptp(x[late] - speeds[0] * t[late]) / t[-1]
+    return Estimate(speeds[0], float(_SPREAD * np.ptp(speeds) + _UNEVEN * uneven))
