@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._dispersion.resonance import growing_blocks
+from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError
 from .._model.model import Model
+from .._model.subsystem import closure
 from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.sizes import self_sustaining
 from .._rest_states.wake import NoWakeError, Wake, find_wake
 from .._types import Array
 from .pilot import BUDGET, REACH, Pilot
-from .release import Release, igniting, small_release
+from .release import Release, igniting, newcomers, small_release
 
 # A state is at rest if Newton's method would move it by less than about this share of the jump.
 # Where the kinetics run away, it would move by a share of order one.
@@ -54,6 +56,10 @@ def _wake(model: Model) -> Wake:
     return wake
 
 
+def _in_order(large: list[Array]) -> list[Array]:
+    return sorted(large[::-1], key=lambda peak: bool((peak < 0).any()))
+
+
 def rough_peak(model: Model) -> Array | None:
     """Each field's greatest deviation, from the kinetics alone, if they show one."""
     system, p = model._system, model._values
@@ -61,8 +67,18 @@ def rough_peak(model: Model) -> Array | None:
         return _wake(model).peak
     with suppress(ModelError):
         large = igniting(system, p, Symbol(*system.symbol(system.ahead(p), p)))
-        return large[-1] if large else None
+        return _in_order(large)[0] if large else None
     return None
+
+
+def may_be_overtaken(model: Model) -> bool:
+    """Whether small data grow and spread, or a mobile newcomer can invade without some other."""
+    system, p = model._system, model._values
+    absent = np.flatnonzero(newcomers(system)).tolist()
+    mobile = [j for j in absent if len(system.pde.jets[j]) > 2]
+    if any(set(absent) - set(closure(system.pde, (j,))) for j in mobile):
+        return True
+    return bool(spreading(Symbol(*system.symbol(system.ahead(p), p))).nu.real < 0)
 
 
 def _from_pilot(model: Model, edge: Symbol, release: Release) -> Outlook:
@@ -77,10 +93,11 @@ def _from_pilot(model: Model, edge: Symbol, release: Release) -> Outlook:
     return Outlook(signs * np.maximum(pilot.heights, sizes), np.zeros(len(w)), rear, release)
 
 
-def outlook(model: Model, edge: Symbol) -> Outlook:
+def outlooks(model: Model, edge: Symbol) -> list[Outlook]:
     """Small data for a system whose invaded state is unstable, and otherwise a step from the wake.
 
-    One field has no rival to lose to, and a wake that is given has been chosen.
+    One field has no rival to lose to, and a wake that is given has been chosen. Without a wake,
+    each way to excite the medium is to be tried in turn: first those that spare the residents.
     """
     system, p = model._system, model._values
     ahead, release = system.ahead(p), None
@@ -89,15 +106,15 @@ def outlook(model: Model, edge: Symbol) -> Outlook:
         with suppress(FrontError):
             release = small_release(system, p, edge)
             if not model.wake:
-                return _from_pilot(model, edge, release)
+                return [_from_pilot(model, edge, release)]
     try:
         wake = _wake(model)
     except ModelError:
         if model.wake or growing_blocks(edge) or not (large := igniting(system, p, edge)):
             raise
-        return Outlook(large[-1], np.zeros(system.size), edge)
+        return [Outlook(peak, np.zeros(system.size), edge) for peak in _in_order(large)]
     # A field that only answers the invader, such as an inhibitor, must not be there before it.
     leads = np.array([self_sustaining(system, p, axis)[0] < np.inf for axis in np.eye(system.size)])
     follow = (ahead == 0) & ~leads & leads.any() & (not growing_blocks(edge))
     rear = Symbol(*system.symbol(wake.state, p))
-    return Outlook(wake.peak, wake.state - ahead, rear, release, follow)
+    return [Outlook(wake.peak, wake.state - ahead, rear, release, follow)]

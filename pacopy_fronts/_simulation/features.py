@@ -16,8 +16,11 @@ _USUAL_RANK = 3
 
 
 @np.errstate(all="ignore")
-def steps_over_kinetics(system: System, p: Values, w: Array) -> bool:
-    """Whether the kinetics have a burst or a dip between two points of the deviation w."""
+def steps_over_kinetics(system: System, p: Values, w: Array, switches: bool = False) -> bool:
+    """Whether the kinetics have a burst or a dip between two points of the deviation w.
+
+    With `switches`, a plain jump is not counted.
+    """
     if system.is_polynomial:
         return False
     cells, ahead = np.arange(float(w.shape[1])), system.ahead(p)
@@ -35,4 +38,7 @@ def steps_over_kinetics(system: System, p: Values, w: Array) -> bool:
     ends = np.array([seen[:, left], seen[:, left + 1]])
     overshoot = np.maximum(growth - ends.max(axis=0), ends.min(axis=0) - growth)
     usual = np.sort(np.abs(seen), axis=1)[:, -_USUAL_RANK, None]
-    return bool((overshoot > _OVERSHOOT * usual).any())
+    # A lone switch between two points is seen by both.
+    signs = np.sign(system.switches(system.at_rest(w + ahead[:, None]), p))
+    lone = (signs[:, 1:] != signs[:, :-1]).sum(axis=0) == 1
+    return bool(((overshoot > _OVERSHOOT * usual) & ~(lone[left] & switches)).any())

@@ -10,7 +10,7 @@ from .._rest_states.positivity import densities
 from .._results.simulation import Simulation
 from .._types import Array
 from . import graded_mesh as mesh
-from .failures import BLOWN_UP, EXTINCT, breakdown, extinction
+from .failures import BLOWN_UP, EXTINCT, breakdown, extinction, is_fading
 from .graded_setup import GradedSetup
 from .pinned_step import Pin, pinned_step
 from .speed import Estimate, envelope
@@ -52,6 +52,8 @@ _TRACE, _DIP = 1e-3, 2
 _FADED = 0.03
 # A diffusivity below minus this share of its greatest value is more than an overshoot.
 _BACKWARD = 0.05
+# Errors count against a field's present size, but at least this share of its greatest.
+_SHRUNK = 0.03
 # A position is where a field has this share of its height.
 _LEVEL = 0.15
 # A result holds about so many times and points.
@@ -84,10 +86,7 @@ class GradedRun:
         self.ahead = system.ahead(self.p)
         self.t, self.h, self.c, self.place = 0.0, _FIRST_STEP * self.time, 0.0, start.origin
         self.work, self.adapts, self.behind = 0.0, True, window * start.behind
-        pde = system.pde
-        self._mobile = np.array(
-            [len(j) > 2 and pde.mass[i][i] != 0 for i, j in enumerate(pde.jets)]
-        )
+        self._mobile = setup.mobile
         self.field = int(self._mobile.argmax()) if start.field is None else start.field
 
         x = np.arange(-self.behind, self.behind, self.length / _PER_LENGTH)
@@ -116,7 +115,9 @@ class GradedRun:
     def _survey(self) -> None:
         """Find the front, and the size that a change must have at each node to move it."""
         x, setup = self.x, self.setup
-        self._amplitude = amplitude = nonzero_sizes(self.highest)[:, None]
+        self._amplitude = amplitude = nonzero_sizes(
+            np.maximum(abs(self.w).max(axis=1), _SHRUNK * self.highest)
+        )[:, None]
         share = self.w / amplitude
         slopes = abs(np.diff(share)) / np.diff(x)
         watched = np.flatnonzero(self._mobile) if self.start.field is None else [self.field]
@@ -130,8 +131,9 @@ class GradedRun:
         distance = np.maximum(x[self.front] - x, 0) / (_FELT * self.start.behind)
         self._felt = 1 / (1 + distance**2) ** 2
         ramp = setup.decay * x
-        logs = np.log(np.maximum(envelope(share).max(axis=0), setup.depth))
-        self._tail = np.exp(np.maximum.accumulate(logs + ramp) - ramp).clip(max=1)
+        amplified = envelope(share) * (setup.depths < 1)[:, None]
+        logs = np.log(np.maximum(amplified.max(axis=0), setup.depths[:, None]))
+        self._tail = np.exp(np.maximum.accumulate(logs + ramp, axis=1) - ramp).clip(max=1)
         self._size = amplitude * self._tail
 
     def _wanted(self) -> tuple[Array, Array]:
@@ -139,13 +141,6 @@ class GradedRun:
         x, w, length, resolution = self.x, self.w, self.length, self.resolution
         bend = (mesh.curvature(x, w) / self._size).max(axis=0) * self._felt
         cells = resolution / np.sqrt(bend + self.behind**-2.0 * (x <= x[self.front]))
-        # A tail that is amplified counts in full, however small its curvature.
-        deep = (self._tail > self.setup.depth) & (x > x[self.front])
-        cells = np.where(
-            deep & (self.setup.depth < 1),
-            np.minimum(cells, resolution / self.setup.decay * _WIDEST),
-            cells,
-        )
         signs = np.sign(self.grid.switches(w))
         crossed = np.flatnonzero((signs[:, 1:] != signs[:, :-1]).any(axis=0))
         for side in (crossed, crossed + 1):
@@ -185,7 +180,6 @@ class GradedRun:
         w[:, past] *= np.exp(-np.outer(self.setup.tail, new[past] - x[-1]))
         self.place += x[self.front]
         self._use(new - x[self.front], w)
-        self.remeshed = self.t
 
     def _pin(self) -> Pin:
         """The frame moves so that the front changes as little as it can, node by node."""
@@ -228,7 +222,7 @@ class GradedRun:
         self._record()
         if heights.max() > self._limit:
             raise breakdown(self.setup.model, self.t, self.w, self._amplitude[:, 0], self._limit)
-        # Data far above the wake fall a long way without dying out, and small ones have yet to grow.
+        # Data far above the wake fall a long way without dying out. Small ones have yet to grow.
         usual = np.minimum(self._first, np.where(self.start.peak, self.start.amplitude, np.inf))
         alive = heights > EXTINCT * np.where(usual, usual, self.highest)
         if not alive[self._mobile if self.start.field is None else self.field].any():
@@ -248,6 +242,10 @@ class GradedRun:
         position = np.interp(-_LEVEL * size[0], -size, self.x[self._rear :])
         frame = Frame(self.t, self.place + self.x, self.w, self.c, self.place + float(position))
         self.frames.append(frame)
+
+    def fading(self) -> bool:
+        sizes, times = np.array([(abs(f.w[self.field]).max(), f.t) for f in self.frames]).T
+        return is_fading(sizes, times, sizes.max())
 
     def continued(self, x: Array) -> Self:
         """A run that starts from this state at t = 0, and keeps to these nodes."""

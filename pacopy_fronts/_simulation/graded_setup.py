@@ -15,11 +15,13 @@ from . import initial as data
 from .balance import Balance, balance_of, with_plain_diffusion
 from .default_data import rough_peak
 from .initial import Initial
-from .setup import Setup, prepare
+from .setup import Setup
 
 # A diffusivity that falls below this share of its greatest value makes a layer too thin for an
 # even grid.
 _NEARLY_DEGENERATE = 0.05
+# One that is below zero by less than this share is zero, at a wake that is known only so well.
+_ROUND_OFF = 1e-6
 # The kinetics are tried at these shares of the way to the peak. The last is as deep as a tail is
 # followed: a pushed front that feels its loss is all but pulled.
 _DEPTHS = 10.0 ** -np.arange(0, 24.1, 0.25)
@@ -37,20 +39,26 @@ _FED_DEPTH = 1e-6
 class GradedSetup:
     """`start` has the scales and the data, if need be those of the model with plain diffusion.
 
-    The tail ahead needs relative accuracy down to the share `depth`, if it falls no faster than
-    at the rate `decay`. It is `unstable` if it grows at any depth. `tail` has the rate at which
-    each field's data fall for ever, or inf. A front no faster than `pulled` is for an even grid.
+    `mobile` fields evolve and diffuse. The tail of each needs relative accuracy down to its share
+    in `depths`, if it falls no faster than at the rate `decay`. The state ahead is `unstable` if a
+    tail grows at any depth. `tail` has the rate at which each field's data fall for ever, or inf.
+    A front that is slower than `pulled` is for an even grid.
     """
 
     model: Model
     start: Setup
     balance: Balance
-    depth: float
+    mobile: Array
+    depths: Array
     decay: float
     unstable: bool
     tail: Array
     pulled: float
-    accelerates: bool
+
+    @property
+    def accelerates(self) -> bool:
+        """Whether the data fall more slowly than any exponential, where they grow."""
+        return not self.tail.all()
 
 
 def _plain(model: Model, values: Array, varies: Array) -> Model:
@@ -61,35 +69,44 @@ def _plain(model: Model, values: Array, varies: Array) -> Model:
     return copy
 
 
-def _without_degeneracy(model: Model, initial: Initial | None) -> Model | None:
-    """The model with each diffusivity that all but vanishes replaced by its mean, if any does."""
+def without_degeneracy(model: Model, initial: Initial | None) -> Model:
+    """The model itself, or a copy with its mean in place of each diffusivity that all but vanishes.
+
+    The copy is not integrated. It has a leading edge, and so gives scales and default data.
+    """
     system, p = model._system, model._values
     evolves = np.array([row[j] != 0 for j, row in enumerate(system.pde.mass)])
-    if not (varies := np.array(system.diffusivity_varies) & evolves).any():
-        return None
+    if not (varies := np.array(system.diffusivity_varies) & evolves).any() or not balance_of(
+        system.pde
+    ):
+        return model
     ahead = system.ahead(p)
     peak = rough_peak(_plain(model, np.ones(system.size), varies))
     if peak is None and initial is not None:
         peak = data.extremes(data.from_user(model, initial, ahead))
     if peak is None:
-        return None
+        return model
     along = np.nan_to_num(diffusivities(system, p, peak))
     beside = np.nan_to_num(diffusivities(system, p, _DEPTHS[-1] * peak))[:, 0]
     least, most = np.minimum(along.min(axis=1), beside), along.max(axis=1)
-    varies &= (least < _NEARLY_DEGENERATE * most) & (least >= -_FED_DEPTH * most)
-    return _plain(model, along.mean(axis=1), varies) if varies.any() else None
+    varies &= (least < _NEARLY_DEGENERATE * most) & (least >= -_ROUND_OFF * most)
+    return _plain(model, along.mean(axis=1), varies) if varies.any() else model
 
 
-def _depth(start: Setup, balance: Balance) -> float:
-    """The least share of the peak at which the kinetics amplify a tail, or switch."""
+def _depths(start: Setup, balance: Balance) -> Array:
+    """For each field, the least share of the peak at which it is amplified, or works a switch."""
     system, p = start.model._system, start.model._values
     states = system.ahead(p)[:, None] + np.outer(start.peak, _DEPTHS)
     slopes, mass = system.jacobian(system.at_rest(states), p)[0], system.mass(states, p)
     generators = np.nan_to_num(slopes.T) @ np.linalg.pinv(np.nan_to_num(mass.T))
-    acts = np.linalg.eigvals(generators).real.max(axis=1) > _GROWING / start.scales.time
+    rate = _GROWING / start.scales.time
+    acts = rate < generators.diagonal(0, 1, 2).T
+    # Fields may also grow only together.
+    acts |= (np.linalg.eigvals(generators).real > rate).any(axis=1) & ~acts.any(axis=0)
     signs = np.sign(balance.switches_at(states[None], p))
-    acts |= (signs != signs[:, -1:]).any(axis=0)
-    return float(_DEPTHS[acts].min(initial=1.0))
+    works = balance.switch_slopes(states[None], p) != 0
+    acts |= (works & (signs != signs[:, -1:])).any(axis=1)
+    return np.where(acts, _DEPTHS, 1.0).min(axis=1)
 
 
 def _pulled(model: Model) -> float:
@@ -103,34 +120,30 @@ def _pulled(model: Model) -> float:
     return -np.inf
 
 
-def _is_flat(start: Setup) -> bool:
-    """Whether the invaded state is neutral, so that the reaction is confined to part of the front."""
+def is_layered(start: Setup) -> bool:
+    """Whether the reaction switches, or is confined to a zone, which may be thin."""
     system, p = start.model._system, start.model._values
+    if system.has_kinks or start.excitable:
+        return True
     return spreading(Symbol(*system.symbol(system.ahead(p), p))).case == "marginal"
 
 
-def choose(
-    model: Model, initial: Initial | None, field: str | None
-) -> tuple[Setup | None, GradedSetup | None]:
-    """The setups for an even grid and for a graded mesh. Each is None where it is of no use."""
-    balance = balance_of(model._system.pde)
-    plain = _without_degeneracy(model, initial) if balance else None
-    start = prepare(plain or model, initial, field)
-    pulled = _pulled(model) if balance else np.inf
-    layered = plain or model._system.has_kinks or start.excitable or _is_flat(start)
-    if not (balance and layered and pulled < np.inf):
-        return None if plain else start, None
-    depth, decay = _depth(start, balance), 1 / start.scales.length
-    unstable = start.edge is not None
-    tail, accelerates = np.full(len(start.peak), np.inf), False
-    if unstable and initial is not None:
-        profile = data.from_user(model, initial, model._system.ahead(model._values))
-        tail = data.tail_rates(profile, start.origin, start.scales)
-        tail[(tail > _STEEP * decay) | ~start.edge.fields] = np.inf
-        accelerates = not tail.all()
-    if np.isfinite(tail).any():
-        depth, decay = _FED_DEPTH, max(decay, tail[np.isfinite(tail)].max())
-    elif unstable:
-        depth = _DEPTHS[-1]
-    graded = GradedSetup(model, start, balance, depth, decay, unstable, tail, pulled, accelerates)
-    return None if plain else start, graded
+def graded_setup(model: Model, start: Setup, initial: Initial | None) -> GradedSetup | None:
+    """None if the equations are no balance law of second order, or their edge oscillates."""
+    system, p = model._system, model._values
+    balance = balance_of(system.pde)
+    pairs = enumerate(system.pde.jets)
+    mobile = np.array([len(jets) > 2 and system.pde.mass[j][j] != 0 for j, jets in pairs])
+    if not (balance and mobile.any()) or (pulled := _pulled(model)) == np.inf:
+        return None
+    depths, decay = _depths(start, balance), 1 / start.scales.length
+    grows = np.any([edge.fields for edge in start.edges if edge] or [depths < 0], axis=0)
+    tail = np.full(system.size, np.inf)
+    if grows.any() and initial is not None:
+        tail = data.tail_rates(
+            data.from_user(model, initial, system.ahead(p)), start.origin, start.scales
+        )
+        tail[(tail > _STEEP * decay) | ~grows] = np.inf
+    depths[grows] = _FED_DEPTH if np.isfinite(tail).any() else _DEPTHS[-1]
+    decay = tail[np.isfinite(tail)].max(initial=decay)
+    return GradedSetup(model, start, balance, mobile, depths, decay, grows.any(), tail, pulled)

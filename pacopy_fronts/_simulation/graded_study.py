@@ -7,6 +7,7 @@ import numpy as np
 from .._errors import FrontError
 from .._results.simulation import Simulation
 from .._types import Array
+from .failures import extinction, require_resolved_kinetics
 from .graded_mesh import halved
 from .graded_run import GradedRun
 from .graded_setup import GradedSetup
@@ -121,14 +122,19 @@ class GradedStudy:
             run.advance(end)
             done = np.log1p(run.t / self.time) / np.log1p(min(end / self.time, _SHORTEST))
             self._report(_EXPLORED * min(done, 1))
-            if run.t > _PULLED * self.time and run.c < self.setup.pulled:
-                if _mean(run).speed < self.setup.pulled:
-                    raise Pulled
+            slow = run.t > _PULLED * self.time and run.c < self.setup.pulled
+            if slow and _mean(run).speed < self.setup.pulled:
+                raise Pulled
             if self.duration or run.t < _SETTLED * self.time:
                 continue
             settled = run.t > _SHORTEST * self.time and _drift(run) < self._enough(run)
             if settled or run.work > _WORK:
                 break
+        if run.t > _PULLED * self.time and run.fading():
+            raise extinction(run.start, run.field, run.t)
+
+    def _require_resolved(self, run: GradedRun) -> None:
+        require_resolved_kinetics(self.setup.model._system, run.p, run.w)
 
     def _enough(self, run: GradedRun) -> float:
         return min(self.allowed, _STEADY * abs(run.c) or np.inf) / _ROOM
@@ -165,6 +171,7 @@ class GradedStudy:
             estimate = estimate._replace(error=estimate.error + others)
             if enough or run.work > _LEVEL_WORK or run.w.size > _MOST_UNKNOWNS:
                 break
+        self._require_resolved(run)
         return estimate
 
     def _unsteady(self, coarse: GradedRun) -> Estimate:
@@ -173,5 +180,6 @@ class GradedStudy:
         while run.t < coarse.t and (self.duration or run.work < _FINER**2 * coarse.work):
             run.advance(coarse.t)
             self._report(_EXPLORED + (1 - _EXPLORED) * run.t / coarse.t)
+        self._require_resolved(run)
         rough, fine = _mean(coarse), _mean(run)
         return fine._replace(error=fine.error + _LEFT_OVER * abs(fine.speed - rough.speed))

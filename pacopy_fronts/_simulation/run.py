@@ -10,7 +10,7 @@ from .._rest_states.positivity import densities
 from .._results.simulation import Simulation
 from .._types import Array
 from . import window
-from .failures import BLOWN_UP, EXTINCT, Breakdown, breakdown, extinction
+from .failures import BLOWN_UP, EXTINCT, Breakdown, breakdown, extinction, is_fading
 from .grid import Grid
 from .initial import REACH
 from .scales import Edge
@@ -59,9 +59,6 @@ _FULL, _NEAR_UNDERFLOW = 0.9, 1e4
 _NEWS = 4
 # A shallow tail is used up when its end is within so many margins of the front.
 _LAST_MARGINS = 5
-# A field fades if it is below the first share of its greatest size, and below the second share of
-# its size at the time divided by the last. A decay like t^(-1/2) halves it in that time.
-_FADED, _FALLING, _EARLIER = 0.2, 0.7, 4
 # Another field's front is too near the left end to be measured within the window's length behind
 # divided by this.
 _LEFT_BEHIND = 3
@@ -282,9 +279,8 @@ class Run:
 
     def fading(self) -> bool:
         """Whether the followed field is far below its former size, and still falling."""
-        now = abs(self.w[self.field]).max()
-        earlier = abs(next(f for f in self.frames if f.t >= self.t / _EARLIER).w[self.field]).max()
-        return bool(now < _FADED * self.highest[self.field] and now < _FALLING * earlier)
+        sizes, times = np.array([(abs(f.w[self.field]).max(), f.t) for f in self.frames]).T
+        return is_fading(sizes, times, self.highest[self.field])
 
     def estimate(self, field: int, law: int | None = None, until: float = np.inf) -> Estimate:
         """The speed of one field, which is unknown if the window has left its front behind."""

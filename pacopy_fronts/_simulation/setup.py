@@ -1,6 +1,8 @@
 """All that a run needs to know of a model and its initial data."""
 
 import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +16,7 @@ from .._model.model import Model
 from .._rest_states.wake import NoWakeError
 from .._types import Array
 from . import initial as data
-from .default_data import outlook
+from .default_data import Outlook, outlooks
 from .initial import Data, Initial
 from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation, stirred
 
@@ -38,7 +40,7 @@ class Setup:
     ever leave the invaded state. `smooth` data need no averaging over cells, and `shallow` ones
     have a tail that may set the speed. `drivers` are the tails whose powers force `edge`, and
     `least_speed` is that of small disturbances, where the data are sure to hold them. In an
-    `excitable` medium the kinetics amplify a large disturbance, and then return to the invaded state.
+    `excitable` medium the kinetics amplify a large disturbance, but lead to no wake.
     """
 
     model: Model
@@ -81,21 +83,39 @@ def _resonant_edges(model: Model, symbol: Symbol, active: Array) -> tuple[Spread
     return fastest, sorted(edges, key=lambda edge: edge.owner not in fastest.block)
 
 
-def prepare(model: Model, initial: Initial | None, field: str | None) -> Setup:
+def setups(model: Model, initial: Initial | None, field: str | None) -> Iterator[Setup]:
+    """The setup, and then others with default data that are worth a try if those die out."""
     index = None if field is None else data.field_index(model, field)
     system, p = model._system, model._values
     ahead = system.ahead(p)
     symbol = Symbol(*system.symbol(ahead, p))
     profile = None if initial is None else data.from_user(model, initial, ahead)
     edge = edge_of(symbol, np.ones(system.size, dtype=bool))
+    expected: Sequence[Outlook | None]
     try:
-        expected = outlook(model, symbol)
+        expected = outlooks(model, symbol)
     except ModelError as error:
         # Patterns need no wake, and the user's data settle an ambiguous one.
         seeded = edge is not None and isinstance(error, NoWakeError)
         if model.wake or not (seeded or profile):
             raise
-        expected = None
+        expected = [None]
+    yield _prepare(model, symbol, edge, profile, index, expected[0])
+    for other in expected[1:] if profile is None else ():
+        with suppress(ModelError):
+            yield _prepare(model, symbol, edge, profile, index, other)
+
+
+def _prepare(
+    model: Model,
+    symbol: Symbol,
+    edge: Edge | None,
+    profile: Data | None,
+    index: int | None,
+    expected: Outlook | None,
+) -> Setup:
+    system, p = model._system, model._values
+    ahead = system.ahead(p)
     rear, release, lag = symbol, None, np.zeros((system.size, 1))
     if expected is not None:
         peak, rise, rear, release, follow = expected

@@ -9,6 +9,7 @@ from .._model.model import Model, require_model
 from .._results.simulation import Simulation
 from .._selection.evidence import data_of
 from .._selection.invasion import Inquiry
+from .._simulation.default_data import may_be_overtaken
 from .._simulation.initial import Initial
 from .._simulation.simulate import integrate
 
@@ -56,6 +57,8 @@ def _caught_up(model: Model) -> Initial | None:
     """Data in which a faster follower has caught up, if there is one: no run would wait for it."""
     if len(model.fields) > 1 and not model.wake:
         with suppress(FrontError):
+            if not may_be_overtaken(model):
+                return None
             found = Inquiry(model, CRUDEST, thorough=False).selection
             if found and found.pilot and found.pilot.hastened:
                 return data_of(found.pilot)
