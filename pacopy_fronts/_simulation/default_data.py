@@ -57,7 +57,8 @@ def _wake(model: Model) -> Wake:
 
 
 def _in_order(large: list[Array]) -> list[Array]:
-    return sorted(large[::-1], key=lambda peak: bool((peak < 0).any()))
+    """The largest come last, and are tried first, unless they take away from a resident."""
+    return sorted(large, key=lambda peak: bool((peak >= 0).all()))[::-1]
 
 
 def rough_peak(model: Model) -> Array | None:

@@ -12,11 +12,12 @@ from .._types import Array
 from . import graded_mesh as mesh
 from .failures import BLOWN_UP, EXTINCT, breakdown, extinction, is_fading
 from .graded_setup import GradedSetup
+from .oscillation import MOST_UNKNOWNS, frequency
 from .pinned_step import Pin, pinned_step
 from .speed import Estimate, envelope
 from .stepper import SAFETY
 from .volumes import Volumes
-from .window import nonzero_sizes
+from .window import SMALLEST, nonzero_sizes
 
 # So many rejections in a row shorten a step by many orders of magnitude: more will not help.
 _MAX_REJECTIONS = 40
@@ -54,6 +55,8 @@ _FADED = 0.03
 _BACKWARD = 0.05
 # Errors count against a field's present size, but at least this share of its greatest.
 _SHRUNK = 0.03
+# A front that is this many times slower than the model's unit is taken to be no slower.
+_SLOW = 100
 # A position is where a field has this share of its height.
 _LEVEL = 0.15
 # A result holds about so many times and points.
@@ -78,14 +81,14 @@ class GradedRun:
     of the foremost steep slope, and `field` the one that has it.
     """
 
-    def __init__(self, setup: GradedSetup, resolution: float, window: float = 1) -> None:
-        self.setup, self.resolution = setup, resolution
+    def __init__(self, setup: GradedSetup, resolution: float, longest: float = np.inf) -> None:
+        self.setup, self.resolution, self.longest = setup, resolution, longest
         self.start = start = setup.start
         self.length, self.time = start.scales.length, start.scales.time
         system, self.p = setup.model._system, setup.model._values
         self.ahead = system.ahead(self.p)
         self.t, self.h, self.c, self.place = 0.0, _FIRST_STEP * self.time, 0.0, start.origin
-        self.work, self.adapts, self.behind = 0.0, True, window * start.behind
+        self.work, self.adapts, self.behind = 0.0, True, start.behind
         self._mobile = setup.mobile
         self.field = int(self._mobile.argmax()) if start.field is None else start.field
 
@@ -109,7 +112,8 @@ class GradedRun:
         if len(x) > _MAX_NODES:
             raise FrontError("The solution has more detail than a simulation can resolve.")
         self.x, self.w = x, w
-        self.grid = Volumes(self.setup.balance, self.p, self.ahead, x, self.setup.tail)
+        deep = self.setup.depths.min() <= _NEGLIGIBLE
+        self.grid = Volumes(self.setup.balance, self.p, self.ahead, x, self.setup.tail, deep)
         self._survey()
 
     def _survey(self) -> None:
@@ -130,18 +134,35 @@ class GradedRun:
             self.field = int(watched[slopes[watched, self.front].argmax()])
         distance = np.maximum(x[self.front] - x, 0) / (_FELT * self.start.behind)
         self._felt = 1 / (1 + distance**2) ** 2
-        ramp = setup.decay * x
-        amplified = envelope(share) * (setup.depths < 1)[:, None]
-        logs = np.log(np.maximum(amplified.max(axis=0), setup.depths[:, None]))
-        self._tail = np.exp(np.maximum.accumulate(logs + ramp, axis=1) - ramp).clip(max=1)
-        self._size = amplitude * self._tail
+        self._lead = (envelope(share) * (setup.depths < 1)[:, None]).max(axis=0)
+        self._size = self._sizes(setup.depths[:, None], setup.decay)
+
+    def _sizes(self, depths: Array, decay: float) -> Array:
+        """Those of the tail that is amplified, but at least `depths` and falling at most so fast."""
+        ramp, logs = decay * self.x, np.log(np.maximum(self._lead, depths))
+        shares = np.exp(np.maximum.accumulate(logs + ramp, axis=1) - ramp)
+        return self._amplitude * shares.clip(max=1)
+
+    def _round_off(self) -> Array:
+        """The size against which it must be small.
+
+        On its way to a front of speed c, a disturbance that grows at the rate r gains up to
+        exp(2 r / c) a unit of length. That outdoes any tail if the front is slow.
+        """
+        setup = self.setup
+        if not setup.unstable:
+            return self._size
+        gain = 2 * setup.growth / max(abs(self.c - setup.drift), self.length / self.time / _SLOW)
+        depths = np.where(setup.depths < 1, SMALLEST, 1.0)[:, None]
+        return self._sizes(depths, max(gain, setup.decay))
 
     def _wanted(self) -> tuple[Array, Array]:
         """Points that span the window which the state needs, and the widths of cells there."""
         x, w, length, resolution = self.x, self.w, self.length, self.resolution
         bend = (mesh.curvature(x, w) / self._size).max(axis=0) * self._felt
         cells = resolution / np.sqrt(bend + self.behind**-2.0 * (x <= x[self.front]))
-        signs = np.sign(self.grid.switches(w))
+        system = self.setup.model._system
+        signs = np.sign(system.switches(system.at_rest(self.ahead[:, None] + w), self.p))
         crossed = np.flatnonzero((signs[:, 1:] != signs[:, :-1]).any(axis=0))
         for side in (crossed, crossed + 1):
             cells[side] = np.minimum(
@@ -162,7 +183,7 @@ class GradedRun:
         cells[1] = min(cells[1], resolution * self.behind)
         return points, mesh.graded(points, cells, resolution)
 
-    def _adapt(self) -> None:
+    def _adapt(self, anyway: bool = False) -> None:
         x, (points, cells) = self.x, self._wanted()
         ratio = np.diff(x) / np.interp((x[1:] + x[:-1]) / 2, points, cells)
         room = np.array([x[self.front] - x[0], x[-1] - x[self.front]])
@@ -172,7 +193,7 @@ class GradedRun:
             < points[-1] - max(_MARGIN * self.length, due[1] * (not self.setup.unstable) / 2) / 2
         )
         fits = ratio.max() < _TOO_WIDE and ratio.min() > _TOO_NARROW
-        if fits and not short and (room < 2 * due).all() and room[0] > 0.75 * due[0]:
+        if not anyway and fits and not short and (room < 2 * due).all() and room[0] > 0.75 * due[0]:
             return
         new = mesh.nodes(points, cells)
         w = mesh.transfer(x, self.w, new)
@@ -196,17 +217,18 @@ class GradedRun:
         allowed = _STEP_ERROR * self.resolution**2 * self._size / self._felt
         # A field that has not moved yet has no scale to measure its first step by.
         allowed[self.highest == 0] = np.inf
-        pin = self._pin()
+        pin, size = self._pin(), self._round_off()
         for _ in range(_MAX_REJECTIONS):
             left = until - self.t
             h = left if left <= self.h else min(self.h, left / 2)
             if self.h < _SHORTEST_STEP * self.t:
                 break
-            step = pinned_step(self.grid, self.w, self.c, h, pin, self._size, allowed)
+            step = pinned_step(self.grid, self.w, self.c, h, pin, size, allowed)
             self.work += (self.w.size + _OVERHEAD) * (step.iterations + 2)
             ideal = SAFETY / np.sqrt(step.error) if np.isfinite(step.error) else _AFTER_FAILURE
             self.h = h * float(np.clip(ideal, _LEAST_GROWTH, _MOST_GROWTH))
             self.h = min(self.h, _LONGEST_STEP * max(self.t, self.time) if self.adapts else np.inf)
+            self.h = min(self.h, self.longest)
             if step.error <= 1:
                 self.w = np.maximum(step.w * self.start.active[:, None], self._floor)
                 self.t, self.c = until if h == left else self.t + h, step.c
@@ -243,6 +265,16 @@ class GradedRun:
         frame = Frame(self.t, self.place + self.x, self.w, self.c, self.place + float(position))
         self.frames.append(frame)
 
+    def frequency(self) -> float:
+        """That of an oscillation which the steps may have damped, or zero. One field has none."""
+        if len(self.w) == 1:
+            return 0.0
+        # A state too large to analyse in full loses its far ends, where such a mode is small.
+        nearest = abs(self.x - self.x[self.front]).argsort()[: MOST_UNKNOWNS // len(self.w)]
+        part = self.continued(self.x[np.sort(nearest)])
+        part.grid.lean(part.w, self.c)
+        return frequency(part.grid, part.w, self.c, part._size, self.time)
+
     def fading(self) -> bool:
         sizes, times = np.array([(abs(f.w[self.field]).max(), f.t) for f in self.frames]).T
         return is_fading(sizes, times, sizes.max())
@@ -253,6 +285,14 @@ class GradedRun:
         run.adapts, run.t, run.work, run.frames = False, 0.0, 0.0, []
         run._use(x, mesh.transfer(self.x, self.w, x))
         run._record()
+        return run
+
+    def refined(self, factor: float) -> Self:
+        """A run that goes on from here with finer cells, shorter steps and a longer window."""
+        run = copy(self)
+        run.resolution, run.longest = self.resolution / factor, self.longest / factor
+        run.behind, run.work, run.frames = self.behind * factor, 0.0, self.frames[-1:]
+        run._adapt(anyway=True)
         return run
 
     def result(self, estimate: Estimate, stop_reason: str) -> Simulation:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._dispersion.growth import growth_rate
 from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
 from .._errors import ModelError
@@ -15,6 +16,7 @@ from . import initial as data
 from .balance import Balance, balance_of, with_plain_diffusion
 from .default_data import rough_peak
 from .initial import Initial
+from .release import drifts
 from .setup import Setup
 
 # A diffusivity that falls below this share of its greatest value makes a layer too thin for an
@@ -40,8 +42,9 @@ class GradedSetup:
     """`start` has the scales and the data, if need be those of the model with plain diffusion.
 
     `mobile` fields evolve and diffuse. The tail of each needs relative accuracy down to its share
-    in `depths`, if it falls no faster than at the rate `decay`. The state ahead is `unstable` if a
-    tail grows at any depth. `tail` has the rate at which each field's data fall for ever, or inf.
+    in `depths`, if it falls no faster than at the rate `decay`. Small disturbances grow at the rate
+    `growth`, or zero, and move with the velocity `drift`. `tail` has the rate at which each field's
+    data fall for ever, or inf.
     A front that is slower than `pulled` is for an even grid.
     """
 
@@ -51,14 +54,24 @@ class GradedSetup:
     mobile: Array
     depths: Array
     decay: float
-    unstable: bool
+    growth: float
+    drift: float
     tail: Array
     pulled: float
+
+    @property
+    def unstable(self) -> bool:
+        return self.growth > 0
 
     @property
     def accelerates(self) -> bool:
         """Whether the data fall more slowly than any exponential, where they grow."""
         return not self.tail.all()
+
+
+def _symbol(model: Model) -> Symbol:
+    system, p = model._system, model._values
+    return Symbol(*system.symbol(system.ahead(p), p))
 
 
 def _plain(model: Model, values: Array, varies: Array) -> Model:
@@ -111,9 +124,8 @@ def _depths(start: Setup, balance: Balance) -> Array:
 
 def _pulled(model: Model) -> float:
     """The speed that a front must beat to count as pushed. It is inf if the edge oscillates."""
-    system, p = model._system, model._values
     with suppress(ModelError):
-        linear = spreading(Symbol(*system.symbol(system.ahead(p), p)))
+        linear = spreading(_symbol(model))
         if linear.nu.real < 0:
             unit = -linear.nu.real * linear.diffusivity
             return linear.speed + _PUSHED_BY * unit if linear.case == "steady" else np.inf
@@ -122,10 +134,9 @@ def _pulled(model: Model) -> float:
 
 def is_layered(start: Setup) -> bool:
     """Whether the reaction switches, or is confined to a zone, which may be thin."""
-    system, p = start.model._system, start.model._values
-    if system.has_kinks or start.excitable:
+    if start.model._system.has_kinks or start.excitable:
         return True
-    return spreading(Symbol(*system.symbol(system.ahead(p), p))).case == "marginal"
+    return spreading(_symbol(start.model)).case == "marginal"
 
 
 def graded_setup(model: Model, start: Setup, initial: Initial | None) -> GradedSetup | None:
@@ -146,4 +157,8 @@ def graded_setup(model: Model, start: Setup, initial: Initial | None) -> GradedS
         tail[(tail > _STEEP * decay) | ~grows] = np.inf
     depths[grows] = _FED_DEPTH if np.isfinite(tail).any() else _DEPTHS[-1]
     decay = tail[np.isfinite(tail)].max(initial=decay)
-    return GradedSetup(model, start, balance, mobile, depths, decay, grows.any(), tail, pulled)
+    growth = drift = 0.0
+    if start.edge:
+        symbol = _symbol(start.model)
+        growth, drift = growth_rate(symbol)[0], np.nan_to_num(drifts(symbol)[start.edge.owner])
+    return GradedSetup(model, start, balance, mobile, depths, decay, growth, drift, tail, pulled)

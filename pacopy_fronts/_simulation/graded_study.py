@@ -1,6 +1,7 @@
 """The speed from runs on a graded mesh: first until it settles, then with the cells halved."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -42,6 +43,12 @@ _IRREGULAR = 0.1
 # An unsteady front is followed on a mesh that is finer by this factor. An error of second order
 # is then 0.8 times the change, and one of first order twice.
 _FINER, _LEFT_OVER = 1.5, 2
+# If the window's left end is felt, the run is repeated in one that is longer by this factor, so
+# many times in all.
+_LONGER, _MOST_WINDOWS = 3, 3
+# An oscillation is followed with steps of at most this many radians, which hardly damp it. A run
+# whose steps exceed the second number has to be repeated.
+_PHASE, _DAMPING = 0.3, 0.6
 # Only for the progress shown: the share done after the first run.
 _EXPLORED = 0.5
 
@@ -92,26 +99,43 @@ class GradedStudy:
         return self.run.result(UNKNOWN, "interrupted") if self.run else None
 
     def result(self) -> Simulation:
-        self.run = run = GradedRun(
-            self.setup, _RESOLUTION_IN_TIME if self.duration else _RESOLUTION
-        )
-        self._explore(run)
+        run = self._explore()
         if self.setup.accelerates:
             estimate, reason = UNKNOWN, "the shallow tail of `initial` accelerates the front"
         elif run.t < _SETTLED * self.time:
             estimate, reason = UNKNOWN, "reached the end of the run, too soon to measure a speed"
-        elif _drift(run) < _STEADY * max(self.unit, abs(run.c)):
-            estimate, reason = self._steady(run), "the grid could not be refined further"
         else:
-            estimate = self._unsteady(run)
-            reason = "reached the end of the run" if self.duration else "the front is unsteady"
+            run, estimate, reason = self._measure(run)
         if estimate.speed < self.setup.pulled:
             raise Pulled
         estimate = with_cold_share(estimate, self.setup.model, run.w)
         self._report(1.0)
         return run.result(estimate, "converged" if estimate.error <= self.allowed else reason)
 
-    def _explore(self, run: GradedRun) -> None:
+    def _measure(self, run: GradedRun) -> tuple[GradedRun, Estimate, str]:
+        """The run to show, the speed, and what limits its accuracy."""
+        for attempt in range(_MOST_WINDOWS):
+            frequency = run.frequency()
+            steady = _drift(run) < _STEADY * max(self.unit, abs(run.c))
+            if frequency and (steady or frequency * run.h > _DAMPING):
+                run = self._explore(_PHASE / frequency)
+            if frequency or not steady:
+                break
+            estimate, window = self._steady(run)
+            last = attempt == _MOST_WINDOWS - 1 or run.work > _WORK
+            if last or window < max(self.allowed, estimate.error) / 2:
+                estimate = estimate._replace(error=estimate.error + window)
+                return run, estimate, "the grid could not be refined further"
+            start = replace(run.start, behind=_LONGER * run.start.behind)
+            self.setup = replace(self.setup, start=start)
+            run = self._explore()
+        reason = "reached the end of the run" if self.duration else "the front is unsteady"
+        return run, self._unsteady(run), reason
+
+    def _explore(self, longest: float = np.inf) -> GradedRun:
+        """A run with steps of at most `longest`, until it has settled or done its share of work."""
+        resolution = _RESOLUTION_IN_TIME if self.duration else _RESOLUTION
+        self.run = run = GradedRun(self.setup, resolution, longest=longest)
         end = self.duration or (_SETTLED if self.setup.accelerates else _LONGEST) * self.time
         while run.t < end:
             if run.work > _MAX_WORK:
@@ -132,6 +156,7 @@ class GradedStudy:
                 break
         if run.t > _PULLED * self.time and run.fading():
             raise extinction(run.start, run.field, run.t)
+        return run
 
     def _require_resolved(self, run: GradedRun) -> None:
         require_resolved_kinetics(self.setup.model._system, run.p, run.w)
@@ -153,7 +178,8 @@ class GradedStudy:
                 break
         return run, _drift(run)
 
-    def _steady(self, first: GradedRun) -> Estimate:
+    def _steady(self, first: GradedRun) -> tuple[Estimate, float]:
+        """The speed, and the further error that the window's left end may cause."""
         span = first.t / 2
         run, lag = self._settle(first, first.x, span)
         # What the left end does to the speed is less than what it does from half as far.
@@ -166,20 +192,20 @@ class GradedStudy:
             self._report(1 - (1 - _EXPLORED) / 2**level)
             if level < _LEAST_HALVINGS:
                 continue
-            estimate, others = _extrapolated(np.array(speeds)), window + sum(lags[-2:])
-            enough = estimate.error < max(self.allowed - others, others)
+            estimate, others = _extrapolated(np.array(speeds)), sum(lags[-2:])
+            enough = estimate.error < max(self.allowed - others - window, others, window)
             estimate = estimate._replace(error=estimate.error + others)
             if enough or run.work > _LEVEL_WORK or run.w.size > _MOST_UNKNOWNS:
                 break
         self._require_resolved(run)
-        return estimate
+        return estimate, window
 
     def _unsteady(self, coarse: GradedRun) -> Estimate:
         """The mean speed, from a run on a finer mesh and in a longer window."""
-        run = GradedRun(self.setup, coarse.resolution / _FINER, _FINER)
-        while run.t < coarse.t and (self.duration or run.work < _FINER**2 * coarse.work):
-            run.advance(coarse.t)
-            self._report(_EXPLORED + (1 - _EXPLORED) * run.t / coarse.t)
+        run = coarse.refined(_FINER)
+        while run.t < 2 * coarse.t and run.work < _WORK:
+            run.advance(np.inf)
+            self._report(_EXPLORED + (1 - _EXPLORED) * min(run.work / _WORK, 1))
         self._require_resolved(run)
         rough, fine = _mean(coarse), _mean(run)
         return fine._replace(error=fine.error + _LEFT_OVER * abs(fine.speed - rough.speed))

@@ -132,11 +132,13 @@ def mean_speed(t: Array, x: Array) -> Estimate:
     """
     s = np.linspace(0, 1, _SAMPLES)
     weight = np.sin(np.pi * (s[1:] + s[:-1]) / 2) ** 2
+    # The spans are shares of the way, since a front may be slow to start.
+    way = np.concatenate([[0], abs(np.diff(x)).cumsum()])
     speeds = []
     for low, high in _SPANS:
-        times = t[-1] * (low + (high - low) * s)
+        times = np.linspace(*np.interp([low, high], way / way[-1], t), _SAMPLES)
         velocity = np.diff(np.interp(times, t, x)) / np.diff(times)
         speeds.append(float(weight @ velocity / weight.sum()))
-    late = t >= t[-1] / 2
-    uneven = np.ptp(x[late] - speeds[0] * t[late]) / t[-1]
+    late = way >= way[-1] / 2
+    uneven = np.ptp(x[late] - speeds[0] * t[late]) / (2 * np.ptp(t[late]))
     return Estimate(speeds[0], float(_SPREAD * np.ptp(speeds) + _UNEVEN * uneven))

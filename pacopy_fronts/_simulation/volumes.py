@@ -22,11 +22,13 @@ class Volumes:
     """The equations  M w_t = G(w, c)  for the deviation w, of shape (fields, nodes), at nodes x.
 
     It is level beyond the left end. Beyond the right it falls at each field's rate in `tail`, which
-    is inf for the invaded state itself.
+    is inf for the invaded state itself. A `deep` tail keeps its relative accuracy, at some cost.
     """
 
-    def __init__(self, balance: Balance, p: Values, ahead: Array, x: Array, tail: Array) -> None:
-        self.balance, self.p, self.ahead, self.x = balance, p, ahead, x
+    def __init__(
+        self, balance: Balance, p: Values, ahead: Array, x: Array, tail: Array, deep: bool
+    ) -> None:
+        self.balance, self.p, self.ahead, self.x, self._deep = balance, p, ahead, x, deep
         self._signs = np.sign(balance.switches_at(ahead[None], p))
         self._rest = np.concatenate([ahead, self._signs])
         cells = np.diff(x)
@@ -133,7 +135,10 @@ class Volumes:
         padded = self._padded(w)
         points, slopes = self._between(padded)
         flux = (self._mean_matrix(points)[0] * slopes).sum(axis=1)
-        sources = self.balance.increment(self._deviations(padded), self._rest, self.p, c)
+        if self._deep:
+            sources = self.balance.increment(self._deviations(padded), self._rest, self.p, c)
+        else:
+            sources = self.balance.forcing(self._jets(padded), self.p, c)
         return sources[: len(w)] + (flux[:, 1:] - flux[:, :-1]) / self._volumes
 
     def _jacobian(self, w: Array, c: float) -> Array:
