@@ -73,10 +73,12 @@ def rough_peak(model: Model) -> Array | None:
 
 
 def may_be_overtaken(model: Model) -> bool:
-    """Whether small data grow and spread, or a mobile newcomer can invade without some other."""
+    """Whether small data grow and spread, or a newcomer can invade without some other."""
     system, p = model._system, model._values
     absent = np.flatnonzero(newcomers(system)).tolist()
+    axes = np.eye(system.size)
     mobile = [j for j in absent if len(system.pde.jets[j]) > 2]
+    mobile = [j for j in mobile if self_sustaining(system, p, axes[j])[0] < np.inf]
     if any(set(absent) - set(closure(system.pde, (j,))) for j in mobile):
         return True
     return bool(spreading(Symbol(*system.symbol(system.ahead(p), p))).nu.real < 0)

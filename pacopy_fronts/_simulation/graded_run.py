@@ -10,6 +10,7 @@ from .._rest_states.positivity import densities
 from .._results.simulation import Simulation
 from .._types import Array
 from . import graded_mesh as mesh
+from .bounds import ceilings
 from .failures import BLOWN_UP, EXTINCT, breakdown, extinction, is_fading
 from .graded_setup import GradedSetup
 from .oscillation import MOST_UNKNOWNS, frequency
@@ -46,7 +47,8 @@ _FITTINGS, _PER_LENGTH = 4, 8
 # significant size. It goes as far again if the state ahead is not unstable.
 _MARGIN, _NEGLIGIBLE = 8, 1e-6
 # What happens at a distance behind the front is felt less and less beyond this share of the window.
-_FELT = 1 / 8
+# The frame is pinned to what lies within the second share.
+_FELT, _PINNED = 1 / 3, 1 / 8
 # A slope below this share of the steepest is no front, and a dip by the factor parts two fronts.
 _TRACE, _DIP = 1e-3, 2
 # The frame coasts once the front has faded to about this share of its height.
@@ -57,6 +59,9 @@ _BACKWARD = 0.05
 _SHRUNK = 0.03
 # A front that is this many times slower than the model's unit is taken to be no slower.
 _SLOW = 100
+# A speed that is off by this share is far from another. The late part of a run begins at the second
+# share of its time.
+_SWING, _LATELY = 0.05, 0.6
 # A position is where a field has this share of its height.
 _LEVEL = 0.15
 # A result holds about so many times and points.
@@ -74,6 +79,10 @@ class Frame(NamedTuple):
     position: float
 
 
+def _fading(distance: Array) -> Array:
+    return 1 / (1 + distance**2) ** 2
+
+
 class GradedRun:
     """The state of an integration. A cell is about the share `resolution` of the local length.
 
@@ -81,8 +90,8 @@ class GradedRun:
     of the foremost steep slope, and `field` the one that has it.
     """
 
-    def __init__(self, setup: GradedSetup, resolution: float, longest: float = np.inf) -> None:
-        self.setup, self.resolution, self.longest = setup, resolution, longest
+    def __init__(self, setup: GradedSetup, resolution: float) -> None:
+        self.setup, self.resolution, self.longest = setup, resolution, np.inf
         self.start = start = setup.start
         self.length, self.time = start.scales.length, start.scales.time
         system, self.p = setup.model._system, setup.model._values
@@ -105,6 +114,8 @@ class GradedRun:
         kept = densities(start.model._system, self.p)
         kept &= ((self.w.min(axis=1) + self.ahead) >= -EXTINCT * self.highest)[kept].all()
         self._floor = np.where(kept, -self.ahead, -np.inf)[:, None]
+        top = ceilings(start.model._system, self.p, start.peak, self._amplitude[:, 0])
+        self._ceiling = np.where(self.w.max(axis=1) < top * (1 + EXTINCT), top, np.inf)[:, None]
         self.frames: list[Frame] = []
         self._record()
 
@@ -132,13 +143,12 @@ class GradedRun:
         self.front = self._rear + int(steepest[self._rear :].argmax())
         if slopes[self.field, self._rear :].max() < _TRACE * steepest[self.front]:
             self.field = int(watched[slopes[watched, self.front].argmax()])
-        distance = np.maximum(x[self.front] - x, 0) / (_FELT * self.start.behind)
-        self._felt = 1 / (1 + distance**2) ** 2
+        self._felt = _fading(np.maximum(x[self.front] - x, 0) / (_FELT * self.start.behind))
         self._lead = (envelope(share) * (setup.depths < 1)[:, None]).max(axis=0)
         self._size = self._sizes(setup.depths[:, None], setup.decay)
 
     def _sizes(self, depths: Array, decay: float) -> Array:
-        """Those of the tail that is amplified, but at least `depths` and falling at most so fast."""
+        """Those of the amplified tail, but at least `depths` and falling at most so fast."""
         ramp, logs = decay * self.x, np.log(np.maximum(self._lead, depths))
         shares = np.exp(np.maximum.accumulate(logs + ramp, axis=1) - ramp)
         return self._amplitude * shares.clip(max=1)
@@ -207,7 +217,7 @@ class GradedRun:
         watched = self._mobile if self.start.field is None else np.arange(len(self.w)) == self.field
         slopes = self.grid.slopes(self.w) / self._amplitude * watched[:, None]
         slopes[:, : self._rear] = 0
-        near = 1 / (1 + ((self.x - self.x[self.front]) / (_FELT * self.start.behind)) ** 2) ** 2
+        near = _fading((self.x - self.x[self.front]) / (_PINNED * self.start.behind))
         slack = _FADED**2 / (self.resolution * self.length**2)
         return Pin(slopes * near / self._amplitude, slack * min(1, self.time / self.h))
 
@@ -230,7 +240,7 @@ class GradedRun:
             self.h = min(self.h, _LONGEST_STEP * max(self.t, self.time) if self.adapts else np.inf)
             self.h = min(self.h, self.longest)
             if step.error <= 1:
-                self.w = np.maximum(step.w * self.start.active[:, None], self._floor)
+                self.w = (step.w * self.start.active[:, None]).clip(self._floor, self._ceiling)
                 self.t, self.c = until if h == left else self.t + h, step.c
                 self.place += step.moved
                 self._accept()
@@ -286,6 +296,21 @@ class GradedRun:
         run._use(x, mesh.transfer(self.x, self.w, x))
         run._record()
         return run
+
+    def rewind(self, longest: float) -> None:
+        """Go back to when the speed was last far from its present value, and cap the steps."""
+        far = [k for k, frame in enumerate(self.frames) if self._differs(frame)]
+        del self.frames[max(far, default=0) + 1 :]
+        self.t, x, w, self.c, self.place = *self.frames[-1][:4], self.frames[-1].position
+        self.longest, self.h, self.work = longest, min(longest, _FIRST_STEP * self.time), 0.0
+        self._use(x - self.place, w)
+
+    def _differs(self, frame: Frame) -> bool:
+        return abs(frame.c - self.c) > _SWING * max(abs(self.c), self.length / self.time)
+
+    def is_calm(self) -> bool:
+        """Whether the speed has lately been near its present value."""
+        return not any(self._differs(f) for f in self.frames if f.t > _LATELY * self.t)
 
     def refined(self, factor: float) -> Self:
         """A run that goes on from here with finer cells, shorter steps and a longer window."""

@@ -11,6 +11,7 @@ from .._dispersion.symbol import Symbol
 from .._errors import ModelError
 from .._model.degeneracy import diffusivities
 from .._model.model import Model
+from .._rest_states.well_posed import require_forward_diffusion
 from .._types import Array
 from . import initial as data
 from .balance import Balance, balance_of, with_plain_diffusion
@@ -22,8 +23,6 @@ from .setup import Setup
 # A diffusivity that falls below this share of its greatest value makes a layer too thin for an
 # even grid.
 _NEARLY_DEGENERATE = 0.05
-# One that is below zero by less than this share is zero, at a wake that is known only so well.
-_ROUND_OFF = 1e-6
 # The kinetics are tried at these shares of the way to the peak. The last is as deep as a tail is
 # followed: a pushed front that feels its loss is all but pulled.
 _DEPTHS = 10.0 ** -np.arange(0, 24.1, 0.25)
@@ -45,7 +44,8 @@ class GradedSetup:
     in `depths`, if it falls no faster than at the rate `decay`. Small disturbances grow at the rate
     `growth`, or zero, and move with the velocity `drift`. `tail` has the rate at which each field's
     data fall for ever, or inf.
-    A front that is slower than `pulled` is for an even grid.
+    A front that is slower than `pulled` may be pulled, and then loses up to `shortfall` of its
+    speed with the end of its tail.
     """
 
     model: Model
@@ -58,6 +58,7 @@ class GradedSetup:
     drift: float
     tail: Array
     pulled: float
+    shortfall: float
 
     @property
     def unstable(self) -> bool:
@@ -99,10 +100,13 @@ def without_degeneracy(model: Model, initial: Initial | None) -> Model:
         peak = data.extremes(data.from_user(model, initial, ahead))
     if peak is None:
         return model
-    along = np.nan_to_num(diffusivities(system, p, peak))
-    beside = np.nan_to_num(diffusivities(system, p, _DEPTHS[-1] * peak))[:, 0]
-    least, most = np.minimum(along.min(axis=1), beside), along.max(axis=1)
-    varies &= (least < _NEARLY_DEGENERATE * most) & (least >= -_ROUND_OFF * most)
+    require_forward_diffusion(system, p, peak)
+    along = np.nan_to_num(diffusivities(system, p, peak)).clip(0)
+    at, beside = (np.nan_to_num(diffusivities(system, p, s * peak))[:, 0] for s in (0, _DEPTHS[-1]))
+    most = along.max(axis=1)
+    # A diffusivity that is infinite at the invaded state is computed as zero there.
+    varies &= (np.minimum(along.min(axis=1), at) < _NEARLY_DEGENERATE * most) & (beside <= most)
+    varies &= at >= 0
     return _plain(model, along.mean(axis=1), varies) if varies.any() else model
 
 
@@ -122,14 +126,14 @@ def _depths(start: Setup, balance: Balance) -> Array:
     return np.where(acts, _DEPTHS, 1.0).min(axis=1)
 
 
-def _pulled(model: Model) -> float:
-    """The speed that a front must beat to count as pushed. It is inf if the edge oscillates."""
+def _pulled(model: Model) -> tuple[float, float]:
+    """The speed that a pushed front must beat, which is inf for an unsteady edge, and D |nu|."""
     with suppress(ModelError):
         linear = spreading(_symbol(model))
         if linear.nu.real < 0:
             unit = -linear.nu.real * linear.diffusivity
-            return linear.speed + _PUSHED_BY * unit if linear.case == "steady" else np.inf
-    return -np.inf
+            return linear.speed + _PUSHED_BY * unit if linear.case == "steady" else np.inf, unit
+    return -np.inf, 0.0
 
 
 def is_layered(start: Setup) -> bool:
@@ -145,7 +149,8 @@ def graded_setup(model: Model, start: Setup, initial: Initial | None) -> GradedS
     balance = balance_of(system.pde)
     pairs = enumerate(system.pde.jets)
     mobile = np.array([len(jets) > 2 and system.pde.mass[j][j] != 0 for j, jets in pairs])
-    if not (balance and mobile.any()) or (pulled := _pulled(model)) == np.inf:
+    pulled, unit = _pulled(model)
+    if not (balance and mobile.any()) or pulled == np.inf:
         return None
     depths, decay = _depths(start, balance), 1 / start.scales.length
     grows = np.any([edge.fields for edge in start.edges if edge] or [depths < 0], axis=0)
@@ -161,4 +166,8 @@ def graded_setup(model: Model, start: Setup, initial: Initial | None) -> GradedS
     if start.edge:
         symbol = _symbol(start.model)
         growth, drift = growth_rate(symbol)[0], np.nan_to_num(drifts(symbol)[start.edge.owner])
-    return GradedSetup(model, start, balance, mobile, depths, decay, growth, drift, tail, pulled)
+    # Brunet and Derrida's law for a tail that is cut off at this depth. It reaches further.
+    shortfall = unit * (np.pi / np.log(depths.min())) ** 2 if unit else 0.0
+    return GradedSetup(
+        model, start, balance, mobile, depths, decay, growth, drift, tail, pulled, shortfall
+    )

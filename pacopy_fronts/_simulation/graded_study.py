@@ -49,6 +49,8 @@ _LONGER, _MOST_WINDOWS = 3, 3
 # An oscillation is followed with steps of at most this many radians, which hardly damp it. A run
 # whose steps exceed the second number has to be repeated.
 _PHASE, _DAMPING = 0.3, 0.6
+# An unsteady front that has moved by fewer lengths than this may be yet to start.
+_STARTED = 10
 # Only for the progress shown: the share done after the first run.
 _EXPLORED = 0.5
 
@@ -93,6 +95,8 @@ class GradedStudy:
         scales = setup.start.scales
         self.time, self.unit = scales.time, scales.length / scales.time
         self.allowed = tol * self.unit
+        # An even grid of high order makes no headway across a jump in the kinetics.
+        self._hands_over = not setup.model._system.has_jumps
         self.run: GradedRun | None = None
 
     def interrupted(self) -> Simulation | None:
@@ -107,7 +111,10 @@ class GradedStudy:
         else:
             run, estimate, reason = self._measure(run)
         if estimate.speed < self.setup.pulled:
-            raise Pulled
+            if self._hands_over:
+                raise Pulled
+            estimate = estimate._replace(error=estimate.error + self.setup.shortfall)
+            reason = "the front is pulled, and its tail is cut short"
         estimate = with_cold_share(estimate, self.setup.model, run.w)
         self._report(1.0)
         return run.result(estimate, "converged" if estimate.error <= self.allowed else reason)
@@ -115,10 +122,11 @@ class GradedStudy:
     def _measure(self, run: GradedRun) -> tuple[GradedRun, Estimate, str]:
         """The run to show, the speed, and what limits its accuracy."""
         for attempt in range(_MOST_WINDOWS):
-            frequency = run.frequency()
+            frequency = run.frequency() if run.is_calm() else 0.0
             steady = _drift(run) < _STEADY * max(self.unit, abs(run.c))
             if frequency and (steady or frequency * run.h > _DAMPING):
-                run = self._explore(_PHASE / frequency)
+                run.rewind(_PHASE / frequency)
+                self._continue(run)
             if frequency or not steady:
                 break
             estimate, window = self._steady(run)
@@ -130,12 +138,18 @@ class GradedStudy:
             self.setup = replace(self.setup, start=start)
             run = self._explore()
         reason = "reached the end of the run" if self.duration else "the front is unsteady"
+        if abs(np.diff([frame.position for frame in run.frames])).sum() < _STARTED * run.length:
+            return run, UNKNOWN, f"{reason}, too soon to measure a speed"
         return run, self._unsteady(run), reason
 
-    def _explore(self, longest: float = np.inf) -> GradedRun:
-        """A run with steps of at most `longest`, until it has settled or done its share of work."""
+    def _explore(self) -> GradedRun:
         resolution = _RESOLUTION_IN_TIME if self.duration else _RESOLUTION
-        self.run = run = GradedRun(self.setup, resolution, longest=longest)
+        self.run = run = GradedRun(self.setup, resolution)
+        self._continue(run)
+        return run
+
+    def _continue(self, run: GradedRun) -> None:
+        """Integrate until the speed has settled, or the run has done its share of work."""
         end = self.duration or (_SETTLED if self.setup.accelerates else _LONGEST) * self.time
         while run.t < end:
             if run.work > _MAX_WORK:
@@ -147,7 +161,7 @@ class GradedStudy:
             done = np.log1p(run.t / self.time) / np.log1p(min(end / self.time, _SHORTEST))
             self._report(_EXPLORED * min(done, 1))
             slow = run.t > _PULLED * self.time and run.c < self.setup.pulled
-            if slow and _mean(run).speed < self.setup.pulled:
+            if slow and self._hands_over and _mean(run).speed < self.setup.pulled:
                 raise Pulled
             if self.duration or run.t < _SETTLED * self.time:
                 continue
@@ -156,7 +170,6 @@ class GradedStudy:
                 break
         if run.t > _PULLED * self.time and run.fading():
             raise extinction(run.start, run.field, run.t)
-        return run
 
     def _require_resolved(self, run: GradedRun) -> None:
         require_resolved_kinetics(self.setup.model._system, run.p, run.w)

@@ -92,8 +92,9 @@ class _Attempts:
         except Extinct:
             first = self.study
             for start in starts:
-                with suppress(Extinct):
-                    return self._from(start)
+                with suppress(FrontError):
+                    if np.isfinite((result := self._from(start)).speed):
+                        return result
             self.study = first
             raise
 

@@ -136,7 +136,7 @@ def mean_speed(t: Array, x: Array) -> Estimate:
     way = np.concatenate([[0], abs(np.diff(x)).cumsum()])
     speeds = []
     for low, high in _SPANS:
-        times = np.linspace(*np.interp([low, high], way / way[-1], t), _SAMPLES)
+        times = np.interp(s, [0, 1], np.interp([low, high], way / way[-1], t))
         velocity = np.diff(np.interp(times, t, x)) / np.diff(times)
         speeds.append(float(weight @ velocity / weight.sum()))
     late = way >= way[-1] / 2
