@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._dispersion.characteristics import wave_velocities
 from .._dispersion.modes import annihilator, travelling
 from .._dispersion.symbol import Symbol
 from .._model.system import System
@@ -13,6 +14,8 @@ from .wake_kinds import NEW_STATE, WakeKind
 
 # `Layout.speed` is this many times less than the rate of the kinetics times `Layout.length`.
 SPEED_DIVISOR = 8
+# A rate below this share of the terms that it comes from may be the round-off of a zero.
+_RESOLVED = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,16 +77,28 @@ def term_sizes(setting: Setting, shifts: tuple[float, float] = (0, 0)) -> Array:
     return np.maximum(*(np.abs(coefficients).sum(axis=2) for coefficients in scaled))
 
 
+def _ceiling(setting: Setting) -> float:
+    """The speed of the front, or of diffusion over its length, whichever is greater.
+
+    A tail may be a zone that only diffusion reaches, which the kinetics would cross far faster.
+    """
+    inertia = np.abs(setting.edge.mass) @ setting.amplitudes
+    spreading = term_sizes(setting)[2:].sum(axis=0)[inertia > 0] / inertia[inertia > 0]
+    return max(abs(setting.c), float(spreading.max(initial=0.0)) * setting.length) or np.inf
+
+
 def natural_speed(setting: Setting) -> float:
     """A speed that is small against the front's own, but not zero when drift cancels that."""
     symbols, amplitudes = (setting.edge, setting.behind), setting.amplitudes
+    if len(wave_velocities(setting.edge)):
+        # The terms of a wave equation's fields may be far larger than the rate at which they react.
+        rate = max(np.abs(s.temporal(np.zeros(1), 0.0)).min() for s in symbols)
+        if rate > _RESOLVED * setting.edge.standard.rate:
+            return float(rate) * setting.length / SPEED_DIVISOR
     inertia = np.abs(setting.edge.mass) @ amplitudes
     for order in (0, *range(2, len(setting.edge.coefficients))):
         force = np.maximum(*(np.abs(s.coefficients[order]) @ amplitudes for s in symbols))
         if (active := force * inertia > 0).any():
-            return (
-                float((force[active] / inertia[active]).min())
-                * setting.length ** (1 - order)
-                / SPEED_DIVISOR
-            )
+            rate = float((force[active] / inertia[active]).min())
+            return min(rate * setting.length ** (1 - order) / SPEED_DIVISOR, _ceiling(setting))
     return abs(setting.c) or 1.0

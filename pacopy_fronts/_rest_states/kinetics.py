@@ -5,10 +5,12 @@ from typing import Literal
 
 import numpy as np
 
+from .._arrays import TINY
 from .._dispersion.sparsity import pattern_of
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
+from .inertia import overdamped_mass, swing_rate
 
 SEED = 1e-20
 """A perturbation that is linear in any physical units."""
@@ -20,6 +22,8 @@ GROWING = 1e-12
 _UNBOUNDED = 1e24
 # The relative error of a step. The orbit need only end in the right basin: Newton's method follows.
 _TOLERANCE = 0.01
+# A step may fall short along the orbit by this share of itself, as the time is of no interest.
+_RUNAWAY = 0.5
 # 64 implicit Euler steps follow an exponential to about that tolerance over one e-fold.
 _DOUBLINGS = 6
 # Bounds the time spent on an orbit that neither settles nor escapes.
@@ -70,6 +74,13 @@ def _inverse(matrix: Array) -> Array:
         return np.linalg.pinv(matrix)
 
 
+def _off_course(step: Array, defect: Array, size: Array, counted: Array) -> float:
+    """A step's error. An orbit that merely runs ahead of its time, as in an explosion, has none."""
+    step, defect = step[counted] / size[counted], defect[counted] / size[counted]
+    ahead = float(np.clip(defect @ step / (step @ step + TINY), 0, _RUNAWAY))
+    return float(abs(defect - ahead * step).max(initial=0.0))
+
+
 def generator(jacobian: Array, mass: Array) -> tuple[Array, Array]:
     """The fields that evolve, and G in  w_t = G w  for them, with the others eliminated."""
     evolves = mass.any(axis=1)
@@ -82,20 +93,30 @@ def generator(jacobian: Array, mass: Array) -> tuple[Array, Array]:
 
 
 class Kinetics:
-    """The kinetics in terms of the deviation w from the invaded state."""
+    """The kinetics in terms of the deviation w from the invaded state.
+
+    A field of second order in time creeps. With its inertia it would overshoot the nearest stable
+    state, which a front does not.
+    """
 
     def __init__(self, system: System, p: Values) -> None:
         self.system = system
         self.p = p
         self.ahead = system.ahead(p)
+        self._rows, self._rate = np.arange(system.size), swing_rate(system, p, self.ahead)
+        for pair in system.pde.velocities:
+            self._rows[list(pair)] = pair[::-1]
 
     def forcing(self, w: Array) -> Array:
-        return self.system.increment(self.system.at_rest(w), self.ahead, self.p)
+        return self.system.increment(self.system.at_rest(w), self.ahead, self.p)[self._rows]
+
+    def _mass(self, u: Array) -> Array:
+        return overdamped_mass(self.system, self.p, self.ahead, u, self._rate)[self._rows]
 
     def linearised(self, w: Array) -> tuple[Array, Array]:
         """The Jacobian and the mass matrix."""
         u = self.ahead + w
-        return self.system.jacobian(self.system.at_rest(u), self.p)[0], self.system.mass(u, self.p)
+        return self.system.jacobian(self.system.at_rest(u), self.p)[0][self._rows], self._mass(u)
 
     def follow(self, w: Array, held: Array | None = None) -> Orbit:
         """Integrate from w, with the fields in the mask `held` kept as they are.
@@ -133,7 +154,7 @@ class Kinetics:
             size = np.maximum(abs(peak), abs(w + step))
             left = _REMAINING * np.maximum(abs(self.ahead + w), abs(self.ahead + w + step))
             size = np.clip(left, _LEAST_SCALE * size, size)
-            error = (abs(defect) / size)[peak != 0].max(initial=0.0) / _TOLERANCE
+            error = _off_course(step, defect, size, peak != 0) / _TOLERANCE
             moved = error <= 1
             if moved:
                 new = self._keep_sign(w, w + step + defect)
@@ -180,7 +201,7 @@ class Kinetics:
         step, defect = np.zeros((2, len(w)))
         step[active] = linear = response @ f[active]
         new = self._keep_sign(w, w + step)
-        change = self.system.mass(self.ahead + new, self.p)[active][:, active] - mass
+        change = self._mass(self.ahead + new)[active][:, active] - mass
         remainder = (self.forcing(new) - f)[active] - (jacobian + change / h) @ linear
         defect[active] = response @ remainder / 3
         return step, defect
@@ -193,6 +214,8 @@ class Kinetics:
         if not crossed.any():
             return new
         at_zero = self.system.at_rest(np.where(crossed, 0.0, after))
-        crossed &= self.system.forcing(at_zero, self.p) == 0
+        crossed &= self.system.forcing(at_zero, self.p)[self._rows] == 0
+        # The time derivative of another field carries it across too.
+        crossed &= ~(self._mass(after) * (1 - np.eye(len(old)))).any(axis=1)
         kept = np.sign(before) * np.maximum(_KEPT * abs(before), least)
         return np.where(crossed, kept - self.ahead, new)

@@ -17,6 +17,7 @@ from ..._bvp.state import Scheme, State
 from ..._bvp.tolerance import CRUDEST
 from ..._bvp.wake import wake_of
 from ..._errors import FrontError
+from ..._rest_states.inertia import with_steep_tail
 from ..._types import Array
 from .kinks import kinks
 from .meshing import POINTS
@@ -69,6 +70,8 @@ def transfer(
         origin, level = half_way(state), HALF_WAY
     else:
         origin, level = pin or choose_origin(state, nodes, rate, leader)
+    if found.tail:
+        heights = with_steep_tail(state.system, state.p, state.ahead, heights, state.c * nu)
     setting = Setting(
         state.system,
         state.p,
@@ -76,7 +79,7 @@ def transfer(
         found.edge,
         found.behind,
         state.c,
-        -1 / nu if -np.inf < nu < 0 else old.length,
+        -1 / nu if found.tail else found.length or old.length,
         np.where(heights > _ABSENT * old.amplitudes, heights, old.amplitudes),
         PhaseCondition(old.phase.field, level, anchor is not None),
         np.sign(peaks),
