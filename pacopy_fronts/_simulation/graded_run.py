@@ -33,7 +33,7 @@ _STEP_ERROR = 0.5
 _OVERHEAD = 1000
 # The finest cell is this multiple of the front's length times the square of the resolution, so that
 # an error of first order at a corner is like those of second order elsewhere.
-_FINEST = 0.25
+_FINEST = 0.1
 # Cells are this many times finer at a switch, whose error varies with its place in a cell.
 _AT_SWITCH = 4
 # Ahead of an unstable state cells are at most so many times as wide as those of its tail. Wider
@@ -41,10 +41,12 @@ _AT_SWITCH = 4
 _WIDEST = 4
 # The mesh is renewed when a cell is off its due width by these factors.
 _TOO_WIDE, _TOO_NARROW = 1.6, 0.3
+# It is also renewed when the window falls short by this share, or is twice too long.
+_SHORT = 0.25
 # The data are sampled this often, on ever better meshes. The first has so many cells a length.
 _FITTINGS, _PER_LENGTH = 4, 8
 # The mesh reaches this many lengths beyond the point where the tail is the second share of its
-# significant size. It goes as far again if the state ahead is not unstable.
+# significant size. It goes as far again for a field that does not grow there, as that size is 1.
 _MARGIN, _NEGLIGIBLE = 8, 1e-6
 # What happens at a distance behind the front is felt less and less beyond this share of the window.
 # The frame is pinned to what lies within the second share.
@@ -62,6 +64,8 @@ _SLOW = 100
 # A speed that is off by this share is far from another. The late part of a run begins at the second
 # share of its time.
 _SWING, _LATELY = 0.05, 0.6
+# A tail that sets the speed is far above this share at the right end.
+_GONE = 1e-30
 # A position is where a field has this share of its height.
 _LEVEL = 0.15
 # A result holds about so many times and points.
@@ -166,6 +170,12 @@ class GradedRun:
         depths = np.where(setup.depths < 1, SMALLEST, 1.0)[:, None]
         return self._sizes(depths, max(gain, setup.decay))
 
+    def _reach(self) -> float:
+        """How far ahead of the front the solution matters."""
+        visible = abs(self.w) > _NEGLIGIBLE * self._size
+        distances = (visible * (self.x - self.x[self.front])).max(axis=1).clip(0)
+        return float((distances * np.where(self.setup.grows, 1, 2)).max())
+
     def _wanted(self) -> tuple[Array, Array]:
         """Points that span the window which the state needs, and the widths of cells there."""
         x, w, length, resolution = self.x, self.w, self.length, self.resolution
@@ -180,13 +190,11 @@ class GradedRun:
             )
         cells = np.maximum(cells, _FINEST * resolution**2 * length / self._felt**2)
         here = x[self.front]
-        visible = np.flatnonzero((abs(w) > _NEGLIGIBLE * self._size).any(axis=0))
-        reach = max(x[visible[-1]] - here, 0) if len(visible) else 0.0
         widest = np.inf
         if self.setup.unstable:
             widest = _WIDEST * resolution / self.setup.decay
             cells[self.front :] = np.minimum(cells[self.front :], widest)
-        ends = here - self.behind, here + reach * (2 - self.setup.unstable) + _MARGIN * length
+        ends = here - self.behind, here + self._reach() + _MARGIN * length
         inside = (x > ends[0]) & (x < ends[1])
         points = np.concatenate([ends[:1], x[inside], ends[1:]])
         cells = np.concatenate([[np.inf], cells[inside], [widest]])
@@ -198,12 +206,13 @@ class GradedRun:
         ratio = np.diff(x) / np.interp((x[1:] + x[:-1]) / 2, points, cells)
         room = np.array([x[self.front] - x[0], x[-1] - x[self.front]])
         due = np.array([x[self.front] - points[0], points[-1] - x[self.front]])
-        short = (
-            x[-1]
-            < points[-1] - max(_MARGIN * self.length, due[1] * (not self.setup.unstable) / 2) / 2
+        short = room[1] < due[1] - max(
+            _MARGIN * self.length / 2, _SHORT * due[1] * (not self.setup.unstable)
         )
         fits = ratio.max() < _TOO_WIDE and ratio.min() > _TOO_NARROW
-        if not anyway and fits and not short and (room < 2 * due).all() and room[0] > 0.75 * due[0]:
+        if fits and not (
+            anyway or short or (room > 2 * due).any() or room[0] < (1 - _SHORT) * due[0]
+        ):
             return
         new = mesh.nodes(points, cells)
         w = mesh.transfer(x, self.w, new)
@@ -215,11 +224,11 @@ class GradedRun:
     def _pin(self) -> Pin:
         """The frame moves so that the front changes as little as it can, node by node."""
         watched = self._mobile if self.start.field is None else np.arange(len(self.w)) == self.field
-        slopes = self.grid.slopes(self.w) / self._amplitude * watched[:, None]
+        slopes = self.grid.slopes(self.w) / self._size * watched[:, None]
         slopes[:, : self._rear] = 0
-        near = _fading((self.x - self.x[self.front]) / (_PINNED * self.start.behind))
+        near = _fading(np.maximum(self.x[self.front] - self.x, 0) / (_PINNED * self.start.behind))
         slack = _FADED**2 / (self.resolution * self.length**2)
-        return Pin(slopes * near / self._amplitude, slack * min(1, self.time / self.h))
+        return Pin(slopes * near / self._size, slack * min(1, self.time / self.h))
 
     def advance(self, until: float) -> None:
         """Take one step, which does not pass the time `until`."""
@@ -284,6 +293,11 @@ class GradedRun:
         part = self.continued(self.x[np.sort(nearest)])
         part.grid.lean(part.w, self.c)
         return frequency(part.grid, part.w, self.c, part._size, self.time)
+
+    def is_fed(self) -> bool:
+        """Whether the tail of the data is still there, at the right end."""
+        ends = abs(self.w[:, -1]) / self._amplitude[:, 0]
+        return bool((ends[np.isfinite(self.setup.tail)] > _GONE).any())
 
     def fading(self) -> bool:
         sizes, times = np.array([(abs(f.w[self.field]).max(), f.t) for f in self.frames]).T

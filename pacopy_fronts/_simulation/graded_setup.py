@@ -41,9 +41,9 @@ class GradedSetup:
     """`start` has the scales and the data, if need be those of the model with plain diffusion.
 
     `mobile` fields evolve and diffuse. The tail of each needs relative accuracy down to its share
-    in `depths`, if it falls no faster than at the rate `decay`. Small disturbances grow at the rate
-    `growth`, or zero, and move with the velocity `drift`. `tail` has the rate at which each field's
-    data fall for ever, or inf.
+    in `depths`, if it falls no faster than at the rate `decay`. Where `grows` says so, small
+    disturbances grow at the rate `growth`, and move with the velocity `drift`. `tail` has the rate at which each field's
+    data fall for ever, or inf, and `doubt` is its relative error.
     A front that is slower than `pulled` may be pulled, and then loses up to `shortfall` of its
     speed with the end of its tail.
     """
@@ -54,9 +54,11 @@ class GradedSetup:
     mobile: Array
     depths: Array
     decay: float
+    grows: Array
     growth: float
     drift: float
     tail: Array
+    doubt: float
     pulled: float
     shortfall: float
 
@@ -103,10 +105,9 @@ def without_degeneracy(model: Model, initial: Initial | None) -> Model:
     require_forward_diffusion(system, p, peak)
     along = np.nan_to_num(diffusivities(system, p, peak)).clip(0)
     at, beside = (np.nan_to_num(diffusivities(system, p, s * peak))[:, 0] for s in (0, _DEPTHS[-1]))
-    most = along.max(axis=1)
+    varies &= np.minimum(along.min(axis=1), at) < _NEARLY_DEGENERATE * along.max(axis=1)
     # A diffusivity that is infinite at the invaded state is computed as zero there.
-    varies &= (np.minimum(along.min(axis=1), at) < _NEARLY_DEGENERATE * most) & (beside <= most)
-    varies &= at >= 0
+    varies &= (at > 0) | ((at == 0) & (beside <= along[:, 0]))
     return _plain(model, along.mean(axis=1), varies) if varies.any() else model
 
 
@@ -154,9 +155,9 @@ def graded_setup(model: Model, start: Setup, initial: Initial | None) -> GradedS
         return None
     depths, decay = _depths(start, balance), 1 / start.scales.length
     grows = np.any([edge.fields for edge in start.edges if edge] or [depths < 0], axis=0)
-    tail = np.full(system.size, np.inf)
+    tail, doubt = np.full(system.size, np.inf), 0.0
     if grows.any() and initial is not None:
-        tail = data.tail_rates(
+        tail, doubt = data.tail_rates(
             data.from_user(model, initial, system.ahead(p)), start.origin, start.scales
         )
         tail[(tail > _STEEP * decay) | ~grows] = np.inf
@@ -169,5 +170,17 @@ def graded_setup(model: Model, start: Setup, initial: Initial | None) -> GradedS
     # Brunet and Derrida's law for a tail that is cut off at this depth. It reaches further.
     shortfall = unit * (np.pi / np.log(depths.min())) ** 2 if unit else 0.0
     return GradedSetup(
-        model, start, balance, mobile, depths, decay, growth, drift, tail, pulled, shortfall
+        model,
+        start,
+        balance,
+        mobile,
+        depths,
+        decay,
+        grows,
+        growth,
+        drift,
+        tail,
+        doubt,
+        pulled,
+        shortfall,
     )

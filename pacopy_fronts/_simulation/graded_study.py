@@ -23,7 +23,9 @@ _RESOLUTION, _RESOLUTION_IN_TIME = 0.1, 0.05
 _SETTLED, _PULLED, _SHORTEST, _LONGEST = 16, 200, 1e3, 1e10
 # The work at which the first run settles for its error, at which any is given up, and that which
 # each halving may spend. A second is about 5e6.
-_WORK, _MAX_WORK, _LEVEL_WORK = 1e7, 1e9, 4e6
+_WORK, _MAX_WORK, _LEVEL_WORK = 1e7, 5e7, 4e6
+# One that was given a `duration` may take this many times as long.
+_PATIENCE = 20
 # A front is steady if its speed varies by less than this share of the unit while the time doubles.
 _STEADY = 1e-3
 # What is left of a change that decays like 1/t or faster is at most its size over such a doubling.
@@ -39,7 +41,7 @@ _MOST_UNKNOWNS = 8000
 _LEAST_STEPS, _MOST_STEPS = 4, 1000
 # The place of a switch or corner within its cell leaves an error that does not extrapolate. It is
 # taken to be this share of the last change.
-_IRREGULAR = 0.1
+_IRREGULAR = 0.2
 # An unsteady front is followed on a mesh that is finer by this factor. An error of second order
 # is then 0.8 times the change, and one of first order twice.
 _FINER, _LEFT_OVER = 1.5, 2
@@ -80,7 +82,7 @@ def _extrapolated(speeds: Array) -> Estimate:
     changes = np.diff(speeds)
     limits = speeds[1:] + changes / 3
     before, last = abs(np.diff(limits)[-2:])
-    return Estimate(limits[-1], 2 * last + before / 2 + _IRREGULAR * abs(changes[-1]))
+    return Estimate(limits[-1], 2 * last + before + _IRREGULAR * abs(changes[-1]))
 
 
 class GradedStudy:
@@ -110,6 +112,10 @@ class GradedStudy:
             estimate, reason = UNKNOWN, "reached the end of the run, too soon to measure a speed"
         else:
             run, estimate, reason = self._measure(run)
+        if run.is_fed():
+            doubt = self.setup.doubt * abs(run.c - self.setup.drift)
+            estimate = estimate._replace(error=estimate.error + doubt)
+            reason = "the tail of `initial` sets the speed" if doubt > self.allowed else reason
         if estimate.speed < self.setup.pulled:
             if self._hands_over:
                 raise Pulled
@@ -152,7 +158,7 @@ class GradedStudy:
         """Integrate until the speed has settled, or the run has done its share of work."""
         end = self.duration or (_SETTLED if self.setup.accelerates else _LONGEST) * self.time
         while run.t < end:
-            if run.work > _MAX_WORK:
+            if run.work > _MAX_WORK * (_PATIENCE if self.duration else 1):
                 raise FrontError(
                     f"The simulation needs too many steps: it has reached only t = {run.t:.4g}. "
                     "Try a shorter `duration`."

@@ -35,6 +35,9 @@ _TAIL_LEVELS = 1e-8, 1e-10, 1e-12
 _CANCELLED = 1e-18
 # A tail is exponential if its two rates agree to this share, well above their round-off.
 _SAME_RATE = 1e-2
+# A power of x in front makes them differ by less than the first share, and a Gaussian by more. The
+# rate then has about half the second multiple of that difference still to go.
+_NEARLY_EXPONENTIAL, _STILL_TO_COME = 0.05, 10
 # It is shallow below this share of a pulled front's decay rate. The gap allows for round-off.
 _SHALLOW = 0.999
 # A stable state does not amplify a tail, so one below this share is too small to move the front.
@@ -159,20 +162,25 @@ def with_tails(profile: Data, ahead: Array, edge: Edge, origin: float, scales: S
     return continued
 
 
-def tail_rates(profile: Data, origin: float, scales: Scales) -> Array:
-    """The rate at which each field falls far ahead: inf if ever faster, and 0 if ever slower."""
+def tail_rates(profile: Data, origin: float, scales: Scales) -> tuple[Array, float]:
+    """The rate at which each field falls far ahead, and a bound on its relative error.
+
+    The rate is inf if the field falls ever faster, and 0 if ever more slowly.
+    """
     x = origin + np.concatenate([[0], _DISTANCES[_DISTANCES > 1 / _PER_WIDTH] * scales.length])
-    rates = []
+    rates, doubt, levels = [], 0.0, -np.log(_TAIL_LEVELS)
     for size in abs(profile(x)):
         logs = -np.log(np.maximum.accumulate(size[::-1])[::-1] / size.max())
-        levels = -np.log(_TAIL_LEVELS)
         if not logs[np.isfinite(logs)].max(initial=0) > levels[-1]:
             rates.append(0.0 if size[-1] else np.inf)
             continue
         rate, later = np.diff(levels) / np.diff(np.interp(levels, logs, x))
-        same = abs(later - rate) < _SAME_RATE * rate
-        rates.append(later if same else 0.0 if later < rate else np.inf)
-    return np.array(rates)
+        if abs(change := later / rate - 1) < _NEARLY_EXPONENTIAL:
+            doubt = max(doubt, _STILL_TO_COME * abs(change))
+            rates.append(rate)
+        else:
+            rates.append(np.inf if change > 0 else 0.0)
+    return np.array(rates), doubt
 
 
 def is_shallow(profile: Data, edge: Edge | None, origin: float, scales: Scales) -> bool:

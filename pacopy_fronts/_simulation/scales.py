@@ -115,8 +115,14 @@ def range_behind(wake: Symbol, scales: Scales) -> float:
 def _nonlinear(system: System, p: Values, peak: Array, fields: Array) -> tuple[float, float]:
     """The time and length of the slowest of the fields, from the kinetics on the way to `peak`."""
     ahead = system.ahead(p)
-    path = system.at_rest(np.outer(peak, _SHARES))
-    rates = abs(system.increment(path, ahead, p)) / _SHARES
+    shares = _SHARES
+    if not system.increment(system.at_rest(np.outer(peak, shares[:-1])), ahead, p).any():
+        # A switch confines the kinetics to less than the space between two samples.
+        shares = system.resolving(
+            shares, lambda s: system.at_rest((ahead + np.outer(s, peak)).T), p
+        )
+    path = system.at_rest(np.outer(peak, shares))
+    rates = abs(system.increment(path, ahead, p)) / shares
     path[0] += ahead[:, None]
     jacobian = system.jacobian(path, p)
     slopes, mass = abs(jacobian), abs(system.mass(path[0], p))
