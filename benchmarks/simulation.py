@@ -35,6 +35,11 @@ def typed(equations: str, **states: Any) -> pf.Model:
     return type("Typed", (pf.Model,), {"equations": equations, **states})()
 
 
+def flame(rate: float, beta: float, alpha: float, diffusion: str) -> pf.Model:
+    reaction = f"{rate}*Y*exp({beta}*(T - 1)/(1 + {alpha}*(T - 1)))"
+    return typed(f"T_t = T_xx + {reaction}; Y_t = {diffusion} - {reaction}", ahead={"Y": 1})
+
+
 def extended_kpp(gamma: float) -> float:
     """The double root of  -gamma nu^4 + nu^2 + c nu + 1."""
     nu = sqrt((1 - sqrt(1 - 12 * gamma)) / (6 * gamma))
@@ -128,6 +133,19 @@ OTHERS = {
         typed("u_t = 3*u_xx + u*(1 - u)/2 + v; v_t = v_xx + v*(1 - v)"), sqrt(6), PULLED
     ),
     "cahn-hilliard": Case(typed("u_t = -u_xxxx - u_xx + (u^3)_xx"), 1.6220759259, UNSTEADY),
+    "sharp edge": Case(typed("u_t = (u*u_x)_x + u*(1 - u)"), 1 / sqrt(2), PUSHED),
+    "sharp edge of infinite slope": Case(typed("u_t = (u^6)_xx + u*(1 - u^5)"), 1, PUSHED),
+    "sharp edge of a colony": Case(
+        typed("b_t = (2*b*b_x)_x + n*b; n_t = n_xx - n*b", ahead={"n": 1}), 1.02357129756, PUSHED
+    ),
+    "flame": Case(flame(25, 10, 0.8, "Y_xx/2"), 0.850272034914, PUSHED),
+    # The mean speed is from explicit finite differences.
+    "flame that pulsates": Case(flame(7.5, 7.5, 0.85, "0"), 0.9256, UNSTEADY),
+    "switch": Case(typed("u_t = u_xx - u + H(u - 0.2)"), 1.5, PUSHED),
+    "cut-off": Case(typed("u_t = u_xx + u*(1 - u)*H(u - 1e-12)"), 1.9863561405, PUSHED),
+    "pulse": Case(
+        typed("u_t = u_xx + u*(u - 0.1)*(1 - u) - w; w_t = 0.002*(u - w)"), 0.548565262807, PUSHED
+    ),
 }
 
 

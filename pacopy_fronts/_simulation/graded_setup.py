@@ -141,7 +141,8 @@ def is_layered(start: Setup) -> bool:
     """Whether the reaction switches, or is confined to a zone, which may be thin."""
     if start.model._system.has_kinks or start.excitable:
         return True
-    return spreading(_symbol(start.model)).case == "marginal"
+    plain = start.model._system.size == 1 and start.model._system.is_polynomial
+    return not plain and spreading(_symbol(start.model)).case == "marginal"
 
 
 def graded_setup(model: Model, start: Setup, initial: Initial | None) -> GradedSetup | None:

@@ -82,7 +82,8 @@ def _extrapolated(speeds: Array) -> Estimate:
     changes = np.diff(speeds)
     limits = speeds[1:] + changes / 3
     before, last = abs(np.diff(limits)[-2:])
-    return Estimate(limits[-1], 2 * last + before + _IRREGULAR * abs(changes[-1]))
+    irregular = _IRREGULAR * max(abs(changes[-1]), abs(changes[-2]) / 4)
+    return Estimate(limits[-1], 2 * last + before + irregular)
 
 
 class GradedStudy:
