@@ -42,10 +42,10 @@ class GradedSetup:
 
     `mobile` fields evolve and diffuse. The tail of each needs relative accuracy down to its share
     in `depths`, if it falls no faster than at the rate `decay`. Where `grows` says so, small
-    disturbances grow at the rate `growth`, and move with the velocity `drift`. `tail` has the rate at which each field's
-    data fall for ever, or inf, and `doubt` is its relative error.
-    A front that is slower than `pulled` may be pulled, and then loses up to `shortfall` of its
-    speed with the end of its tail.
+    disturbances grow at the rate `growth`, and move with the velocity `drift`. `tail` has the rate
+    at which each field's data fall for ever, or inf, and `doubt` is its relative error. A front
+    that is slower than `pulled` may be pulled, and then loses up to `shortfall` of its speed with
+    the end of its tail.
     """
 
     model: Model

@@ -42,6 +42,9 @@ _LEAST_STEPS, _MOST_STEPS = 4, 1000
 # The place of a switch or corner within its cell leaves an error that does not extrapolate. It is
 # taken to be this share of the last change.
 _IRREGULAR = 0.2
+# Unless the last changes fall fourfold, give or take the first number, the error is taken to be the
+# second multiple of their sum.
+_FOURFOLD, _UNORDERED = 1, 1.5
 # An unsteady front is followed on a mesh that is finer by this factor. An error of second order
 # is then 0.8 times the change, and one of first order twice.
 _FINER, _LEFT_OVER = 1.5, 2
@@ -82,7 +85,9 @@ def _extrapolated(speeds: Array) -> Estimate:
     changes = np.diff(speeds)
     limits = speeds[1:] + changes / 3
     before, last = abs(np.diff(limits)[-2:])
-    irregular = _IRREGULAR * max(abs(changes[-1]), abs(changes[-2]) / 4)
+    irregular = _IRREGULAR * abs(changes[-1])
+    if not (abs(changes[-3:-1] / changes[-2:] - 4) < _FOURFOLD).all():
+        irregular = _UNORDERED * abs(changes[-2:]).sum()
     return Estimate(limits[-1], 2 * last + before + irregular)
 
 
