@@ -169,7 +169,7 @@ class GradedState:
         self._use(new - x[self.front], w)
 
     def _pin(self, h: float) -> Pin:
-        """The frame moves so that the front changes as little as it can, node by node, in a step h."""
+        """The frame moves so that a step h changes the front's nodes as little as it can."""
         watched = (
             self.setup.mobile if self.start.field is None else np.arange(len(self.w)) == self.field
         )

@@ -201,7 +201,7 @@ class GradedStudy:
                 run.work > _LEVEL_WORK or (run.t > span and _drift(run) < self._enough(run))
             ):
                 break
-        return run, _drift(run)
+        return run, _drift(run) if run.t > _SETTLED * self.time else np.inf
 
     def _steady(self, first: GradedRun) -> tuple[Estimate, float]:
         """The speed, and the further error that the window's left end may cause."""
@@ -213,6 +213,8 @@ class GradedStudy:
         speeds, lags, estimate = [run.c], [lag], UNKNOWN
         for level in range(1, _MOST_HALVINGS + 1):
             run, lag = self._settle(run, halved(run.x), span)
+            if level > _LEAST_HALVINGS and lag > estimate.error:
+                break  # A corner had too many cells to cross, for Newton's method, to settle.
             speeds, lags = [*speeds, run.c], [*lags, lag]
             self._report(1 - (1 - _EXPLORED) / 2**level)
             if level < _LEAST_HALVINGS:
