@@ -15,12 +15,13 @@ from .._results.invasion import Invasion
 from .._schemes.collocation.adaptation import Unresolved
 from .._schemes.collocation.solution import Solution
 from .._simulation.pilot import BUDGET
+from .._start.deep_tail import TooDeep
 from .._start.start import leaves_given_wake
 from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
 from .selection import Selection, Selector
-from .sharp_edges import SharpSelector, added_diffusion
+from .sharp_edges import SharpSelector, smoothings
 
 # A pilot runs for up to 16 times as long as a plain front needs, and 4 times for a later stage.
 _ROUNDS, _STAGE_ROUNDS = 5, 3
@@ -51,8 +52,8 @@ class Inquiry:
                 self.candidates.admit(known)
             choices = thorough and not model.wake, _STAGE_ROUNDS if depth else _ROUNDS
             self.selector = (
-                SharpSelector(self.candidates, added, *choices)
-                if (added := added_diffusion(model._system, model._values)).any()
+                SharpSelector(self.candidates, found, *choices)
+                if (found := smoothings(model._system, model._values))
                 else Selector(self.candidates, *choices)
             )
             self.chosen = self.selector.chosen() if model.wake else None
@@ -68,7 +69,7 @@ class Inquiry:
         try:
             self.selection = self.selector.natural()
         except FrontError:
-            if not failures:
+            if not failures or isinstance(failures[0], TooDeep):
                 raise
             raise failures[0] from None
         leader = self.selection.leader
@@ -133,6 +134,8 @@ class Inquiry:
         return _noted(replace(invasion, alternatives=tuple(others)), notes)
 
     def _natural(self, found: Selection) -> Invasion:
+        if found.linear:
+            return found.linear
         if found.leader is None:
             assert found.pilot is not None
             return without_front(
