@@ -35,6 +35,9 @@ _TAIL_LEVELS = 1e-8, 1e-10, 1e-12
 _CANCELLED = 1e-18
 # A tail is exponential if its two rates agree to this share, well above their round-off.
 _SAME_RATE = 1e-2
+# A power of x in front makes them differ by less than the first share, and a Gaussian by more. The
+# rate then has about half the second multiple of that difference still to go.
+_NEARLY_EXPONENTIAL, _STILL_TO_COME = 0.05, 10
 # It is shallow below this share of a pulled front's decay rate. The gap allows for round-off.
 _SHALLOW = 0.999
 # A stable state does not amplify a tail, so one below this share is too small to move the front.
@@ -43,6 +46,8 @@ _VISIBLE = 1e-7
 _STRETCH = 100
 # Data are not smooth where a cell's mean differs by this share from that of a parabola.
 _NOT_SMOOTH = 1e-2
+# Without a scale, the data's height is sought at points 1.4% apart, over any units that are likely.
+_DISTANCES = np.geomspace(1e-12, 1e12, 4000)
 
 
 def field_index(model: Model, name: object) -> int:
@@ -105,6 +110,12 @@ def require_disturbance(size: Array) -> None:
         )
 
 
+def extremes(profile: Data) -> Array:
+    """Each field's greatest deviation, with its sign."""
+    samples = profile(np.concatenate([-_DISTANCES[::-1], [0], _DISTANCES]))
+    return samples[range(len(samples)), abs(samples).argmax(axis=1)]
+
+
 def locate(profile: Data, scales: Scales) -> tuple[float, Array]:
     """Where the data last fall to a tenth of their height, and the height of each field."""
     x = np.arange(-_SURVEY_POINTS, _SURVEY_POINTS + 1) * scales.detail / _PER_WIDTH
@@ -149,6 +160,27 @@ def with_tails(profile: Data, ahead: Array, edge: Edge, origin: float, scales: S
         return w
 
     return continued
+
+
+def tail_rates(profile: Data, origin: float, scales: Scales) -> tuple[Array, float]:
+    """The rate at which each field falls far ahead, and a bound on its relative error.
+
+    The rate is inf if the field falls ever faster, and 0 if ever more slowly.
+    """
+    x = origin + np.concatenate([[0], _DISTANCES[_DISTANCES > 1 / _PER_WIDTH] * scales.length])
+    rates, doubt, levels = [], 0.0, -np.log(_TAIL_LEVELS)
+    for size in abs(profile(x)):
+        logs = -np.log(np.maximum.accumulate(size[::-1])[::-1] / size.max())
+        if not logs[np.isfinite(logs)].max(initial=0) > levels[-1]:
+            rates.append(0.0 if size[-1] else np.inf)
+            continue
+        rate, later = np.diff(levels) / np.diff(np.interp(levels, logs, x))
+        if abs(change := later / rate - 1) < _NEARLY_EXPONENTIAL:
+            doubt = max(doubt, _STILL_TO_COME * abs(change))
+            rates.append(rate)
+        else:
+            rates.append(np.inf if change > 0 else 0.0)
+    return np.array(rates), doubt
 
 
 def is_shallow(profile: Data, edge: Edge | None, origin: float, scales: Scales) -> bool:
