@@ -273,7 +273,9 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
             return wake
         rates = np.linalg.eigvals(generator(*kinetics.linearised(wake.state - kinetics.ahead))[1])
         if (rates.real < -_DECAYING * abs(rates).max()).all():
-            return wake
+            # A kick beyond the wake is no peak of the front.
+            peak = np.where(direction != 0, wake.state - kinetics.ahead, wake.peak)
+            return Wake(wake.state, np.where(peak != 0, peak, wake.peak), False)
     return None
 
 

@@ -88,7 +88,8 @@ def marginal_pulse(
         raise FrontError(
             "No invasion was found: even a large disturbance dies out, and would with a recovery "
             f"{_MOST_SLOWED:g} times as slow. If the medium is meant to carry a pulse, it is too "
-            f"weakly excitable. Otherwise check `ahead` ({ahead}) and the signs in the equations."
+            f"weakly excitable. The invaded state ({ahead}) is not unstable: check `ahead` and the "
+            "signs in the equations."
         ) from None
     if pulse is None or pulse.behind.form != "pulse":
         return None

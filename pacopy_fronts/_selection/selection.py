@@ -186,8 +186,12 @@ class Selector:
                 other = self._ignited(igniting(self.system, self.p, self.edge)[:1])
                 if other.pilot and other.pilot.speed() > 0 and not other.leader:
                     return other
-        physical = [front for front in candidates.found if (front.wake >= 0).all()]
-        return Selection(max(physical or candidates.found, key=lambda front: front.speed))
+        return self._fastest_found()
+
+    def _fastest_found(self) -> Selection:
+        found = self.candidates.found
+        physical = [front for front in found if (front.wake >= 0).all()]
+        return Selection(max(physical or found, key=lambda front: front.speed))
 
     def _ignited(self, peaks: list[Array]) -> Selection:
         """What travels from the first of these large disturbances that sets anything off."""
@@ -207,6 +211,8 @@ class Selector:
                 failure = FrontError("a large disturbance stays where it is, and never spreads")
             except FrontError as error:
                 failure = error
+        if candidates.found:
+            return self._fastest_found()  # a front that retreats lets the data die out
         if refusals := [error for error in candidates.failures if isinstance(error, Degenerate)]:
             raise refusals[0]
         if peaks and isinstance(failure, Extinction):
