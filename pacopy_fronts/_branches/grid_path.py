@@ -22,7 +22,7 @@ from .._results.invasion import Invasion
 from .._schemes.collocation.solution import Solution
 from .._selection.caveats import of_front, unchecked, unstable_wake
 from .._selection.displacement import may_be_displaced, rejection
-from .._selection.invasion import Inquiry
+from .._selection.invasion import InvasionSearch
 from .task import Outcome, Task
 
 # A front is in the sample if a parameter has changed by this share since the last one.
@@ -57,9 +57,9 @@ def _afresh(task: Task, place: int) -> Solution | Invasion | Exception:
     """The front that leads the invasion, or the invasion if no steady front does."""
     values = dict(zip(task.model.parameters, task.points[place], strict=True))
     try:
-        inquiry = Inquiry(task.model.with_parameters(**values), task.tol, thorough=False)
-        exact = inquiry.leader and inquiry.leader.solution.tol <= task.tol
-        return inquiry.solution() if exact else inquiry.invasion()
+        search = InvasionSearch(task.model.with_parameters(**values), task.tol, thorough=False)
+        exact = search.leader and search.leader.solution.tol <= task.tol
+        return search.solution() if exact else search.invasion()
     except NUMERICAL as error:
         return error
     except Exception as fault:

@@ -10,7 +10,7 @@ from .._continuation.plan import Plan
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._selection.candidates import left_behind
-from .._selection.invasion import Inquiry
+from .._selection.invasion import InvasionSearch
 
 # A jump between two fronts is located to the first share of the range, and the edge of a stretch
 # without a front, whose points are slow, to the second.
@@ -33,9 +33,9 @@ class Piece:
         return max(self.fronts) if direction > 0 else min(self.fronts)
 
 
-def inquiry_at(plan: Plan, value: float, tol: Tolerance | None = None) -> Inquiry:
+def search_at(plan: Plan, value: float, tol: Tolerance | None = None) -> InvasionSearch:
     """The invasion, found with no guess."""
-    return Inquiry(plan.model_at(value), tol or plan.tol, thorough=False)
+    return InvasionSearch(plan.model_at(value), tol or plan.tol, thorough=False)
 
 
 def _distance(a: Solution, b: Solution) -> float:
@@ -63,9 +63,9 @@ def locate_jump(plan: Plan, below: Piece, above: Piece, failures: dict[float, Fr
         if right - left <= least * plan.control.scale(middle) or close_calls >= _MOST_CLOSE_CALLS:
             break
         try:
-            inquiry = inquiry_at(plan, middle)
-            close_calls += inquiry.was_close
-            solution = inquiry.solution()
+            search = search_at(plan, middle)
+            close_calls += search.was_close
+            solution = search.solution()
         except FrontError as error:
             failures[middle] = error
             continue

@@ -19,7 +19,7 @@ from .._schemes.collocation.solution import Solution
 from .._schemes.collocation.transfer import as_family
 from .._selection.displacement import displaced, may_be_displaced, rejection
 from .._stability.marginal import margin, obeys_sturm, objection, outrun
-from .pieces import Piece, inquiry_at, is_same, locate_jump
+from .pieces import Piece, is_same, locate_jump, search_at
 
 # A range with more pieces or transitions than these is better scanned in parts.
 _MAX_PIECES, _MAX_TRANSITIONS = 12, 200
@@ -133,7 +133,7 @@ class SelectedBranch:
             if obeys_sturm(own) or piece.reasons.get(1 if value == max(piece.fronts) else -1):
                 continue
             with suppress(FrontError):
-                other = inquiry_at(plan, value, CRUDEST).solution()
+                other = search_at(plan, value, CRUDEST).solution()
                 if abs(other.state.c - own.state.c) > _DISTINCT * (
                     abs(own.state.c) + own.state.layout.speed
                 ):
@@ -144,7 +144,7 @@ class SelectedBranch:
 
     def _afresh(self, value: float) -> Solution | None:
         try:
-            return inquiry_at(self.plan, value).solution()
+            return search_at(self.plan, value).solution()
         except FrontError as error:
             self.failures[value] = error
             return None
@@ -297,11 +297,13 @@ class SelectedBranch:
     def _keep(self, piece: Piece, batch: list[Solution], cause: FrontError | None = None) -> None:
         """Add the fronts that lead. `cause` is what ended the branch just after them."""
         model = self.plan.model
-        doubtful = bool(batch) and rejection(model, batch[-1]) is not None
+        last = rejection(model, batch[-1]) if batch else None
         for solution in batch:
-            if (doubtful or may_be_displaced(model, solution)) and (
-                reason := rejection(model, solution)
-            ):
+            reason = last
+            if solution is not batch[-1]:
+                doubtful = last or may_be_displaced(model, solution)
+                reason = rejection(model, solution) if doubtful else None
+            if reason:
                 value = self.plan.value(solution)
                 if cause and abs(self.plan.value(batch[-1]) - value) < _AT_END * self.control.scale(
                     value

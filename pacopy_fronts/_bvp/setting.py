@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._dispersion.characteristics import wave_velocities
-from .._dispersion.modes import annihilator, travelling
+from .._dispersion.modes import annihilator, roots_by_block, travelling
 from .._dispersion.symbol import Symbol
 from .._model.system import System
 from .._types import Array, Block
@@ -42,11 +42,9 @@ class Setting:
         )
 
     def modes(self, symbol: Symbol, lam: float, orders: tuple[int, ...]) -> dict[Block, Array]:
-        """The spatial roots in xi: by block, unless a block's roots do not match its orders."""
-        found = {b: symbol.restrict(b).roots(self.c, lam) * self.length for b in symbol.blocks}
-        if all(len(roots) == sum(orders[j] for j in block) for block, roots in found.items()):
-            return found
-        return {tuple(range(len(orders))): symbol.roots(self.c, lam) * self.length}
+        """The spatial roots in xi, by block."""
+        found = roots_by_block(symbol, orders, self.c, lam)
+        return {block: roots * self.length for block, roots in found.items()}
 
 
 def projection(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from .._errors import Degenerate, FrontError, ModelError
-from .._types import Array
+from .._types import Array, Block
 from .matrix_polynomial import companion_pencil
 from .symbol import Symbol
 
@@ -60,6 +60,16 @@ def _without_velocities(degrees: Array, symbol: Symbol) -> Array:
         if orders[u] > 1 and not row[1:].any() and symbol.mass[u, u]:
             orders[(row[0] != 0) & (orders == 1) & (degrees[:, u] > 1)] = 0
     return orders
+
+
+def roots_by_block(
+    symbol: Symbol, orders: Sequence[int], c: float, lam: float = 0.0
+) -> dict[Block, Array]:
+    """All make one block if some block's modes do not fill its own fields' phase space."""
+    found = {block: symbol.restrict(block).roots(c, lam) for block in symbol.blocks}
+    if all(len(roots) == sum(orders[j] for j in block) for block, roots in found.items()):
+        return found
+    return {tuple(range(len(orders))): symbol.roots(c, lam)}
 
 
 def annihilator(coefficients: Array, orders: Sequence[int], roots: Array, keep: Array) -> Array:

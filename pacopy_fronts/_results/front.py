@@ -15,7 +15,7 @@ from .._errors import ModelError
 from .._model.model import Model
 from .._schemes.collocation.origin import half_way
 from .._schemes.differences.solution import AnySolution
-from .._stability.marginal import margin, objection, precursor_of
+from .._stability.marginal import disturbances_ahead, margin, objection
 from .._types import Array
 from . import drawing
 
@@ -97,7 +97,7 @@ class Front:
         """The linear spreading speed; nan if the invaded state is stable."""
         solution = self._solution
         if solution.state.system.is_part:
-            return float(precursor_of(solution).linear.speed)
+            return float(disturbances_ahead(solution).linear.speed)
         return float(solution.asymptotics.linear.speed)
 
     @property

@@ -5,7 +5,7 @@ import numpy as np
 from .._arrays import TINY
 from .._dispersion.spreading import Spreading
 from .._schemes.collocation.defect import narrow_features
-from .._simulation.pilot import Pilot, Sighting
+from .._simulation.pilot import Observation, Pilot
 from .._simulation.speed import envelope, modulus
 from .._start.profile import Profile, profile_of
 from .candidates import Candidate
@@ -31,7 +31,8 @@ _RISE = 1.6
 _OSCILLATING_RISE = 1.1
 # A stretch that covers this share of all behind the edge has no room left to lengthen.
 _WHOLE = 0.9
-# A front behind the edge is timed over so many sightings: the last few, as it may be newly formed.
+# A front behind the edge is timed over so many observations: the last few, as it may be newly
+# formed.
 _RECENT = 3
 
 
@@ -56,7 +57,7 @@ def mismatch(pilot: Pilot, candidate: Candidate) -> float:
     return speed_mismatch(pilot, candidate.speed, candidate.solution.state.wavenumber)
 
 
-class Likeness:
+class Overlay:
     """A front laid over a pilot's solution, so that their middles coincide."""
 
     def __init__(self, pilot: Pilot, candidate: Candidate) -> None:
@@ -68,13 +69,13 @@ class Likeness:
         found = [(x, j) for x, j in middles if x is not None]
         self.middle, self.field = max(found, default=(0.0, -1))
 
-    def place(self, seen: Sighting) -> float | None:
+    def place(self, seen: Observation) -> float | None:
         """Where the solution has the front's middle, if it does."""
         if self.field < 0:
             return None
         return Profile(seen.x, seen.w, 0).crossing(self.field, self.peaks[self.field] / 2)
 
-    def extent(self, seen: Sighting) -> float:
+    def extent(self, seen: Observation) -> float:
         """How far behind that place the solution still has the front's shape."""
         if (place := self.place(seen)) is None:
             return 0.0
@@ -88,7 +89,7 @@ class Likeness:
 
     def is_overtaking(self) -> bool:
         """Whether the front has formed behind a slower edge, and is on its way to the lead."""
-        seen, speed = self.pilot.sightings[-_RECENT:], self.candidate.speed
+        seen, speed = self.pilot.observations[-_RECENT:], self.candidate.speed
         first, last = self.place(seen[0]), self.place(seen[-1])
         if first is None or last is None or mismatch(self.pilot, self.candidate) > -1:
             return False
@@ -102,11 +103,11 @@ def converges_to(pilot: Pilot, candidate: Candidate) -> bool:
 
     A stretch that shortens would be the sign of something that is catching up.
     """
-    likeness = Likeness(pilot, candidate)
+    overlay = Overlay(pilot, candidate)
     if abs(mismatch(pilot, candidate)) > 1:
-        return likeness.is_overtaking()
-    last, length = pilot.sightings[-1], pilot.tail_length
-    now, before = (likeness.extent(seen) for seen in (last, pilot.earlier(_EARLIER)))
+        return overlay.is_overtaking()
+    last, length = pilot.observations[-1], pilot.tail_length
+    now, before = (overlay.extent(seen) for seen in (last, pilot.earlier(_EARLIER)))
     return now > _CORE * length and (
         now > before + length or now > _WHOLE * (last.edge - last.x[0])
     )
@@ -124,11 +125,11 @@ def is_blind_to(pilot: Pilot, candidate: Candidate) -> bool:
 def looks_pulled(pilot: Pilot, linear: Spreading) -> bool:
     """Whether the leading edge is clearly (alpha x + beta) e^(nu x) with alpha > 0."""
     since = pilot.earlier(0.5).t
-    rises = [_rise(pilot, seen, linear.nu) for seen in pilot.sightings if seen.t >= since]
+    rises = [_rise(pilot, seen, linear.nu) for seen in pilot.observations if seen.t >= since]
     return bool(np.median(rises) > np.log(_OSCILLATING_RISE if linear.nu.imag else _RISE))
 
 
-def _rise(pilot: Pilot, seen: Sighting, nu: complex) -> float:
+def _rise(pilot: Pilot, seen: Observation, nu: complex) -> float:
     """The logarithm of the factor by which the tail over e^(nu x) rises in its linear range."""
     dx, leaders = seen.x[1] - seen.x[0], pilot.release.leaders
     tails = seen.w[leaders] / pilot.release.sizes[leaders, None]

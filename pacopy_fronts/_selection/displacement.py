@@ -8,7 +8,7 @@ from .._model.model import Model
 from .._rest_states.phase_line import has_phase_plane
 from .._schemes.collocation.solution import Solution
 from .._stability.marginal import objection
-from .invasion import Inquiry
+from .invasion import InvasionSearch
 
 # The kinetics are sampled at these shares of the jump: finely, yet at no cost beside a front.
 _SHARES = np.linspace(0, 1, 202)[1:-1]
@@ -31,14 +31,16 @@ def displaced(model: Model, solution: Solution) -> str | None:
         return None
     try:
         # A rival's speed is wanted only to tell it from this front.
-        inquiry = Inquiry(at_parameters(model, solution), CRUDEST, thorough=False, known=solution)
+        search = InvasionSearch(
+            at_parameters(model, solution), CRUDEST, thorough=False, known=solution
+        )
     except FrontError as error:
         return str(error)
-    if inquiry.leader is None:
+    if search.leader is None:
         return "the invasion is another, which no steady front leads; `find_invasion` describes it"
-    if inquiry.leader.is_same(solution):
+    if search.leader.is_same(solution):
         return None
-    return f"the invasion is led by another front, with speed {inquiry.leader.speed:.6g}"
+    return f"the invasion is led by another front, with speed {search.leader.speed:.6g}"
 
 
 def may_be_displaced(model: Model, solution: Solution) -> bool:

@@ -1,6 +1,6 @@
 """Whether an anomalous speed is the speed of the invasion, or only a bound on it."""
 
-from .._dispersion.precursor import spreading_of
+from .._dispersion.small_disturbances import spreading_of
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
 from .._model.functions import Values

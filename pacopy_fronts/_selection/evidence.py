@@ -36,7 +36,7 @@ _DISAGREES, _COVER = 2, 1.1
 
 
 def snapshot_of(pilot: Pilot) -> Snapshot:
-    seen = pilot.sightings[-1]
+    seen = pilot.observations[-1]
     shown = np.flatnonzero((np.abs(seen.w) > _VISIBLE * field_scales(pilot)[:, None]).any(axis=0))
     end = shown[-1] + 1
     return Snapshot(seen.x[:end] - seen.edge, seen.w[:, :end] + pilot.ahead[:, None])

@@ -30,7 +30,7 @@ _ROUNDS, _STAGE_ROUNDS = 5, 3
 _LEAST_STAGES = 2
 
 
-class Inquiry:
+class InvasionSearch:
     """One model's invasion, at one tolerance.
 
     Unless `thorough`, no alternatives are sought. `depth` counts the fronts ahead of this one.
@@ -82,7 +82,7 @@ class Inquiry:
         # Rivals that displace each other in a ring would follow one another for ever.
         if self.depth >= max(len(model.fields) - 1, _LEAST_STAGES):
             raise FrontError("there are too many stages")
-        return Inquiry(model, self.tol, False, self.depth + 1).invasion()
+        return InvasionSearch(model, self.tol, False, self.depth + 1).invasion()
 
     @property
     def leader(self) -> Candidate | None:

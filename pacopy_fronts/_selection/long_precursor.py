@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import subdivided
 from .._caveats import UNCHECKED, Caveat
 from .._dispersion.growth import growth_rate
-from .._dispersion.precursor import long_precursor
+from .._dispersion.long_precursor import long_precursor
 from .._dispersion.spreading import Spreading, spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError
@@ -70,7 +70,7 @@ def through_precursor(
     if leader is None:
         with suppress(FrontError):
             leader = candidates.to(natural_wake(candidates.system, candidates.p))
-        if leader and not (len(pilot.sightings) > 2 and converges_to(pilot, leader)):
+        if leader and not (len(pilot.observations) > 2 and converges_to(pilot, leader)):
             doubt = "its tail runs through a precursor that is too long for one from small data"
     if not leader and (linear := _without_front(candidates.model, fastest, candidates.failures)):
         return Selection(None, linear=linear)

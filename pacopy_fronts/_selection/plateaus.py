@@ -80,13 +80,13 @@ class Plateau:
     def is_foot(self, pilot: Pilot) -> bool:
         """Whether this is the leading edge itself, on a line of equilibria from ahead."""
         leaders = pilot.release.leaders
-        w = np.abs(pilot.sightings[-1].w[leaders, self.place :])
+        w = np.abs(pilot.observations[-1].w[leaders, self.place :])
         rising = (w.max(axis=1) <= _RISING * w[:, 0]).all()
         return bool(rising and (self.state == pilot.ahead)[leaders].all())
 
     def is_trough(self, pilot: Pilot) -> bool:
         """Whether a field that the front has all but wiped out grows here, and so will be back."""
-        w = pilot.sightings[-1].w[:, self.place :]
+        w = pilot.observations[-1].w[:, self.place :]
         seen = (pilot.ahead != 0) | (np.abs(w).max(axis=1) > _PART * field_scales(pilot))
         return bool((self.growing(pilot) & (self.state == 0) & seen).any())
 
@@ -102,7 +102,7 @@ def field_scales(pilot: Pilot) -> Array:
 
 def plateaus(pilot: Pilot) -> list[Plateau]:
     """Those that the solution rests at, the foremost first, then those that it is nearest to."""
-    system, p, seen, scales = pilot.system, pilot.p, pilot.sightings[-1], field_scales(pilot)
+    system, p, seen, scales = pilot.system, pilot.p, pilot.observations[-1], field_scales(pilot)
     u = seen.w + pilot.ahead[:, None]
     # The leading edge is itself at rest, so the search begins where the front has risen.
     rise = np.abs(seen.w / scales[:, None]).max(axis=0)
@@ -149,12 +149,14 @@ def is_ahead(pilot: Pilot, plateau: Plateau) -> bool:
 def visible_end(pilot: Pilot) -> int:
     """The cell from which on the solution has faded."""
     sizes = np.minimum(field_scales(pilot), pilot.release.sizes)[:, None]
-    return int(np.flatnonzero((np.abs(pilot.sightings[-1].w) > _FADED * sizes).any(axis=0))[-1] + 1)
+    return int(
+        np.flatnonzero((np.abs(pilot.observations[-1].w) > _FADED * sizes).any(axis=0))[-1] + 1
+    )
 
 
 def guesses(pilot: Pilot, plateau: Plateau) -> list[tuple[Wake, Profile]]:
     """Guesses at the front to a plateau: in the fields that take part in it, and then in all."""
-    seen, scales, n = pilot.sightings[-1], field_scales(pilot), pilot.system.size
+    seen, scales, n = pilot.observations[-1], field_scales(pilot), pilot.system.size
     end = visible_end(pilot)
     x, w = seen.x[plateau.place : end], seen.w[:, plateau.place : end]
     jump = plateau.state - pilot.ahead

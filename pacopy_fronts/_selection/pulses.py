@@ -39,7 +39,7 @@ _LEAST_STEP = 1e-6
 
 def _flanks(pilot: Pilot) -> tuple[Array, Array]:
     """The solution as shares of its peaks, and the cells at which it is excited or ceases to be."""
-    w, release = pilot.sightings[-1].w, pilot.release
+    w, release = pilot.observations[-1].w, pilot.release
     shares = w / nonzero_sizes(np.abs(w).max(axis=1))[:, None]
     excited = (shares * np.sign(release.heights)[:, None])[release.leaders].max(axis=0) > _EXCITED
     return shares, np.flatnonzero(np.diff(excited))
@@ -53,7 +53,7 @@ def awaits_back(pilot: Pilot) -> bool:
 
 def pulse_guess(pilot: Pilot) -> tuple[Wake, Profile] | None:
     """From the foremost pulse, with the kinetics for as much of it as the pilot does not show."""
-    seen, release, end = pilot.sightings[-1], pilot.release, visible_end(pilot)
+    seen, release, end = pilot.observations[-1], pilot.release, visible_end(pilot)
     shares, flanks = _flanks(pilot)
     if not len(flanks):
         return None

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._dispersion.characteristics import Sonic, is_one_wave_equation
-from .._dispersion.precursor import precursor
+from .._dispersion.small_disturbances import small_disturbances
 from .._dispersion.spreading import Spreading
 from .._dispersion.symbol import Symbol
 from .._errors import Degenerate, FrontError, ModelError
@@ -48,7 +48,7 @@ class Selector:
         self.system, self.p = system, p = candidates.system, candidates.p
         self.ahead = system.ahead(p)
         self.edge = Symbol(*system.symbol(self.ahead, p))
-        self.fastest: Spreading = precursor(system, p).fastest
+        self.fastest: Spreading = small_disturbances(system, p).fastest
         self.unstable = bool(self.fastest.nu.real < 0)
         require_cold_boundary(system, p)
 
@@ -205,7 +205,7 @@ class Selector:
                 release = large_release(self.system, self.p, self.edge, heights)
                 pilot = Pilot(self.system, self.p, self.edge, release)
                 leader = identify(pilot, candidates, self.fastest, self.rounds)
-                moved = abs(pilot.sightings[-1].edge - pilot.earlier(0.5).edge)
+                moved = abs(pilot.observations[-1].edge - pilot.earlier(0.5).edge)
                 if leader or moved > release.width:
                     return Selection(leader, pilot)
                 failure = FrontError("a large disturbance stays where it is, and never spreads")

@@ -9,7 +9,7 @@ from .._errors import FrontError
 from .._results.invasion import Invasion
 from .._simulation.pilot import BUDGET, REACH, Pilot
 from .._types import Array
-from .agreement import Likeness, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
+from .agreement import Overlay, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
 from .candidates import Candidate, Candidates
 from .drivers import has_free_driver
 from .plateaus import first_plateau, guesses, is_ahead, plateaus
@@ -20,8 +20,8 @@ from .waves import carries_waves
 # Rounds count from zero. After the first of these the pilot has had twice as long as a plain front
 # needs, and fronts that it has not suggested are sought. From the second on it has had four times.
 _OVERDUE, _LATE = 1, 2
-# With fewer sightings than this there is no speed to compare.
-_LEAST_SIGHTINGS = 3
+# With fewer observations than this there is no speed to compare.
+_LEAST_OBSERVATIONS = 3
 # A follower is put this many front widths behind a plateau, where its flank has fallen to e^-4.
 _CLEARANCE = 4
 
@@ -39,11 +39,15 @@ def identify(
         excitable and number < 2 * rounds and awaits_back(pilot)
     ):
         finished = pilot.run(REACH * 2**number, BUDGET)
-        if len(pilot.sightings) < _LEAST_SIGHTINGS:
+        if len(pilot.observations) < _LEAST_OBSERVATIONS:
             raise FrontError("the disturbance neither spreads nor dies out within the time tried")
         if found := _reached(pilot, candidates, fastest):
             return found
-        if finished and pilot.hastened < pilot.system.size and _hasten(pilot, candidates, fastest):
+        if (
+            finished
+            and pilot.brought_up < pilot.system.size
+            and _bring_up_follower(pilot, candidates, fastest)
+        ):
             number = -1
             continue
         if number == _OVERDUE:
@@ -54,8 +58,8 @@ def identify(
         if not finished or (late and not candidates.found and is_linear(pilot, fastest)):
             break
     likely = [front for front in candidates.found if _will_lead(pilot, front)]
-    seen = pilot.sightings[-1]
-    return max(likely, key=lambda front: Likeness(pilot, front).extent(seen), default=None)
+    seen = pilot.observations[-1]
+    return max(likely, key=lambda front: Overlay(pilot, front).extent(seen), default=None)
 
 
 def _is_excitable(pilot: Pilot, fastest: Spreading) -> bool:
@@ -63,7 +67,7 @@ def _is_excitable(pilot: Pilot, fastest: Spreading) -> bool:
     return pilot.system.size > 1 and not fastest.nu.real < 0
 
 
-def _hasten(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> bool:
+def _bring_up_follower(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> bool:
     """Bring up a follower that invades the foremost plateau faster than that advances, if any."""
     plateau = first_plateau(pilot)
     if plateau is None or is_ahead(pilot, plateau) or not plateau.is_invaded(pilot):
@@ -74,8 +78,8 @@ def _hasten(pilot: Pilot, candidates: Candidates, fastest: Spreading) -> bool:
     if stage is None or stage.speed <= (pilot.speed() if pushed else fastest.speed):
         return False
     state = _brought_by(stage, plateau.growing(pilot))
-    place = float(pilot.sightings[-1].x[plateau.place])
-    pilot.hasten(place - _CLEARANCE * pilot.release.detail, state)
+    place = float(pilot.observations[-1].x[plateau.place])
+    pilot.bring_up(place - _CLEARANCE * pilot.release.detail, state)
     return True
 
 
@@ -108,7 +112,7 @@ def is_linear(pilot: Pilot, fastest: Spreading) -> bool:
     if pilot.is_cramped() and carries_waves(pilot.system, pilot.p):
         return False
     if fastest.case == "anomalous":
-        return not pilot.hastened and has_free_driver(pilot.system, pilot.p, fastest)
+        return not pilot.brought_up and has_free_driver(pilot.system, pilot.p, fastest)
     return looks_pulled(pilot, fastest)
 
 

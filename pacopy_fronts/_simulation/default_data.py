@@ -23,7 +23,7 @@ from .release import Release, igniting, newcomers, small_release
 _AT_REST = 1e-3
 
 
-class Outlook(NamedTuple):
+class DefaultData(NamedTuple):
     """`peak` is each field's greatest deviation, and `rear` the linearisation behind the front.
 
     The data are a step of height `rise`, and the small bump of a `release`. In the fields that
@@ -84,7 +84,7 @@ def may_be_overtaken(model: Model) -> bool:
     return bool(spreading(Symbol(*system.symbol(system.ahead(p), p))).nu.real < 0)
 
 
-def _from_pilot(model: Model, edge: Symbol, release: Release) -> Outlook:
+def _from_pilot(model: Model, edge: Symbol, release: Release) -> DefaultData:
     system, p = model._system, model._values
     pilot = Pilot(system, p, edge, release)
     pilot.run(REACH, BUDGET)
@@ -93,10 +93,10 @@ def _from_pilot(model: Model, edge: Symbol, release: Release) -> Outlook:
     rear = Symbol(*system.symbol(pilot.ahead + w[:, 0], p))
     # A rival that has not got going yet may still do so.
     sizes = np.where(np.isfinite(release.sizes) & (release.heights != 0), release.sizes, 0.0)
-    return Outlook(signs * np.maximum(pilot.heights, sizes), np.zeros(len(w)), rear, release)
+    return DefaultData(signs * np.maximum(pilot.heights, sizes), np.zeros(len(w)), rear, release)
 
 
-def outlooks(model: Model, edge: Symbol) -> list[Outlook]:
+def outlooks(model: Model, edge: Symbol) -> list[DefaultData]:
     """Small data for a system whose invaded state is unstable, and otherwise a step from the wake.
 
     One field has no rival to lose to, and a wake that is given has been chosen. Without a wake,
@@ -115,9 +115,9 @@ def outlooks(model: Model, edge: Symbol) -> list[Outlook]:
     except ModelError:
         if model.wake or growing_blocks(edge) or not (large := igniting(system, p, edge)):
             raise
-        return [Outlook(peak, np.zeros(system.size), edge) for peak in _in_order(large)]
+        return [DefaultData(peak, np.zeros(system.size), edge) for peak in _in_order(large)]
     # A field that only answers the invader, such as an inhibitor, must not be there before it.
     leads = np.array([self_sustaining(system, p, axis)[0] < np.inf for axis in np.eye(system.size)])
     follow = (ahead == 0) & ~leads & leads.any() & (not growing_blocks(edge))
     rear = Symbol(*system.symbol(wake.state, p))
-    return [Outlook(wake.peak, wake.state - ahead, rear, release, follow)]
+    return [DefaultData(wake.peak, wake.state - ahead, rear, release, follow)]

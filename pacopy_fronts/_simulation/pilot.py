@@ -66,7 +66,7 @@ _MOST_REACH = 100
 # The first step is this share of a growth time, or of the step before a follower was brought up.
 _FIRST_STEP = 0.01
 # A step below this share of the time is all but lost in its round-off. One above the inverse of
-# the second would leave too few sightings for a speed.
+# the second would leave too few observations for a speed.
 _SHORTEST_STEP, _LEAST_STEPS = 1e-13, 4
 # The usual control of the step: bounds on its change, and a floor for the error that sets it.
 _LEAST_GROWTH, _MOST_GROWTH, _NO_ERROR = 0.2, 3, 1e-9
@@ -74,9 +74,9 @@ _LEAST_GROWTH, _MOST_GROWTH, _NO_ERROR = 0.2, 3, 1e-9
 _GENERIC, _PROBES, _SYMMETRIC = (0.1, 0.5), 4, 1e-9
 # Bounds on the logarithm of a tail's fall over a cell, which may be level or end in zero.
 _LEAST_FALL, _MOST_FALL = 1e-3, 3
-# Sightings are kept this share of the run apart, so that a long one needs little memory.
+# Observations are kept this share of the run apart, so that a long one needs little memory.
 _APART = 0.01
-# A narrow feature may happen to lie on a point, so it is looked for in this many sightings.
+# A narrow feature may happen to lie on a point, so it is looked for in this many observations.
 _RECENT = 4
 # The speed is measured from this share of the run on, when the transient has faded most.
 _MEASURED_FROM = 2 / 3
@@ -91,7 +91,7 @@ class Extinction(FrontError):
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
+class Observation:
     """The deviation w on the points x at time t, and the place of the foremost `edge`."""
 
     t: float
@@ -118,7 +118,7 @@ def _is_symmetric(system: System, p: Values, release: Release) -> bool:
 class Pilot:
     """The solution from a release. `heights` is the greatest size that each field has had.
 
-    `hastened` counts the times that a faster follower has been brought up to the front.
+    `brought_up` counts the times that a faster follower has been brought up to the front.
     """
 
     def __init__(self, system: System, p: Values, edge: Symbol, release: Release) -> None:
@@ -130,7 +130,7 @@ class Pilot:
         self._half = 1 if system.order <= 2 and not carried else system.order // 2 + 1
         depth = _ANOMALOUS_DEPTH if len(release.edges) > 1 or tails.sum() > 1 else _DEPTH
         self._depths = np.where(tails & bool(release.edges), depth, _OTHERS_DEPTH)[:, None]
-        self._halvings, self._full, self.hastened = 0, False, 0
+        self._halvings, self._full, self.brought_up = 0, False, 0
         present = closure(system.pde, tuple(np.flatnonzero(release.heights).tolist()))
         # A velocity is rougher than its field, whose errors are the ones that count.
         self._velocities = [w for _, w in system.pde.velocities]
@@ -146,7 +146,7 @@ class Pilot:
         if state is None:
             raise BlowUp("the equations without a time derivative cannot be solved for the data")
         self._state, self.t, self._h, self.work = state, 0.0, _FIRST_STEP * release.time, 0
-        self.sightings: list[Sighting] = []
+        self.observations: list[Observation] = []
 
     def _use_grid(self, dx: float) -> None:
         self.dx, self.grid = dx, Grid(self.system, self.p, dx, self._half, self._absolute)
@@ -184,9 +184,9 @@ class Pilot:
         return True
 
     def _progress(self) -> float:
-        if not self.sightings:
+        if not self.observations:
             return 0.0
-        first, last = self.sightings[0], self.sightings[-1]
+        first, last = self.observations[0], self.observations[-1]
         moved = abs(last.edge - first.edge - self.release.velocity * (last.t - first.t))
         return max(moved / self.tail_length, (last.t - first.t) / self.release.time)
 
@@ -241,16 +241,16 @@ class Pilot:
             x = self.left + release.velocity * self.t + self.dx * (np.arange(w.shape[1]) + 0.5)
             edge = x[front] + self.dx * min(np.log(shares[front] / _EDGE) / fall, 1)
             origin = int(np.clip(-self.left / self.dx, 0, front // 2))
-            self.sightings.append(Sighting(self.t, x[origin:], w[:, origin:], float(edge)))
+            self.observations.append(Observation(self.t, x[origin:], w[:, origin:], float(edge)))
             self._thin_out()
         elif not release.edges:
             raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
         bends = np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2]
         rough = float(np.delete(bends, self._velocities, axis=0)[:, front // 2 :].max())
         reach = _STRIDE * min(self._h * release.tail_rate, _STEP) * release.length
-        if len(self.sightings) > 1:
+        if len(self.observations) > 1:
             # A pushed front may move far faster than its tail would.
-            old, new = self.sightings[-2:]
+            old, new = self.observations[-2:]
             pace = (new.edge - old.edge) / (new.t - old.t) - release.velocity
             reach = max(reach, min(_STRIDE * self._h * pace, _MOST_REACH * self.dx))
         first, margin = 0, _MARGIN + int(_TAIL_SPEED * reach / self.dx)
@@ -278,18 +278,18 @@ class Pilot:
         self._state = state
 
     def _thin_out(self) -> None:
-        seen = self.sightings
+        seen = self.observations
         if len(seen) > 3 and seen[-1].t - seen[-3].t < _APART * (seen[-1].t - seen[0].t):
             del seen[-2]
 
-    def hasten(self, place: float, state: Array) -> None:
+    def bring_up(self, place: float, state: Array) -> None:
         """Put this state behind x = `place`, as a faster front will have done in time."""
         x = self.left + self.release.velocity * self.t + self.dx * np.arange(self._state.shape[1])
         share = np.exp(-(((x - place).clip(0) / (2 * self.release.detail)) ** 2))
         self._state += (state[:, None] - self.grid.origin[:, None] - self._state) * share
         self.heights = np.maximum(self.heights, np.abs(state - self.ahead))
         self._absent &= state == 0
-        self._h, self.sightings, self.hastened = _FIRST_STEP * self._h, [], self.hastened + 1
+        self._h, self.observations, self.brought_up = _FIRST_STEP * self._h, [], self.brought_up + 1
 
     def is_cramped(self) -> bool:
         """Whether the window has run out of cells."""
@@ -297,17 +297,17 @@ class Pilot:
 
     def is_blind(self) -> bool:
         """Whether the grid steps over a part of the kinetics, so that the speed means nothing."""
-        recent = self.sightings[-_RECENT:]
+        recent = self.observations[-_RECENT:]
         return any(steps_over_kinetics(self.system, self.p, seen.w) for seen in recent)
 
-    def earlier(self, share: float) -> Sighting:
-        """The sighting this share of the time from the first to the last."""
-        first, last = self.sightings[0].t, self.sightings[-1].t
-        return min(self.sightings, key=lambda seen: abs(seen.t - first - share * (last - first)))
+    def earlier(self, share: float) -> Observation:
+        """The observation this share of the time from the first to the last."""
+        first, last = self.observations[0].t, self.observations[-1].t
+        return min(self.observations, key=lambda seen: abs(seen.t - first - share * (last - first)))
 
     def speed(self, start: float = _MEASURED_FROM) -> float:
         """The edge's mean speed from this share of the run on."""
-        since = min(self.earlier(start).t, self.sightings[-2].t)
-        t, x = np.array([(seen.t, seen.edge) for seen in self.sightings if seen.t >= since]).T
+        since = min(self.earlier(start).t, self.observations[-2].t)
+        t, x = np.array([(seen.t, seen.edge) for seen in self.observations if seen.t >= since]).T
         t = t - t.mean()
         return float(t @ (x - x.mean()) / (t @ t))

@@ -16,7 +16,7 @@ from .._model.model import Model
 from .._rest_states.wake import NoWakeError
 from .._types import Array
 from . import initial as data
-from .default_data import Outlook, outlooks
+from .default_data import DefaultData, outlooks
 from .initial import Data, Initial
 from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation, stirred
 
@@ -91,7 +91,7 @@ def setups(model: Model, initial: Initial | None, field: str | None) -> Iterator
     symbol = Symbol(*system.symbol(ahead, p))
     profile = None if initial is None else data.from_user(model, initial, ahead)
     edge = edge_of(symbol, np.ones(system.size, dtype=bool))
-    expected: Sequence[Outlook | None]
+    expected: Sequence[DefaultData | None]
     try:
         expected = outlooks(model, symbol)
     except ModelError as error:
@@ -112,7 +112,7 @@ def _prepare(
     edge: Edge | None,
     profile: Data | None,
     index: int | None,
-    expected: Outlook | None,
+    expected: DefaultData | None,
 ) -> Setup:
     system, p = model._system, model._values
     ahead = system.ahead(p)

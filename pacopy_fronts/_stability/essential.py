@@ -6,6 +6,7 @@ import numpy as np
 
 from .._bvp.setting import SPEED_DIVISOR
 from .._dispersion.growth import growth_rate
+from .._dispersion.modes import roots_by_block
 from .._dispersion.symbol import Symbol
 from .._dispersion.weights import best_weight, gap, weighted_growth
 from .._schemes.collocation.solution import Solution
@@ -43,14 +44,6 @@ def wake_instability(solution: Solution) -> str | None:
     return f"the wake is unstable: {what} grow at rate {rate:.3g}{how}"
 
 
-def blocks_of(symbol: Symbol, orders: tuple[int, ...], c: float) -> tuple[Block, ...]:
-    """The symbol's blocks, unless their modes do not fill their own fields' phase space."""
-    blocks = symbol.blocks
-    if all(len(symbol.restrict(b).roots(c)) == sum(orders[j] for j in b) for b in blocks):
-        return blocks
-    return (tuple(range(len(orders))),)
-
-
 @np.errstate(all="ignore")
 def _fading_rates(solution: Solution) -> Array:
     """[i, j] is the rate at which the front's effect on the coupling from j to i decays ahead."""
@@ -70,7 +63,7 @@ def critical_weights(solution: Solution) -> tuple[Array, str | None]:
     """
     state, edge, c = solution.state, solution.asymptotics.edge, solution.state.c
     allowed = NEUTRAL * natural_rate(solution)
-    blocks = blocks_of(edge, state.layout.orders, c)
+    blocks = tuple(roots_by_block(edge, state.layout.orders, c))
     parts = {block: edge.restrict(block) for block in blocks}
     gaps = {block: gap(part, c, state.wavenumber) for block, part in parts.items()}
     leader = next(block for block in blocks if solution.asymptotics.block[0] in block)

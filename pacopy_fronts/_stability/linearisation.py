@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from .._arrays import LARGEST_EXPONENT
+from .._dispersion.modes import roots_by_block
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
 from .._types import Array
-from .essential import blocks_of, critical_weights, natural_rate
+from .essential import critical_weights, natural_rate
 from .jumps import jumps
 from .spatial_modes import End, frozen_roots
 
@@ -43,7 +44,7 @@ class Linearisation:
         self.behind, self.ahead = (
             [
                 End(symbol, block, self.orders, state.c, units)
-                for block in blocks_of(symbol, self.orders, state.c)
+                for block in roots_by_block(symbol, self.orders, state.c)
                 if any(self.orders[j] for j in block)
             ]
             for symbol in (found.behind, found.edge)

@@ -7,8 +7,8 @@ import numpy as np
 from .._arrays import TINY
 from .._bvp.asymptotics import no_steady_front
 from .._bvp.family import AT_TRANSITION
-from .._dispersion.precursor import Precursor, precursor
 from .._dispersion.resonance import with_resonances
+from .._dispersion.small_disturbances import SmallDisturbances, small_disturbances
 from .._dispersion.spreading import Spreading
 from .._errors import ModelError
 from .._schemes.collocation.solution import Solution
@@ -38,7 +38,7 @@ def margin(solution: AnySolution) -> float:
     return min(gap, 1.0) if np.isfinite(gap) else 1.0
 
 
-def precursor_of(solution: AnySolution) -> Precursor:
+def disturbances_ahead(solution: AnySolution) -> SmallDisturbances:
     """How small disturbances spread ahead of this front, in fields that it lacks too."""
     state, found = solution.state, solution.asymptotics
     if state.system.sharp_field is not None:
@@ -46,19 +46,19 @@ def precursor_of(solution: AnySolution) -> Precursor:
         with suppress(ModelError):
             if (
                 state.system.is_part
-                and (rival := precursor(state.system.typed, state.p)).fastest.nu.real < 0
+                and (rival := small_disturbances(state.system.typed, state.p)).fastest.nu.real < 0
             ):
                 return rival
-        return Precursor(found.linear, found.linear)
+        return SmallDisturbances(found.linear, found.linear)
     if state.system.is_part:
-        return precursor(state.system.typed, state.p, state.system.present)
+        return small_disturbances(state.system.typed, state.p, state.system.present)
     fastest = with_resonances(state.system, state.ahead, state.p, found.edge, found.linear)
-    return Precursor(found.linear, fastest)
+    return SmallDisturbances(found.linear, fastest)
 
 
 def outrun(solution: AnySolution) -> Spreading | None:
     """The spreading of small disturbances, if that is faster than this front."""
-    state, fastest = solution.state, precursor_of(solution).fastest
+    state, fastest = solution.state, disturbances_ahead(solution).fastest
     speed = solution.asymptotics.linear.speed if solution.family.double_root else state.c
     doubt = fastest.error if np.isfinite(fastest.error) else 0.0
     slack = solution.speed_error + doubt + _SAME_SPEED * state.layout.speed

@@ -16,7 +16,7 @@ from .._bvp.far_field import FarField
 from .._bvp.layout import Layout
 from .._bvp.phase_condition import PhaseCondition
 from .._bvp.state import State
-from .._dispersion.precursor import long_precursor
+from .._dispersion.long_precursor import long_precursor
 from .._dispersion.weights import decay_rates
 from .._errors import FrontError
 from .._model.logarithm import in_logarithm

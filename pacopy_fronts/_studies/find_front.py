@@ -16,7 +16,7 @@ from .._schemes.differences.on_grid import on_grid, require_grid
 from .._schemes.differences.scheme import FiniteDifferences
 from .._selection import caveats
 from .._selection.candidates import left_behind
-from .._selection.invasion import Inquiry
+from .._selection.invasion import InvasionSearch
 from .._start.start import Start
 
 
@@ -45,10 +45,10 @@ def find_front(
 
 
 def _leading(model: Model, tol: Tolerance) -> Front:
-    inquiry = Inquiry(model, tol)
-    if inquiry.leader is None:
-        raise inquiry.refusal()
-    front = inquiry.invasion().front
+    search = InvasionSearch(model, tol)
+    if search.leader is None:
+        raise search.refusal()
+    front = search.invasion().front
     assert front is not None
     return front
 
@@ -63,10 +63,10 @@ def _of_kind(model: Model, kind: str, tol: Tolerance) -> Front:
     if solution is None:
         leader, others = None, []
         with suppress(FrontError):
-            inquiry = Inquiry(model, tol)
-            leader, others = inquiry.leader, inquiry.candidates.found
+            search = InvasionSearch(model, tol)
+            leader, others = search.leader, search.candidates.found
         if leader and leader.solution.family == family:
-            return cast(Front, inquiry.invasion().front)
+            return cast(Front, search.invasion().front)
         for other in others:
             if other.solution.family == family:
                 return Front(model, other.solution, caveats.of_front(other.solution))

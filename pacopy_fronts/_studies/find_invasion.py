@@ -5,7 +5,7 @@ from .._bvp.tolerance import tolerance
 from .._caveats import warn
 from .._model.model import Model, require_model
 from .._results.invasion import Invasion
-from .._selection.invasion import Inquiry
+from .._selection.invasion import InvasionSearch
 
 
 def find_invasion(model: Model, *, tol: float = TOL) -> Invasion:
@@ -19,6 +19,6 @@ def find_invasion(model: Model, *, tol: float = TOL) -> Invasion:
     Each caveat is issued as a FrontWarning. Raises a FrontError if the solution blows up, dies out
     or never spreads.
     """
-    invasion = Inquiry(require_model(model), tolerance(tol)).invasion()
+    invasion = InvasionSearch(require_model(model), tolerance(tol)).invasion()
     warn(invasion.caveats)
     return invasion

@@ -8,7 +8,7 @@ from .._errors import FrontError, Interrupted
 from .._model.model import Model, require_model
 from .._results.simulation import Simulation
 from .._selection.evidence import data_of
-from .._selection.invasion import Inquiry
+from .._selection.invasion import InvasionSearch
 from .._simulation.default_data import may_be_overtaken
 from .._simulation.initial import Initial
 from .._simulation.simulate import integrate
@@ -59,7 +59,7 @@ def _caught_up(model: Model) -> Initial | None:
         with suppress(FrontError):
             if not may_be_overtaken(model):
                 return None
-            found = Inquiry(model, CRUDEST, thorough=False).selection
-            if found and found.pilot and found.pilot.hastened:
+            found = InvasionSearch(model, CRUDEST, thorough=False).selection
+            if found and found.pilot and found.pilot.brought_up:
                 return data_of(found.pilot)
     return None

@@ -213,7 +213,7 @@ def test_a_failed_sample_or_last_point_is_traced_back(like_a_large_map, monkeypa
     monkeypatch.setattr("pacopy_fronts._selection.displacement.objection", objection)
     monkeypatch.setattr("pacopy_fronts._start.start.objection", objection)
     monkeypatch.setattr(
-        grid_path.Inquiry, "invasion", lambda self: self.solution()
+        grid_path.InvasionSearch, "invasion", lambda self: self.solution()
     )  # no other evidence
     mu = np.linspace(1, 1.4, 41)
     result = pf.sweep(Nagumo(), {"mu": mu}, tol=1e-6)
@@ -234,14 +234,14 @@ def test_where_stable_fronts_coexist_the_start_from_no_guess_decides(like_a_larg
 
 
 def fail_below_one(monkeypatch, error):
-    inquiry = grid_path.Inquiry
+    search = grid_path.InvasionSearch
 
     def faulty(model, *args, **options):
         if model.parameters["mu"] < 1:
             raise error
-        return inquiry(model, *args, **options)
+        return search(model, *args, **options)
 
-    monkeypatch.setattr(grid_path, "Inquiry", faulty)
+    monkeypatch.setattr(grid_path, "InvasionSearch", faulty)
 
 
 def test_an_overflow_costs_one_point(monkeypatch):
