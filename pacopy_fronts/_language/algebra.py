@@ -90,7 +90,7 @@ def measure(expression: Expr) -> Measure:
 
 def _check_hyperbolic(argument: Expr) -> None:
     """To learn whether sinh(z) is real, sympy writes z out as a dense polynomial."""
-    if _monomials(argument) > MAX_MONOMIALS:
+    if monomials(argument) > MAX_MONOMIALS:
         raise Refusal(
             "the argument of this function is too large: multiplied out, it passes the limit of "
             f"{MAX_MONOMIALS} terms. Name it in an equation of its own, such as w = u/(1 + u)."
@@ -101,8 +101,9 @@ def _check_hyperbolic(argument: Expr) -> None:
         raise Refusal(_LONG_EXPONENT)
 
 
-def _monomials(expression: Expr) -> int:
-    counts = [_monomials(arg) for arg in expression.args]
+def monomials(expression: Expr) -> int:
+    """How many terms it has when it is multiplied out, from above."""
+    counts = [monomials(arg) for arg in expression.args]
     if expression.is_Atom or expression.is_Mul:
         return math.prod(counts)
     if expression.is_Add:

@@ -1,14 +1,16 @@
 """From the text of a model to its symbolic form."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
 from sympy import Add, Expr, Mul, Rational, S, Symbol, Tuple
 
 from .._arguments import shorten
 from .._errors import ModelError
 from .algebra import Refusal, checked
+from .complex_parts import is_real, parts
+from .complex_rows import Row, marked_fields, more_complex_fields, split_row
 from .definition import Definition, State
 from .fields import Line, detach_greek, find_fields, match_fields
 from .grammar import Parser
@@ -22,15 +24,6 @@ from .tokens import Source, tokenise
 _EVOLVES, _STANDS_ALONE = 1000, 100
 
 
-@dataclass(frozen=True)
-class _Row:
-    """sum of mass[field] * d(field)/dt = forcing. `claims` rates the fields it may belong to."""
-
-    mass: Mapping[str, Expr]
-    forcing: Expr
-    claims: Mapping[str, float]
-
-
 @lru_cache(maxsize=256)
 def assemble(definition: Definition) -> PDE:
     parameters = Names(definition.parameters)
@@ -39,18 +32,8 @@ def assemble(definition: Definition) -> PDE:
         (source, detach_greek(tokens, parameters, stated))
         for source, tokens in _tokenise(definition.equations)
     ]
-    scope = Scope(parameters, find_fields(lines, parameters, stated))
-    _check_parameters(scope)
-    sides = [Parser(source, tokens, scope).equation() for source, tokens in lines]
-    used = Tuple(*sides).free_symbols
-    velocities = {f: scope.add_velocity(f) for f, s in scope.accelerations.items() if s in used}
-    rows = [_read_row(line, own, scope, velocities) for line, own in zip(lines, sides, strict=True)]
-    if not any(row.mass for row in rows):
-        raise ModelError(
-            "No equation has a time derivative. Give the PDE itself, as in "
-            "u_t = u_xx + u*(1 - u), and not its travelling-wave equation."
-        )
-    fields, rows = _first_order(_assign(rows, lines, scope, velocities), rows, scope, velocities)
+    scope, velocities, by_field = _read_system(lines, parameters, stated)
+    fields, rows = _first_order(by_field, scope, velocities)
     orders = dict.fromkeys(fields, 0)
     for symbol in scope.orders.keys() & set().union(*(row.forcing.free_symbols for row in rows)):
         field, order = scope.orders[symbol]
@@ -58,14 +41,15 @@ def assemble(definition: Definition) -> PDE:
     if not any(orders.values()):
         raise ModelError(
             "No equation has a derivative in x, so nothing spreads. Add diffusion, such as "
-            f"{fields[0]}_xx."
+            f"{scope.whole[fields[0]]}_xx."
         )
     signs = [
         -1 if _is_negative(r.mass.get(f, S.One)) else 1 for r, f in zip(rows, fields, strict=True)
     ]
     ahead = _read_state("ahead", definition.ahead, scope)
     wake = _read_state("wake", definition.wake, scope)
-    wake = {velocities[field]: S.Zero for field in wake if field in velocities} | wake
+    moving = [velocities[name] for name in map(scope.whole.get, wake) if name in velocities]
+    wake = {part: S.Zero for name in moving for part in scope.components(name)} | wake
     return PDE(
         fields=fields,
         parameters=parameters.names,
@@ -78,7 +62,51 @@ def assemble(definition: Definition) -> PDE:
         ),
         ahead=tuple(ahead.get(field, S.Zero) for field in fields),
         wake=tuple(wake.get(field) for field in fields) if wake else None,
+        complex_fields=tuple(name for name in scope.fields.names if name in scope.complex_fields),
     )
+
+
+def _read_system(
+    lines: list[Line], parameters: Names, stated: list[str]
+) -> tuple[Scope, dict[str, str], dict[str, Row]]:
+    """The scope, the velocities, and the equation of each component.
+
+    A field is real until it is shown to be complex, and then the text is read again.
+    """
+    names = find_fields(lines, parameters, stated)
+    complex_fields = marked_fields(lines, Scope(parameters, names))
+    for _ in range(len(names) + 1):
+        scope = Scope(parameters, names, complex_fields)
+        _check_parameters(scope)
+        velocities, rows = _read_rows(lines, scope)
+        matched = _assign(rows, lines, scope, velocities)
+        split = []
+        for (source, _tokens), field, row in zip(lines, matched, rows, strict=True):
+            try:
+                split.append(split_row(row, field, scope))
+            except Refusal as refusal:
+                raise source.error(0, str(refusal)) from None
+        moved = {velocity: field for field, velocity in velocities.items()}
+        owners = [moved.get(field, field) for field in matched]
+        if not (more := more_complex_fields(lines, owners, split, scope)):
+            break
+        complex_fields |= more
+    components = (part for field in matched for part in scope.components(field))
+    return scope, velocities, dict(zip(components, chain(*split), strict=True))
+
+
+def _read_rows(lines: list[Line], scope: Scope) -> tuple[dict[str, str], list[Row]]:
+    sides = [Parser(source, tokens, scope).equation() for source, tokens in lines]
+    used = Tuple(*sides).free_symbols
+    accelerated = {scope.whole[part] for part, s in scope.accelerations.items() if s in used}
+    velocities = {f: scope.add_velocity(f) for f in scope.fields.names if f in accelerated}
+    rows = [_read_row(line, own, scope, velocities) for line, own in zip(lines, sides, strict=True)]
+    if not any(row.mass for row in rows):
+        raise ModelError(
+            "No equation has a time derivative. Give the PDE itself, as in "
+            "u_t = u_xx + u*(1 - u), and not its travelling-wave equation."
+        )
+    return velocities, rows
 
 
 def _tokenise(equations: tuple[str, ...]) -> list[Line]:
@@ -112,7 +140,7 @@ def _check_parameters(scope: Scope) -> None:
 
 def _read_row(
     line: Line, sides: tuple[Expr, Expr], scope: Scope, velocities: Mapping[str, str]
-) -> _Row:
+) -> Row:
     """`velocities` names the added field u_t of each field u that is of second order in time."""
     (source, tokens), (left, right) = line, sides
     rates = {symbol: field for field, symbol in scope.rates.items()}
@@ -146,14 +174,16 @@ def _read_row(
     if mass:
         typed = [scope.find(name) for _, name, _ in sorted(words, key=lambda w: "t" not in w[2])]
         typed = [velocities.get(name or "", name) for name in typed]
-        claims = {field: _EVOLVES + 1 / (1 + typed.index(field)) for field in mass}
+        timed = [scope.whole[part] for part in mass]
+        claims = {field: _EVOLVES + 1 / (1 + typed.index(field)) for field in timed}
     else:
         for symbol in sorted(forcing.free_symbols & scope.orders.keys(), key=lambda s: s.name):
-            field, order = scope.orders[symbol]
-            field, alone = velocities.get(field, field), symbol == left and not order
+            part, order = scope.orders[symbol]
+            field = scope.whole[part]
+            field, alone = velocities.get(field, field), scope.value(field) == left and not order
             weight = _STANDS_ALONE if alone else order + 0.5 * (symbol == right)
             claims[field] = max(claims.get(field, 0), weight)
-    return _Row(mass, forcing, claims)
+    return Row(mass, forcing, claims)
 
 
 def _split(side: Expr, rates: Mapping[Symbol, str]) -> tuple[dict[Symbol, Expr], Expr]:
@@ -181,7 +211,7 @@ def _is_negative(factor: Expr) -> bool:
 
 
 def _assign(
-    rows: list[_Row], lines: list[Line], scope: Scope, velocities: Mapping[str, str]
+    rows: list[Row], lines: list[Line], scope: Scope, velocities: Mapping[str, str]
 ) -> tuple[str, ...]:
     matched = match_fields([row.claims for row in rows])
     if None in matched:
@@ -200,38 +230,47 @@ def _assign(
 
 
 def _first_order(
-    matched: tuple[str, ...], rows: list[_Row], scope: Scope, velocities: Mapping[str, str]
-) -> tuple[tuple[str, ...], list[_Row]]:
+    by_field: dict[str, Row], scope: Scope, velocities: Mapping[str, str]
+) -> tuple[tuple[str, ...], list[Row]]:
     """The fields and their rows. That of u_t goes last, and d(u)/dt = u_t takes its place."""
-    by_field = dict(zip(matched, rows, strict=True))
+    matched = tuple(by_field)
+    moved: dict[str, str] = {}
     for field, velocity in velocities.items():
-        by_field[field] = _Row({field: S.One}, scope.symbols[velocity], {})
-    moved = {velocity: field for field, velocity in velocities.items()}
+        moved.update(zip(scope.components(velocity), scope.components(field), strict=True))
+    by_field = by_field | {u: Row({u: S.One}, scope.symbols[w], {}) for w, u in moved.items()}
     fields = (*(moved.get(name, name) for name in matched), *(n for n in matched if n in moved))
     if len(fields) > MAX_FIELDS:
         raise ModelError(
             f"There are {len(fields)} fields, where the limit is {MAX_FIELDS}: one of second order "
-            "in time counts twice."
+            "in time counts twice, and so does a complex one."
         )
     return fields, [by_field[field] for field in fields]
 
 
 def _read_state(label: str, state: State, scope: Scope) -> dict[str, Expr]:
-    values = {}
+    """The values by component. An entry is for a field, or for a part of one, such as Re(A)."""
+    values: dict[str, Expr] = {}
     for name, entry in state:
-        field = scope.fields.find(name)
+        field = scope.fields.find(name) or (name if name in scope.whole else None)
         if field is None:
             known = scope.fields.names
             raise ModelError(
                 f"`{label}` has an entry for {shorten(name)}, which is not a field."
                 f"{suggest(name, known)} The fields are: {', '.join(known)}."
             )
-        if field in values:
+        components = scope.components(field)
+        if values.keys() & components:
             raise ModelError(f"`{label}` has two entries for the field '{field}'.")
         if isinstance(entry, str):
             source = Source(entry, f"{label}[{name!r}]")
             tokens = detach_greek(tokenise(source), scope.parameters, ())
-            values[field] = Parser(source, tokens, scope).state_entry()
+            value = Parser(source, tokens, scope).state_entry()
         else:  # by its shortest decimal, so that 0.1 here equals 0.1 in an equation
-            values[field] = Rational(repr(entry))
+            value = Rational(repr(entry))
+        try:
+            if len(components) == 1 and not is_real(value):
+                raise Refusal(f"the value is complex, but {field} is real.")
+            values.update(zip(components, parts(value), strict=False))
+        except Refusal as refusal:
+            raise ModelError(f"In {label}[{name!r}]: {refusal}") from None
     return values

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from .._errors import ModelError
 from .algebra import CONSTANTS, FUNCTIONS, STEPS
+from .complex_parts import PROJECTIONS
 from .names import Names, factorise, is_greek, key
 from .scope import explain_unknown, split_derivative
-from .tokens import Source, Token, is_name
+from .tokens import Source, Token, is_imaginary_suffix, is_name
 
 Line = tuple[Source, list[Token]]
 
@@ -44,6 +45,13 @@ def _evidence(name: str, variables: str, defined: bool, in_state: bool, called: 
     return _DEFINED if defined else _BARE
 
 
+def is_complex_notation(before: Token, token: Token, following: Token) -> bool:
+    """Whether a name, unless the model gives it a meaning, is that of i or of a projection."""
+    if token.text in PROJECTIONS:
+        return following.kind in ("(", "[", "{")
+    return token.text == "i" or is_imaginary_suffix(before, token)
+
+
 def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str]) -> list[str]:
     """The undeclared names, of which there must be one for each equation.
 
@@ -55,6 +63,7 @@ def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str
     uses: Counter[str] = Counter()
     places: dict[str, tuple[Source, Token, bool]] = {}
     defined = []
+    plain: set[str] = set()
     for source, tokens in lines:
         for i, (token, following) in enumerate(pairwise(tokens)):
             if token.kind != "name":
@@ -78,9 +87,15 @@ def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str
             rank = _evidence(name, variables, alone, key(name) in stated, called)
             evidence[name] = max(rank, evidence.get(name, _RESERVED))
             uses[name] += 1
+            if rank != _BARE or not is_complex_notation(tokens[i - 1], token, following):
+                plain.add(name)
             places.setdefault(name, (source, token, following.kind == "("))
 
     fields = [name for name, rank in evidence.items() if rank > _RESERVED or name in defined]
+    # These are fields only if the equations would otherwise have too few.
+    for name in (*PROJECTIONS, "j", "i"):
+        if len(fields) > len(lines) and name in fields and name not in plain:
+            fields.remove(name)
     for name in ("x", "t"):
         if name in evidence and name not in fields:
             source, token, _ = places[name]

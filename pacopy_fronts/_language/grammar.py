@@ -5,7 +5,7 @@
     signed   = {"+" | "-"} power
     power    = derived ["^" signed]
     derived  = partial derived | primary {subscript}
-    primary  = number | name | function ["^" number] "(" sum {"," sum} ")" | bracketed sum
+    primary  = number ["j"] | name | function ["^" number] "(" sum {"," sum} ")" | bracketed sum
 
 Where people would read a spelling in two ways, it is refused.
 """
@@ -16,11 +16,12 @@ from typing import Any
 from sympy import Add, Expr, Mul, Rational, S
 
 from .._errors import ModelError
-from .algebra import CONSTANTS, FUNCTIONS, Refusal, checked, power
+from .algebra import CONSTANTS, FUNCTIONS, Refusal, checked
 from .ambiguity import check_application, check_exponent, check_number
+from .complex_parts import PROJECTIONS, UNIT, call, power
 from .limits import MAX_NESTING
 from .scope import Scope, explain_unknown, split_derivative
-from .tokens import Source, Token
+from .tokens import Source, Token, is_imaginary_suffix
 
 _CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
 
@@ -179,7 +180,7 @@ class Parser:
     def _primary(self) -> Expr:
         token = self._take()
         if token.kind == "number":
-            return self._number(token)
+            return self._number(token) * self._imaginary_suffix(token)
         if token.kind == "name":
             return self._name(token)
         if token.kind not in _CLOSING:
@@ -190,7 +191,7 @@ class Parser:
                 token, f"syntax error: expected a number, a name or '(', but found {found}."
             )
         (value,) = self._bracketed(token, several=False)
-        return self._build(token, FUNCTIONS["abs"], value) if token.kind == "|" else value
+        return self._build(token, call, "abs", value) if token.kind == "|" else value
 
     def _bracketed(self, opening: Token, several: bool) -> list[Expr]:
         self._enter(opening)
@@ -206,6 +207,13 @@ class Parser:
         check_number(self._source, self._scope, token)
         return Rational(token.value.numerator, token.value.denominator)
 
+    def _imaginary_suffix(self, number: Token) -> Expr:
+        """The j of 0.5j is a part of the number, as in Python."""
+        if not is_imaginary_suffix(number, self._peek()) or self._scope.find("j"):
+            return S.One
+        self._take()
+        return UNIT
+
     def _name(self, token: Token) -> Expr:
         scope = self._scope
         word, variables = split_derivative(token.text, scope.parameters)
@@ -219,20 +227,22 @@ class Parser:
                 )
             if token.text in CONSTANTS:
                 return CONSTANTS[token.text]
-            if token.text in FUNCTIONS:
+            if token.text == "i":
+                return UNIT
+            if token.text in FUNCTIONS or token.text in PROJECTIONS:
                 return self._call(token)
             called, fields = self._peek().kind == "(", scope.fields.names
             raise self._error(
                 token, explain_unknown(token.text, called, fields, scope.parameters, self._in_state)
             )
-        if self._in_state and name in scope.rates:
+        if self._in_state and name in scope.fields.names:
             raise self._error(
                 token, f"'{name}' is a field, but a rest state may depend only on parameters."
             )
         check_application(self._source, scope, [self._peek(i) for i in range(-1, 4)])
         if variables:
-            return self._build(token, scope.differentiate, scope.symbols[name], variables)
-        return scope.symbols[name]
+            return self._build(token, scope.differentiate, scope.value(name), variables)
+        return scope.value(name)
 
     def _call(self, token: Token) -> Expr:
         name, exponent = token.text, S.One
@@ -253,7 +263,7 @@ class Parser:
             raise self._error(
                 self._peek(), "it is ambiguous whether the power is differentiated. Add brackets."
             )
-        value = self._build(token, FUNCTIONS[name], *arguments)
+        value = self._build(token, call, name, *arguments)
         return self._build(token, power, value, exponent)
 
     def _function_exponent(self, name: str) -> Expr:

@@ -17,5 +17,6 @@ MAX_DIGITS = 100  # of a typed number
 MAX_DECADE = 300  # numbers lie between 1e-300 and 1e300, or are zero
 MAX_BITS = 8000  # of the numerator or denominator of a computed number
 MAX_MONOMIALS = 200  # in the argument of a hyperbolic function, were it multiplied out
+MAX_EXPANDED = 2000  # terms of an imaginary part that is multiplied out to see if it cancels
 MAX_INNER_DIGITS = 4  # of an exponent inside such an argument, or inside another exponent
 MAX_SIZE = 50_000  # operations in the derivatives of the equations

@@ -45,6 +45,11 @@ def key(name: str) -> str:
     return unicodedata.normalize("NFKC", flatten(name))
 
 
+def part_names(field: str) -> tuple[str, str]:
+    """The two real fields that make up a complex one. No declared name can equal them."""
+    return f"Re({field})", f"Im({field})"
+
+
 def _loose(name: str) -> str:
     return re.sub(r"_(?=[0-9])", "", key(name).translate(_SPELT_OUT))
 

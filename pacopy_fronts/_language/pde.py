@@ -5,6 +5,8 @@ from functools import cached_property
 
 import sympy
 
+from .names import part_names
+
 
 @dataclass(frozen=True, eq=False)
 class PDE:
@@ -19,6 +21,8 @@ class PDE:
 
     `ahead` and `wake` hold expressions in the parameters. `wake` is None where it is left to the
     kinetics, and so is each entry that is left out of a partly given wake.
+
+    Each of the `complex_fields`, such as A, is two adjacent `fields`: Re(A), and then Im(A).
     """
 
     fields: tuple[str, ...]
@@ -29,6 +33,17 @@ class PDE:
     mass: tuple[tuple[sympy.Expr, ...], ...]
     ahead: tuple[sympy.Expr, ...]
     wake: tuple[sympy.Expr | None, ...] | None
+    complex_fields: tuple[str, ...] = ()
+
+    @cached_property
+    def components(self) -> dict[str, tuple[int, ...]]:
+        """For each field as it was typed, its index in `fields`, or those of its two parts."""
+        whole = {part: name for name in self.complex_fields for part in part_names(name)}
+        indices: dict[str, tuple[int, ...]] = {}
+        for j, field in enumerate(self.fields):
+            name = whole.get(field, field)
+            indices[name] = (*indices.get(name, ()), j)
+        return indices
 
     @cached_property
     def velocities(self) -> tuple[tuple[int, int], ...]:

@@ -1,13 +1,14 @@
 """The symbols behind the names of one model, and derivatives in terms of them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from sympy import Expr, S, Symbol
 
 from .algebra import CONSTANTS, FUNCTIONS, Refusal, chain_rule, check_cost, measure
+from .complex_parts import UNIT
 from .limits import MAX_ORDER
-from .names import Names, factorise, suggest
+from .names import Names, factorise, part_names, suggest
 
 _DERIVATIVE = re.compile(r"(.+)_([xt]+)|(.+_[0-9]+)([xt]+)")
 
@@ -40,6 +41,11 @@ def explain_unknown(
                 f"'{word}' is ambiguous: it could be a product or an unknown name. Write "
                 f"{product}, or declare '{word}' in `parameters`."
             )
+    if word[0] == "i" and name[1:] in known:
+        return (
+            f"unknown name '{word}'. If i is the imaginary unit, write i*{word[1:]}. If '{word}' "
+            "is a parameter, give it a value in `parameters`."
+        )
     for field in sorted(fields, key=len, reverse=True):
         if name.startswith(field) and (remedy := _remedy_for_suffix(field, word[len(field) :])):
             return f"unknown name '{word}'. {remedy}"
@@ -76,18 +82,45 @@ def _remedy_for_suffix(field: str, suffix: str) -> str:
 
 
 class Scope:
-    """Parameters and fields by name, with the fields' derivatives as symbols of their own."""
+    """Parameters and fields by name, with the fields' derivatives as symbols of their own.
 
-    def __init__(self, parameters: Names, fields: Sequence[str]) -> None:
+    `fields` are the names as typed. The symbols belong to their components: a real field is its own
+    component, and a complex one has two.
+    """
+
+    def __init__(
+        self, parameters: Names, fields: Sequence[str], complex_fields: Collection[str] = ()
+    ) -> None:
         self.parameters = parameters
         self.fields = Names(fields)
-        self.symbols = {name: Symbol(name, real=True) for name in (*parameters.names, *fields)}
-        self.rates = {name: Symbol(f"{name}_t", real=True) for name in fields}
-        self.accelerations = {name: Symbol(f"{name}_tt", real=True) for name in fields}
+        self.complex_fields = set(complex_fields)
+        # The field that each component belongs to.
+        self.whole = {part: name for name in fields for part in self.components(name)}
+        self.symbols = {name: Symbol(name, real=True) for name in (*parameters.names, *self.whole)}
+        self.rates, self.accelerations = self._time_symbols("_t"), self._time_symbols("_tt")
         self._timed = {s: f for f, s in (*self.rates.items(), *self.accelerations.items())}
         # The field and the order of each x-derivative met so far.
-        self.orders = {self.symbols[name]: (name, 0) for name in fields}
+        self.orders = {self.symbols[name]: (name, 0) for name in self.whole}
         self._spent = 0
+
+    def _time_symbols(self, suffix: str) -> dict[str, Symbol]:
+        return {
+            part: Symbol(name, real=True)
+            for field in self.fields.names
+            for part, name in zip(
+                self.components(field), self.components(field, suffix), strict=True
+            )
+        }
+
+    def components(self, field: str, suffix: str = "") -> tuple[str, ...]:
+        return part_names(field + suffix) if field in self.complex_fields else (field + suffix,)
+
+    def value(self, name: str) -> Expr:
+        """What the name of a parameter or a field stands for."""
+        if name not in self.complex_fields:
+            return self.symbols[name]
+        real, imaginary = part_names(name)
+        return self.symbols[real] + UNIT * self.symbols[imaginary]
 
     def find(self, name: str) -> str | None:
         return self.fields.exact(name) or self.parameters.find(name)
@@ -101,11 +134,15 @@ class Scope:
 
     def add_velocity(self, field: str) -> str:
         """Make the time derivative of a field a field of its own, and return its name."""
-        symbol = self.rates.pop(field)
-        self.fields = Names((*self.fields.names, symbol.name))
-        self.symbols[symbol.name], self.orders[symbol] = symbol, (symbol.name, 0)
-        self.rates[symbol.name] = self.accelerations[field]
-        return symbol.name
+        velocity = f"{field}_t"
+        self.fields = Names((*self.fields.names, velocity))
+        if field in self.complex_fields:
+            self.complex_fields.add(velocity)
+        for part in self.components(field):
+            symbol = self.rates.pop(part)
+            self.symbols[symbol.name], self.orders[symbol] = symbol, (symbol.name, 0)
+            self.rates[symbol.name], self.whole[symbol.name] = self.accelerations[part], velocity
+        return velocity
 
     def charge(self, expression: Expr) -> None:
         """Count the derivative of an expression against the limit for the whole model."""
@@ -122,7 +159,7 @@ class Scope:
 
     def _d_dx(self, symbol: Symbol) -> Expr:
         if field := self._timed.get(symbol):
-            raise _mixed(field)
+            raise _mixed(self.whole[field])
         if symbol not in self.orders:
             return S.Zero
         field, order = self.orders[symbol]
@@ -132,15 +169,17 @@ class Scope:
         if field := self._timed.get(symbol):
             if symbol == self.rates[field]:
                 return self.accelerations[field]
+            name = self.whole[field]
             raise Refusal(
-                f"the third time derivative {symbol}t is not supported. Lower the order with a new "
-                f"field w: add the equation {field}_t = w, and write w_tt in place of {symbol}t."
+                f"the third time derivative {name}_ttt is not supported. Lower the order with a "
+                f"new field w: add the equation {name}_t = w, and write w_tt in place of "
+                f"{name}_ttt."
             )
         if symbol not in self.orders:
             return S.Zero
         field, order = self.orders[symbol]
         if order:
-            raise _mixed(field)
+            raise _mixed(self.whole[field])
         return self.rates[field]
 
 

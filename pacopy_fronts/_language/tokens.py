@@ -69,6 +69,11 @@ class Token:
     value: Fraction = Fraction(0)
 
 
+def is_imaginary_suffix(before: Token, token: Token) -> bool:
+    """Whether the token is written like the j of 0.5j."""
+    return before.kind == "number" and token.text == "j" and token.start == before.stop
+
+
 def _is_letter(character: str) -> bool:
     return character.isalpha() and not has_form(character, "super")
 

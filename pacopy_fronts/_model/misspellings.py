@@ -61,7 +61,7 @@ def _advice(cls: type, name: str, value: Any, pde: PDE) -> str | None:
     tables = [table for table in members if isinstance(table, Mapping)]
     if any(_is_part(value, table) for table in tables):
         return None
-    if field := Names(pde.fields).find(name):
+    if field := Names(pde.components).find(name):
         return f'That is a field. Did you mean ahead = {{"{field}": {value}}}, or `wake`?'
     if parameter := _meant(name, pde.parameters):
         # A class that sets D itself may have computed it from d, as it may mu from MU.

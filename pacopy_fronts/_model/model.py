@@ -7,6 +7,8 @@ from importlib import import_module
 from types import MappingProxyType
 from typing import Any, NoReturn, Self
 
+import numpy as np
+
 from .._arguments import finite_number, shorten
 from .._caveats import FrontWarning
 from .._errors import ModelError
@@ -14,6 +16,7 @@ from .._language.assemble import assemble
 from .._language.definition import Definition, read_definition
 from .._language.names import Names, suggest
 from .._language.pde import PDE
+from .._types import Array
 from .cold_boundary import with_cold_boundary
 from .defaults import aliases, read_defaults
 from .misspellings import require_members_spelt, slips
@@ -35,7 +38,8 @@ class Model:
         The state at x = −∞. It chooses among fronts that coexist, and is otherwise best left out.
 
     An instance is an immutable value. Its `parameters` are the current values, and its `fields`
-    are the names of the unknowns in the order of the equations.
+    are the names of the unknowns in the order of the equations. An equation that holds the
+    imaginary unit, `i` or `1j`, makes its field complex.
     """
 
     equations: str | Sequence[str] = ()
@@ -58,7 +62,7 @@ class Model:
             equations=text.equations,
             ahead=MappingProxyType(dict(text.ahead)),
             wake=MappingProxyType(dict(text.wake)) if text.wake else None,
-            fields=pde.fields,
+            fields=tuple(pde.components),
             _text=text,
             _pde=pde,
             _aliases=aliases(type(self), text.parameters),
@@ -83,6 +87,13 @@ class Model:
     @property
     def _system(self) -> System:
         return with_cold_boundary(compile_system(self._pde), self._values)
+
+    def _joined(self, values: Array) -> Array:
+        """The fields as typed, from an array whose first axis runs over their components."""
+        if not self._pde.complex_fields:
+            return values
+        rows = self._pde.components.values()
+        return np.array([values[j] + (1j * values[k[0]] if k else 0) for j, *k in rows])
 
     def _definition(self) -> dict[str, Any]:
         """The arguments of `define` that give an equal model, fit for JSON."""
