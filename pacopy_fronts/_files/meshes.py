@@ -77,7 +77,7 @@ def _grid(result: Any) -> Grid:
             return _grid(result.selected)
         case Front() | Invasion():
             x, u = profile_of(result)
-            return [x], dict(zip(result.model.fields, u, strict=True)), ()
+            return [x], dict(zip(result.model._pde.fields, u, strict=True)), ()
         case Branch():
             if not result:
                 raise ModelError(f"a branch without fronts has no mesh: {result.stop_reason}")
@@ -85,10 +85,10 @@ def _grid(result: Any) -> Grid:
             x = np.concatenate([front.x for front in result])
             x = np.unique(np.quantile(x, np.linspace(0, 1, _COLUMNS)))
             profiles = np.stack([front(x) for front in result], axis=1)
-            data = dict(zip(result.model.fields, profiles, strict=True))
+            data = dict(zip(result.model._pde.fields, profiles, strict=True))
             return list(np.meshgrid(x, result[result.parameter])), data, result._gaps
         case Simulation():
-            data = dict(zip(result.model.fields, result.u.swapaxes(0, 1), strict=True))
+            data = dict(zip(result.model._pde.fields, result.u.swapaxes(0, 1), strict=True))
             return [result.x, np.broadcast_to(result.t[:, None], result.x.shape)], data, ()
     assert isinstance(result, Map)
     if len(result.axes) > 3:

@@ -227,14 +227,14 @@ class _Contents:
 
     def invasion(self, record: Record) -> Invasion:
         model, front = _model(record), self.front(record) if record.has("front") else None
-        if front is not None and front.fields != model.fields:
+        if front is not None and front.fields != model._pde.fields:
             raise ValueError("an invasion's front has other fields than its model")
         leaves = snapshot = None
         if record.has("leaves"):
             leaves = {name: record.part("leaves").real(name) for name in record.get("leaves", dict)}
         if record.has("snapshot"):
             x = _points(part := record.part("snapshot"), None)
-            snapshot = Snapshot(x, part.array("u", len(model.fields), len(x)))
+            snapshot = Snapshot(x, part.array("u", len(model._pde.fields), len(x)))
         return Invasion(
             model=model,
             speed=record.real("speed"),
@@ -267,7 +267,7 @@ class _Contents:
         )
 
     def simulation(self, record: Record) -> Simulation:
-        t, fields = record.array("t", None), self.model.fields
+        t, fields = record.array("t", None), self.model._pde.fields
         x = _points(record, len(t), None)
         return Simulation(
             model=self.model,

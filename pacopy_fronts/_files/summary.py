@@ -71,7 +71,7 @@ def _body(result: Any, bulky: bool) -> Json:
             return data | (take(result, "essential") if bulky else {})
         case Simulation():
             data = take(result.model, "parameters") | take(result, "speed error field stop_reason")
-            u = dict(zip(result.model.fields, result.u.swapaxes(0, 1), strict=True))
+            u = dict(zip(result.model._pde.fields, result.u.swapaxes(0, 1), strict=True))
             frames = take(result, "t position x") | {"u": u} if bulky else {}
             return data | {"duration": result.t[-1]} | frames
         case Map():
@@ -87,7 +87,7 @@ def _caveats(result: object) -> Json:
 
 def _profile(result: Front | Invasion) -> Json:
     x, u = profile_of(result)
-    return {"x": x, "profile": dict(zip(result.model.fields, u, strict=True))}
+    return {"x": x, "profile": dict(zip(result.model._pde.fields, u, strict=True))}
 
 
 def _invasion(invasion: Invasion, bulky: bool) -> Json:

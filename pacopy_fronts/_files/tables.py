@@ -35,7 +35,7 @@ def _table(result: Any) -> Table:
     match result:
         case Front() | Invasion():
             x, u = profile_of(result)
-            return ["x", *result.model.fields], np.column_stack([x, u.T]).tolist()
+            return ["x", *result.model._pde.fields], np.column_stack([x, u.T]).tolist()
         case Transition():
             names = [result.parameter, *result.front.parameters]
             return _points(names, _TRANSITION, [_point(result)])
@@ -57,7 +57,7 @@ def _table(result: Any) -> Table:
         case Simulation():
             frames = zip(result.t.tolist(), result.x, result.u, strict=True)
             values = ((t, *row) for t, x, u in frames for row in np.vstack([x, u]).T.tolist())
-            return ["t", "x", *result.model.fields], values
+            return ["t", "x", *result.model._pde.fields], values
         case Map():
             own = take(result, "speed error kind reason")
             arrays = [*np.meshgrid(*result.axes.values(), indexing="ij"), *own.values()]

@@ -29,7 +29,7 @@ def titled(view: str, invasion: Invasion, ax: Axes) -> None:
     if invasion.front is not None:
         fronts.VIEWS[view](invasion.front, ax)
     elif invasion._snapshot is not None:
-        fronts.snapshot(invasion._snapshot, invasion.model.fields, ax)
+        fronts.snapshot(invasion._snapshot, invasion.model._pde.fields, ax)
     text = f"{invasion.kind.capitalize()} invasion, $c = {_speed(invasion)}$"
     text += f"\nevidence: {_EVIDENCE[invasion.evidence]}"
     if invasion.front is None and invasion.evidence != "simulation":

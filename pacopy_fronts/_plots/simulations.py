@@ -46,7 +46,7 @@ def _moving(result: Simulation, values: Array, ax: Axes, c: float) -> Any:
 
 
 def solution(result: Simulation, ax: Axes) -> None:
-    values, t = result.u[:, result.model.fields.index(result.field)], result.t
+    values, t = result.u[:, result.model._pde.fields.index(result.field)], result.t
     travel, c, text = result.x[-1].mean() - result.x[0].mean(), 0.0, "front"
     if abs(travel) > _STREAK * np.ptp(result.x[-1]):
         c = result.speed if np.isfinite(result.speed) else travel / (t[-1] - t[0])

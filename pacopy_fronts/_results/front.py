@@ -61,7 +61,7 @@ class Front:
 
     @property
     def fields(self) -> tuple[str, ...]:
-        return tuple(self._template.fields)
+        return tuple(self._template._pde.fields)
 
     @property
     def kind(self) -> str:

@@ -90,7 +90,7 @@ class Invasion:
         system, p = self.model._system, self.model._values
         with suppress(FrontError):
             ahead = system.ahead(p)
-            found["ahead"] = dict(zip(self.model.fields, ahead, strict=True))
+            found["ahead"] = dict(zip(self.model._pde.fields, ahead, strict=True))
             found["linear_speed"] = spreading(Symbol(*system.symbol(ahead, p))).speed
         return found
 

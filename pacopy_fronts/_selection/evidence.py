@@ -100,7 +100,9 @@ def without_front(
         kind=kind,
         edge="oscillating" if oscillates else "exponential",
         behind=behind,
-        leaves=None if leaves is None else dict(zip(model.fields, leaves.tolist(), strict=True)),
+        leaves=None
+        if leaves is None
+        else dict(zip(model._pde.fields, leaves.tolist(), strict=True)),
         frequency=fastest.frequency if evidence == "linear" else 0.0 if steady else np.nan,
         wavenumber=0.0 if steady else np.nan,
         evidence=evidence,

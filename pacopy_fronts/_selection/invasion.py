@@ -80,7 +80,7 @@ class InvasionSearch:
 
     def _stage(self, model: Model) -> Invasion:
         # Rivals that displace each other in a ring would follow one another for ever.
-        if self.depth >= max(len(model.fields) - 1, _LEAST_STAGES):
+        if self.depth >= max(len(model._pde.fields) - 1, _LEAST_STAGES):
             raise FrontError("there are too many stages")
         return InvasionSearch(model, self.tol, False, self.depth + 1).invasion()
 

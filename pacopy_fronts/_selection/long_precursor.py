@@ -50,7 +50,7 @@ def _without_front(model: Model, fastest: Spreading, failures: list[FrontError])
     rate, _, _, noise = growth_rate(Symbol(*system.symbol(wake, p)))
     if rate > noise:
         return None
-    leaves = dict(zip(model.fields, wake.tolist(), strict=True))
+    leaves = dict(zip(model._pde.fields, wake.tolist(), strict=True))
     form = "pulled", "exponential", "state", leaves, 0.0, 0.0, "linear"
     sentence = (
         "The front's tail falls too far for numbers to hold it, so it has no profile beyond a "

@@ -36,7 +36,7 @@ class Behind:
 
 def invading(model: Model, state: Array) -> Model:
     """The same equations, with this as the invaded state."""
-    ahead = dict(zip(model.fields, state.tolist(), strict=True))
+    ahead = dict(zip(model._pde.fields, state.tolist(), strict=True))
     return define(model.equations, dict(model.parameters), ahead, None, type(model).__name__)
 
 

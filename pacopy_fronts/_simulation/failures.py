@@ -47,7 +47,7 @@ def require_resolved_kinetics(system: System, p: Values, w: Array) -> None:
 def breakdown(model: Model, t: float, w: Array, amplitude: Array, limit: float) -> Breakdown:
     """`limit` is the size at which the deviation w counts as blown up."""
     i = int((abs(w).max(axis=1) / amplitude).argmax())
-    state = f"{model.fields[i]} deviates by {abs(w[i]).max():.3g}"
+    state = f"{model._pde.fields[i]} deviates by {abs(w[i]).max():.3g}"
     if abs(w).max() > _GROWN * limit / BLOWN_UP:
         return Breakdown(
             f"The solution blows up: at t = {t:.6g}, {state} from the invaded state. "
@@ -66,6 +66,6 @@ def extinction(start: Setup, field: int, t: float) -> Extinct:
         advice = "The medium is too weakly excitable to carry a pulse"
         advice += "." if start.smooth else ", or `initial` is too small or narrow to start one."
     return Extinct(
-        f"The disturbance in {start.model.fields[field]} dies out, by t = {t:.4g}: nothing "
+        f"The disturbance in {start.model._pde.fields[field]} dies out, by t = {t:.4g}: nothing "
         f"invades. {advice}"
     )

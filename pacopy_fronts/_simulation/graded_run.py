@@ -184,7 +184,7 @@ class GradedRun(GradedState):
         w = np.array([mesh.transfer(f.x, f.w, at) for f, at in zip(frames, x, strict=True)])
         return Simulation(
             model=self.setup.model,
-            field=self.setup.model.fields[self.field],
+            field=self.setup.model._pde.fields[self.field],
             speed=float(estimate.speed),
             error=float(estimate.error),
             stop_reason=stop_reason,

@@ -51,14 +51,14 @@ _DISTANCES = np.geomspace(1e-12, 1e12, 4000)
 
 
 def field_index(model: Model, name: object) -> int:
-    found = Names(model.fields).find(name) if isinstance(name, str) else None
+    found = Names(model._pde.fields).find(name) if isinstance(name, str) else None
     if not found:
-        hint = suggest(name, model.fields) if isinstance(name, str) else ""
+        hint = suggest(name, model._pde.fields) if isinstance(name, str) else ""
         raise ModelError(
             f"The model has no field {shorten(name)}.{hint} Its fields are: "
-            f"{', '.join(model.fields)}."
+            f"{', '.join(model._pde.fields)}."
         )
-    return model.fields.index(found)
+    return model._pde.fields.index(found)
 
 
 def from_user(model: Model, initial: Initial, ahead: Array) -> Data:
@@ -73,7 +73,7 @@ def from_user(model: Model, initial: Initial, ahead: Array) -> Data:
     else:
         raise ModelError(
             "`initial` must be a function of x, or a mapping from fields to such functions, as in "
-            f"{{'{model.fields[0]}': lambda x: np.exp(-x**2)}}."
+            f"{{'{model._pde.fields[0]}': lambda x: np.exp(-x**2)}}."
         )
 
     def profile(x: Array) -> Array:
@@ -88,7 +88,7 @@ def from_user(model: Model, initial: Initial, ahead: Array) -> Data:
         except (TypeError, ValueError, ArithmeticError) as error:
             raise ModelError(
                 "`initial` must take an array x and return real values of that length for each "
-                f"field ({', '.join(model.fields)}), but: {error}"
+                f"field ({', '.join(model._pde.fields)}), but: {error}"
             ) from error
         if not np.isfinite(u).all():
             where = x[~np.isfinite(u).all(axis=0)]

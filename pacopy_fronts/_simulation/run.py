@@ -313,7 +313,7 @@ class Run:
         w = np.array([window.shifted(f.w, 0, width + 1)[:, cells] for f in frames])
         return Simulation(
             model=self.start.model,
-            field=self.start.model.fields[self.field],
+            field=self.start.model._pde.fields[self.field],
             speed=float(estimate.speed),
             error=float(estimate.error),
             stop_reason=stop_reason,

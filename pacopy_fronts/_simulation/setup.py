@@ -154,7 +154,7 @@ def _prepare(
     active = stirred(system, p, symbol, size)
     if index is not None and not active[index]:
         raise ModelError(
-            f"{model.fields[index]} has no front: it starts in the invaded state and nothing "
+            f"{model._pde.fields[index]} has no front: it starts in the invaded state and nothing "
             "drives it. Disturb it in `initial`, or choose another `field`."
         )
     edge = edge if active.all() else edge_of(symbol, active)

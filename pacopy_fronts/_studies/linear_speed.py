@@ -44,5 +44,5 @@ def envelope(linear: LinearSpeed) -> Envelope:
         part = symbol.restrict(block)
         rates = [max((p.rate for p in peaks(part, eta)), default=np.nan) for eta in etas]
         if np.isfinite(rates).any():
-            speeds[tuple(model.fields[j] for j in block)] = rates / etas
+            speeds[tuple(model._pde.fields[j] for j in block)] = rates / etas
     return Envelope(linear, etas, speeds)

@@ -55,7 +55,7 @@ def simulate(
 
 def _caught_up(model: Model) -> Initial | None:
     """Data in which a faster follower has caught up, if there is one: no run would wait for it."""
-    if len(model.fields) > 1 and not model.wake:
+    if len(model._pde.fields) > 1 and not model.wake:
         with suppress(FrontError):
             if not may_be_overtaken(model):
                 return None
