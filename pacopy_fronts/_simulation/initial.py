@@ -51,44 +51,79 @@ _DISTANCES = np.geomspace(1e-12, 1e12, 4000)
 
 
 def field_index(model: Model, name: object) -> int:
-    found = Names(model._pde.fields).find(name) if isinstance(name, str) else None
+    """The row of a component. A complex field stands for its real part."""
+    return _rows(model, name)[0]
+
+
+def _rows(model: Model, name: object) -> tuple[int, ...]:
+    rows = {part: (j,) for j, part in enumerate(model._pde.fields)} | model._pde.components
+    found = Names(rows).find(name) if isinstance(name, str) else None
     if not found:
-        hint = suggest(name, model._pde.fields) if isinstance(name, str) else ""
+        hint = suggest(name, model.fields) if isinstance(name, str) else ""
         raise ModelError(
             f"The model has no field {shorten(name)}.{hint} Its fields are: "
-            f"{', '.join(model._pde.fields)}."
+            f"{', '.join(model.fields)}."
         )
-    return model._pde.fields.index(found)
+    return rows[found]
+
+
+def _split(values: Any, count: int) -> list[Any]:
+    """The components of a field. A real one that is given complex values fails to be cast."""
+    if count == 2:
+        return [np.real(values), np.imag(values)]
+    return [np.real(values) if np.iscomplexobj(values) and not np.imag(values).any() else values]
+
+
+def _components(model: Model, values: Any, x: Array) -> list[Any]:
+    """The rows of the system, from one for each typed field or from one for each component."""
+    if len(model.fields) == 1 and _is_one_row(values, x):
+        values = [values]
+    values = list(values)
+    if len(values) != len(model.fields):
+        return values
+    pairs = zip(values, model._pde.components.values(), strict=True)
+    return [part for row, own in pairs for part in _split(row, len(own))]
+
+
+def _is_one_row(values: Any, x: Array) -> bool:
+    if isinstance(values, list | tuple) and any(map(np.ndim, values)):
+        return False
+    return np.shape(values) in (x.shape, ())
 
 
 def from_user(model: Model, initial: Initial, ahead: Array) -> Data:
     if isinstance(initial, Mapping) and all(map(callable, initial.values())):
-        parts = {field_index(model, name): function for name, function in initial.items()}
+        given = {_rows(model, name): function for name, function in initial.items()}
 
-        def evaluate(x: Array) -> Any:
-            return [parts[i](x) if i in parts else value for i, value in enumerate(ahead)]
+        def evaluate(x: Array) -> list[Any]:
+            values = dict(enumerate(ahead))
+            for rows, function in given.items():
+                values.update(zip(rows, _split(function(x), len(rows)), strict=True))
+            return list(values.values())
 
     elif callable(initial):
-        evaluate = initial  # type: ignore[assignment]
+
+        def evaluate(x: Array) -> list[Any]:
+            return _components(model, initial(x), x)
+
     else:
         raise ModelError(
             "`initial` must be a function of x, or a mapping from fields to such functions, as in "
-            f"{{'{model._pde.fields[0]}': lambda x: np.exp(-x**2)}}."
+            f"{{'{model.fields[0]}': lambda x: np.exp(-x**2)}}."
         )
 
     def profile(x: Array) -> Array:
         try:
             values = evaluate(x.copy())
-            if len(ahead) == 1 and np.shape(values) in (x.shape, ()):
-                values = [values]
             u = np.array([np.broadcast_to(row, x.shape) for row in values])
             u = u.astype(float, casting="same_kind")
             if len(u) != len(ahead):
                 raise ValueError(f"it returned {len(u)} rows")
         except (TypeError, ValueError, ArithmeticError) as error:
+            kind = "values" if model._pde.complex_fields else "real values"
             raise ModelError(
-                "`initial` must take an array x and return real values of that length for each "
-                f"field ({', '.join(model._pde.fields)}), but: {error}"
+                f"`initial` must take an array x and return {kind} of that length for each "
+                f"field ({', '.join(model.fields)}), but: {error}"
             ) from error
         if not np.isfinite(u).all():
             where = x[~np.isfinite(u).all(axis=0)]
