@@ -1,4 +1,4 @@
-"""The six built-in models. Each is an ordinary subclass of `Model`."""
+"""The built-in models. Each is an ordinary subclass of `Model`."""
 
 from ._model.model import Model
 
@@ -6,9 +6,11 @@ __all__ = [
     "Autocatalytic",
     "ExtendedFisherKPP",
     "FisherBurgers",
+    "GinzburgLandau",
     "KellerSegel",
     "LotkaVolterra",
     "Nagumo",
+    "SwiftHohenberg",
 ]
 
 
@@ -71,6 +73,20 @@ class LotkaVolterra(Model):
     wake = {"u": 1, "v": 0}
 
 
+class SwiftHohenberg(Model):
+    """Stripes invade a uniform state that is unstable at a finite wavelength."""
+
+    equations = "u_t = -u_xxxx - 2*u_xx - u + eps*u + b*u^2 - u^3"
+    parameters = {"eps": 0.25, "b": 0.0}
+
+
+class GinzburgLandau(Model):
+    """A wave train of complex amplitude A invades a state that is unstable to oscillations."""
+
+    equations = "A_t = eps*A + (1 + i*b)*A_xx - (1 + i*c)*|A|^2*A"
+    parameters = {"eps": 1.0, "b": 0.5, "c": 0.3}
+
+
 _BY_NAME: dict[str, type[Model]] = {
     "nagumo": Nagumo,
     "fisher-burgers": FisherBurgers,
@@ -78,4 +94,6 @@ _BY_NAME: dict[str, type[Model]] = {
     "autocatalytic": Autocatalytic,
     "keller-segel": KellerSegel,
     "lotka-volterra": LotkaVolterra,
+    "swift-hohenberg": SwiftHohenberg,
+    "ginzburg-landau": GinzburgLandau,
 }

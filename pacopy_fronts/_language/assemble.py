@@ -1,6 +1,7 @@
 """From the text of a model to its symbolic form."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
 
@@ -10,7 +11,7 @@ from .._arguments import shorten
 from .._errors import ModelError
 from .algebra import Refusal, checked
 from .complex_parts import is_real, parts
-from .complex_rows import Row, marked_fields, more_complex_fields, split_row
+from .complex_rows import Row, holds_notation, marked_fields, more_complex_fields, split_row
 from .definition import Definition, State
 from .fields import Line, detach_greek, find_fields, match_fields
 from .grammar import Parser
@@ -75,6 +76,8 @@ def _read_system(
     """
     names = find_fields(lines, parameters, stated)
     complex_fields = marked_fields(lines, Scope(parameters, names))
+    for line in lines:
+        complex_fields |= _complex_by_itself(line, Scope(parameters, names, complex_fields))
     for _ in range(len(names) + 1):
         scope = Scope(parameters, names, complex_fields)
         _check_parameters(scope)
@@ -93,6 +96,20 @@ def _read_system(
         complex_fields |= more
     components = (part for field in matched for part in scope.components(field))
     return scope, velocities, dict(zip(components, chain(*split), strict=True))
+
+
+def _complex_by_itself(line: Line, scope: Scope) -> set[str]:
+    """The field that the equation shows to be complex, whatever the others say.
+
+    They may not be readable until that is known: Im(n*A)_x differentiates zero if A is real.
+    """
+    if holds_notation(line, scope):
+        with suppress(ModelError, Refusal):  # the reading of the whole system reports it
+            velocities, (row,) = _read_rows([line], scope)
+            field, *rivals = row.claims
+            if not rivals and len(split_row(row, field, scope)) > 1:
+                return {name for name, w in velocities.items() if w == field} or {field}
+    return set()
 
 
 def _read_rows(lines: list[Line], scope: Scope) -> tuple[dict[str, str], list[Row]]:

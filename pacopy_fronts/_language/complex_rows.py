@@ -43,9 +43,13 @@ def more_complex_fields(
     return {owners[k] for k in real if len(split[k]) > 1} or {
         owners[k]
         for k in real
-        if any(True for _ in _notation(lines[k][1], scope))
+        if holds_notation(lines[k], scope)
         and not _fields(lines[k][1], scope) & scope.complex_fields
     }
+
+
+def holds_notation(line: Line, scope: Scope) -> bool:
+    return next(_notation(line[1], scope), None) is not None
 
 
 def _notation(tokens: Sequence[Token], scope: Scope) -> Iterator[int]:

@@ -107,7 +107,7 @@ def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str
             "u_t = u_xx + u*(1 - u). A name in `parameters` is not a field."
         )
     if len(fields) > len(lines):
-        known = {*fields, *parameters.names}
+        known = {*fields, *parameters.names, "i"}
         ranked = sorted(
             fields, key=lambda name: (not factorise(name, known), evidence[name], uses[name])
         )

@@ -329,7 +329,7 @@ def test_requirements():
 def test_built_in_states_are_equilibria_for_all_parameters(name):
     pde = models._BY_NAME[name]()._pde
     assert pde.ahead != pde.wake
-    for state in (pde.ahead, pde.wake):
+    for state in filter(None, (pde.ahead, pde.wake)):  # a pattern is no wake that can be given
         rest = {
             symbol: 0 if k else value
             for jets, value in zip(pde.jets, state, strict=True)
