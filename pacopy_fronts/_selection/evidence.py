@@ -33,6 +33,8 @@ _EARLY = 1 / 3
 # A pilot that is this many of its errors from the simulation disagrees with it. The bar then grows
 # by the second multiple of the difference, so that it holds the pilot's speed with room to spare.
 _DISAGREES, _COVER = 2, 1.1
+# A crest has this share of a field's height. A pulse has at most so many: itself and an undershoot.
+_CREST, _PULSE_CRESTS = 0.5, 2
 
 
 def snapshot_of(pilot: Pilot) -> Snapshot:
@@ -155,6 +157,13 @@ def _measured(run: Simulation, pilot: Pilot, fastest: Spreading) -> tuple[float,
     return fastest.speed, error + abs(speed - fastest.speed), "pulled"
 
 
+def _is_train(pilot: Pilot) -> bool:
+    """Whether a leading field keeps coming back to a good part of its height."""
+    leaders = pilot.release.leaders
+    high = np.abs(pilot.observations[-1].w[leaders]) > _CREST * pilot.heights[leaders, None]
+    return bool(((high[:, :-1] & ~high[:, 1:]).sum(axis=1) > _PULSE_CRESTS).any())
+
+
 def _behind(pilot: Pilot, oscillates: bool) -> tuple[str, Array | None]:
     """`Invasion.behind` and `Invasion.leaves`."""
     plateau = first_plateau(pilot)
@@ -168,5 +177,7 @@ def _behind(pilot: Pilot, oscillates: bool) -> tuple[str, Array | None]:
     # A stable state may be approached too slowly for the pilot to rest at it.
     for plateau in plateaus(pilot):
         if (symbol := plateau.symbol(pilot)) and growth_rate(symbol)[0] < 0:
+            if is_ahead(pilot, plateau) and _is_train(pilot):
+                continue
             return "pulse" if is_ahead(pilot, plateau) else "state", plateau.refined(pilot)
     return "pattern", None

@@ -131,6 +131,10 @@ def _prepare(
     scales = find_scales(system, p, symbol, peak if peak.any() else None)
     bounds = _LEAST_BEHIND * scales.length, _MOST_BEHIND * scales.length
     behind = float(np.clip(_RANGES * range_behind(rear, scales), *bounds))
+    if edge is not None and not rise.any():
+        # Small data spread as a linear packet at first. A window that is short against its tail
+        # would leave the peak behind, and with it all that could saturate.
+        behind = max(behind, min(_LEAST_BEHIND / edge.decay, bounds[1]))
     if edge is not None and expected is None:
         peak[edge.owner] = saturation(system, p, symbol, edge, 1 / scales.detail) / 2
 
