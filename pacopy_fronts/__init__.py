@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from ._results.invasion import Invasion as Invasion
     from ._results.linear_speed import LinearSpeed as LinearSpeed
     from ._results.map import Map as Map
+    from ._results.modulated_front import ModulatedFront as ModulatedFront
     from ._results.path import Path as Path
     from ._results.simulation import Simulation as Simulation
     from ._results.spectrum import Spectrum as Spectrum
@@ -66,6 +67,7 @@ _HOMES = {
     "Invasion": "_results.invasion",
     "LinearSpeed": "_results.linear_speed",
     "Map": "_results.map",
+    "ModulatedFront": "_results.modulated_front",
     "Path": "_results.path",
     "Simulation": "_results.simulation",
     "Spectrum": "_results.spectrum",

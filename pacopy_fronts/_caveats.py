@@ -12,6 +12,8 @@ MEASURED = "measured"
 INACCURATE = "inaccurate"
 UNCONFIRMED = "unconfirmed"
 UNCHECKED = "unchecked"
+HARMONICS = "harmonics"
+UNSTEADY = "unsteady"
 
 
 class FrontWarning(UserWarning):

@@ -23,6 +23,7 @@ LAYERS = [
     "_bvp",
     "_schemes",
     "_stability",
+    "_modulated",
     "_results",
     "_simulation",
     "_start",

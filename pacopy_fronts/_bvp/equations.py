@@ -45,6 +45,12 @@ class BoundaryValueProblem(Unknowns[S]):
         self._system = state.space.foremost(state.system)
         self._fixed = state.ahead[:, None] if state.system.ahead_is_fixed else None
 
+    @property
+    def metric(self) -> Array:
+        """The inner product's weights: the mean over the core, and the sum over the scalars."""
+        size = self.start.space.size
+        return np.append(np.full(size, 1 / size), np.ones(len(self.free)))
+
     def criticality(self, u: Array, lmbda: float) -> float:
         """The equation that this family lacks to be a transition: alpha, or d_nu."""
         if self.family.double_root:

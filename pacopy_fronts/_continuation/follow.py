@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class _Fronts(Track[FrontProblem, Solution]):
         return result.state.p[self._along]
 
     def accept(self, problem: FrontProblem, point: Point) -> Solution:
-        solution = problem._measured(point.u, point.lmbda).adaptive
+        solution = cast(Solution, problem._measured(point.u, point.lmbda))
         if not solution.resolved or (solution.excess > _ROOM and solution.noise < _NOISY):
             solution = improve(solution)
         self._vet(solution)

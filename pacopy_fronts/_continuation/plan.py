@@ -9,6 +9,7 @@ from .._bvp.tolerance import Tolerance, tolerance
 from .._digits import round_values
 from .._errors import ModelError
 from .._model.model import Model, require_model, require_parameter
+from .._modulated.solution import ModulatedSolution
 from .._results.front import Front
 from .._schemes.collocation.solution import Solution
 from .._schemes.differences.on_grid import on_grid, require_grid
@@ -39,7 +40,7 @@ class Plan:
     def along(self) -> int:
         return self.model._system.parameters.index(self.parameter)
 
-    def value(self, solution: Solution) -> float:
+    def value(self, solution: Solution | ModulatedSolution) -> float:
         return solution.state.p[self.along]
 
     def moved(self, p: tuple[float, ...], value: float) -> tuple[float, ...]:

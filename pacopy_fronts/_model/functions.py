@@ -100,6 +100,10 @@ class Functions:
         entries = {(i, j): self._prepare(m) for i, row in rows for j, m in enumerate(row)}
         return generate(entries, (self.size, self.size), self._sources)
 
+    @cached_property
+    def mass_varies(self) -> bool:
+        return any(sympy.S(m).has(*self._jets) for row in self.pde.mass for m in row)
+
     def mass(self, u: Array, p: Values) -> Array:
         """M, of shape (size, size, ...), from the fields u of shape (size, ...)."""
         return self._mass(u[None], p)

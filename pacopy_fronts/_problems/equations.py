@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._bvp.equations import BoundaryValueProblem, Linearisation
-from .._bvp.family import Family
-from .._bvp.state import State
 from .._errors import FrontError, ModelError
+from .._modulated.equations import Linearised, ModulatedEquations
 from .._types import Array
 
 if TYPE_CHECKING:
@@ -19,15 +18,16 @@ _HUGE = 1e50
 
 
 class Equations:
-    """A family of fronts on a fixed mesh, as a function of the parameter with index `along`."""
+    """A family of fronts on a fixed mesh, as a function of one parameter."""
 
-    def __init__(self, state: State[Any], family: Family, along: int) -> None:
-        self._bvp = BoundaryValueProblem(state, family, along)
-        self._u0 = self._bvp.pack(state)
-        self._lmbda0 = float(state.p[along])
-        self._weights = np.ones_like(self._u0)
-        self._weights[: state.space.size] /= state.space.size
-        self._cache: tuple[object, Linearisation | None] = None, None
+    def __init__(self, bvp: BoundaryValueProblem | ModulatedEquations) -> None:
+        assert bvp.along is not None
+        start: Any = bvp.start
+        self._bvp: Any = bvp
+        self._u0 = bvp.pack(start)
+        self._lmbda0 = float(bvp.start.p[bvp.along])
+        self._weights = bvp.metric
+        self._cache: tuple[object, Linearisation | Linearised | None] = None, None
 
     @property
     def u0(self) -> Array:
@@ -47,10 +47,11 @@ class Equations:
             )
         return u
 
-    def _linearised(self, u: Array, lmbda: float) -> Linearisation | None:
+    def _linearised(self, u: Array, lmbda: float) -> Linearisation | Linearised | None:
         u = self._state(u)
         key, linear = self._cache
         if key != (new := (u.tobytes(), float(lmbda))):
+            self._cache = key, linear = None, None  # so that two sets of factors are never held
             try:
                 linear = self._bvp.linearise(u.copy(), lmbda)
             except (FrontError, np.linalg.LinAlgError):

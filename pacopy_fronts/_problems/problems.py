@@ -8,13 +8,19 @@ from typing import Any, Self
 import numpy as np
 
 from .._arrays import TINY
+from .._bvp.equations import BoundaryValueProblem
 from .._bvp.family import PULLED, PUSHED, Family
 from .._bvp.newton import newton
 from .._bvp.state import Scheme, State
 from .._bvp.tolerance import Tolerance
 from .._errors import FrontError, ModelError
 from .._model.model import Model, require_parameter
+from .._modulated import solution as modulated
+from .._modulated.equations import ModulatedEquations
+from .._modulated.solution import ModulatedSolution
+from .._modulated.state import ModulatedState
 from .._results.front import Front, require_front
+from .._results.modulated_front import ModulatedFront
 from .._results.transition import Transition, require_transition
 from .._schemes.collocation.adaptation import resolve
 from .._schemes.collocation.error_estimate import check
@@ -25,6 +31,7 @@ from .._schemes.differences.on_grid import check_on_grid, grid_of, on_grid
 from .._schemes.differences.solution import AnySolution
 from .._types import Array
 from .equations import Equations
+from .modulated import modulated_start
 
 # A mean square residual above this is no solution: drivers converge to 1e-20 and less.
 _SOLVED = 1e-8
@@ -34,38 +41,52 @@ _POLISHED = 1e-14
 _DIFFERENCE, _MOST_SHARE = 1e-6, 1e-3
 
 
+Solved = AnySolution | ModulatedSolution
+AnyState = State[Any] | ModulatedState
+
+
 class FrontProblem(Equations):
     """What the three problems share. They differ in their `Family` alone."""
 
-    def __init__(self, front: Front, parameter: str, family: Family) -> None:
+    def __init__(self, front: Front | ModulatedFront, parameter: str, family: Family) -> None:
         parameter = require_parameter(front._template, parameter)
         if front._solution.state.system.parameters.index(parameter) == family.released:
             raise ModelError(
                 f"the transition is solved for {parameter}; follow it in another parameter"
             )
         solution = front._solution
-        self._begin(front._template, solution, _start(solution, family), family, parameter)
+        if isinstance(solution, ModulatedSolution):
+            along = solution.state.system.parameters.index(parameter)
+            state: AnyState = modulated_start(solution, family, along, _POLISHED)
+        else:
+            state = _start(solution, family)
+        self._begin(front._template, solution, state, family, parameter)
 
     def _begin(
-        self, model: Model, like: AnySolution, state: State[Scheme], family: Family, parameter: str
+        self, model: Model, like: Solved, state: AnyState, family: Family, parameter: str
     ) -> None:
         self._template, self._tol, self._parameter = model, like.tol, parameter
         along = state.system.parameters.index(parameter)
-        self._check: Callable[[Any, Family, Tolerance], AnySolution] = (
-            check_on_grid if grid_of(like) else partial(check, along=along)
-        )
-        super().__init__(state, family, along)
+        self._check: Callable[[Any, Family, Tolerance], Solved]
+        if isinstance(state, ModulatedState):
+            self._check = modulated.check
+            super().__init__(ModulatedEquations(state, family, along))
+        else:
+            self._check = (
+                partial(check, along=along) if isinstance(like, Solution) else check_on_grid
+            )
+            super().__init__(BoundaryValueProblem(state, family, along))
 
     @property
     def parameter(self) -> str:
         """The name of the parameter that `lmbda` stands for."""
         return self._parameter
 
-    def _measured(self, u: Array, lmbda: float) -> AnySolution:
+    def _measured(self, u: Array, lmbda: float) -> Solved:
         """A solution with its error estimates."""
         return self._check(self._bvp.unpack(self._state(u), lmbda), self._bvp.family, self._tol)
 
-    def _checked(self, u: Array, lmbda: float) -> AnySolution:
+    def _checked(self, u: Array, lmbda: float) -> Solved:
         if not self.norm2_r(self.f(u, lmbda)) < _SOLVED:
             raise FrontError(
                 f"this state does not solve the problem at {self._parameter} = {lmbda:.10g}"
@@ -81,9 +102,16 @@ class FrontProblem(Equations):
         except FrontError:
             return False
 
-    def front(self, u: Array, lmbda: float) -> Front:
-        """The front at a solution. Where the mesh no longer suffices, it is solved on a new one."""
+    def front(self, u: Array, lmbda: float) -> Any:
+        """The front at a solution. Where the mesh no longer suffices, it is solved on a new one.
+
+        It is a Front or a ModulatedFront, as the one that the problem has started from.
+        """
         solution = self._checked(u, lmbda)
+        if isinstance(solution, ModulatedSolution):
+            if not solution.resolved:
+                solution = modulated.resolve(solution.base, solution.family, self._tol)
+            return ModulatedFront(self._template, solution)
         if not solution.resolved and isinstance(solution, Solution):
             solution = resolve(solution.base, solution.family, self._tol)
         return Front(self._template, solution)
@@ -117,15 +145,22 @@ def _start(solution: AnySolution, family: Family) -> State[Scheme]:
 class PulledProblem(FrontProblem):
     """Fronts at the linear spreading speed, with alpha free, as `parameter` varies."""
 
-    def __init__(self, front: Front, parameter: str) -> None:
+    def __init__(self, front: Front | ModulatedFront, parameter: str) -> None:
         super().__init__(_front_of(front), parameter, PULLED)
 
 
 class PushedProblem(FrontProblem):
     """Fronts with a pure exponential tail, with the speed free, as `parameter` varies."""
 
-    def __init__(self, front: Front, parameter: str) -> None:
-        super().__init__(_front_of(front), parameter, PUSHED)
+    _side = 0
+    """The `direction` from a crossing of the speeds, which the tail's steepness does not tell."""
+
+    def __init__(self, front: Front | ModulatedFront, parameter: str) -> None:
+        start = _front_of(front)
+        super().__init__(start, parameter, PUSHED)
+        family = start._solution.family
+        if not family.double_root and family.released == self._bvp.along:
+            self._side = Transition(start).direction
 
     @property
     def direction(self) -> int:
@@ -133,6 +168,8 @@ class PushedProblem(FrontProblem):
 
         From a transition, it points to the side on which pushed fronts are selected.
         """
+        if self._side:
+            return self._side
         u, lmbda, bvp = self.u0, self.lmbda0, self._bvp
         tangent = -self.jacobian_solver(u, lmbda, self.df_dlmbda(u, lmbda))
         pace = np.sqrt(self.inner(tangent, tangent)) + TINY
@@ -142,14 +179,16 @@ class PushedProblem(FrontProblem):
 
 
 class TransitionProblem(FrontProblem):
-    """alpha = 0 as `parameter` varies, with the transition's own parameter as an unknown."""
+    """The transition as `parameter` varies, with its own parameter as an unknown."""
 
     def __init__(self, transition: Transition, parameter: str) -> None:
         front = require_transition(transition).front
         super().__init__(front, parameter, front._solution.family)
 
 
-def problem_at(model: Model, solution: Solution, parameter: str) -> FrontProblem:
+def problem_at(
+    model: Model, solution: Solution | ModulatedSolution, parameter: str
+) -> FrontProblem:
     """The problem of a front's own family, on its mesh as it is, for a driver that re-meshes."""
     family = solution.family
     kind = PulledProblem if family == PULLED else PushedProblem if family == PUSHED else None
@@ -158,7 +197,9 @@ def problem_at(model: Model, solution: Solution, parameter: str) -> FrontProblem
     return problem
 
 
-def _front_of(start: object) -> Front:
+def _front_of(start: object) -> Front | ModulatedFront:
+    if isinstance(start, ModulatedFront):
+        return start
     return start.front if isinstance(start, Transition) else require_front(start)
 
 

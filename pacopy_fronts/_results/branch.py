@@ -13,12 +13,18 @@ from .._types import Array
 from . import drawing
 from .fold import Fold
 from .front import Front
+from .invasion import Invasion
+from .modulated_front import ModulatedFront
 from .transition import Transition
 
 COMPLETE = "reached both ends of the range"
 _ROWS = 12  # of a printed table, so that it fits on a screen with its title
 _ROUND = 8  # a value with no more digits than this was chosen, and not reached by a step
 _TYPED = 12  # digits of a fixed parameter, enough to give it back as it was typed
+
+
+Member = Front | ModulatedFront | Invasion
+"""An Invasion stands for a pulled, modulated front that could not be computed."""
 
 
 def heading(study: str, model: Model, *varied: str) -> str:
@@ -28,8 +34,11 @@ def heading(study: str, model: Model, *varied: str) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Branch(Sequence[Front]):
+class Branch(Sequence[Member]):
     """A sequence of fronts, by rising `parameter` unless it folds.
+
+    Where the leading edge oscillates they are modulated fronts, and where one of those could not be
+    computed an Invasion with the weaker evidence stands for it.
 
     `branch["mu"]` is the array of that parameter's values. `stop_reason` says why the branch ends
     where it does. `_gaps` lists the fronts that do not continue the one before them, and
@@ -38,7 +47,7 @@ class Branch(Sequence[Front]):
 
     model: Model
     parameter: str
-    _fronts: tuple[Front, ...]
+    _fronts: tuple[Member, ...]
     stop_reason: str
     _gaps: tuple[int, ...] = ()
     _asked: tuple[float, ...] = ()
@@ -46,23 +55,23 @@ class Branch(Sequence[Front]):
     def __len__(self) -> int:
         return len(self._fronts)
 
-    def __iter__(self) -> Iterator[Front]:
+    def __iter__(self) -> Iterator[Member]:
         return iter(self._fronts)
 
     @overload
-    def __getitem__(self, key: int) -> Front: ...
+    def __getitem__(self, key: int) -> Member: ...
     @overload
-    def __getitem__(self, key: slice) -> Sequence[Front]: ...
+    def __getitem__(self, key: slice) -> Sequence[Member]: ...
     @overload
     def __getitem__(self, key: str) -> Array: ...
-    def __getitem__(self, key: int | slice | str) -> Front | Sequence[Front] | Array:
+    def __getitem__(self, key: int | slice | str) -> Member | Sequence[Member] | Array:
         if isinstance(key, str):
             name = require_parameter(self.model, key)
             return np.array([front.parameters[name] for front in self])
         return self._fronts[key]
 
-    def _column(self, name: str) -> Array:
-        return np.array([getattr(front, name) for front in self])
+    def _column(self, name: str, default: float = np.nan) -> Array:
+        return np.array([getattr(front, name, default) for front in self])
 
     @property
     def complete(self) -> bool:
@@ -80,7 +89,17 @@ class Branch(Sequence[Front]):
 
     @property
     def linear_speed(self) -> Array:
-        return self._column("linear_speed")
+        return np.array([f.speed if isinstance(f, Invasion) else f.linear_speed for f in self])
+
+    @property
+    def frequency(self) -> Array:
+        """In the moving frame. Zero for a steady front, and nan if unknown."""
+        return self._column("frequency", 0.0)
+
+    @property
+    def wavenumber(self) -> Array:
+        """Of the pattern left behind. Zero for a steady front, and nan if unknown."""
+        return self._column("wavenumber", 0.0)
 
     @property
     def alpha(self) -> Array:
@@ -97,7 +116,13 @@ class Branch(Sequence[Front]):
     @property
     def transitions(self) -> list[Transition]:
         """On a transition curve, each point with its error and c2. Otherwise empty."""
-        return [Transition(f) for f in self if f._solution.family.released is not None]
+        fronts = [front for front in self if not isinstance(front, Invasion)]
+        released = [front._solution.family.released for front in fronts]
+        # A scan of modulated fronts passes through transitions in its own parameter.
+        own = self.model._system.parameters.index(self.parameter)
+        return [
+            Transition(f) for f, k in zip(fronts, released, strict=True) if k not in (None, own)
+        ]
 
     def plot(self, ax: Any = None, show: str | None = None) -> Any:
         """Draw a transition curve, or else the "speed" or the "tail" coefficients."""
@@ -111,7 +136,7 @@ class Branch(Sequence[Front]):
             shown = [row for row in shown if row in short or row in (shown[0], shown[-1])]
         values, fronts = [f"{value:.14g}" for value, _ in shown], [front for _, front in shown]
         if self.transitions:
-            points = [Transition(front) for front in fronts]
+            points = [Transition(front) for front in fronts if not isinstance(front, Invasion)]
             header = [self.parameter, points[0].parameter, "error", "speed"]
             rest = [
                 [rounded(t.value, t.error), f"{t.error:.0e}", rounded(t.front.speed, t.front.error)]
@@ -120,6 +145,10 @@ class Branch(Sequence[Front]):
         else:
             header = [self.parameter, "speed", "error", "kind"]
             rest = [[rounded(f.speed, f.error), f"{f.error:.0e}", f.kind] for f in fronts]
+            if self.frequency.any() or self.wavenumber.any():
+                header += ["frequency", "wavenumber"]
+                for row, front in zip(rest, fronts, strict=True):
+                    row += [f"{getattr(front, name, 0.0):.8g}" for name in header[-2:]]
         return table(header, [[v, *row] for v, row in zip(values, rest, strict=True)], limit)
 
     def _caveats(self) -> list[str]:
@@ -159,7 +188,7 @@ class Diagram:
 
     def _summary(self) -> list[str]:
         rows = [
-            f"transition at {t.parameter} = {with_error(t.value, t.error)}, c2 = {t.c2:.7g}, "
+            f"transition at {t.parameter} = {with_error(t.value, t.error)}, {t._coefficients}, "
             f"pushed {'above' if t.direction > 0 else 'below'}"
             for t in self.transitions
         ] or ["no transition"]

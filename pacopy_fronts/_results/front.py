@@ -215,7 +215,9 @@ class Front:
 
     def __call__(self, x: ArrayLike) -> Array:
         """The profile, of shape (fields, len(x))."""
-        return self._typed_state(self._solution.state.ahead)[:, None] + self._deviation(_points(x))
+        return self._typed_state(self._solution.state.ahead)[:, None] + self._deviation(
+            points_of(x)
+        )
 
     def _deviation(self, x: Array) -> Array:
         """front - ahead, with relative accuracy in the tail."""
@@ -231,11 +233,11 @@ class Front:
 
         For a front that is far wider than its tail, the cut-off sits where the tail begins.
         """
-        return self._typed_state(self._solution.state.ahead)[:, None] + self._far(_points(x))
+        return self._typed_state(self._solution.state.ahead)[:, None] + self._far(points_of(x))
 
     def core(self, x: ArrayLike) -> Array:
         """The localised rest: front(x) - far_field(x)."""
-        x = _points(x)
+        x = points_of(x)
         return self._deviation(x) - self._far(x)
 
     def _far(self, x: Array) -> Array:
@@ -276,7 +278,7 @@ def report(title: str, rows: Iterable[tuple[str, str]], caveats: Iterable[Caveat
     return "\n".join([title, *(f"  {name:14}{text}" for name, text in rows), *lines(caveats)])
 
 
-def _points(x: ArrayLike) -> Array:
+def points_of(x: ArrayLike) -> Array:
     try:
         points = np.asarray(x).astype(float, casting="same_kind").ravel()
     except (TypeError, ValueError):

@@ -14,6 +14,7 @@ from .._model.model import Model
 from .._types import Array
 from . import drawing
 from .front import Front, report
+from .modulated_front import ModulatedFront
 
 EVIDENCE = {
     "front": "a travelling front, checked for stability",
@@ -53,7 +54,7 @@ class Invasion:
         In the moving frame, and of the pattern left behind. Zero for a steady front, nan if
         unknown.
     evidence, front
-        "front", "linear" or "simulation"; and the Front, if that is the evidence.
+        "front", "linear" or "simulation"; and the Front or ModulatedFront, if that is the evidence.
     stages, alternatives
         The invasions that follow, fastest first; and other stable invasions of the same state.
     caveats
@@ -70,7 +71,7 @@ class Invasion:
     frequency: float
     wavenumber: float
     evidence: str
-    front: Front | None = None
+    front: Front | ModulatedFront | None = None
     stages: tuple["Invasion", ...] = ()
     alternatives: tuple["Invasion", ...] = ()
     caveats: tuple[Caveat, ...] = ()
@@ -110,9 +111,10 @@ class Invasion:
             rows += front._rows()
             caveats += front.caveats
         waves = ("frequency", self.frequency), ("wavenumber", self.wavenumber)
-        rows += [(name, f"{value:.10g}") for name, value in waves if value > 0]
+        if not isinstance(front, ModulatedFront):
+            rows += [(name, f"{value:.10g}") for name, value in waves if value > 0]
         rows += [("evidence", EVIDENCE[self.evidence]), ("edge", self.edge)]
-        if self.leaves and not (front and front.wake == self.leaves):
+        if self.leaves and not (isinstance(front, Front) and front.wake == self.leaves):
             rows.append(("leaves", equalities(self.leaves)))
         rows.append(("behind", BEHIND[self.behind]))
         rows += [("stage", stage._brief()) for stage in self.stages]

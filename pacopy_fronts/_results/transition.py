@@ -2,20 +2,31 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from .._bvp.equations import BoundaryValueProblem
 from .._bvp.family import PULLED
 from .._digits import with_error
 from .._errors import ModelError
+from .._modulated.solution import ModulatedSolution
+from .._modulated.transition import Expansion, expansion
 from .front import Front
+from .modulated_front import ModulatedFront
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transition:
-    """A zero of alpha. The pushed speed is c_lin + c2 (parameter - value)^2 to leading order."""
+    """Where the pushed speed meets the linear one.
 
-    front: Front
+    At a distance d from `value`, the pushed speed is c_lin + c1 d + c2 d^2 to leading order.
+    """
+
+    front: Front | ModulatedFront
+
+    @property
+    def sort(self) -> str:
+        """ "alpha = 0", where the two speeds touch, or "crossing", where they meet at an angle."""
+        return "alpha = 0" if self.front._solution.family.double_root else "crossing"
 
     @property
     def _index(self) -> int:
@@ -34,28 +45,49 @@ class Transition:
     @property
     def error(self) -> float:
         """A bound on the error of `value`."""
-        return float(self.front._solution.value_error)
+        solution = self.front._solution
+        if isinstance(solution, ModulatedSolution):
+            return solution.errors.value
+        return float(solution.value_error)
 
     @cached_property
     def _slope(self) -> float:
-        """The derivative of alpha / beta along the pulled branch."""
-        state = self.front._solution.state
+        """The derivative of alpha / beta along a pulled branch of steady fronts."""
+        state = cast(Front, self.front)._solution.state
         problem = BoundaryValueProblem(state, PULLED, self._index)
         linear = problem.linearise(problem.pack(state))
         drift = linear.solve(linear.drift[:, None])[problem.place("alpha"), 0]
         alpha = -drift * problem.units[problem.free.index("alpha")]
         return float(alpha / state.beta)
 
+    @cached_property
+    def _expansion(self) -> Expansion:
+        solution = self.front._solution
+        if isinstance(solution, ModulatedSolution):
+            return expansion(solution)
+        linear = solution.asymptotics.linear
+        c2 = float(-linear.diffusivity / linear.nu.real * self._slope**2)
+        return Expansion(-1 if self._slope > 0 else 1, 0.0, c2)
+
+    @property
+    def c1(self) -> float:
+        """Zero unless the speeds cross."""
+        return self._expansion.c1
+
     @property
     def c2(self) -> float:
-        """Theorem 1's coefficient, d_nunu / (2 d_lambda nu) (d(alpha / beta) / d parameter)^2."""
-        linear = self.front._solution.asymptotics.linear
-        return float(-linear.diffusivity / linear.nu.real * self._slope**2)
+        """At alpha = 0, Theorem 1's d_nunu / (2 d_lambda nu) (d(alpha / beta) / d parameter)^2."""
+        return self._expansion.c2
 
     @property
     def direction(self) -> int:
         """+1 if the selected fronts are pushed above `value`, and -1 if below."""
-        return -1 if self._slope > 0 else 1
+        return self._expansion.direction
+
+    @property
+    def _coefficients(self) -> str:
+        crossing = f"the speeds cross with c1 = {self.c1:.6g}"
+        return crossing if self.sort == "crossing" else f"c2 = {self.c2:.7g}"
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the front at the transition."""
@@ -67,13 +99,16 @@ class Transition:
             f"Transition of {self.front.model!r}, pushed {side} it\n"
             f"  {self.parameter} = {with_error(self.value, self.error)}\n"
             f"  speed = {with_error(self.front.speed, self.front.error)}\n"
-            f"  c2 = {self.c2:.7g}"
+            f"  {self._coefficients}"
         )
 
 
 def require_transition(transition: object) -> Transition:
     """A front on a transition curve serves as well."""
-    if isinstance(transition, Front) and transition._solution.family.released is not None:
+    if (
+        isinstance(transition, Front | ModulatedFront)
+        and transition._solution.family.released is not None
+    ):
         return Transition(transition)
     if not isinstance(transition, Transition):
         raise ModelError(

@@ -12,6 +12,7 @@ from .._errors import Degenerate, FrontError, NoSteadyFrontError
 from .._model.model import Model
 from .._results.front import Front
 from .._results.invasion import Invasion
+from .._results.modulated_front import ModulatedFront
 from .._schemes.collocation.adaptation import Unresolved
 from .._schemes.collocation.solution import Solution
 from .._simulation.pilot import BUDGET
@@ -20,9 +21,13 @@ from .._start.start import leaves_given_wake
 from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
+from .modulated import Modulation, select_modulated
+from .modulated_evidence import explained, front_of, led_by, resolved
 from .outcome import Selection
+from .plateaus import first_plateau
 from .selection import Selector
 from .sharp_edges import SharpSelector, smoothings
+from .wakes import seek_other_states, seek_single_invaders
 
 # A pilot runs for up to 16 times as long as a plain front needs, and 4 times for a later stage.
 _ROUNDS, _STAGE_ROUNDS = 5, 3
@@ -48,10 +53,13 @@ class InvasionSearch:
         self.model, self.tol, self.depth = model, tol, depth
         self.candidates = Candidates(model, tol, self._stage)
         self.selection: Selection | None = None
+        self.modulation: Modulation | None = None
+        self._unmodulated: FrontError | None = None
         with np.errstate(all="ignore"):
             if known:
                 self.candidates.admit(known)
-            choices = thorough and not model.wake, _STAGE_ROUNDS if depth else _ROUNDS
+            self._thorough = thorough and not model.wake
+            choices = self._thorough, _STAGE_ROUNDS if depth else _ROUNDS
             self.selector = (
                 SharpSelector(self.candidates, found, *choices)
                 if (found := smoothings(model._system, model._values))
@@ -66,17 +74,48 @@ class InvasionSearch:
 
     def _without_choice(self) -> None:
         """Follow the data. A wake that the model gives must then not be another than theirs."""
-        failures = self.candidates.failures[:1]
+        failures, selector = self.candidates.failures[:1], self.selector
+        waves = selector.fastest.case == "oscillatory" or self.model._pde.complex_fields
+        if waves and not failures and self._modulated() and not self._has_steady_rivals():
+            return
         try:
-            self.selection = self.selector.natural()
+            self.selection = selector.natural()
         except FrontError:
+            if not failures and self._modulated():
+                return
             if not failures or isinstance(failures[0], TooDeep):
                 raise
             raise failures[0] from None
         leader = self.selection.leader
+        if leader is None and self._is_patterned():
+            self._modulated()
         if failures and leader and not leaves_given_wake(leader.solution):
             failures[0].add_note(f"Without `wake`, the invasion has the speed {leader.speed:.6g}.")
             raise failures[0]
+
+    def _modulated(self) -> bool:
+        """Whether a modulated front leads. It is sought once."""
+        if self.modulation is None and self._unmodulated is None:
+            try:
+                fastest = self.selector.fastest
+                self.modulation = select_modulated(self.model, fastest, self._thorough)
+            except FrontError as error:
+                self._unmodulated = error
+            except np.linalg.LinAlgError:
+                self._unmodulated = FrontError("its equations are singular")
+        return self.modulation is not None
+
+    def _has_steady_rivals(self) -> bool:
+        """Whether a stable steady front exists too, so that a longer pilot must choose."""
+        assert self.modulation is not None
+        seek_single_invaders(self.candidates)
+        seek_other_states(self.candidates, self.modulation.leader.state.layout.amplitudes)
+        return bool(self.candidates.found)
+
+    def _is_patterned(self) -> bool:
+        """Whether the pilot, which has found no steady front, has no uniform state behind it."""
+        pilot = self.selection.pilot if self.selection else None
+        return pilot is not None and first_plateau(pilot) is None
 
     def _stage(self, model: Model) -> Invasion:
         # Rivals that displace each other in a ring would follow one another for ever.
@@ -102,10 +141,11 @@ class InvasionSearch:
         if failures and isinstance(failures[0], Degenerate):
             return failures[0]
         cause = f" ({failures[0]})" if failures else ""
+        cause = " (a modulated one does)" if self.modulation else cause
         return NoSteadyFrontError(
             f"no steady front was found to lead the invasion{cause}; `find_invasion` gives its "
             "speed all the same",
-            "unstable",
+            "oscillatory" if self.modulation else "unstable",
             fastest.speed,
             fastest.frequency,
         )
@@ -123,9 +163,7 @@ class InvasionSearch:
     def invasion(self) -> Invasion:
         found, chosen = self.selection, self.chosen
         if chosen is None:
-            assert found is not None
-            invasion = self._natural(found)
-            others = [self._led_by(front) for front in found.others]
+            invasion, others = self._unchosen()
         else:
             invasion, others = self._led_by(chosen), []
             if found and found.leader is not chosen:
@@ -133,6 +171,35 @@ class InvasionSearch:
                     others = [self._natural(found)]
         notes = caveats.coexisting([other.speed for other in others], chosen is not None)
         return _noted(replace(invasion, alternatives=tuple(others)), notes)
+
+    def modulated_front(self) -> ModulatedFront | None:
+        """The one that leads, if it can be resolved."""
+        if self.modulation is None or self.leader:
+            return None
+        try:
+            return front_of(self.model, resolved(self.modulation.leader, self.tol), self.tol)
+        except FrontError as error:
+            self.modulation, self._unmodulated = None, error
+            return None
+
+    def _unchosen(self) -> tuple[Invasion, list[Invasion]]:
+        """The invasion that the data lead to, and its alternatives."""
+        front, modulation = self.modulated_front(), self.modulation
+        if front is None and self.selection is None:
+            self.selection = self.selector.natural()
+        found = self.selection
+        others = [self._led_by(other) for other in found.others] if found else []
+        rival = modulation and (modulation.other if front else modulation.leader)
+        if rival and self._thorough:
+            with suppress(FrontError):
+                others.append(led_by(front_of(self.model, resolved(rival, self.tol), self.tol)))
+        if front:
+            return led_by(front), others
+        assert found is not None
+        invasion = self._natural(found)
+        if self._unmodulated and invasion.front is None:
+            invasion = explained(invasion, self._unmodulated)
+        return invasion, others
 
     def _natural(self, found: Selection) -> Invasion:
         if found.linear:

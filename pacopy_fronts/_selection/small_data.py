@@ -6,6 +6,7 @@ import numpy as np
 
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
+from .._results.front import Front
 from .._results.invasion import Invasion
 from .._simulation.pilot import BUDGET, REACH, Pilot
 from .._types import Array
@@ -85,7 +86,7 @@ def _bring_up_follower(pilot: Pilot, candidates: Candidates, fastest: Spreading)
 
 def _brought_by(stage: Invasion, invaders: Array) -> Array:
     """What a follower leaves behind. An invader that dies out there is put in at its peak."""
-    if stage.front:
+    if isinstance(stage.front, Front):
         u = stage.front(stage.front.x)
     else:
         assert stage._snapshot is not None

@@ -11,6 +11,7 @@ from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._errors import NoSteadyFrontError
 from .._model.model import Model, define
+from .._results.front import Front
 from .._results.invasion import Invasion, Snapshot
 from .._schemes.collocation.scheme import MeshState
 from .._schemes.collocation.solution import Solution
@@ -113,7 +114,7 @@ def _between(stage: Invasion, low: float, high: float, c: float) -> Invasion:
     )
     error = (high - low) / 2 + _EQUAL * abs(c) + (stage.error if low == stage.speed else 0.0)
     front, snapshot = stage.front, stage._snapshot
-    snapshot = Snapshot(front.x, front(front.x)) if front else snapshot
+    snapshot = Snapshot(front.x, front(front.x)) if isinstance(front, Front) else snapshot
     return replace(
         stage,
         speed=(low + high) / 2,

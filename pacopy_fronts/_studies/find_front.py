@@ -49,7 +49,7 @@ def _leading(model: Model, tol: Tolerance) -> Front:
     if search.leader is None:
         raise search.refusal()
     front = search.invasion().front
-    assert front is not None
+    assert isinstance(front, Front)
     return front
 
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 from .._arguments import TOL
+from .._branches.modulated_branch import ModulatedBranch, SteadyLeader
 from .._branches.selected_branch import Found, SelectedBranch, within
 from .._bvp.family import PULLED, transition_in
 from .._bvp.newton import newton
@@ -12,6 +13,7 @@ from .._model.model import Model
 from .._rest_states.wake import find_wake
 from .._results.branch import COMPLETE
 from .._results.front import Front
+from .._results.modulated_front import ModulatedFront
 from .._results.transition import Transition
 from .._schemes.collocation.adaptation import resolve
 from .._schemes.collocation.solution import Solution
@@ -19,10 +21,13 @@ from .._schemes.differences.scheme import FiniteDifferences
 from .._selection.displacement import displaced, rejection
 from .._stability.marginal import nodeless, outrun
 from .._start.start import Start, leaves_given_wake
+from .modulated_scan import has_waves
 from .scan import stop_reason
 
 # The tolerances and steps of two rough solves. They only make a guess, so they give up early.
 _PULLED, _TRANSITION = (1e-2, 8), (1e-4, 10)
+# Modulated fronts are judged at the ends of this many parts of the range.
+_PARTS = 6
 
 
 def find_transition(
@@ -34,13 +39,43 @@ def find_transition(
     grid: FiniteDifferences | None = None,
     engine: str = "builtin",
 ) -> Transition:
-    """Solve for a value of `parameter` within `bounds` at which alpha = 0.
+    """Solve for a value of `parameter` within `bounds` where pulled fronts become pushed.
 
     Where there are several, it returns one of them: `scan` finds them all.
     """
     plan = make_plan(model, parameter, bounds, None, tol, grid, engine, None)
+    ends = plan.control.low, plan.control.high
+    if all(has_waves(plan, end) for end in ends) and (found := _modulated(plan)):
+        return found
     direct = _direct(plan) if engine == "builtin" else None
-    return Transition(plan.front(direct or _by_walking(plan)))
+    try:
+        return Transition(plan.front(direct or _by_walking(plan)))
+    except FrontError:
+        if sum(has_waves(plan, end) for end in ends) == 1 and (found := _modulated(plan, True)):
+            return found
+        raise
+
+
+def _modulated(plan: Plan, mixed: bool = False) -> Transition | None:
+    """None if steady fronts lead in part of the range, as they are known to if it is `mixed`."""
+    control, branch = plan.control, ModulatedBranch(plan)
+    inner = [control.at(k / _PARTS) for k in range(1, _PARTS)]
+    values = [v for v in (control.low, *inner, control.high) if has_waves(plan, v)]
+    for _ in branch.run(values):
+        if branch.transitions:
+            return Transition(ModulatedFront(plan.model, branch.transitions[0]))
+    failures = list(branch.failures.items())
+    if mixed or not branch.entries or any(isinstance(e, SteadyLeader) for _, e in failures):
+        return None
+    where = f"{plan.parameter} from {control.low:g} to {control.high:g}"
+    kinds = {entry.kind for entry in branch.entries.values()}
+    if failures:
+        cause = f"at {plan.parameter} = {failures[0][0]:.6g}, {failures[0][1]}"
+    elif "pulled" in kinds and len(kinds) > 1:
+        cause = "the pushed front gives way before its speed has fallen to the linear one"
+    else:
+        cause = f"the modulated front is {' or '.join(sorted(kinds))} throughout; try a wider range"
+    raise FrontError(f"no transition was found for {where}: {cause}")
 
 
 def _direct(plan: Plan) -> Solution | None:

@@ -25,6 +25,7 @@ from .._schemes.collocation.solution import Solution
 from .._schemes.differences.scheme import FiniteDifferences
 from .._selection.caveats import of_front
 from .._stability.marginal import margin
+from .modulated_scan import ModulatedScan, has_waves
 
 # An unselected branch is given up once it needs steps this short.
 _LEAST_STEP = 4e-3
@@ -50,15 +51,41 @@ def scan(
 ) -> Diagram:
     """Follow the selected front over a range, switching family at each transition.
 
-    The branches land on the values in `at`. Where part of the range has no steady selected front,
+    The branches land on the values in `at`. Where part of the range has no selected front,
     `diagram.selected.stop_reason` says why. Ctrl-C raises Interrupted, with the diagram so far.
     """
     plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
+    waves, steady = ModulatedScan(plan), None
+    try:
+        if has_waves(plan, plan.control.low) and has_waves(plan, plan.control.high):
+            waves.run(lambda value: True, first=True)
+        if waves.met_steady or not (waves.branch.entries or waves.branch.failures):
+            steady = _steady_part(plan, waves)
+        if steady is None and not waves.branch.entries:
+            raise next(iter(waves.branch.failures.values()))
+        waves.extend()
+    except Interrupted as interrupted:
+        raise Interrupted(waves.joined(interrupted.partial, "interrupted")) from None
+    except KeyboardInterrupt:
+        raise Interrupted(waves.joined(steady, "interrupted")) from None
+    diagram = waves.joined(steady)
+    warn(caveat for front in diagram.selected for caveat in front.caveats)
+    return diagram
+
+
+def _steady_part(plan: Plan, waves: ModulatedScan) -> Diagram | None:
+    """The steady fronts. The `waves` then take the values that these leave open."""
     branch = SelectedBranch(plan)
     unselected: dict[Family, list[Piece]] = {PULLED: [], PUSHED: []}
     folds: list[Fold] = []
     try:
-        branch.run()
+        try:
+            branch.run()
+        except FrontError:
+            waves.run(lambda value: True)
+            if branch.pieces or not waves.branch.entries:
+                raise
+            return None
         for piece in branch.pieces:
             for direction in list(piece.reasons):
                 folds += _folds(branch, piece, direction, unselected[PUSHED])
@@ -66,11 +93,10 @@ def scan(
             side = pushed_side(plan, transition)
             _extend(branch, corner, side, unselected[PULLED])
             _extend(branch, corner.within(PUSHED), -side, unselected[PUSHED])
+        waves.run(lambda v: not any(p.end(-1) <= v <= p.end(1) for p in branch.pieces))
     except KeyboardInterrupt:
         raise Interrupted(_diagram(branch, unselected, "interrupted")) from None
-    diagram = replace(_diagram(branch, unselected, stop_reason(branch)), folds=tuple(folds))
-    warn(caveat for front in diagram.selected for caveat in front.caveats)
-    return diagram
+    return replace(_diagram(branch, unselected, stop_reason(branch)), folds=tuple(folds))
 
 
 def _extend(branch: SelectedBranch, start: Solution, direction: int, pieces: list[Piece]) -> None:

@@ -1,0 +1,56 @@
+"""A family of modulated fronts, followed in one parameter with the error under control."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from .._modulated.adaptation import Defects
+from .._modulated.solution import ModulatedSolution, defect_for, resolve
+from .._problems.modulated import within_symmetry
+from .._problems.problems import FrontProblem, problem_at
+from .._types import Array
+from .iterator import Track, points
+from .plan import Plan
+from .step_control import Monitor, Point, StepControl
+
+# A space is renewed once it leaves out this multiple of what a new one may: its check would soon
+# mislead.
+_WORN = 30.0
+
+
+class _Modulated(Track[FrontProblem, ModulatedSolution]):
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    def start(self, result: ModulatedSolution) -> tuple[FrontProblem, Array, Monitor | None]:
+        plan, released = self._plan, result.family.released
+        varied = [plan.along] if released is None else [plan.along, released]
+        result = replace(result, base=within_symmetry(result.base, varied), tol=plan.tol)
+        problem = problem_at(plan.model, result, plan.parameter)
+        return problem, problem.u0, None
+
+    def value(self, result: ModulatedSolution) -> float:
+        return result.state.p[self._plan.along]
+
+    def accept(self, problem: FrontProblem, point: Point) -> ModulatedSolution:
+        solution = problem._measured(point.u, point.lmbda)
+        assert isinstance(solution, ModulatedSolution)
+        if not solution.resolved or not Defects(solution.base).within(
+            _WORN * defect_for(solution.tol)
+        ):
+            solution = resolve(solution.base, solution.family, solution.tol)
+        return solution
+
+    def outgrown(self, problem: FrontProblem, result: ModulatedSolution) -> bool:
+        return result.base.space is not problem._bvp.start.space
+
+
+def follow_modulated(
+    plan: Plan,
+    start: ModulatedSolution,
+    control: StepControl,
+    direction: int,
+    stops: tuple[float, ...] = (),
+) -> Iterator[ModulatedSolution]:
+    """The fronts after `start`. Raises Ended if the branch does not reach a bound."""
+    steps = points(_Modulated(plan), start, control, direction, plan.corrector, stops)
+    return (step.result for step in steps)
