@@ -3,18 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from .._modulated.adaptation import Defects
-from .._modulated.solution import ModulatedSolution, defect_for, resolve
+from .._modulated.solution import ModulatedSolution, is_worn, resolve
 from .._problems.modulated import within_symmetry
 from .._problems.problems import FrontProblem, problem_at
 from .._types import Array
 from .iterator import Track, points
 from .plan import Plan
 from .step_control import Monitor, Point, StepControl
-
-# A space is renewed once it leaves out this multiple of what a new one may: its check would soon
-# mislead.
-_WORN = 30.0
 
 
 class _Modulated(Track[FrontProblem, ModulatedSolution]):
@@ -34,9 +29,7 @@ class _Modulated(Track[FrontProblem, ModulatedSolution]):
     def accept(self, problem: FrontProblem, point: Point) -> ModulatedSolution:
         solution = problem._measured(point.u, point.lmbda)
         assert isinstance(solution, ModulatedSolution)
-        if not solution.resolved or not Defects(solution.base).within(
-            _WORN * defect_for(solution.tol)
-        ):
+        if not solution.resolved or is_worn(solution):
             solution = resolve(solution.base, solution.family, solution.tol)
         return solution
 

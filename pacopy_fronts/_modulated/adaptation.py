@@ -1,5 +1,8 @@
 """Fits the harmonics, the mesh and the domain to a modulated front."""
 
+from contextlib import suppress
+from typing import Self
+
 import numpy as np
 
 from .._arrays import TINY
@@ -9,8 +12,9 @@ from .harmonics import Harmonics
 from .state import ModulatedState
 from .transfer import moved
 
-MOST_HARMONICS = 48
-"""The work grows as the cube of their number, and is some seconds at this one."""
+# The limits on the harmonics, and on the real Fourier coefficients of all fields. The work grows as
+# the cube of their number, and is some seconds at these.
+_MOST_HARMONICS, _MOST_COEFFICIENTS = 48, 128
 # The factors hold about this many numbers at most: 600 MB.
 _MOST_ENTRIES = 7.5e7
 # The fewest harmonics. One step raises them by at most this factor, since their decay is a guess.
@@ -32,16 +36,29 @@ _POINTS_PER_DIGIT, _LEAST_POINTS = 1.2, 5
 # The space that checks a front has so many more points, and these multiples of its harmonics and
 # lengths. Each error then falls by more than a digit.
 _RICHER_POINTS, _RICHER_HARMONICS, _RICHER_LENGTH = 2, 1.25, 1.3
+# A solve takes about a second with this many unknowns in an element. So many defects are tried for
+# that, up to the last.
+_QUICK, _LEVELS, _COARSEST = 420, 7, 1e-3
 
 
 class TooManyHarmonics(FrontError):
     """The front cannot be resolved within the limits."""
 
+    @classmethod
+    def beyond(cls, most: int) -> Self:
+        return cls(f"it needs more than the limit of {most} harmonics")
 
-def enough_harmonics(harmonics: Harmonics, sizes: Array, target: float) -> int:
+
+def most_harmonics(harmonics: Harmonics) -> int:
+    each = harmonics.size * (1 if harmonics.symmetry.signs else 2)
+    return min(_MOST_HARMONICS, _MOST_COEFFICIENTS // each)
+
+
+def enough_harmonics(harmonics: Harmonics, sizes: Array, target: float, most: int = 0) -> int:
     """The highest harmonic that leaves out less than `target`, given each coefficient's size."""
     if harmonics.exact:
         return 1
+    most = most or most_harmonics(harmonics)
     spectrum, top = np.zeros(harmonics.highest + 1), harmonics.highest
     np.maximum.at(spectrum, harmonics.number, sizes)
     # Odd and even harmonics may differ widely, so each is bounded by all from the one before on.
@@ -54,9 +71,9 @@ def enough_harmonics(harmonics: Harmonics, sizes: Array, target: float) -> int:
             int(np.flatnonzero(left_out <= _AIM * target).min(initial=top)), _LEAST_HARMONICS
         )
     needed = top + np.log(left_out[top] / (_AIM * target)) / fall
-    if top >= MOST_HARMONICS or (top >= _RELIABLE and needed > _HOPELESS * MOST_HARMONICS):
-        raise TooManyHarmonics(f"it needs more than the limit of {MOST_HARMONICS} harmonics")
-    return int(min(np.ceil(needed) + 1, _MORE_HARMONICS * top, MOST_HARMONICS))
+    if top >= most or (top >= _RELIABLE and needed > _HOPELESS * most):
+        raise TooManyHarmonics.beyond(most)
+    return int(min(np.ceil(needed) + 1, _MORE_HARMONICS * top, most))
 
 
 def _length(places: Array, sizes: Array, target: float, least: float, most: float) -> float:
@@ -72,6 +89,10 @@ def _length(places: Array, sizes: Array, target: float, least: float, most: floa
     return max(float(min(length, _LONGER * places[-1])), least)
 
 
+def _points(defect: float) -> int:
+    return max(_LEAST_POINTS, round(-_POINTS_PER_DIGIT * float(np.log10(defect))))
+
+
 class Defects:
     """What a front's space leaves out, relative to the front: in theta, in xi and at the ends."""
 
@@ -80,9 +101,19 @@ class Defects:
         sizes = np.abs(state.at_nodes) / state.sizes
         self.coefficients = sizes.max(axis=0)
         local = np.maximum.accumulate(sizes.max(axis=1)[::-1])[::-1][:-1].clip(TINY, 1)
-        self.elements = (space.remainders(state.own) / state.sizes).max(axis=1) / local
+        # A field of order zero follows the others, and is as good as they are.
+        orders = np.array(space.orders)[space.harmonics.field]
+        remainders = (space.remainders(state.own) / state.sizes)[:, orders > 0] / local[:, None]
+        self.elements, self._orders = (
+            remainders.max(axis=1),
+            orders[orders > 0][remainders.argmax(axis=1)],
+        )
         slopes = np.abs(state.nodes / state.sizes[space.coefficient])[:, space.derivative == 1]
-        self.behind = -space.mesh[space.origin : 0 : -1], slopes.max(axis=1)[space.origin : 0 : -1]
+        unsettled = slopes.max(axis=1)[space.origin : 0 : -1]
+        # The first element holds the layer that the boundary makes of a wake that still varies.
+        unsettled[-1] = max(unsettled[-1], self.elements[0])
+        self.elements[0] = min(self.elements[:2])
+        self.behind = -space.mesh[space.origin : 0 : -1], unsettled
         # The first harmonic is linear but for its square, and the others act on it as they are.
         acting = np.where(space.harmonics.number == 1, sizes**2, sizes).max(axis=1)
         self.ahead = space.mesh[space.origin : -1], acting[space.origin : -1]
@@ -93,14 +124,24 @@ class Defects:
         enough = enough_harmonics(harmonics, self.coefficients, target) <= harmonics.highest
         return enough and worst <= target
 
+    def affordable(self, target: float) -> float:
+        """The least defect from `target` up for which one solve takes about a second."""
+        harmonics = self.state.space.harmonics
+        most = int(most_harmonics(harmonics) / _RICHER_HARMONICS)
+        for defect in np.geomspace(target, max(target, _COARSEST), _LEVELS):
+            with suppress(TooManyHarmonics):
+                highest = enough_harmonics(harmonics, self.coefficients, defect, most)
+                if harmonics.count * highest / harmonics.highest * _points(defect) <= _QUICK:
+                    break
+        return float(defect)
+
     def adapted(self, target: float) -> ModulatedState:
         """The front in a space that should leave out no more than `target`."""
         space = self.state.space
         highest = enough_harmonics(space.harmonics, self.coefficients, target)
-        digits = -np.log10(target)
-        points = max(_LEAST_POINTS, round(_POINTS_PER_DIGIT * digits))
+        points = _points(target)
         # The Legendre coefficients fall at a rate that is in proportion to an element's width.
-        degree, more = space.points + min(space.orders) - 2, points - space.points
+        degree, more = space.points + self._orders - 2, points - space.points
         falls = (self.elements + TINY) ** (1 / degree)
         widths = (
             2
@@ -138,10 +179,7 @@ def _affordable(state: ModulatedState, mesh: Array, points: int, highest: int) -
     old = state.space.harmonics
     harmonics = old if highest == old.highest else Harmonics(old.symmetry, old.size, highest)
     order = max(state.layout.orders)
-    if (
-        len(mesh) * harmonics.count**2 * (points**2 + 2 * points * order + 3 * order**2)
-        > _MOST_ENTRIES
-    ):
+    if len(mesh) * harmonics.count**2 * (points + order) * (points + 2.5 * order) > _MOST_ENTRIES:
         raise TooManyHarmonics(
             f"its {highest} harmonics on {len(mesh)} elements exceed the limit on memory"
         )

@@ -1,10 +1,12 @@
 """Solves the collocation equations of a modulated front, in time linear in the elements.
 
-Each element's own unknowns are eliminated first. What is left links each node to the next, and is
-factored from left to right with partial pivoting. A condition joins the rows at its own node.
+They are factored from left to right with partial pivoting, an element and its left node at a time.
+A condition joins the rows at its own node. To eliminate an element's own unknowns first, as for a
+steady front, would solve an initial value problem, which the harmonics' fast modes make
+ill-conditioned.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -33,18 +35,29 @@ class Conditions(NamedTuple):
     by_scalars: Array
 
 
-def _factored(matrix: Array) -> tuple[Array, Array]:
-    lu, pivots, info = get_lapack_funcs("getrf", (matrix,))(matrix, overwrite_a=True)
-    if info or not np.isfinite(lu.diagonal()).all():
-        raise np.linalg.LinAlgError("the Jacobian is singular")
-    return lu, pivots
+class _Panel:
+    """Eliminates the unknowns of `columns` from rows that also act on the `rest`."""
 
+    def __init__(self, columns: Array, rest: Array) -> None:
+        getrf, self._trtrs = get_lapack_funcs(("getrf", "trtrs"), (columns,))
+        self._lu, pivots, info = getrf(columns, overwrite_a=True)
+        if info or not np.isfinite(self._lu.diagonal()).all():
+            raise np.linalg.LinAlgError("the Jacobian is singular")
+        order = list(range(len(columns)))
+        for row, other in enumerate(pivots.tolist()):
+            order[row], order[other] = order[other], order[row]
+        self._order, size = np.array(order), columns.shape[1]
+        self._lu, self._lower = np.asfortranarray(self._lu[:size]), self._lu[size:].copy()
+        self._upper, self.reduced = self.forwards(rest)
 
-def _order(pivots: Sequence[int], count: int) -> Array:
-    order = list(range(count))
-    for row, other in enumerate(pivots):
-        order[row], order[other] = order[other], order[row]
-    return np.array(order)
+    def forwards(self, rhs: Array) -> tuple[Array, Array]:
+        """The part that `backwards` needs, and that in the rows which are left."""
+        rhs, size = rhs[self._order], len(self._lu)
+        head = self._trtrs(self._lu, rhs[:size], lower=1, unitdiag=1)[0]
+        return head, rhs[size:] - self._lower @ head
+
+    def backwards(self, head: Array, rest: Array) -> Array:
+        return self._trtrs(self._lu, head - self._upper @ rest)[0]
 
 
 class Elimination:
@@ -55,49 +68,36 @@ class Elimination:
 
     def __init__(self, blocks: Iterable[Block], conditions: Conditions) -> None:
         self._width = width = conditions.by_node.shape[1]
-        self._places, rows = conditions.places, np.hstack(conditions[1:])
-        self._locals: list[tuple[Array, Array, Array, Array]] = []
-        self._panels: list[tuple[Array, Array, Array, Array]] = []
+        places, rows = conditions.places, np.hstack(conditions[1:])
+        self._panels: list[_Panel] = []
         pending = rows[:0]
         for place, block in enumerate(blocks):
-            lu, pivots = _factored(block.by_own.T)
-            self._getrs, self._trtrs = get_lapack_funcs(("getrs", "trtrs"), (lu,))
-            others = np.hstack([block.by_node, block.by_scalars])
-            spread = self._getrs(lu, pivots, others, trans=1)[0]
-            reach = np.flatnonzero(block.link[:, width:].any(axis=0))
-            self._locals.append((lu, pivots, spread, block.link[:, width:]))
-            link = -block.link[:, width + reach] @ spread[reach]
-            link[:, :width] += block.link[:, :width]
-            stack = np.vstack([pending, rows[self._places == place], link])
-            panel, pivots = _factored(np.asfortranarray(stack[:, :width]))
-            order = _order(pivots.tolist(), len(stack))
-            rest = np.hstack([-np.eye(len(stack), width, width - len(stack)), stack[:, width:]])
-            rest, square = rest[order], np.asfortranarray(panel[:width])
-            upper = self._trtrs(square, rest[:width], lower=1, unitdiag=1)[0]
-            pending = rest[width:] - panel[width:] @ upper
-            self._panels.append((order, square, panel[width:].copy(), upper))
-        self._last = _factored(np.vstack([pending, rows[self._places == len(self._panels)]]))
-        self._joining = [np.flatnonzero(self._places == k) for k in range(len(self._panels) + 1)]
+            pending, self._inner = np.vstack([pending, rows[places == place]]), len(block.by_own)
+            first, last = len(pending), len(pending) + self._inner
+            columns = np.zeros((last + width, width + self._inner), block.by_own.dtype, "F")
+            columns[:first, :width], columns[last:] = pending[:, :width], block.link
+            columns[first:last, :width], columns[first:last, width:] = block.by_node, block.by_own
+            rest = np.zeros((len(columns), rows.shape[1]), columns.dtype)
+            rest[:first, width:], rest[first:last, width:] = pending[:, width:], block.by_scalars
+            rest[last:, :width] = -np.eye(width)
+            self._panels.append(_Panel(columns, rest))
+            pending = self._panels[-1].reduced
+        self._joining = [np.flatnonzero(places == k) for k in range(len(self._panels) + 1)]
+        pending = np.vstack([pending, rows[self._joining[-1]]])
+        self._last = _Panel(pending, pending[:, :1].copy())
 
     def __call__(self, rhs: Array) -> Array:
-        count, width, inner = len(self._panels), self._width, len(self._locals[0][0])
-        local, links, conditions = np.split(rhs, [count * inner, count * (inner + width)])
-        alone, heads, pending = [], [], rhs[:0]
-        for k, (own, link) in enumerate(
-            zip(local.reshape(count, -1), links.reshape(count, -1), strict=True)
-        ):
-            lu, pivots, _, ends = self._locals[k]
-            order, square, lower, _ = self._panels[k]
-            alone.append(self._getrs(lu, pivots, own, trans=1)[0])
-            stack = np.concatenate([pending, conditions[self._joining[k]], link - ends @ alone[k]])
-            stack = stack[order]
-            heads.append(self._trtrs(square, stack[:width], lower=1, unitdiag=1)[0])
-            pending = stack[width:] - lower @ heads[k]
-        known = self._getrs(*self._last, np.append(pending, conditions[self._joining[-1]]))[0]
-        nodes = [known[:width].copy()]
+        count, width = len(self._panels), self._width
+        local, links, conditions = np.split(rhs, np.cumsum([count * self._inner, count * width]))
+        own_rows = np.hstack([local.reshape(count, -1), links.reshape(count, -1)])
+        heads, pending = [], rhs[:0]
+        for panel, joining, own in zip(self._panels, self._joining, own_rows, strict=False):
+            head, pending = panel.forwards(np.concatenate([pending, conditions[joining], own]))
+            heads.append(head)
+        head = self._last.forwards(np.append(pending, conditions[self._joining[-1]]))[0]
+        known = self._last.backwards(head, np.zeros(1))
+        last, found = known[:width].copy(), np.empty((count, width + self._inner), known.dtype)
         for k in reversed(range(count)):
-            _, square, _, upper = self._panels[k]
-            nodes.append(self._trtrs(square, heads[k] - upper @ known)[0])
-            known[:width] = nodes[-1]
-            alone[k] -= self._locals[k][2] @ known
-        return np.concatenate([*nodes[::-1], *alone, known[width:]])
+            found[k] = self._panels[k].backwards(heads[k], known)
+            known[:width] = found[k, :width]
+        return np.concatenate([found[:, :width], last, found[:, width:], known[width:]], axis=None)

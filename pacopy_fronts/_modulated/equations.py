@@ -16,7 +16,7 @@ from .._errors import FrontError
 from .._types import Array
 from .collocation import Collocation
 from .elimination import Conditions, Elimination
-from .far_field import FarField, double_root, far_jets, partner
+from .far_field import FarField, double_root, far_jets, partner, steeper_modes
 from .state import PINNED, ModulatedState
 
 WALLED = Family(double_root=False, pure_tail=False)
@@ -127,8 +127,14 @@ class ModulatedEquations:
         behind, orders = np.array(layout.behind)[field], np.array(layout.orders)[field]
         each = np.diag(1 / self.start.sizes[space.coefficient])
         flat = (behind < orders) * 1  # a field with no condition ahead is held by its value
-        ahead = each[space.derivative < orders - behind]
-        if self.far:
+        clamped = space.derivative < orders - behind
+        ahead = each[clamped]
+        if self.far and (first := steeper_modes(self.start)) is not None:
+            # A wall would turn the steeper modes into the partner, which the speed feels.
+            ahead = np.vstack(
+                [each[clamped & (space.harmonics.number[space.coefficient] != 1)], first]
+            )
+        elif self.far:
             further = layout.orders[layout.lead] - layout.behind[layout.lead]
             row = space.reading(self._first, further) / layout.amplitudes[layout.lead]
             ahead = np.vstack([ahead, row.real, row.imag])

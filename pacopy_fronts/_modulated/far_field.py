@@ -6,14 +6,18 @@ import numpy as np
 
 from .._dispersion.double_root import Root, marginal_root
 from .._dispersion.matrix_polynomial import finite_roots
+from .._dispersion.modes import annihilator
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError
 from .._types import Array
+from .collocation import operator_of
 from .state import Layout, ModulatedState
 from .symmetry import Symmetry
 
 # Singular values below this share belong to vectors that lie in other fields.
 _OTHERS = 1e-7
+# A root is steeper than nu if it is by this share, which is more than a guess is off by.
+_STEEPER = 0.05
 
 
 class Mode(NamedTuple):
@@ -67,6 +71,34 @@ def far_jets(
     plain = decay * (state.end + slope * (beyond + order / mu))
     vectors = np.outer(plain, mode.vector) + np.outer(state.slope * decay, mode.vector_nu)
     return state.space.harmonics.embedded(vectors).real
+
+
+def steeper_modes(state: ModulatedState) -> Array | None:
+    """Rows for a node that vanish on just the modes of the first harmonic that are steeper than nu.
+
+    None if those are not the other modes that count as decaying.
+    """
+    space, layout = state.space, state.layout
+    own = np.flatnonzero(space.harmonics.number == 1)
+    fields, sizes = space.harmonics.field[own], state.sizes[own]
+    orders, behind = np.array(layout.orders)[fields], np.array(layout.behind)[fields]
+    coefficients = operator_of(state).linear[:, own[:, None], own] * sizes
+    coefficients *= state.eta ** np.arange(len(coefficients))[:, None, None]
+    roots = finite_roots(coefficients)
+    if roots is None or len(roots) != orders.sum() or not orders.all():
+        return None
+    # In real form each root has its conjugate beside it, and so has nu.
+    keep = roots.real < -1 - _STEEPER
+    mu = (state.nu - 1j * state.kappa) / state.eta
+    if keep.sum() != behind.sum() - 2 or np.abs(roots - mu).min() > _STEEPER:
+        return None
+    jets = annihilator(coefficients, orders.tolist(), roots, keep) / sizes
+    entries = np.flatnonzero(np.isin(space.coefficient, own))
+    rows = np.zeros((len(jets), space.width))
+    rows[:, entries] = jets[
+        :, space.derivative[entries], own.searchsorted(space.coefficient[entries])
+    ]
+    return rows
 
 
 def leading_fields(edge: Symbol, symmetry: Symmetry, lead: int) -> list[int]:

@@ -37,6 +37,7 @@ def relaxed(state: ModulatedState) -> ModulatedState:
     u, step, space = equations.pack(state), _FIRST_STEP, state.space
     seen = np.flatnonzero(np.outer(space.mesh <= _SHALLOW, space.derivative == 0))
     weights = equations.weights[seen // space.width]
+    last, leapt = step, False
     releases = np.zeros((2, len(u)))
     releases[[0, 1], equations.pinned_rows] = 1
     for count in range(_MOST_STEPS):
@@ -53,8 +54,11 @@ def relaxed(state: ModulatedState) -> ModulatedState:
         )
         size = np.abs(change[seen] / (1 + np.abs(u[seen]))).max()
         if not size < 2 * _CHANGE:
-            step /= _GROWTH
+            # Waves that are too short for the mesh may seem to grow, but a long step damps them.
+            leap = 1 < step < _LONG and not leapt
+            step, leapt = (_GROWTH * _LONG, True) if leap else (min(step, last) / _GROWTH, leapt)
             continue
+        last, leapt = step, False
         u = u - change
         if size < _SETTLED and step > _LONG:
             return centred(equations.unpack(u))

@@ -1,8 +1,10 @@
 """The pulled and the pushed modulated front of a model, roughly, with what speaks against them."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from .._dispersion.spreading import Spreading
 from .._errors import FrontError
 from .._model.functions import Values
 from .._model.system import System
-from .adaptation import Defects
+from .adaptation import Defects, TooManyHarmonics
 from .far_field import roots_of
 from .relaxation import relaxed, with_tail
 from .selection import linear_objection, spectral_objection
@@ -20,13 +22,23 @@ from .start import Seed
 from .state import ModulatedState
 from .wave_train import NoWaveTrain
 
+T = TypeVar("T")
+
 # A frequency and a wavenumber below this share of their units belong to a steady front.
 _STEADY = 1e-7
+# A pattern advances if its speed is above this share of the natural one. Slower ones are pinned.
+_ADVANCES = 1e-3
+# Large waves grow faster than small ones if they do by this factor, which a rough estimate needs.
+_FASTER = 1.02
 # A pushed front is sought beside a pulled one whose Re alpha / beta is below this share of its
 # decay rate, as a rough front cannot tell that from zero. Its root moves by at most the second.
 _NEAR_TRANSITION, _FURTHEST = 0.02, 0.5
 # Of two roots that fit equally well, that with the nearer frequency wins by this small share.
 _TIE = 1e-6
+
+
+class Retreats(FrontError):
+    """The invaded state is stable, and holds its ground against the pattern."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,32 +106,63 @@ def rival_of(pulled: ModulatedSolution) -> Rough | None:
 
 
 class ModulatedSearch:
-    """Raises FrontError if a wave does not grow into a front. Each front is found on demand."""
+    """Each front is found on demand. `failure` is the first reason why one was not."""
 
     def __init__(self, system: System, p: Values, linear: Spreading) -> None:
-        self.linear, seed = linear, Seed(system, p, linear)
+        self.system, self.p, self.linear = system, p, linear
+        self.failure: FrontError | None = None
+
+    def _attempt(self, find: Callable[[], T]) -> T | None:
+        try:
+            return find()
+        except FrontError as error:
+            self.failure = self.failure or error
+        except np.linalg.LinAlgError:
+            self.failure = self.failure or FrontError("its equations are singular")
+        return None
+
+    def _walled(self, large: bool) -> ModulatedState:
+        seed = Seed(self.system, self.p, self.linear, large)
         if not seed.oscillates:
             raise NoWaveTrain("the invaded state has no wave that a pattern could grow from")
-        self.failure: FrontError | None = None
-        self._walled = state = relaxed(seed.front())
+        guess = seed.front()
+        if large and self.linear.nu.real < 0 and not guess.layout.rate > _FASTER * seed.wave.rate:
+            raise FrontError("no wave grows faster than a small one, so none is pushed")
+        state = relaxed(guess)
         if max(abs(state.omega) / state.layout.rate, abs(state.kappa) / state.eta) < _STEADY:
             raise NoWaveTrain("the front is steady")
-        self._faster = not seed.unstable or state.c > linear.speed
+        if not self.linear.nu.real < 0 and state.c < _ADVANCES * state.layout.rate / state.eta:
+            raise Retreats("a pattern exists, but does not advance into the invaded state")
+        return state
+
+    @cached_property
+    def _from_edge(self) -> ModulatedState | None:
+        return self._attempt(lambda: self._walled(False)) if self.linear.nu.real < 0 else None
 
     @cached_property
     def pulled(self) -> Rough | None:
-        try:
-            return as_pulled(self._walled, self.linear)
-        except FrontError as error:
-            self.failure = self.failure or error
+        state = self._from_edge
+        return state and self._attempt(lambda: as_pulled(state, self.linear))
+
+    @cached_property
+    def large(self) -> Rough | None:
+        """The front that a large pattern sets off, if it is not pulled."""
+        if isinstance(self.failure, TooManyHarmonics):
             return None
+        return self._attempt(lambda: as_pushed(self._walled(True), self.linear))
 
     @cached_property
     def pushed(self) -> Rough | None:
-        """Stable or not. None if the pulled front shows that there is none nearby."""
-        if self._faster:
-            try:
-                return as_pushed(self._walled, self.linear)
-            except FrontError as error:
-                self.failure = self.failure or error
-        return self.pulled and _pushed_beside(self.pulled.state, self.linear)
+        """Stable or not. None if a stable pulled front shows that there is none nearby."""
+        state, found = self._from_edge, None
+        if state and state.c > self.linear.speed:
+            found = self._attempt(lambda: as_pushed(state, self.linear))
+        if found is None and self.pulled:
+            found = _pushed_beside(self.pulled.state, self.linear)
+        if self.stable(found) or self.stable(self.pulled):
+            return found
+        return self.stable(self.large) or found or self.large
+
+    def stable(self, front: Rough | None) -> Rough | None:
+        """The front, if nothing speaks against it."""
+        return front if front and self._attempt(lambda: front.objection is None) else None

@@ -16,7 +16,7 @@ def margin(state: ModulatedState) -> float:
 
 def lead(state: ModulatedState, linear: Spreading) -> float:
     """How much faster the front is than small disturbances, in units of its speed."""
-    return (state.c - linear.speed) / speed_unit(state) if linear.nu.real < 0 else 1.0
+    return (state.c - linear.speed) / speed_unit(state) if linear.case != "stable" else 1.0
 
 
 def linear_objection(state: ModulatedState, family: Family, linear: Spreading) -> str | None:

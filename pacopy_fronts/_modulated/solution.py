@@ -18,6 +18,7 @@ from .adaptation import Defects, richer
 from .equations import ModulatedEquations, parameter_unit
 from .state import ModulatedState
 from .symmetry import is_mirrored
+from .wave_train import own_wavenumber
 
 # Factors cost far more than a solve, so they are kept while each solve gains half a digit.
 _STRATEGY = Strategy(steps=30, trust=0.3, reuse=0.2, least_damping=0.02, noise=1e-9)
@@ -27,6 +28,8 @@ ROUGH = 1e-3
 _DEFECT_POWER = 0.75
 # A space that misses the tolerance is followed by one whose defect is smaller by this much more.
 _TIGHTER = 0.3
+# A space is worn once it leaves out this multiple of what a new one may.
+_WORN = 10.0
 # Two or three of each are usual.
 _MOST_SPACES, _MOST_CHECKS = 8, 4
 # A front is at the linear speed if it has it to this share, which even a rough transition does.
@@ -71,7 +74,7 @@ class ModulatedSolution:
     @property
     def excess(self) -> float:
         """The greatest error, as a multiple of what the tolerance allows."""
-        state, errors, released = self.state, self.errors, self.family.released
+        state, errors, released = self.state, self.bounds, self.family.released
         speed = speed_unit(state)
         shares = [
             errors.speed / speed,
@@ -94,10 +97,18 @@ class ModulatedSolution:
     def _known(self) -> tuple[Scalars, Scalars]:
         """The dispersion relation gives a pulled front's numbers more exactly than the mesh."""
         state, linear = self.state, self.linear
-        values, errors = Scalars(state.c, abs(state.omega), abs(state.kappa)), self.errors
+        errors = self.errors
+        omega, kappa = (
+            abs(value) * (abs(value) > error)
+            for value, error in ((state.omega, errors.frequency), (state.kappa, errors.wavenumber))
+        )
+        values = Scalars(state.c, omega, kappa)
         if not (self.family == PULLED and is_at_linear_speed(state, linear)):
             return values, errors
-        values, errors = values._replace(speed=linear.speed), errors._replace(speed=linear.error)
+        values, errors = (
+            values._replace(speed=linear.speed, frequency=linear.frequency),
+            errors._replace(speed=linear.error),
+        )
         at_rest = abs(state.omega - state.kappa * state.c) <= errors.wavenumber * abs(state.c)
         if at_rest and is_mirrored(state.system, state.p, state.layout.amplitudes, abs(state.nu)):
             wavenumber = abs(state.omega / state.c)
@@ -142,10 +153,11 @@ def _newton(state: ModulatedState, family: Family, tol: float) -> tuple[Modulate
 
 def fit(state: ModulatedState, family: Family, defect: float) -> ModulatedState:
     """From a solution in any space to one whose space leaves out no more than `defect`."""
-    for _ in range(_MOST_SPACES):
+    for count in range(_MOST_SPACES):
         if (defects := Defects(state)).within(defect):
             return state
-        state = newton(defects.adapted(defect), family, max(defect**2, _ROUND_OFF))
+        aim = defect * _TIGHTER ** max(count - 1, 0)
+        state = newton(defects.adapted(aim), family, max(defect**2, _ROUND_OFF))
     raise Unresolved("the mesh of the modulated front does not settle")
 
 
@@ -158,6 +170,18 @@ def check(base: ModulatedState, family: Family, tol: Tolerance) -> ModulatedSolu
     sizes = np.maximum(units[[0, 1, 2, -1]], np.abs([state.c, state.omega, state.kappa, 0]))
     floor = (_ROUND_OFF + max(left, tol.newton)) * sizes[: len(changes)]
     errors = Scalars(*(_SAFETY * np.abs(changes) + floor).tolist())
+    if family == PULLED:
+        # Its speed and frequency are known, and with them the train alone gives the wavenumber.
+        own = (
+            own_wavenumber(state, defect_for(tol))
+            if errors.wavenumber > _SAFETY * floor[2]
+            else None
+        )
+        if own and abs(own[0] - state.kappa) <= errors.wavenumber > _SAFETY * own[1] + floor[2]:
+            state, errors = (
+                replace(state, kappa=own[0]),
+                errors._replace(wavenumber=float(_SAFETY * own[1] + floor[2])),
+            )
     return ModulatedSolution(base, state, family, tol, errors)
 
 
@@ -165,9 +189,20 @@ def defect_for(tol: Tolerance) -> float:
     return float(tol.goal**_DEFECT_POWER)
 
 
+def _wanted(state: ModulatedState, family: Family, tol: Tolerance) -> float:
+    """A pulled front's numbers do not rest on its profile, which is as fine as is quickly had."""
+    return Defects(state).affordable(defect_for(tol)) if family == PULLED else defect_for(tol)
+
+
+def is_worn(solution: ModulatedSolution) -> bool:
+    """Whether a front has moved so far from its space that the check would soon mislead."""
+    base = solution.base
+    return not Defects(base).within(_WORN * _wanted(base, solution.family, solution.tol))
+
+
 def resolve(state: ModulatedState, family: Family, tol: Tolerance) -> ModulatedSolution:
     """From a solution in any space to one that meets the tolerance."""
-    defect = defect_for(tol)
+    defect = _wanted(state, family, tol)
     for _ in range(_MOST_CHECKS):
         state = fit(state, family, defect)
         if (solution := check(state, family, tol)).resolved:

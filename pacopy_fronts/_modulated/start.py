@@ -14,7 +14,7 @@ from .._model.functions import Values
 from .._model.system import System
 from .._rest_states.sizes import onset
 from .._types import Array
-from .adaptation import enough_harmonics
+from .adaptation import TooManyHarmonics, most_harmonics
 from .far_field import spatial_roots
 from .harmonics import Harmonics
 from .operator import Operator
@@ -22,13 +22,15 @@ from .space import Space
 from .state import Layout, ModulatedState
 from .symmetry import Symmetry, find_symmetry
 from .transfer import fitted
-from .wave_train import NoWaveTrain, forcing, settled
+from .wave_train import NoWaveTrain, forcing, heights_of, resolved_train
 
 # A wave starts at these multiples of the size at which it stops being linear: a small one if it
 # grows, and else ever larger ones.
-_SMALL, _LARGE = (0.5,), (2.0, 6.0, 20.0, 100.0)
+_SMALL, _LARGE = (0.5,), (2.0, 6.0, 20.0, 100.0, 500.0)
 # The harmonics of the first train, and the share of its height that a start may leave out.
 _HARMONICS, _ROUGH = 5, 3e-3
+# A start may use this share of the most harmonics: a resolved front needs more than it does.
+_START_SHARE = 0.65
 # The first mesh, in decay lengths, and its Gauss points.
 _MESH = np.array([-16, -12, -9, -6.5, -4.5, -3, -2, -1, 0, 1, 2, 3.5, 5.5, 8, 11, 14, 17.0])
 _POINTS = 5
@@ -87,23 +89,30 @@ def _residual(edge: Symbol, wave: Wave, symmetry: Symmetry) -> float:
 
 
 class Seed:
-    """The wave that a front grows from. `linear` is the spreading of the invaded state."""
+    """The wave that a front grows from. `linear` is the spreading of the invaded state.
 
-    def __init__(self, system: System, p: Values, linear: Spreading) -> None:
+    That is the wave of the leading edge, unless the state is stable or the data are `large`.
+    """
+
+    def __init__(self, system: System, p: Values, linear: Spreading, large: bool) -> None:
         self.p, self.ahead = tuple(p), system.ahead(p)
         self.edge = edge = Symbol(*system.symbol(self.ahead, p))
-        self.unstable = bool(linear.nu.real < 0)
+        self.small = bool(linear.nu.real < 0) and not large
         self.wave = wave = (
             Wave(complex(linear.nu), linear.frequency, linear.speed, growth_rate(edge)[0])
-            if self.unstable
+            if self.small
             else _least_damped(edge)
         )
         wavenumber = abs(wave.nu) or edge.standard.wavenumber
         # Waves that stand still have no inflow, so the count is taken in a frame that advances.
-        advancing = wave.c + (not self.unstable) * wave.rate / wavenumber
+        advancing = wave.c + (not self.small) * wave.rate / wavenumber
         orders = field_orders(edge, edge, advancing)
-        vector = np.abs(_mode(edge, wave, np.eye(system.size)))
-        own = linear.driven if self.unstable else range(system.size)
+        if system.pde.velocities and not all(orders):
+            raise FrontError("equations of second order in time are not covered")
+        # Where two blocks share the wave, as the parts of a complex field may, one is enough.
+        own = list(linear.driven if linear.nu.real < 0 else range(system.size))
+        vector = np.zeros(system.size)
+        vector[own] = np.abs(_mode(edge.restrict(own), wave, np.eye(len(own))))
         leaders = [j for j in own if orders[j] > 1 and vector[j] > _ABSENT * vector.max()]
         sizes = onset(system, p, edge, wave.rate, wavenumber)
         if not leaders or not np.isfinite(sizes).any():
@@ -131,23 +140,17 @@ class Seed:
             multiple * vector / np.abs(vector / layout.amplitudes).max()
         ).real
         operator = Operator(system, harmonics, self.p, self.ahead, wave.c, wave.omega, wave.nu.imag)
-        unit = abs(wave.nu) if self.unstable else None
-        while True:  # ends, as the harmonics rise to a limit
-            sizes = layout.amplitudes[harmonics.field]
-            operator, train = settled(operator, train, layout.lead, sizes, wave.rate, unit)
-            needed = enough_harmonics(
-                harmonics, np.abs(train) / _heights(harmonics, train)[harmonics.field], _ROUGH
-            )
-            if needed <= harmonics.highest:
-                return operator, train
-            harmonics = Harmonics(self.symmetry, system.size, needed)
-            train = harmonics.conversion(operator.harmonics) @ train
-            operator = replace(operator, harmonics=harmonics)
+        unit = abs(wave.nu) if self.small else None
+        most = int(_START_SHARE * most_harmonics(harmonics))
+        try:
+            return resolved_train(operator, train, layout, unit, _ROUGH, most)
+        except TooManyHarmonics:
+            raise TooManyHarmonics.beyond(most_harmonics(harmonics)) from None
 
     def front(self) -> ModulatedState:
         """The train that the wave grows to, under an envelope as steep as that growth makes it."""
         failure = NoWaveTrain()
-        for multiple in (*_SMALL * self.unstable, *_LARGE):
+        for multiple in (*_SMALL * self.small, *_LARGE):
             try:
                 return self._enveloped(*self._train(multiple))
             except NoWaveTrain as error:
@@ -171,17 +174,17 @@ class Seed:
 
     def _enveloped(self, operator: Operator, train: Array) -> ModulatedState:
         harmonics, wave, edge = operator.harmonics, self.wave, self.edge
-        heights = _heights(harmonics, train)
+        heights = heights_of(harmonics, train)
         powers = np.where(harmonics.number, harmonics.number, 2).clip(None, _STEEPEST)
         rate = max(wave.rate, self._growth(operator, train * _SHARES[:, None] ** powers))
         layout = replace(self.layout, amplitudes=heights, rate=rate)
         nu, c, omega = wave.nu, wave.c, operator.omega
-        if not self.unstable or rate > wave.rate:
-            excess = rate - wave.rate if self.unstable else 0.0
-            lam = excess + 1j * wave.omega if self.unstable else rate + 1j * wave.omega
+        if not self.small or rate > wave.rate:
+            excess = rate - wave.rate if self.small else 0.0
+            lam = excess + 1j * wave.omega if self.small else rate + 1j * wave.omega
             roots, decaying = spatial_roots(layout, self.symmetry, edge, c, lam)
             nu = complex(min(roots[:decaying], key=lambda root: abs(root - wave.nu)))
-            faster = (excess if self.unstable else rate) / -nu.real
+            faster = (excess if self.small else rate) / -nu.real
             c, omega = c + faster, omega + faster * operator.kappa
         space = Space(_MESH, _POINTS, harmonics, layout.orders, layout.system.order)
         angle = (nu.imag - operator.kappa) / -nu.real
@@ -198,10 +201,3 @@ class Seed:
         return ModulatedState(
             layout, space, nodes, own, self.p, self.ahead, c, omega, operator.kappa, height, nu
         )
-
-
-def _heights(harmonics: Harmonics, train: Array) -> Array:
-    heights = np.array([np.abs(train[own]).max() for own in harmonics.slices])
-    if harmonics.exact:
-        heights = np.hypot(train, harmonics.turn @ train)
-    return np.where(heights > _ABSENT * heights.max(), heights, heights.max())

@@ -107,8 +107,7 @@ class ModulatedFront:
     @property
     def linear_speed(self) -> float:
         """The linear spreading speed; nan if the invaded state is stable."""
-        linear = self._solution.linear
-        return float(linear.speed) if linear.nu.real < 0 else np.nan
+        return float(self._solution.linear.speed)
 
     def _forwards(self, value: complex) -> complex:
         """Of the two conjugate terms, that whose frequency is not negative."""

@@ -10,6 +10,8 @@ from .._bvp.tolerance import Tolerance
 from .._caveats import UNCONFIRMED, Caveat
 from .._errors import Degenerate, FrontError, NoSteadyFrontError
 from .._model.model import Model
+from .._modulated.adaptation import TooManyHarmonics
+from .._modulated.search import Retreats
 from .._results.front import Front
 from .._results.invasion import Invasion
 from .._results.modulated_front import ModulatedFront
@@ -78,11 +80,15 @@ class InvasionSearch:
         waves = selector.fastest.case == "oscillatory" or self.model._pde.complex_fields
         if waves and not failures and self._modulated() and not self._has_steady_rivals():
             return
+        if isinstance(self._unmodulated, Retreats):
+            raise FrontError(_no_pattern(self._unmodulated))
         try:
             self.selection = selector.natural()
         except FrontError:
             if not failures and self._modulated():
                 return
+            if isinstance(self._unmodulated, Retreats | TooManyHarmonics):
+                raise FrontError(_no_pattern(self._unmodulated)) from None
             if not failures or isinstance(failures[0], TooDeep):
                 raise
             raise failures[0] from None
@@ -101,8 +107,6 @@ class InvasionSearch:
                 self.modulation = select_modulated(self.model, fastest, self._thorough)
             except FrontError as error:
                 self._unmodulated = error
-            except np.linalg.LinAlgError:
-                self._unmodulated = FrontError("its equations are singular")
         return self.modulation is not None
 
     def _has_steady_rivals(self) -> bool:
@@ -237,6 +241,11 @@ class InvasionSearch:
             stages=behind.stages,
             caveats=front.caveats,
         )
+
+
+def _no_pattern(failure: FrontError) -> str:
+    slow = "a pattern exists, but its front is too slow or too sharp, or is pinned: "
+    return f"No invasion was found: {slow * isinstance(failure, TooManyHarmonics)}{failure}."
 
 
 def _noted(invasion: Invasion, notes: list[Caveat]) -> Invasion:

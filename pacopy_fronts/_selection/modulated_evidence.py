@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._bvp.newton import NotConverged
 from .._bvp.tolerance import CRUDEST, Tolerance
-from .._caveats import HARMONICS, INACCURATE, UNSTABLE_WAKE, UNSTEADY, Caveat
+from .._caveats import HARMONICS, INACCURATE, UNCHECKED, UNSTABLE_WAKE, UNSTEADY, Caveat
 from .._errors import FrontError
 from .._model.model import Model
 from .._modulated.adaptation import TooManyHarmonics
 from .._modulated.search import Rough
 from .._modulated.solution import ModulatedSolution, resolve
 from .._modulated.stability import wake_growth
+from .._modulated.wave_train import NoWaveTrain
 from .._results.invasion import Invasion, Snapshot
 from .._results.modulated_front import ModulatedFront
 from .modulated import Unselected
@@ -71,15 +73,14 @@ def led_by(front: ModulatedFront) -> Invasion:
 
 def explained(invasion: Invasion, failure: FrontError) -> Invasion:
     """An invasion with an oscillating edge and weaker evidence, with the reason for that."""
-    if invasion.edge != "oscillating" or invasion.behind != "pattern":
+    exists = isinstance(failure, Unselected)
+    if invasion.behind != "pattern" or not (exists or invasion.edge == "oscillating"):
         return invasion
     frequency = np.nan if isinstance(failure, Unselected) and failure.outrun else invasion.frequency
-    if isinstance(failure, TooManyHarmonics):
-        note = Caveat(HARMONICS, f"The modulated front was not computed, as {failure}.")
+    if isinstance(failure, Unselected | NotConverged | NoWaveTrain):
+        sentence = f"No periodic front leads ({failure}), so what is left behind may be irregular."
+        note = Caveat(UNSTEADY, sentence)
     else:
-        note = Caveat(
-            UNSTEADY,
-            f"No stable modulated front was found ({failure}), so the pattern behind is probably "
-            "unstable or chaotic.",
-        )
+        code = HARMONICS if isinstance(failure, TooManyHarmonics) else UNCHECKED
+        note = Caveat(code, f"The modulated front was not computed, as {failure}.")
     return replace(invasion, frequency=frequency, caveats=(*invasion.caveats, note))
