@@ -1,7 +1,10 @@
 """A family of modulated fronts, followed in one parameter with the error under control."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+
+import numpy as np
 
 from .._modulated.solution import ModulatedSolution, is_worn, resolve
 from .._problems.modulated import within_symmetry
@@ -9,7 +12,11 @@ from .._problems.problems import FrontProblem, problem_at
 from .._types import Array
 from .iterator import Track, points
 from .plan import Plan
-from .step_control import Monitor, Point, StepControl
+from .step_control import Ended, Monitor, Point, StepControl
+
+# A branch that gains less than this share of the range in so many steps is closing in on a
+# singularity, as where a pulled front's tail becomes infinitely long.
+_CRAWL, _NOWHERE = 8, 0.02
 
 
 class _Modulated(Track[FrontProblem, ModulatedSolution]):
@@ -45,5 +52,10 @@ def follow_modulated(
     stops: tuple[float, ...] = (),
 ) -> Iterator[ModulatedSolution]:
     """The fronts after `start`. Raises Ended if the branch does not reach a bound."""
-    steps = points(_Modulated(plan), start, control, direction, plan.corrector, stops)
-    return (step.result for step in steps)
+    recent: deque[float] = deque(maxlen=_CRAWL)
+    for solution, _ in points(_Modulated(plan), start, control, direction, plan.corrector, stops):
+        yield solution
+        if (value := plan.value(solution)) not in control.targets:
+            recent.append(value)
+            if len(recent) == _CRAWL and np.ptp(recent) < _NOWHERE * control.scale(value):
+                raise Ended("the front changes ever faster", control.past(value, direction))

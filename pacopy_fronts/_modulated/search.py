@@ -28,8 +28,6 @@ T = TypeVar("T")
 _STEADY = 1e-7
 # A pattern advances if its speed is above this share of the natural one. Slower ones are pinned.
 _ADVANCES = 1e-3
-# Large waves grow faster than small ones if they do by this factor, which a rough estimate needs.
-_FASTER = 1.02
 # A pushed front is sought beside a pulled one whose Re alpha / beta is below this share of its
 # decay rate, as a rough front cannot tell that from zero. Its root moves by at most the second.
 _NEAR_TRANSITION, _FURTHEST = 0.02, 0.5
@@ -125,10 +123,7 @@ class ModulatedSearch:
         seed = Seed(self.system, self.p, self.linear, large)
         if not seed.oscillates:
             raise NoWaveTrain("the invaded state has no wave that a pattern could grow from")
-        guess = seed.front()
-        if large and self.linear.nu.real < 0 and not guess.layout.rate > _FASTER * seed.wave.rate:
-            raise FrontError("no wave grows faster than a small one, so none is pushed")
-        state = relaxed(guess)
+        state = relaxed(seed.front())
         if max(abs(state.omega) / state.layout.rate, abs(state.kappa) / state.eta) < _STEADY:
             raise NoWaveTrain("the front is steady")
         if not self.linear.nu.real < 0 and state.c < _ADVANCES * state.layout.rate / state.eta:

@@ -200,6 +200,12 @@ def is_worn(solution: ModulatedSolution) -> bool:
     return not Defects(base).within(_WORN * _wanted(base, solution.family, solution.tol))
 
 
+def coarsened(solution: ModulatedSolution, tol: Tolerance) -> ModulatedSolution:
+    """In a space that is no finer than this tolerance needs."""
+    state = Defects(solution.base).adapted(defect_for(tol))
+    return resolve(newton(state, solution.family, tol.newton), solution.family, tol)
+
+
 def resolve(state: ModulatedState, family: Family, tol: Tolerance) -> ModulatedSolution:
     """From a solution in any space to one that meets the tolerance."""
     defect = _wanted(state, family, tol)

@@ -40,6 +40,8 @@ _SHARES = np.linspace(0.1, 0.9, 9)
 _STEEPEST = 3
 # A field with less than this share of the largest entry has no part in a mode.
 _ABSENT = 1e-8
+# Large waves grow faster than small ones if they do by this factor, which a rough estimate needs.
+_FASTER = 1.02
 # Group velocities are differenced over this share of the symbol's wavenumber.
 _STEP = 1e-5
 
@@ -98,6 +100,7 @@ class Seed:
         self.p, self.ahead = tuple(p), system.ahead(p)
         self.edge = edge = Symbol(*system.symbol(self.ahead, p))
         self.small = bool(linear.nu.real < 0) and not large
+        self._needs_boost = bool(linear.nu.real < 0) and large
         self.wave = wave = (
             Wave(complex(linear.nu), linear.frequency, linear.speed, growth_rate(edge)[0])
             if self.small
@@ -177,6 +180,8 @@ class Seed:
         heights = heights_of(harmonics, train)
         powers = np.where(harmonics.number, harmonics.number, 2).clip(None, _STEEPEST)
         rate = max(wave.rate, self._growth(operator, train * _SHARES[:, None] ** powers))
+        if self._needs_boost and not rate > _FASTER * wave.rate:
+            raise FrontError("no wave grows faster than a small one, so none is pushed")
         layout = replace(self.layout, amplitudes=heights, rate=rate)
         nu, c, omega = wave.nu, wave.c, operator.omega
         if not self.small or rate > wave.rate:
@@ -184,6 +189,8 @@ class Seed:
             lam = excess + 1j * wave.omega if self.small else rate + 1j * wave.omega
             roots, decaying = spatial_roots(layout, self.symmetry, edge, c, lam)
             nu = complex(min(roots[:decaying], key=lambda root: abs(root - wave.nu)))
+            if not nu.real < 0:
+                raise NoWaveTrain("the invaded state has no tail that decays")
             faster = (excess if self.small else rate) / -nu.real
             c, omega = c + faster, omega + faster * operator.kappa
         space = Space(_MESH, _POINTS, harmonics, layout.orders, layout.system.order)

@@ -11,13 +11,13 @@ from .._bvp.family import PUSHED, transition_in
 from .._bvp.tolerance import Tolerance
 from .._errors import FrontError
 from .equations import crossing, parameter_unit
-from .far_field import double_root, partner
+from .far_field import double_root
 from .selection import margin
 from .solution import ROUGH, ModulatedSolution, newton, resolve
 from .state import ModulatedState
 
-# The two roots are one if they are within this share of the decay rate: round-off splits a double
-# root by its square root.
+# A root within this share of the decay rate of the double root is that root. The speeds would cross
+# at so small an angle that round-off would hide the place.
 _MERGED = 1e-6
 # The pushed speed is differenced over this share of the parameter, and solved for to round-off.
 _STEP, _POLISHED = 1e-3, 1e-13
@@ -35,9 +35,10 @@ def _touching(state: ModulatedState, along: int) -> ModulatedState | None:
     """The front with alpha = 0 at the double root, if the pushed branch passes through one."""
     try:
         found = newton(state, transition_in(along), ROUGH**3)
+        apart = abs(abs(double_root(found, found.edge).nu.imag) - abs(found.nu.imag))
     except FrontError:
         return None
-    return found if abs(partner(found) - found.nu) < _MERGED * found.eta else None
+    return found if apart < _MERGED * found.eta else None
 
 
 def transition_between(

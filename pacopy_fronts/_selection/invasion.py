@@ -78,7 +78,7 @@ class InvasionSearch:
         """Follow the data. A wake that the model gives must then not be another than theirs."""
         failures, selector = self.candidates.failures[:1], self.selector
         waves = selector.fastest.case == "oscillatory" or self.model._pde.complex_fields
-        if waves and not failures and self._modulated() and not self._has_steady_rivals():
+        if waves and self._modulated() and not self._has_steady_rivals():
             return
         if isinstance(self._unmodulated, Retreats):
             raise FrontError(_no_pattern(self._unmodulated))

@@ -7,10 +7,11 @@ from itertools import groupby, pairwise
 
 from .._branches.modulated_branch import ModulatedBranch, SteadyLeader
 from .._bvp.family import PULLED, PUSHED
+from .._bvp.tolerance import CRUDEST
 from .._continuation.plan import Plan
 from .._digits import round_values
 from .._errors import FrontError
-from .._modulated.solution import ModulatedSolution
+from .._modulated.solution import ModulatedSolution, coarsened
 from .._problems.modulated import as_family
 from .._results.branch import COMPLETE, Branch, Diagram, Member
 from .._results.modulated_front import ModulatedFront
@@ -58,7 +59,11 @@ class ModulatedScan:
                 self.plan.progress(done / len(self.values))
 
     def extend(self) -> None:
-        """Follow each family from each transition onto its unselected side, up to the next one."""
+        """Follow each family from each transition onto its unselected side, up to the next one.
+
+        These fronts are only for the picture, and are solved to the crudest tolerance.
+        """
+        crude = ModulatedBranch(replace(self.plan, tol=CRUDEST))
         plan, places = self.plan, sorted(map(self.plan.value, self.branch.transitions))
         for transition in self.branch.transitions:
             here, side = plan.value(transition), Transition(self._front(transition)).direction
@@ -67,8 +72,8 @@ class ModulatedScan:
                 reach = min((abs(v - here) for v in beyond), default=float("inf"))
                 values = [v for v in self.values[::direction] if 0 < (v - here) * direction < reach]
                 with suppress(FrontError):
-                    start = as_family(transition, family)
-                    for solution in self.branch.along(start, values):
+                    start = as_family(coarsened(transition, CRUDEST), family)
+                    for solution in crude.along(start, values):
                         if plan.value(solution) in values:
                             self.unselected.append(self._front(solution))
 
