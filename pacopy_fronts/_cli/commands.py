@@ -123,7 +123,8 @@ _OPTIONS = {
         _option(
             "--show",
             metavar="VIEW",
-            help="What to draw: a front's profile, split or tail, or a branch's speed or tail.",
+            help="What to draw: a front's profile, split, tail or spacetime, or a branch's speed, "
+            "tail, frequency or wavenumber.",
         ),
         _option("--json", is_flag=True, expose_value=False, help="Print one JSON document."),
         _answering("-h", "--help", text=click.Context.get_help, help="Show this help."),

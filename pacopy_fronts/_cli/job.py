@@ -55,8 +55,8 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 }
 
 VIEWS = {
-    "speed": ("profile", "split", "tail"),
-    "scan": ("speed", "tail"),
-    "curve": ("curve", "speed", "tail"),
+    "speed": ("profile", "split", "tail", "spacetime"),
+    "scan": ("speed", "tail", "frequency", "wavenumber"),
+    "curve": ("curve", "speed", "tail", "frequency", "wavenumber"),
 }
 """The pictures of the studies that have several. The first is the default."""

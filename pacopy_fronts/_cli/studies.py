@@ -76,8 +76,8 @@ def _speed(job: Job, model: Model, progress: Progress) -> Outcome:
     if "kind" in options or "grid" in options:
         return Outcome(pf.find_front(model, **options))
     invasion = pf.find_invasion(model, **options)
-    # Programs read this command's output as a front's, wherever there is one.
-    return Outcome(leading_front(invasion) if invasion.front else invasion)
+    # Programs read this command's output as a front's, wherever there is a steady one.
+    return Outcome(leading_front(invasion) if isinstance(invasion.front, pf.Front) else invasion)
 
 
 def _spectrum(job: Job, model: Model, progress: Progress) -> Outcome:

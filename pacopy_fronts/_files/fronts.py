@@ -1,7 +1,7 @@
 """Between a front's mathematical description in a file and the classes that compute with it.
 
-No other module of this package knows those classes. When they change, this one changes with them,
-and the description stays as docs/files.md gives it.
+Only this module and `modulated` know those classes. When they change, these change with them, and
+the description stays as docs/files.md gives it.
 """
 
 from collections.abc import Callable
@@ -30,6 +30,7 @@ from .._model.pressure import Pressure, in_pressure
 from .._model.subsystem import subsystem
 from .._model.system import System
 from .._results.front import Front
+from .._results.modulated_front import ModulatedFront
 from .._results.transition import Transition
 from .._schemes.collocation.scheme import Collocation
 from .._schemes.collocation.solution import Solution
@@ -42,9 +43,9 @@ from .archive import Json, Record
 from .results import keep_caveats, rebuild_caveats
 
 _FAMILIES = {"pulled": PULLED, "pushed": PUSHED}
-_MOST_POINTS = 32  # in an element: far more than any front has, and its tables grow as the square
-_MOST_ENTRIES = 1 << 28  # in the tables of one front's elements: two gigabytes
-_POSITIVE = float(np.finfo(float).tiny)
+MOST_POINTS = 32  # in an element: far more than any front has, and its tables grow as the square
+MOST_ENTRIES = 1 << 28  # in the tables of one front's elements: two gigabytes
+POSITIVE = float(np.finfo(float).tiny)
 # Fractions with denominators up to this lie further apart than the round-off of a stored number.
 _DENOMINATOR = 10**7
 
@@ -52,20 +53,30 @@ _DENOMINATOR = 10**7
 def describe_front(front: Front) -> Json:
     solution = front._solution
     family, system = solution.family, solution.state.system
-    # A verdict can cost more than the front did, so one that nobody has asked for is left open.
-    judged = "_objection" in vars(front)
     return {
         "family": "pulled" if family.double_root else "pushed",
         "transition_in": None if family.released is None else system.parameters[family.released],
         "kind": front.kind,
-        "selected": front.selected if judged else None,
-        "objection": front._objection if judged else None,
+        **verdict_of(front),
         "tol": solution.tol.requested,
         **_describe_variables(system),
         **_describe_solution(solution),
         "reference": _describe_solution(solution.adaptive) if grid_of(solution) else None,
         **keep_caveats(front.caveats),
     }
+
+
+def verdict_of(front: Front | ModulatedFront) -> Json:
+    """A verdict can cost more than the front did, so one that nobody has asked for is left open."""
+    if "_objection" not in vars(front):
+        return {"selected": None, "objection": None}
+    return {"selected": front.selected, "objection": front._objection}
+
+
+def rebuild_verdict(front: Front | ModulatedFront, record: Record) -> None:
+    if record.has("selected"):
+        verdict = None if record.get("selected", bool) else record.text("objection")
+        vars(front)["_objection"] = verdict
 
 
 def _describe_variables(system: System) -> Json:
@@ -149,13 +160,11 @@ def rebuild_front(model: Model, record: Record) -> Front:
     if record.has("transition_in"):
         name = record.text("transition_in", system.parameters)
         family = transition_in(system.parameters.index(name))
-    tol, on_grid = Tolerance(record.finite("tol", _POSITIVE)), record.has("grid")
+    tol, on_grid = Tolerance(record.finite("tol", POSITIVE)), record.has("grid")
     adaptive = _adaptive(system, record.part("reference") if on_grid else record, family, tol)
     solution = _grid_solution(record, adaptive) if on_grid else adaptive
     front = Front(model, solution, rebuild_caveats(record))
-    if record.has("selected"):
-        verdict = None if record.get("selected", bool) else record.text("objection")
-        vars(front)["_objection"] = verdict
+    rebuild_verdict(front, record)
     return front
 
 
@@ -208,7 +217,7 @@ def _state(
     amplitudes, phase = record.vector("amplitudes", n), record.index("phase", n)
     if not (length > 0 and (amplitudes > 0).all() and (scalars or not family.double_root)):
         raise ValueError("a front's scales or tail are out of range")
-    level = record.finite("level", _POSITIVE)
+    level = record.finite("level", POSITIVE)
     edge, behind = end_symbols(
         system, p, ahead, wake if approach is None else approach, (c, length)
     )
@@ -237,7 +246,7 @@ def _errors(record: Record) -> tuple[float, float]:
 def _adaptive(system: System, record: Record, family: Family, tol: Tolerance) -> Solution:
     state, setting = _state(system, record, family, _on_mesh)
     (left, right), mesh = record.vector("domain", 2), state.space.mesh
-    base = remesh(state, _require_mesh(mesh[(left <= mesh) & (mesh <= right)]))
+    base = remesh(state, require_mesh(mesh[(left <= mesh) & (mesh <= right)]))
     found = _as_stored(asymptotics_of(state, family), setting, record)
     return Solution(state, base, family, found, tol, *_errors(record), 1.0)
 
@@ -258,19 +267,19 @@ def _tail(setting: Setting, record: Record) -> Tail:
     return replace(make_tail(setting, fields, None), pivot=pivot, sign=sign)
 
 
-def _require_mesh(mesh: Array) -> Array:
+def require_mesh(mesh: Array) -> Array:
     if not ((np.diff(mesh) > 0).all() and 0 in mesh[1:-1]):
         raise ValueError("a mesh does not rise through zero")
     return mesh
 
 
 def _on_mesh(layout: Layout, record: Record) -> tuple[Collocation, Array]:
-    mesh = _require_mesh(record.array("mesh", None, finite=True))
-    points, n = record.index("points", _MOST_POINTS + 1), len(layout.orders)
+    mesh = require_mesh(record.array("mesh", None, finite=True))
+    points, n = record.index("points", MOST_POINTS + 1), len(layout.orders)
     if record.get("orders") != list(layout.orders):
         raise ValueError("'orders' are not those of its equations")
     stored = record.array("core", len(mesh) - 1, sum(layout.orders) + n * points, finite=True)
-    if stored.size * points * layout.terms.size > _MOST_ENTRIES:
+    if stored.size * points * layout.terms.size > MOST_ENTRIES:
         raise MemoryError
     core = stored[:, np.argsort(_by_field(layout.orders, points))].ravel()
     return Collocation(replace(layout, rates=record.vector("weights", n)), mesh, points), core
@@ -288,9 +297,10 @@ def describe_transition(transition: Transition) -> Json:
     return {"slope": transition._slope, "c2": transition.c2}
 
 
-def rebuild_transition(front: Front, record: Record) -> Transition:
+def rebuild_transition(front: Front | ModulatedFront, record: Record) -> Transition:
     if front._solution.family.released is None:
         raise ValueError("a transition's front is not at a transition")
     transition = Transition(front)
-    vars(transition)["_slope"] = record.real("slope")
+    if isinstance(front, Front):
+        vars(transition)["_slope"] = record.real("slope")
     return transition

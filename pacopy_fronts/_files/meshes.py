@@ -9,9 +9,11 @@ import numpy as np
 
 from .._errors import FrontError, ModelError
 from .._results.branch import Branch, Diagram
+from .._results.columns import Member
 from .._results.front import Front
 from .._results.invasion import Invasion
 from .._results.map import KINDS, Map
+from .._results.modulated_front import ModulatedFront
 from .._results.simulation import Simulation
 from .._results.transition import Transition
 from .._types import Array
@@ -27,8 +29,11 @@ FORMATS = {
     ".msh": "gmsh",
     ".med": "med",
 }
-_TYPES = "Invasion", "Front", "Transition", "Branch", "Diagram", "Simulation", "Map"
+_TYPES = "Invasion Front ModulatedFront Transition Branch Diagram Simulation Map"
 _COLUMNS = 801  # points in x of a branch's surface: about twice a single front's
+# A modulated front is given over this many periods, at this many times in each. Two show that
+# it repeats. One without a frequency is given while it crosses so many decay lengths.
+_PERIODS, _PER_PERIOD, _CROSSED = 2, 32, 10
 _CELLS: dict[int, tuple[str, list[tuple[int, ...]]]] = {
     1: ("line", [(0,), (1,)]),
     2: ("quad", [(0, 0), (0, 1), (1, 1), (1, 0)]),
@@ -40,7 +45,7 @@ Grid = tuple[list[Array], dict[str, Array], Sequence[int]]
 
 
 def require_mesh(path: Path, of: str | None) -> None:
-    if of is not None and of not in _TYPES:
+    if of is not None and of not in _TYPES.split():
         raise ModelError(f"cannot write {path}: a {of} has no mesh; use .csv or .json")
     if (name := FORMATS[path.suffix.lower()]) in ("xdmf", "med"):
         try:
@@ -75,16 +80,25 @@ def _grid(result: Any) -> Grid:
             return _grid(result.front)
         case Diagram():
             return _grid(result.selected)
+        case Invasion(front=ModulatedFront()):
+            return _grid(result.front)
+        case ModulatedFront():
+            return _in_time(result)
         case Front() | Invasion():
             x, u = profile_of(result)
             return [x], dict(zip(result.model._pde.fields, u, strict=True)), ()
         case Branch():
             if not result:
                 raise ModelError(f"a branch without fronts has no mesh: {result.stop_reason}")
-            # One x for all fronts, dense where their own points are.
-            x = np.concatenate([front.x for front in result])
-            x = np.unique(np.quantile(x, np.linspace(0, 1, _COLUMNS)))
-            profiles = np.stack([front(x) for front in result], axis=1)
+            # One x for all fronts, dense where their own points are. A pattern needs more.
+            own = [member.x if isinstance(member, Front) else _points(member) for member in result]
+            waves = [len(x) for x, f in zip(own, result, strict=True) if not isinstance(f, Front)]
+            if not (x := np.concatenate(own)).size:
+                raise ModelError(
+                    "this branch has no profiles, so it has no mesh; use .csv or .json"
+                )
+            x = np.unique(np.quantile(x, np.linspace(0, 1, max([_COLUMNS, *waves]))))
+            profiles = np.stack([_sampled(member, x) for member in result], axis=1)
             data = dict(zip(result.model._pde.fields, profiles, strict=True))
             return list(np.meshgrid(x, result[result.parameter])), data, result._gaps
         case Simulation():
@@ -98,6 +112,36 @@ def _grid(result: Any) -> Grid:
     kind = np.select([result.kind == name for name in KINDS], range(len(KINDS)))
     data = {"speed": result.speed[order], "error": result.error[order], "kind": kind[order]}
     return list(np.meshgrid(*map(np.sort, result.axes.values()), indexing="ij")), data, ()
+
+
+def _in_time(front: ModulatedFront) -> Grid:
+    """In the frame at rest, on points that move with the front."""
+    if front.frequency > front.frequency_error:
+        duration = _PERIODS * 2 * np.pi / front.frequency
+    else:
+        duration = _CROSSED / abs(front.speed * front.nu.real)
+    t = np.linspace(0, duration, _PERIODS * _PER_PERIOD + 1)
+    x = front.x + front.speed * t[:, None]
+    u = np.stack([front._components(row, time) for row, time in zip(x, t, strict=True)], axis=1)
+    data = dict(zip(front.model._pde.fields, u, strict=True))
+    return [x, np.broadcast_to(t[:, None], x.shape)], data, ()
+
+
+def _points(member: ModulatedFront | Invasion) -> Array:
+    if isinstance(member, ModulatedFront):
+        return member.x
+    return np.empty(0) if member._snapshot is None else member._snapshot.x
+
+
+def _sampled(member: Member, x: Array) -> Array:
+    """The real fields at t = 0. A simulated profile is nan where it is not known."""
+    if isinstance(member, Front):
+        return member(x)
+    if isinstance(member, ModulatedFront):
+        return member._components(x, 0.0)
+    if (snapshot := member._snapshot) is None:
+        return np.full((len(member.model._pde.fields), len(x)), np.nan)
+    return np.array([np.interp(x, snapshot.x, u, np.nan, np.nan) for u in snapshot.u])
 
 
 def _cells(shape: tuple[int, ...], gaps: Sequence[int]) -> tuple[str, Array]:

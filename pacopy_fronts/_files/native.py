@@ -15,6 +15,7 @@ from .._results.invasion import BEHIND, EVIDENCE, Invasion, Snapshot
 from .._results.leading import invasion_of, is_only_a_front, leading_front
 from .._results.linear_speed import LinearSpeed
 from .._results.map import Map
+from .._results.modulated_front import ModulatedFront
 from .._results.path import Path
 from .._results.simulation import Simulation
 from .._results.spectrum import Spectrum
@@ -24,6 +25,7 @@ from .._version import __version__
 from . import archive
 from .archive import Json, Record
 from .fronts import describe_front, describe_transition, rebuild_front, rebuild_transition
+from .modulated import describe_modulated, rebuild_modulated, settle
 from .paths import PathLike, as_path, atomic, require_target
 from .results import (
     BRANCHES,
@@ -41,27 +43,38 @@ _MOST_CHARACTERS = 1 << 30  # in an array of text, whose entries are all as wide
 # A reader of version 1 would pass over these keys of a result or a front, and lose what they say.
 _KEYS_OF_VERSION_2 = {"approach", "caveats", "invasion", "model", "present"}
 _KEYS_OF_VERSION_2 |= {"anchored", "folds", "pulse", "sharp"}
+_KEYS_OF_VERSION_2 |= {"invasions", "modulated"}
 # What a file's contents can cause: a failed check, numbers that make no front, or endless nesting.
 _DAMAGE = ValueError, ArithmeticError, FrontError, RecursionError
+
+AnyFront = Front | ModulatedFront
 
 
 def save(path: PathLike, result: Any) -> None:
     """Keep any result in one .npz file, with its equations. An old file is replaced atomically."""
     target, name = require_target(path, [SUFFIX]), type_of(result)
-    fronts: dict[Front, int] = {}
+    fronts: dict[AnyFront, int] = {}
     model, body = model_of(result), _describe(result, fronts)
+    # After Ctrl-C the points are to be safe at once, so their verdicts are left open.
+    ended = result.selected if isinstance(result, Diagram) else result
+    if getattr(ended, "stop_reason", None) != "interrupted":
+        settle(fronts)
     header = {
         "type": name,
         "release": __version__,
         "model": model and model._definition(),
         "result": body,
-        "fronts": [describe_front(front) | _own_model(front, model) for front in fronts],
+        "fronts": [_describe_front(front) | _own_model(front, model) for front in fronts],
     }
     with atomic(target) as draft:
         archive.write(draft, header, _version(header))
 
 
-def _own_model(front: Front, shared: Model | None) -> Json:
+def _describe_front(front: AnyFront) -> Json:
+    return describe_front(front) if isinstance(front, Front) else describe_modulated(front)
+
+
+def _own_model(front: AnyFront, shared: Model | None) -> Json:
     """The front of a stage invades another state than the file's model does."""
     same = shared is not None and front._template._text == shared._text
     return {} if same else {"model": front.model._definition()}
@@ -69,8 +82,9 @@ def _own_model(front: Front, shared: Model | None) -> Json:
 
 def _version(header: Json) -> int:
     """The oldest that holds everything, so that as many releases as possible open the file."""
-    fronts = header["fronts"]
-    records = header["result"], *fronts, *(front["reference"] or {} for front in fronts)
+    fronts, result = header["fronts"], header["result"]
+    records = [result, *fronts, *(front.get("reference") or {} for front in fronts)]
+    records += [result[name] for name in BRANCHES if header["type"] == "Diagram"]
     newer = header["type"] == "Invasion" or any(_KEYS_OF_VERSION_2 & r.keys() for r in records)
     return 2 if newer else 1
 
@@ -97,7 +111,7 @@ def load(path: PathLike) -> Any:
     raise ModelError(f"cannot load {source}: {fault}")
 
 
-def _describe(result: Any, fronts: dict[Front, int]) -> Json:
+def _describe(result: Any, fronts: dict[AnyFront, int]) -> Json:
     """`fronts` numbers the fronts, so that one that lies on two branches is stored once."""
     match result:
         case Invasion():
@@ -112,15 +126,16 @@ def _describe(result: Any, fronts: dict[Front, int]) -> Json:
                 and {k: np.asarray(v, float) for k, v in vars(snapshot).items()},
                 **keep_caveats(result.caveats),
             }
-        case Front():
+        case Front() | ModulatedFront():
             if (invasion := invasion_of(result)) and not is_only_a_front(invasion):
                 return {"invasion": _describe(invasion, fronts)}
             return {"front": fronts.setdefault(result, len(fronts))}
+        case Transition(front=ModulatedFront() as front):
+            return _describe(front, fronts)
         case Transition():
             return _describe(result.front, fronts) | describe_transition(result)
         case Branch():
-            members = [fronts.setdefault(front, len(fronts)) for front in result]
-            return take(result, "parameter stop_reason") | {"fronts": members, "gaps": result._gaps}
+            return _describe_branch(result, fronts)
         case Diagram():
             data: Json = {name: _describe(getattr(result, name), fronts) for name in BRANCHES}
             data |= {"folds": list(map(asdict, result.folds))} if result.folds else {}
@@ -136,6 +151,16 @@ def _describe(result: Any, fronts: dict[Front, int]) -> Json:
         case Path():
             return take(result, "lmbda u zeros stop_reason")
     return take(result, "speed nu frequency error kind")
+
+
+def _describe_branch(branch: Branch, fronts: dict[AnyFront, int]) -> Json:
+    places = [
+        None if isinstance(member, Invasion) else fronts.setdefault(member, len(fronts))
+        for member in branch
+    ]
+    data = take(branch, "parameter stop_reason") | {"fronts": places, "gaps": branch._gaps}
+    invasions = [_describe(member, fronts) for member in branch if isinstance(member, Invasion)]
+    return data | ({"invasions": invasions} if invasions else {})
 
 
 def _coded(words: Array) -> Json:
@@ -164,13 +189,17 @@ def _model(record: Record) -> Model:
     return define(*map(record.part("model").get, keys))
 
 
+def _rebuild_front(model: Model, record: Record) -> AnyFront:
+    return (rebuild_modulated if record.has("modulated") else rebuild_front)(model, record)
+
+
 class _Contents:
     """The model and the fronts of a file, from which its result is put together."""
 
     def __init__(self, header: Record) -> None:
         self._shared = _model(header) if header.has("model") else None
         self.fronts = [
-            rebuild_front(_model(record) if record.has("model") else self.model, record)
+            _rebuild_front(_model(record) if record.has("model") else self.model, record)
             for record in header.each("fronts", Record.part)
         ]
 
@@ -186,15 +215,14 @@ class _Contents:
                 return self.invasion(record)
             case "Front" if record.has("invasion"):
                 return leading_front(self.invasion(record.part("invasion")))
-            case "Front":
-                return self.front(record)
+            case "Front" | "ModulatedFront":
+                if type(front := self.front(record)).__name__ != name:
+                    raise ValueError(f"its front is no {name}")
+                return front
             case "Transition":
-                return rebuild_transition(self.result("Front", record), record)
+                return rebuild_transition(self.front(record), record)
             case "Branch":
-                fronts = tuple(self.fronts[k] for k in record.indices("fronts", len(self.fronts)))
-                parameter = record.text("parameter", tuple(self.model.parameters))
-                gaps = record.indices("gaps", len(self.fronts) + 1)
-                return Branch(self.model, parameter, fronts, record.text("stop_reason"), gaps)
+                return self.branch(record)
             case "Diagram":
                 selected, pulled, pushed = (self.result("Branch", record.part(k)) for k in BRANCHES)
                 transitions = self.results("Transition", record, "transitions")
@@ -222,12 +250,29 @@ class _Contents:
     def results(self, name: str, record: Record, key: str) -> list[Any]:
         return [self.result(name, part) for part in record.each(key, Record.part)]
 
-    def front(self, record: Record) -> Front:
+    def front(self, record: Record) -> AnyFront:
         return self.fronts[record.index("front", len(self.fronts))]
+
+    def branch(self, record: Record) -> Branch:
+        invasions = self.results("Invasion", record, "invasions") if record.has("invasions") else []
+        if any(own.model._text != self.model._text for own in invasions):
+            raise ValueError("an invasion on a branch has another model")
+
+        def member(places: Record, k: int) -> Any:
+            if places.get(k) is None and invasions:
+                return invasions.pop(0)
+            return self.fronts[places.index(k, len(self.fronts))]
+
+        members = tuple(record.each("fronts", member))
+        if invasions:
+            raise ValueError("an invasion has no place on its branch")
+        parameter = record.text("parameter", tuple(self.model.parameters))
+        gaps = record.indices("gaps", max(len(members), len(self.fronts)) + 1)
+        return Branch(self.model, parameter, members, record.text("stop_reason"), gaps)
 
     def invasion(self, record: Record) -> Invasion:
         model, front = _model(record), self.front(record) if record.has("front") else None
-        if front is not None and front.fields != model._pde.fields:
+        if front is not None and front._template._pde.fields != model._pde.fields:
             raise ValueError("an invasion's front has other fields than its model")
         leaves = snapshot = None
         if record.has("leaves"):

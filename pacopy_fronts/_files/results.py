@@ -12,6 +12,7 @@ from .._results.front import Front
 from .._results.invasion import Invasion
 from .._results.linear_speed import LinearSpeed
 from .._results.map import Map
+from .._results.modulated_front import ModulatedFront
 from .._results.path import Path
 from .._results.simulation import Simulation
 from .._results.spectrum import Spectrum
@@ -19,7 +20,8 @@ from .._results.transition import Transition
 from .._types import Array
 from .archive import Json, Record
 
-TYPES = LinearSpeed, Invasion, Front, Transition, Branch, Diagram, Spectrum, Simulation, Map, Path
+TYPES: tuple[type, ...] = LinearSpeed, Invasion, Front, ModulatedFront, Transition, Branch, Diagram
+TYPES += Spectrum, Simulation, Map, Path
 BRANCHES = "selected", "pulled", "pushed"
 
 
@@ -41,7 +43,7 @@ def model_of(result: object) -> Model | None:
 def caveats_of(result: object) -> list[Caveat]:
     """Those of a result and of its fronts, with repeats. A map keeps only their codes."""
     match result:
-        case Front():
+        case Front() | ModulatedFront():
             return list(result.caveats)
         case Invasion():
             return [*result.caveats, *caveats_of(result.front)]
@@ -65,8 +67,11 @@ def rebuild_caveats(record: Record) -> tuple[Caveat, ...]:
     return tuple(Caveat(part.text("code"), part.text("message")) for part in parts)
 
 
-def profile_of(result: Front | Invasion) -> tuple[Array, Array]:
-    """Points, and the fields on them. An invasion without a front gives its snapshot."""
+def profile_of(result: Front | ModulatedFront | Invasion) -> tuple[Array, Array]:
+    """Points, and the real fields on them at t = 0. Without a front, those of a simulation."""
+    if isinstance(result, ModulatedFront):
+        x = result.x
+        return x, result._components(x, 0.0)
     if isinstance(result, Front):
         x = result.x
         return x, result(x)

@@ -10,10 +10,12 @@ import numpy as np
 
 from .._caveats import distinct
 from .._results.branch import Branch, Diagram
+from .._results.columns import entry
 from .._results.front import Front
 from .._results.invasion import Invasion
 from .._results.leading import invasion_of
 from .._results.map import Map
+from .._results.modulated_front import ModulatedFront
 from .._results.path import Path
 from .._results.simulation import Simulation
 from .._results.spectrum import Spectrum
@@ -22,6 +24,7 @@ from .archive import Json, plain
 from .results import BRANCHES, axes_of, caveats_of, model_of, profile_of, take, type_of
 
 _FRONT = "parameters speed error kind selected linear_speed nu alpha beta wake ahead"
+_WAVES = "frequency wavenumber frequency_error wavenumber_error"
 
 
 def as_json(result: Any, *, bulky: bool = True) -> Json:
@@ -45,8 +48,8 @@ def _body(result: Any, bulky: bool) -> Json:
     match result:
         case Invasion():
             return _invasion(result, bulky)
-        case Front():
-            return take(result, _FRONT) | _caveats(result) | (_profile(result) if bulky else {})
+        case Front() | ModulatedFront():
+            return _numbers(result) | _caveats(result) | (_profile(result) if bulky else {})
         case Transition():
             return _point(result) | _caveats(result) | {"front": _body(result.front, bulky)}
         case Branch():
@@ -54,7 +57,7 @@ def _body(result: Any, bulky: bool) -> Json:
                 "gaps": result._gaps,
                 **_caveats(result),
                 "transitions": [_point(transition) for transition in result.transitions],
-                "fronts": [_body(front, bulky) for front in result],
+                "fronts": _members(result, bulky),
             }
         case Diagram():
             return {
@@ -85,7 +88,22 @@ def _caveats(result: object) -> Json:
     return {"caveats": [asdict(caveat) for caveat in distinct(caveats_of(result))]}
 
 
-def _profile(result: Front | Invasion) -> Json:
+def _members(branch: Branch, bulky: bool) -> list[Json]:
+    """Steady fronts among modulated ones get their keys too, so that one program can read all."""
+    bodies = [_body(member, bulky) for member in branch]
+    if all(isinstance(member, Front) for member in branch):
+        return bodies
+    waves = ({name: entry(member, name) for name in _WAVES.split()} for member in branch)
+    return [body | more for body, more in zip(bodies, waves, strict=True)]
+
+
+def _numbers(front: Front | ModulatedFront) -> Json:
+    if isinstance(front, Front):
+        return take(front, _FRONT)
+    return take(front, f"{_FRONT.replace(' wake', '')} {_WAVES}") | {"wake": None}
+
+
+def _profile(result: Front | ModulatedFront | Invasion) -> Json:
     x, u = profile_of(result)
     return {"x": x, "profile": dict(zip(result.model._pde.fields, u, strict=True))}
 
@@ -93,9 +111,10 @@ def _profile(result: Front | Invasion) -> Json:
 def _invasion(invasion: Invasion, bulky: bool) -> Json:
     """It has every key that a front has, so that one program can read both."""
     if invasion.front:
-        data = take(invasion.front, _FRONT)
+        data = _numbers(invasion.front)
     else:
-        data = dict.fromkeys(_FRONT.split()) | invasion._invaded() | {"wake": invasion.leaves}
+        data = dict.fromkeys(_FRONT.split()) | invasion._invaded()
+        data["wake"] = invasion.leaves
     data |= take(invasion, "parameters speed error kind edge behind leaves")
     data |= take(invasion, "frequency wavenumber evidence") | _caveats(invasion)
     for name, others in take(invasion, "stages alternatives").items():
@@ -107,5 +126,5 @@ def _invasion(invasion: Invasion, bulky: bool) -> Json:
 
 
 def _point(transition: Transition) -> Json:
-    own = take(transition, "parameter value error c2 direction")
+    own = take(transition, "parameter value error sort c1 c2 direction")
     return own | take(transition.front, "speed parameters")

@@ -9,7 +9,7 @@ from .style import GREY, Axes, Painter, common_scale, legend, number, tex
 
 # The picture ends where each field is within this share of its height from its rest state.
 _VISIBLE = 5e-3
-_LOOKS = "-", "--", "-.", ":"
+LOOKS = "-", "--", "-.", ":"
 _MARGIN = 0.15  # of the front's width on each side, to show that it has come to rest
 # Points on a line, about one to a pixel or two. The cusps of an oscillating tail need more.
 _POINTS, _DECAY_POINTS = 400, 1000
@@ -24,7 +24,7 @@ _NEAR_EDGE = 1e-4, 5.0  # multiples of the distance from a sharp edge to the mid
 _LIFT = 3  # the line that shows the rate of decay runs clear of the fields
 
 
-def _extent(x: Array, behind: Array, ahead: Array, heights: Array) -> tuple[float, float]:
+def extent(x: Array, behind: Array, ahead: Array, heights: Array) -> tuple[float, float]:
     """Where the eye can tell the departures from the two ends from zero, with a margin."""
     least = _VISIBLE * heights[:, None]
     left = x[(np.abs(behind) > least).any(axis=0)].min(initial=0.0)
@@ -36,16 +36,16 @@ def _window(front: Front) -> Array:
     x = front.x
     deviation = front._deviation(x)
     jump = np.array([front.wake[name] - front.ahead[name] for name in front.fields])
-    left, right = _extent(x, deviation - jump[:, None], deviation, np.abs(deviation).max(axis=1))
+    left, right = extent(x, deviation - jump[:, None], deviation, np.abs(deviation).max(axis=1))
     # The mesh's own points resolve thin layers.
     return np.union1d(np.linspace(left, right, _POINTS), x[(left < x) & (x < right)])
 
 
-def _scaled(fields: tuple[str, ...], values: Array) -> tuple[list[str], Array]:
+def scaled(fields: tuple[str, ...], values: Array) -> tuple[list[str], Array]:
     return common_scale([tex(name) for name in fields], np.abs(values).max(axis=1))
 
 
-def _frame(ax: Axes, labels: list[str], keyed: bool) -> None:
+def frame(ax: Axes, labels: list[str], keyed: bool) -> None:
     ax.set(xlabel="$x - ct$", ylabel=", ".join(labels) if len(labels) < 4 else "fields")
     ax.set_xmargin(0)
     if keyed:
@@ -55,45 +55,49 @@ def _frame(ax: Axes, labels: list[str], keyed: bool) -> None:
 def profile(front: Front, ax: Axes) -> None:
     x = _window(front)
     values = front(x)
-    labels, units = _scaled(front.fields, values)
+    labels, units = scaled(front.fields, values)
     # The lines run on beyond the limits that they set, to meet a wider front in the same axes.
     beyond = np.ptp(x) * _BEYOND
     wide = np.concatenate([x[0] - beyond[::-1], x, x[-1] + beyond])
     for k, y in enumerate(front(wide) / units[:, None]):
-        (line,) = ax.plot(x, values[k] / units[k], linestyle=_LOOKS[k % 4], label=labels[k])
+        (line,) = ax.plot(x, values[k] / units[k], linestyle=LOOKS[k % 4], label=labels[k])
         line.set_data(wide, y)
-    _frame(ax, labels, keyed=len(labels) > 1)
+    frame(ax, labels, keyed=len(labels) > 1)
 
 
 def snapshot(solution: Snapshot, fields: tuple[str, ...], ax: Axes) -> None:
     """The part that the eye can tell from the two ends, with all of a pattern behind."""
     x, u = solution.x, solution.u
-    first, last = np.searchsorted(x, _extent(x, u - u[:, :1], u - u[:, -1:], np.ptp(u, axis=1)))
+    first, last = np.searchsorted(x, extent(x, u - u[:, :1], u - u[:, -1:], np.ptp(u, axis=1)))
     # One more point on each side, so that a coarse grid loses no step.
     shown = slice(max(first - 1, 0), last + 1)
-    labels, units = _scaled(fields, u)
+    labels, units = scaled(fields, u)
     for k, text in enumerate(labels):
-        ax.plot(x[shown], u[k, shown] / units[k], linestyle=_LOOKS[k % 4], label=text)
-    _frame(ax, labels, keyed=len(labels) > 1)
+        ax.plot(x[shown], u[k, shown] / units[k], linestyle=LOOKS[k % 4], label=text)
+    frame(ax, labels, keyed=len(labels) > 1)
 
 
 def split(front: Front, ax: Axes) -> None:
     x = _window(front)
     values, far, core = front(x), front.far_field(x), front.core(x)
-    labels, units = _scaled(front.fields, values)
+    labels, units = scaled(front.fields, values)
     for k, text in enumerate(labels):
         (line,) = ax.plot(x, values[k] / units[k], linewidth=2, label=text)
         for part, style in ((far, "--"), (core, ":")):
             ax.plot(x, part[k] / units[k], style, color=line.get_color())
     for style, name in (("--", "far field"), (":", "core")):
         ax.plot([], [], style, color=GREY if len(labels) > 1 else line.get_color(), label=name)
-    _frame(ax, labels, keyed=True)
+    frame(ax, labels, keyed=True)
+
+
+def departure(field: str, ahead: float) -> str:
+    """A field less its invaded state, in mathtext."""
+    name = tex(field)
+    return f"{name} - {{{name}}}_+" if ahead else name
 
 
 def _departure(front: Front, k: int) -> str:
-    """Field k less its invaded state, in mathtext."""
-    name = tex(front.fields[k])
-    return f"{name} - {{{name}}}_+" if front.ahead[front.fields[k]] else name
+    return departure(front.fields[k], front.ahead[front.fields[k]])
 
 
 def tail(front: Front, ax: Axes) -> None:

@@ -4,11 +4,19 @@ from math import isfinite, log10
 
 from .._errors import ModelError
 from .._results.invasion import Invasion
-from . import fronts
-from .style import Axes, number
+from .._results.modulated_front import ModulatedFront
+from . import fronts, modulated
+from .style import Axes, Painter, number
 
 _EVIDENCE = {"front": "travelling front", "linear": "linear theory", "simulation": "simulation"}
 _MOST_DIGITS = 6  # more would not be read off a picture
+
+
+def views(invasion: Invasion) -> dict[str, Painter]:
+    """Those of its front. Without one it knows them all, so that it can say why it lacks them."""
+    if invasion.front is None:
+        return fronts.VIEWS | modulated.VIEWS
+    return modulated.VIEWS if isinstance(invasion.front, ModulatedFront) else fronts.VIEWS
 
 
 def require_view(invasion: Invasion, show: str | None) -> None:
@@ -22,17 +30,22 @@ def require_view(invasion: Invasion, show: str | None) -> None:
     if show not in (None, "profile"):
         raise ModelError(
             f"this invasion has no steady front, so it has no {show!r} to draw; show its 'profile'"
+            if show != "spacetime"
+            else "this invasion has no modulated front in space and time; show its 'profile'"
         )
 
 
 def titled(view: str, invasion: Invasion, ax: Axes) -> None:
+    periodic = isinstance(invasion.front, ModulatedFront)
     if invasion.front is not None:
-        fronts.VIEWS[view](invasion.front, ax)
+        views(invasion)[view](invasion.front, ax)
     elif invasion._snapshot is not None:
         fronts.snapshot(invasion._snapshot, invasion.model._pde.fields, ax)
     text = f"{invasion.kind.capitalize()} invasion, $c = {_speed(invasion)}$"
-    text += f"\nevidence: {_EVIDENCE[invasion.evidence]}"
-    if invasion.front is None and invasion.evidence != "simulation":
+    evidence = _EVIDENCE[invasion.evidence]
+    text += f"\nevidence: {'modulated front' if periodic else evidence}"
+    # A known wavenumber comes with the profile of a modulated front whose pattern is unstable.
+    if invasion.front is None and invasion.evidence != "simulation" and not invasion.wavenumber > 0:
         text += "; the profile is simulated"
     ax.set_title(text, fontsize="medium")
 

@@ -49,6 +49,8 @@ def _word(word: str) -> str:
 
 def tex(name: str) -> str:
     """A field's or a parameter's name in mathtext: mu as a letter, a2 and D_u with subscripts."""
+    if part := re.fullmatch(r"(Re|Im)\((.+)\)", name):
+        return rf"\mathrm{{{part[1]}}}\,{tex(part[2])}"
     name = key(name)
     parts = re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))?", name)
     if not parts:
@@ -143,10 +145,10 @@ def legend(ax: Axes, **options: Any) -> None:
         ax.legend(entries.values(), entries.keys(), **options)
 
 
-def legend_below(ax: Axes) -> None:
-    """Under the axis label, for a picture that leaves no room inside."""
+def legend_below(ax: Axes, most: int = 2) -> None:
+    """Under the axis label, for a picture that leaves no room inside, in `most` columns."""
     box, figure = ax.get_position(), ax.figure
-    columns = 2 if box.width * figure.bbox.width > _TWO_COLUMNS * figure.dpi else 1
+    columns = most if box.width * figure.bbox.width > _TWO_COLUMNS * figure.dpi else 1
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.0}
     legend(ax, ncols=columns, columnspacing=1.0, borderpad=0, **place)
     if (key := ax.get_legend()) and figure.get_layout_engine() is None:

@@ -11,20 +11,15 @@ from .._digits import equalities, rounded, table, with_error
 from .._model.model import Model, require_parameter
 from .._types import Array
 from . import drawing
+from .columns import Columns, Member, Point, columns_of, names_for
 from .fold import Fold
-from .front import Front
 from .invasion import Invasion
-from .modulated_front import ModulatedFront
 from .transition import Transition
 
 COMPLETE = "reached both ends of the range"
 _ROWS = 12  # of a printed table, so that it fits on a screen with its title
 _ROUND = 8  # a value with no more digits than this was chosen, and not reached by a step
 _TYPED = 12  # digits of a fixed parameter, enough to give it back as it was typed
-
-
-Member = Front | ModulatedFront | Invasion
-"""An Invasion stands for a pulled, modulated front that could not be computed."""
 
 
 def heading(study: str, model: Model, *varied: str) -> str:
@@ -125,8 +120,17 @@ class Branch(Sequence[Member]):
         ]
 
     def plot(self, ax: Any = None, show: str | None = None) -> Any:
-        """Draw a transition curve, or else the "speed" or the "tail" coefficients."""
+        """Draw a transition curve, or else the "speed", "frequency", "wavenumber" or "tail"."""
         return drawing.draw(self, ax, show=show)
+
+    def _layout(self) -> tuple[Sequence[Point], list[str], list[str]]:
+        """The rows of a table, its parameters, and its other columns."""
+        curve = self.transitions
+        names = [self.parameter, *(t.parameter for t in curve[:1]), *self.model.parameters]
+        return curve or self, names, names_for(self, transitions=bool(curve))
+
+    def _columns(self) -> Columns:
+        return columns_of(*self._layout())
 
     def _table(self, limit: int | None) -> str:
         shown = list(zip(self[self.parameter].tolist(), self, strict=True))
@@ -183,7 +187,7 @@ class Diagram:
         return self.selected.parameter
 
     def plot(self, ax: Any = None, show: str = "speed") -> Any:
-        """Draw the "speed", or the "tail" coefficients alpha and beta."""
+        """Draw the "speed", "frequency" or "wavenumber", or the "tail" coefficients."""
         return drawing.draw(self, ax, show=show)
 
     def _summary(self) -> list[str]:

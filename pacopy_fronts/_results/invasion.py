@@ -82,7 +82,7 @@ class Invasion:
         return dict(self.model.parameters)
 
     def plot(self, ax: Any = None, show: str = "profile") -> Any:
-        """Draw the "profile". With a front, also its "split" or its "tail"."""
+        """Draw the "profile". With a front, any other picture that the front has."""
         return drawing.draw(self, ax, show=show)
 
     def _invaded(self) -> dict[str, Any]:

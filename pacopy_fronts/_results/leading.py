@@ -29,8 +29,8 @@ class LeadingFront(Front):
 
 
 def leading_front(invasion: Invasion) -> Front:
-    if invasion.front is None:
-        raise ValueError("the invasion has no front")
+    if not isinstance(invasion.front, Front):
+        raise ValueError("the invasion has no steady front")
     leading = object.__new__(LeadingFront)
     caveats = distinct([*invasion.caveats, *invasion.front.caveats])
     vars(leading).update(vars(invasion.front), caveats=caveats, invasion=invasion)

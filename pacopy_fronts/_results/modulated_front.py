@@ -16,6 +16,7 @@ from .._model.model import Model
 from .._modulated.selection import objection
 from .._modulated.solution import ModulatedSolution
 from .._modulated.transfer import coefficients, deviation
+from .._modulated.transition import Expansion, expansion
 from .._types import Array
 from . import drawing
 from .front import points_of, report
@@ -71,6 +72,11 @@ class ModulatedFront:
     @cached_property
     def _objection(self) -> str | None:
         return objection(self._solution)
+
+    @cached_property
+    def _expansion(self) -> Expansion:
+        """That of a front at a transition. It takes three solves, so the front keeps it."""
+        return expansion(self._solution)
 
     @property
     def selected(self) -> bool:
@@ -132,6 +138,23 @@ class ModulatedFront:
         return self._solution.state.tail()
 
     @property
+    def _lead(self) -> int:
+        """The component whose edge `alpha` and `beta` describe."""
+        return self._solution.state.layout.lead
+
+    @property
+    def _wake_frequency(self) -> float:
+        """That of the pattern in the frame at rest."""
+        state = self._solution.state
+        return abs(state.omega - state.c * state.kappa)
+
+    @property
+    def _at_crossing(self) -> bool:
+        """Whether it is pushed, yet has the linear speed, so that a pulled front takes over."""
+        family = self._solution.family
+        return family.released is not None and not family.double_root
+
+    @property
     def x(self) -> Array:
         """Points that resolve the front and its pattern at t = 0."""
         state = self._solution.state
@@ -145,8 +168,12 @@ class ModulatedFront:
 
     def _components(self, x: Array, t: Array | float) -> Array:
         """With the two parts of a complex field as two rows."""
+        return self._solution.state.ahead[:, None] + self._deviation(x, t)
+
+    def _deviation(self, x: Array, t: Array | float) -> Array:
+        """The components less `ahead`, with relative accuracy in the tail."""
         state = self._solution.state
-        return state.ahead[:, None] + deviation(state, x - state.c * t, t)
+        return deviation(state, x - state.c * t, t)
 
     def _envelope(self, xi: Array) -> tuple[Array, Array]:
         """The least and the greatest value of each component over a period, in the moving frame."""

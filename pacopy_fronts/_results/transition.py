@@ -9,7 +9,7 @@ from .._bvp.family import PULLED
 from .._digits import with_error
 from .._errors import ModelError
 from .._modulated.solution import ModulatedSolution
-from .._modulated.transition import Expansion, expansion
+from .._modulated.transition import Expansion
 from .front import Front
 from .modulated_front import ModulatedFront
 
@@ -62,10 +62,9 @@ class Transition:
 
     @cached_property
     def _expansion(self) -> Expansion:
-        solution = self.front._solution
-        if isinstance(solution, ModulatedSolution):
-            return expansion(solution)
-        linear = solution.asymptotics.linear
+        if isinstance(self.front, ModulatedFront):
+            return self.front._expansion
+        linear = self.front._solution.asymptotics.linear
         c2 = float(-linear.diffusivity / linear.nu.real * self._slope**2)
         return Expansion(-1 if self._slope > 0 else 1, 0.0, c2)
 

@@ -1,8 +1,12 @@
-"""The transitions that lie between the points of a map."""
+"""The transitions that lie between the points of a map.
+
+Those of modulated fronts would keep a picture waiting for minutes, so they are not sought.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +16,7 @@ from .._model.model import Model
 from .._results.branch import Branch
 from .._results.map import Crossing, Map, Section, crossings
 from .._results.transition import Transition
+from .._selection.modulated import suggests_waves
 from .._types import Array
 from .find_transition import find_transition
 from .transition_curve import transition_curve
@@ -33,10 +38,23 @@ def section(result: Map) -> Section:
     if len(axes) == 2:
         return Section(shown, fixed, {}, *_curves(shown.model, names, axes, shown.kind))
     corners = {}
-    for _, k, _ in crossings(shown.kind[:, None], "pulled", "pushed")[:_MOST_TRANSITIONS]:
+    steps = crossings(shown.kind[:, None], "pulled", "pushed")
+    steady = (step for step in steps if not _has_waves(shown.model, names, axes, step))
+    for _, k, _ in islice(steady, _MOST_TRANSITIONS):
         with suppress(FrontError):
             corners[k + 1] = _transition(shown.model, names[0], axes[0], k)
     return Section(shown, fixed, corners)
+
+
+def _has_waves(model: Model, names: Sequence[str], axes: Sequence[Array], step: Crossing) -> bool:
+    """Whether a modulated front is to be expected at either end of a step."""
+    first = np.array(step[1:])
+    for end in (first, first + np.eye(2, dtype=int)[step[0]]):
+        values = {name: axis[k] for name, axis, k in zip(names, axes, end, strict=False)}
+        with suppress(FrontError):
+            if suggests_waves(model.with_parameters(**values)):
+                return True
+    return False
 
 
 def _transition(model: Model, name: str, values: Array, k: int) -> Transition:
@@ -60,6 +78,9 @@ def _curves(
         axis = int(2 * sum(crossing[0] for crossing in fresh) > len(fresh))
         fresh = [crossing for crossing in fresh if crossing[0] == axis]
         tried.add(start := fresh[len(fresh) // 2])
+        if _has_waves(model, names, axes, start):
+            tried.update(step for step in fresh if _has_waves(model, names, axes, step))
+            continue
         own, other, rows = axis, 1 - axis, [crossing[2 - axis] for crossing in left]
         line = axes[other][max(min(rows) - 1, 0) : max(rows) + 3]
         with suppress(FrontError):

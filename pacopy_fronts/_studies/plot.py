@@ -9,7 +9,17 @@ from typing import Any
 
 from .._arguments import one_of
 from .._errors import ModelError
-from .._plots import branches, curves, envelopes, fronts, invasions, maps, simulations, spectra
+from .._plots import (
+    branches,
+    curves,
+    envelopes,
+    fronts,
+    invasions,
+    maps,
+    modulated,
+    simulations,
+    spectra,
+)
 from .._plots.style import Axes, Painter, finish
 from .._results.branch import Branch, Diagram
 from .._results.front import Front
@@ -17,6 +27,7 @@ from .._results.invasion import Invasion
 from .._results.leading import invasion_of
 from .._results.linear_speed import LinearSpeed
 from .._results.map import Map
+from .._results.modulated_front import ModulatedFront
 from .._results.path import Path
 from .._results.simulation import Simulation
 from .._results.spectrum import Spectrum
@@ -33,13 +44,15 @@ def _pictures(result: object) -> dict[str, Painter]:
     match result:
         case Front():
             return fronts.VIEWS
+        case ModulatedFront():
+            return modulated.VIEWS
         case Invasion():
-            return {view: partial(invasions.titled, view) for view in fronts.VIEWS}
+            return {view: partial(invasions.titled, view) for view in invasions.views(result)}
         case Branch():
             curve: dict[str, Painter] = {"curve": curves.curve} if result.transitions else {}
-            return curve | {"speed": branches.branch_speed, "tail": branches.branch_tail}
+            return curve | branches.BRANCH_VIEWS
         case Diagram():
-            return {"speed": branches.diagram_speed, "tail": branches.diagram_tail}
+            return branches.DIAGRAM_VIEWS
         case Spectrum():
             return {"spectrum": spectra.spectrum}
         case Simulation():

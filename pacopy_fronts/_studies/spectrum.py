@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._errors import FrontError
+from .._errors import FrontError, ModelError
 from .._results.front import Front, require_front
+from .._results.modulated_front import ModulatedFront
 from .._results.spectrum import Spectrum
 from .._stability.eigenvalues import locate_eigenvalues
 from .._stability.embedding import embedded
@@ -20,6 +21,11 @@ def spectrum(front: Front) -> Spectrum:
     Each eigenvalue has been found on two discretisations. For a front on a fixed grid, this is
     the spectrum of the exact front that it approximates.
     """
+    if isinstance(front, ModulatedFront):
+        raise ModelError(
+            "`spectrum` takes a steady front, and this one is modulated. Its `selected` says "
+            "whether it is stable, and its `caveats` whether the pattern behind it is."
+        )
     solution = require_front(front)._solution
     present = solution.state.system.present
     solution = embedded(solution.adaptive)

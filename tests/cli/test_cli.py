@@ -63,9 +63,9 @@ def test_a_scan_of_typed_equations_as_json():
 
 
 def test_a_scan_that_falls_short_prints_what_it_has():
-    reply = command("scan extended-fisher-kpp gamma=0.05:0.1 mu=0", status=1)
-    assert float(reply.rows[0][1]) == approx(1.9425137541, abs=1e-9)
-    assert float(reply.rows[-1][0]) == approx(1 / 12, abs=1e-3)
+    reply = command("scan 'u_t = (1 - a)*u_xx + u*(1 - u)' a=0:1.5", status=1)
+    assert float(reply.rows[0][1]) == approx(2, abs=1e-9)
+    assert float(reply.rows[-1][0]) == approx(1, abs=1e-3)
     assert "does not cover its range" in reply.err
 
 
@@ -186,7 +186,7 @@ def test_models():
     "line", ["speed nagumo", "scan fisher-burgers mu=0:1", "curve keller-segel chi=1:3 sigma=1:1.1"]
 )
 def test_each_view_that_is_offered_can_be_drawn(line, folder):
-    views = VIEWS[line.split()[0]]
+    views = [view for view in VIEWS[line.split()[0]] if view != "spacetime"]  # these are steady
     command(f"{line} --tol 1e-4 --out a.npz --plot a.png --show {views[-1]}")
     assert (folder / "a.png").read_bytes().startswith(PNG)
     offered = command("plot a.npz --show other", status=2).err
