@@ -12,7 +12,6 @@ from .._dispersion.modes import field_orders
 from .._errors import FrontError
 from .._model.model import Model
 from .._model.system import System
-from .._modulated.adaptation import MOST_HARMONICS
 from .._modulated.harmonics import Harmonics
 from .._modulated.solution import ModulatedSolution, Scalars, speed_unit
 from .._modulated.space import Space
@@ -28,7 +27,7 @@ from .results import keep_caveats, rebuild_caveats, take
 _FAMILIES = {"pulled": PULLED, "pushed": PUSHED}
 _NUMBERS = "speed", "frequency", "wavenumber"
 _ERRORS = "error", "frequency_error", "wavenumber_error"
-_MOST_HARMONICS = 4 * MOST_HARMONICS  # room for the space that checks a front, and for a new limit
+_MOST_HARMONICS = 256  # several times what any front has, and its tables grow as the square
 _WHOLE = 1e-6  # a generator's eigenvalues are this near to whole multiples of i
 
 
