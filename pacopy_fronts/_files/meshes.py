@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from importlib import import_module
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -69,9 +70,24 @@ def write_mesh(path: Path, result: Any, suffix: str) -> None:
         values = {k.encode("ascii", "xmlcharrefreplace").decode(): v for k, v in values.items()}
     mesh = meshio.Mesh(points, [_cells(coordinates[0].shape, gaps)], values)
     try:
-        meshio.write(path, mesh, FORMATS[suffix])
+        if (name := FORMATS[suffix]) == "med":
+            path.write_bytes(_med(mesh))
+        else:
+            # With its numbers inside, an XDMF file needs no second file that could be another's.
+            meshio.write(path, mesh, name, **({"data_format": "XML"} if name == "xdmf" else {}))
     except (meshio.WriteError, ValueError) as error:
         raise FrontError(f"meshio cannot write {path.name}: {error}") from None
+
+
+def _med(mesh: Any) -> bytes:
+    """Made in memory: meshio leaves an HDF5 file open, and a failed write then crashes Python."""
+    import h5py
+    import meshio
+
+    buffer = BytesIO()
+    with h5py.File(buffer, "w") as file:
+        meshio.med.write(file.id, mesh)
+    return buffer.getvalue()
 
 
 def _grid(result: Any) -> Grid:

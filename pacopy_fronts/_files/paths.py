@@ -49,22 +49,16 @@ def require_target(path: object, suffixes: Collection[str]) -> Path:
 
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
-    """A draft with the same name in a scratch folder, which replaces `path` if all goes well.
-
-    Files that are written beside the draft, as XDMF's .h5 is, are moved before it.
-    """
+    """A draft with the same name in a scratch folder, which replaces `path` if all goes well."""
     target = Path(os.path.realpath(path))
     try:
         with TemporaryDirectory(prefix=".draft-", dir=target.parent) as folder:
             draft = Path(folder, target.name)
             yield draft
-            files = [*(file for file in draft.parent.iterdir() if file != draft), draft]
-            for file in files:
-                with open(file, "rb+") as stream:
-                    os.fsync(stream.fileno())
-                if (old := target.with_name(file.name)).is_file():
-                    shutil.copymode(old, file)
-            for file in files:
-                os.replace(file, target.with_name(file.name))
+            with open(draft, "rb+") as stream:
+                os.fsync(stream.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
     except OSError as error:
         raise FrontError(f"cannot write {path}: {error.strerror or error}") from None

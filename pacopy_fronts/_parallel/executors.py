@@ -18,6 +18,7 @@ from .._arguments import shorten
 from .._branches.grid_path import run_task
 from .._branches.task import Outcome, Task
 from .._errors import FrontError, ModelError
+from .._version import __version__
 from .pools import one_blas_thread, process_pool, stop
 
 # How long a Dask cluster may be without any worker, which leaves one time to restart, and how
@@ -52,6 +53,10 @@ class Workers:
     def killed_by_task(self, error: BaseException) -> bool:
         """Whether this error means that a worker died on the task, and that others can go on."""
         return any(cls.__name__ == "KilledWorker" for cls in type(error).__mro__)
+
+    def advice(self, error: BaseException) -> str:
+        """What to add to the message of a task's error, with a leading full stop."""
+        return ""
 
     def replacement(self) -> "Workers | None":
         """Who takes over once the executor is broken."""
@@ -96,6 +101,15 @@ class Cluster(Workers):
 
     def submit(self, task: Task) -> Future:
         return _submit(self.executor, sweep_task, task, uuid4().hex)
+
+    def advice(self, error: BaseException) -> str:
+        # The scheduler unpickles each task too, and reports a failure as one of deserialization.
+        if isinstance(error, ImportError) or "deserializ" in str(error).lower():
+            return (
+                ". The Dask scheduler and every worker need pacopy-fronts installed, in the same "
+                f"version as here ({__version__})"
+            )
+        return ""
 
     def watch(self) -> None:
         if (now := time.monotonic()) - self._asked < _ASK_SECONDS:

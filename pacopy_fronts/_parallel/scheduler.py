@@ -91,7 +91,8 @@ class Scheduler:
         if workers.killed_by_task(error):
             return self._narrow(task)
         if not isinstance(error, BrokenExecutor):
-            raise FrontError(f"a worker failed ({type(error).__name__}: {error})") from error
+            cause = f"{type(error).__name__}: {error}"
+            raise FrontError(f"a worker failed ({cause}){workers.advice(error)}") from error
         if workers is self._workers:
             self._replace(error)
         self._waiting.append(task)

@@ -9,6 +9,7 @@ from typing import Any
 
 from .._arguments import one_of
 from .._errors import ModelError
+from .._files.paths import atomic, require_target
 from .._plots import (
     branches,
     curves,
@@ -111,7 +112,7 @@ def check_plot_path(path: str | os.PathLike[str]) -> FilePath:
         raise ModelError(f"cannot draw {file}: there is no folder {file.parent}")
     if os.path.isdir(file):
         raise ModelError(f"cannot draw {file}: it is a folder")
-    return file
+    return require_target(file, [file.suffix.lower()])
 
 
 def save_plot(result: object, path: str | os.PathLike[str], show: str | None = None) -> None:
@@ -124,6 +125,7 @@ def save_plot(result: object, path: str | os.PathLike[str], show: str | None = N
     try:
         # Drawn in memory first, so that a failure to draw spoils no earlier picture.
         figure.savefig(picture, format=file.suffix[1:].lower(), dpi=_DPI)
-        file.write_bytes(picture.getvalue())
     except (OSError, RuntimeError, ValueError) as error:
         raise ModelError(f"cannot draw {file}: {getattr(error, 'strerror', '') or error}") from None
+    with atomic(file) as draft:
+        draft.write_bytes(picture.getvalue())

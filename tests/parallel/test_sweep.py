@@ -477,6 +477,16 @@ def test_dask_runs_a_retry_instead_of_recalling_its_failure(cluster, monkeypatch
         assert pf.sweep(Nagumo(), {"mu": [4]}, client.get_executor()).speed == pytest.approx([4])
 
 
+def test_a_scheduler_that_lacks_the_package_is_named(cluster, monkeypatch):
+    def lacking(*_):
+        raise ModuleNotFoundError("No module named 'pacopy_fronts'")
+
+    with executor_for(1, cluster.scheduler_address) as client:
+        monkeypatch.setattr("distributed.scheduler.deserialize", lacking)
+        with pytest.raises(pf.FrontError, match="scheduler and every worker need pacopy-fronts"):
+            pf.sweep(Nagumo(), {"mu": [4]}, client)
+
+
 def test_a_cluster_that_loses_all_its_workers_is_not_waited_for(cluster, monkeypatch):
     monkeypatch.setattr(executors, "NO_WORKER_SECONDS", 0.2)
     monkeypatch.setattr(executors, "_ASK_SECONDS", 0.0)
