@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .._errors import ModelError
+from . import slips
+from .outcome import remark
 
 MOST_VALUES = 100_000  # on one range: more is likelier a slip than a wish
 _ROUND_OFF = 1e-15  # of a value between two ends, relative to the larger one
@@ -45,11 +47,39 @@ def number(text: str, where: str) -> float:
     return value
 
 
-def samples(text: str, where: str) -> tuple[float, ...]:
-    """Values between commas, each a number, low:high:count or low:high:count:log."""
+def _points_instead(spelt: str, where: str) -> ModelError:
+    right = _respelt(spelt, where)
+    return ModelError(f"In {where}, a comma separates values. Write decimals with a point: {right}")
+
+
+def _respelt(text: str, where: str) -> str:
+    name, equals, _ = where.partition("=")
+    return f"{name}={text}" if equals else f"{where} {text}"
+
+
+def samples(text: str, where: str, lists: bool = True) -> tuple[float, ...]:
+    """Values between commas, each a number, low:high:count or low:high:count:log.
+
+    Commas that may be decimal ones are refused, unless `lists` are expected and this is a good one.
+    """
+    spelt = slips.with_points(text)
+    if spelt and not (lists and ":" in text and text.rindex(",") < text.index(":")):
+        raise _points_instead(spelt, where)
     values: list[float] = []
-    for part in text.split(","):
-        values += _spaced(part, where) if ":" in part else [number(part, where)]
+    try:
+        for part in text.split(","):
+            values += _spaced(part, where) if ":" in part else [number(part, where)]
+    except ModelError:
+        if not spelt:
+            raise
+        values = []
+    if spelt and not (values and slips.is_ordered(values)):
+        raise _points_instead(spelt, where)
+    if spelt:
+        remark(
+            f"Note: in {where}, the comma separates values. If it is a decimal comma, write "
+            f"{_respelt(spelt, where)}"
+        )
     return tuple(values)
 
 
@@ -58,11 +88,20 @@ def _spaced(text: str, where: str) -> list[float]:
     if len(parts) < 3 or parts[3:] not in ([], ["log"]):
         raise ModelError(f"In {where}, write evenly spaced values as low:high:count[:log].")
     first, last, count = (number(part, where) for part in parts[:3])
+    stepped = None if parts[3:] else slips.from_steps(first, last, count, MOST_VALUES)
+    hint = ""
+    if stepped:
+        hint = f" For steps of {parts[1]} up to {parts[2]}, write {_respelt(stepped[0], where)}"
     if count != int(count) or not 2 <= count <= MOST_VALUES:
         raise ModelError(
             f"In {where}, the count in low:high:count must be a whole number from 2 to "
-            f"{MOST_VALUES}, not {parts[2]}."
+            f"{MOST_VALUES}, not {parts[2]}.{hint}"
         )
+    if first == last:
+        raise ModelError(f"In {where}, low:high:count needs two different ends.{hint}")
+    # These are valid, but few would ask for just the two ends, or for falling positive values.
+    if stepped and stepped[1] and (count == 2 or 0 < last < first):
+        remark(f"Note: in {where}, {text} is {count:g} values from {first:g} to {last:g}.{hint}")
     shares = [k / (count - 1) for k in range(1, int(count) - 1)]
     if not parts[3:]:
         inner = [first * (1 - share) + last * share for share in shares]
@@ -92,15 +131,17 @@ def settings(words: Iterable[str], lists: bool) -> tuple[dict[str, float], list[
         if name in (spans if ranged else values):
             raise ModelError(f"The parameter '{name}' is given twice.")
         if ranged:
-            spans[name] = _span(name, text, word)
+            spans[name] = _span(name, text, word, lists)
         else:
             values[name] = number(text, word)
     return values, list(spans.values())
 
 
-def _span(name: str, text: str, word: str) -> Span:
+def _span(name: str, text: str, word: str, lists: bool) -> Span:
     if text.count(":") != 1:
-        return Span(name, samples(text, word), sampled=True)
+        return Span(name, samples(text, word, lists), sampled=True)
+    if spelt := slips.with_points(text):
+        raise _points_instead(spelt, word)
     first, last = (number(part, word) for part in text.split(":"))
     if first == last:
         raise ModelError(f"The range {word} is empty: give two different ends.")
