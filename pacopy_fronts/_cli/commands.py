@@ -200,6 +200,20 @@ def _plot(file: str, picture: str | None, show: str | None) -> Outcome:
 
 
 @_command(
+    "export",
+    "Convert a result that was saved with --out FILE.npz.\n\nEach OUT is a .csv, a .json or a mesh "
+    "such as .vtu.",
+    "pacopy-fronts export scan.npz scan.csv",
+    click.Argument(["file"]),
+    click.Argument(["out"], nargs=-1, required=True),
+)
+def _export(file: str, out: tuple[str, ...]) -> Outcome:
+    from .outputs import export_saved
+
+    return export_saved(file, out)
+
+
+@_command(
     "run",
     "The study in a TOML problem file.\n\nValues, ranges and options override the file's.",
     "pacopy-fronts run problems/nagumo.toml --plot nagumo.png",

@@ -25,11 +25,12 @@ def missing_ahead(model: Model) -> str | None:
     with suppress(FrontError):
         if _is_invaded(model):
             return None
+    text = model._definition()
     for field in model.fields:
         for density in _DENSITIES:
+            text["ahead"] = {field: density}
             try:
-                host = define(**dict(model._definition(), ahead={field: density}))
-                invaded = _is_invaded(host)
+                invaded = _is_invaded(define(**text))
             except FrontError:
                 break  # the field is not at rest by itself
             if invaded:

@@ -1,17 +1,23 @@
 """The files that a command writes. The plots are imported only if a picture is asked for."""
 
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pacopy_fronts as pf
 
+from .._caveats import distinct, lines
 from .._errors import ModelError
-from .._files.exports import require_writable
+from .._files.exports import EXPORTS, require_writable
 from .._files.native import SUFFIX
+from .._files.results import caveats_of, type_of
 from .job import VIEWS, Job
-from .outcome import Outcome, attempt, complain
+from .outcome import Outcome, attempt, complain, remark
 
+Writer = Callable[[str, Any], None]
+
+_PICTURES = ".png", ".pdf", ".svg"
 _RESULTS = {
     "speed": "Invasion",
     "scan": "Diagram",
@@ -29,7 +35,7 @@ def is_native(path: str) -> bool:
 def check_outputs(job: Job) -> None:
     """Refuse now what could not be written after the computation."""
     for path in job.out:
-        if Path(path).suffix.lower() in (".png", ".pdf", ".svg"):
+        if Path(path).suffix.lower() in _PICTURES:
             raise ModelError(f"--out writes data. For a picture, write --plot {path}.")
         require_writable(path, of=_RESULTS[job.command])
     if job.plot is not None:
@@ -49,9 +55,15 @@ def write_outputs(job: Job, outcome: Outcome) -> None:
     main = result.selected if isinstance(result, pf.Diagram) else result
     if isinstance(main, pf.Branch) and not main:
         return  # rather than replace an earlier run's files with nothing
-    writers = [(path, pf.save if is_native(path) else pf.export) for path in job.out]
+    writers: list[tuple[str, Writer]] = [
+        (path, pf.save if is_native(path) else pf.export) for path in job.out
+    ]
     if job.plot is not None:
         writers.append((job.plot, partial(_draw, show=job.show)))
+    _write_each(writers, result, outcome)
+
+
+def _write_each(writers: Iterable[tuple[str, Writer]], result: Any, outcome: Outcome) -> None:
     for path, write in writers:
         failure = attempt(partial(write, path, result)).failure
         if failure is None:
@@ -68,6 +80,23 @@ def _draw(path: str, result: Any, show: str | None) -> None:
     from .._studies.plot import save_plot
 
     save_plot(result, path, show)
+
+
+def export_saved(file: str, paths: tuple[str, ...]) -> Outcome:
+    if not is_native(file):
+        raise ModelError(
+            f"export converts a result that was saved with --out FILE.npz, not {file}. Name that "
+            "file first, as in: export scan.npz scan.csv"
+        )
+    result = pf.load(file)
+    for path in paths:
+        if Path(path).suffix.lower() in _PICTURES:
+            raise ModelError(f"export writes data. For a picture, write: plot {file} --out {path}")
+        require_writable(path, EXPORTS, type_of(result))
+    # A table has no place for them, and its reader must know.
+    remark("\n".join(lines(distinct(caveats_of(result)))))
+    _write_each([(path, pf.export) for path in paths], result, outcome := Outcome())
+    return outcome
 
 
 def draw_saved(file: str, picture: str | None, show: str | None) -> Outcome:

@@ -32,9 +32,7 @@ FORMATS = {
 }
 _TYPES = "Invasion Front ModulatedFront Transition Branch Diagram Simulation Map"
 _COLUMNS = 801  # points in x of a branch's surface: about twice a single front's
-# A modulated front is given over this many periods, at this many times in each. Two show that
-# it repeats. One without a frequency is given while it crosses so many decay lengths.
-_PERIODS, _PER_PERIOD, _CROSSED = 2, 32, 10
+_PERIODS = 2  # of a modulated front, which show that it repeats
 _CELLS: dict[int, tuple[str, list[tuple[int, ...]]]] = {
     1: ("line", [(0,), (1,)]),
     2: ("quad", [(0, 0), (0, 1), (1, 1), (1, 0)]),
@@ -132,11 +130,7 @@ def _grid(result: Any) -> Grid:
 
 def _in_time(front: ModulatedFront) -> Grid:
     """In the frame at rest, on points that move with the front."""
-    if front.frequency > front.frequency_error:
-        duration = _PERIODS * 2 * np.pi / front.frequency
-    else:
-        duration = _CROSSED / abs(front.speed * front.nu.real)
-    t = np.linspace(0, duration, _PERIODS * _PER_PERIOD + 1)
+    t = front._times(_PERIODS)
     x = front.x + front.speed * t[:, None]
     u = np.stack([front._components(row, time) for row, time in zip(x, t, strict=True)], axis=1)
     data = dict(zip(front.model._pde.fields, u, strict=True))

@@ -1,14 +1,12 @@
 """Labels, colours and scales that the pictures share. Nothing here touches rcParams."""
 
-import re
 import textwrap
-import unicodedata
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._language.names import key
+from .._results.typeset import tex as tex
 from .._types import Array
 
 Axes = Any
@@ -20,10 +18,6 @@ KINDS = {"pulled": BLUE, "pushed": RED, "bistable": GREEN}
 DOT = {"linestyle": "", "marker": "o", "color": "black", "markerfacecolor": "white", "zorder": 5}
 SPEED = "speed $c$"
 
-_GREEK = re.compile(
-    "alpha|beta|(var)?epsilon|zeta|eta|iota|kappa|mu|nu|(var)?rho|tau|chi|varphi|vartheta|"
-    "[Gg]amma|[Dd]elta|[Tt]heta|[Ll]ambda|[Xx]i|[Pp]i|[Ss]igma|[Uu]psilon|[Pp]hi|[Pp]si|[Oo]mega"
-)
 # Beyond these ratios the smaller quantity hugs the axis, so it gets a scale of its own, or the
 # axis becomes logarithmic. Below the third, that axis needs ticks between the powers of ten.
 _SHARED, _DECADES, _FEW_DECADES = 30, 25, 500
@@ -34,29 +28,6 @@ _NOISE, _ROUND_OFF = 10, 1e-11
 _REACH, _REACH_IN_ERRORS = 0.05, 1e3
 # A legend has room for two columns from this many inches on. A row is this many font sizes high.
 _TWO_COLUMNS, _ROW = 3, 1.6
-
-
-def _word(word: str) -> str:
-    if len(word) == 1 and not word.isascii():
-        letter = unicodedata.name(word, "").lower().replace("lamda", "lambda").split()
-        if letter[:1] == ["greek"] and len(letter) == 4:
-            spelt = letter[-1].capitalize() if word.isupper() else letter[-1]
-            word = spelt if _GREEK.fullmatch(spelt) else word
-    if _GREEK.fullmatch(word):
-        return rf"{{\{word}}}"
-    return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
-
-
-def tex(name: str) -> str:
-    """A field's or a parameter's name in mathtext: mu as a letter, a2 and D_u with subscripts."""
-    if part := re.fullmatch(r"(Re|Im)\((.+)\)", name):
-        return rf"\mathrm{{{part[1]}}}\,{tex(part[2])}"
-    name = key(name)
-    parts = re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))?", name)
-    if not parts:
-        return r"\mathrm{" + re.sub(r"[^\w]", "", name).replace("_", r"\_") + "}"
-    index = parts[2] or parts[3]
-    return _word(parts[1]) + (f"_{{{_word(index)}}}" if index else "")
 
 
 def label(name: str) -> str:

@@ -8,12 +8,15 @@ import numpy as np
 
 from .._caveats import distinct, lines
 from .._digits import equalities, rounded, table, with_error
+from .._errors import ModelError
 from .._model.model import Model, require_parameter
 from .._types import Array
 from . import drawing
-from .columns import Columns, Member, Point, columns_of, names_for
+from .columns import Columns, Member, Point, columns_of, entry, is_column, names_for
 from .fold import Fold
+from .frames import attributes, data_frame
 from .invasion import Invasion
+from .notebook import Shown
 from .transition import Transition
 
 COMPLETE = "reached both ends of the range"
@@ -29,15 +32,16 @@ def heading(study: str, model: Model, *varied: str) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Branch(Sequence[Member]):
+class Branch(Sequence[Member], Shown):
     """A sequence of fronts, by rising `parameter` unless it folds.
 
     Where the leading edge oscillates they are modulated fronts, and where one of those could not be
     computed an Invasion with the weaker evidence stands for it.
 
-    `branch["mu"]` is the array of that parameter's values. `stop_reason` says why the branch ends
-    where it does. `_gaps` lists the fronts that do not continue the one before them, and
-    `_asked` the values that a printed table prefers.
+    `branch["mu"]` is the array of that parameter's values, and `branch["speed"]` that of any other
+    column of `to_pandas()`. `stop_reason` says why the branch ends where it does. `_gaps` lists the
+    fronts that do not continue the one before them, and `_asked` the values that a printed table
+    prefers.
     """
 
     model: Model
@@ -60,10 +64,17 @@ class Branch(Sequence[Member]):
     @overload
     def __getitem__(self, key: str) -> Array: ...
     def __getitem__(self, key: int | slice | str) -> Member | Sequence[Member] | Array:
-        if isinstance(key, str):
-            name = require_parameter(self.model, key)
-            return np.array([front.parameters[name] for front in self])
-        return self._fronts[key]
+        return self._named(key) if isinstance(key, str) else self._fronts[key]
+
+    def _named(self, key: str) -> Array:
+        try:
+            name = require_parameter(self.model, key.removeprefix("parameter:"))
+        except ModelError as error:
+            points, _, own = self._layout()
+            if not is_column(key, points is not self):
+                raise ModelError(f"{error} The other columns are: {', '.join(own)}.") from None
+            return np.array([entry(point, key) for point in points])
+        return np.array([front.parameters[name] for front in self])
 
     def _column(self, name: str, default: float = np.nan) -> Array:
         return np.array([getattr(front, name, default) for front in self])
@@ -132,6 +143,13 @@ class Branch(Sequence[Member]):
     def _columns(self) -> Columns:
         return columns_of(*self._layout())
 
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each front. Its `attrs` hold the caveats and `stop_reason`."""
+        varied = [self.parameter, *(t.parameter for t in self.transitions[:1])]
+        caveats = (caveat for front in self for caveat in front.caveats)
+        attrs = attributes(self.model, varied, caveats, stop_reason=self.stop_reason)
+        return data_frame(self._columns(), attrs)
+
     def _table(self, limit: int | None) -> str:
         shown = list(zip(self[self.parameter].tolist(), self, strict=True))
         short = [(value, front) for value, front in shown if float(f"{value:.{_ROUND}g}") == value]
@@ -164,7 +182,7 @@ class Branch(Sequence[Member]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagram:
+class Diagram(Shown):
     """Speeds against one parameter.
 
     `selected` is the front that is observed. `pulled` and `pushed` hold each family, with its
@@ -189,6 +207,10 @@ class Diagram:
     def plot(self, ax: Any = None, show: str = "speed") -> Any:
         """Draw the "speed", "frequency" or "wavenumber", or the "tail" coefficients."""
         return drawing.draw(self, ax, show=show)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame of the selected branch, with a row for each value of the parameter."""
+        return self.selected.to_pandas()
 
     def _summary(self) -> list[str]:
         rows = [

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .frames import headings
 from .front import Front
 from .invasion import Invasion
 from .modulated_front import ModulatedFront
@@ -42,6 +43,11 @@ def names_for(points: Iterable[Point], transitions: bool) -> list[str]:
     return " ".join(groups).split()
 
 
+def is_column(name: str, transitions: bool) -> bool:
+    """Those of modulated fronts have a meaning for steady ones too."""
+    return name in f"{_FRONT} {_WAVES} {f'{_TRANSITION} {_CROSSING}' * transitions}".split()
+
+
 def entry(point: Point, name: str) -> Any:
     """A complex number is split into its real part, under its own name, and `name_imag`."""
     if name in f"{_TRANSITION} {_CROSSING}".split():
@@ -55,11 +61,6 @@ def entry(point: Point, name: str) -> Any:
         number = getattr(member, whole)
         return float(number.real if name == whole else number.imag)
     return getattr(member, name, _STEADY[name]) if name in _STEADY else getattr(member, name)
-
-
-def headings(parameters: Iterable[str], own: Sequence[str]) -> list[str]:
-    """Our own columns keep their names. No name of a model has a colon, or is x or t."""
-    return [*(f"parameter:{name}" if name in own else name for name in parameters), *own]
 
 
 def columns_of(

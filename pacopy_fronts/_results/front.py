@@ -18,6 +18,7 @@ from .._schemes.differences.solution import AnySolution
 from .._stability.marginal import disturbances_ahead, margin, objection
 from .._types import Array
 from . import drawing
+from .profile import Profile
 
 _POINTS = 400  # at least this many in `x`, so that chords between them look smooth
 # At this many decay lengths or domains a tail has underflowed, and x e^(nu x) is not yet inf * 0.
@@ -38,7 +39,7 @@ class LeadingTail(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Front:
+class Front(Profile):
     """A travelling wave u(x - speed t), from `wake` on the left to `ahead` on the right.
 
     Its leading edge is ahead + [alpha (u0 x + u1) + beta u0] e^(nu x). The origin is where the

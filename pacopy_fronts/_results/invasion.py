@@ -15,6 +15,7 @@ from .._types import Array
 from . import drawing
 from .front import Front, report
 from .modulated_front import ModulatedFront
+from .notebook import Shown
 
 EVIDENCE = {
     "front": "a travelling front, checked for stability",
@@ -38,7 +39,7 @@ class Snapshot:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Invasion:
+class Invasion(Shown):
     """The speed and the form in which a small, localised disturbance spreads to the right.
 
     speed, error

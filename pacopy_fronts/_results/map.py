@@ -13,9 +13,12 @@ from .._model.model import Model
 from .._types import Array
 from . import drawing
 from .branch import Branch
+from .frames import attributes, data_frame, dataset, headings
+from .notebook import Shown
 from .transition import Transition
 
 KINDS = ("pulled", "pushed", "bistable", "failed", "pending")
+_ARRAYS = "speed", "error", "kind", "reason", "caveats"
 _MOST_CHARACTERS = 1 << 26  # of four bytes each, so a quarter of a gigabyte
 
 
@@ -33,7 +36,7 @@ def _words(values: Any) -> Array:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Map:
+class Map(Shown):
     """Read-only arrays with one axis for each entry of `axes`, in that order.
 
     `kind` is "pulled", "pushed", "bistable", "failed", or "pending" in an interrupted map. Where
@@ -70,6 +73,21 @@ class Map:
     def plot(self, ax: Any = None) -> Any:
         """Draw the speed, with the transition curve on top where there are two parameters."""
         return drawing.draw(self, ax)
+
+    def _columns(self, names: Sequence[str] = _ARRAYS) -> dict[str, Array]:
+        """The axes and these arrays, with an entry for each point."""
+        arrays = [*np.meshgrid(*self.axes.values(), indexing="ij"), *(vars(self)[k] for k in names)]
+        return dict(zip(headings(self.axes, names), map(np.ravel, arrays), strict=True))
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each point, in which the last axis varies fastest."""
+        return data_frame(self._columns(), attributes(self.model, self.axes, tol=self.tol))
+
+    def to_xarray(self) -> Any:
+        """A Dataset of the arrays, with the axes as its coordinates."""
+        axes = dict(zip(headings(self.axes, _ARRAYS), self.axes.values(), strict=False))
+        arrays = {name: (tuple(axes), getattr(self, name)) for name in _ARRAYS}
+        return dataset(arrays, axes, attributes(self.model, self.axes, tol=self.tol))
 
     def __repr__(self) -> str:
         fixed = (f"{k}={v!r}" for k, v in self.model.parameters.items() if k not in self.axes)

@@ -19,7 +19,9 @@ from .._modulated.transfer import coefficients, deviation
 from .._modulated.transition import Expansion, expansion
 from .._types import Array
 from . import drawing
+from .frames import dataset
 from .front import points_of, report
+from .profile import Profile
 
 # `x` has this many points in an element, and in a wavelength of the wake, so that it plots
 # smoothly.
@@ -28,10 +30,13 @@ _PER_ELEMENT, _PER_WAVE = 8, 32
 _BEHIND = 40.0
 # An envelope is taken over this many phases for each harmonic, and at least over the second.
 _PHASES, _LEAST_PHASES = 16, 256
+# An export has this many times in a period. For a front without a frequency, the time in which it
+# crosses so many decay lengths stands for one.
+_PER_PERIOD, _CROSSED = 32, 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModulatedFront:
+class ModulatedFront(Profile):
     """A front u = U(x - speed t, frequency t) with the period 2 pi in its second argument.
 
     It leaves a pattern with the `wavenumber`, which may be at rest or travel. The leading field's
@@ -182,6 +187,23 @@ class ModulatedFront:
         basis = harmonics.basis(2 * np.pi * np.arange(count) / count)
         values = basis @ coefficients(state, state.eta * xi).T + state.ahead[:, None]
         return values.min(axis=0), values.max(axis=0)
+
+    def _times(self, periods: int) -> Array:
+        if self.frequency > self.frequency_error:
+            period = 2 * np.pi / self.frequency
+        else:
+            period = _CROSSED / abs(self.speed * self.nu.real)
+        return np.linspace(0, periods * period, periods * _PER_PERIOD + 1)
+
+    def _attributes(self, **more: float) -> dict[str, Any]:
+        return super()._attributes(frequency=self.frequency, wavenumber=self.wavenumber, **more)
+
+    def to_xarray(self) -> Any:
+        """A Dataset of the fields over `t` and `x`, for one period in the frame at rest."""
+        x, t = self.x, self._times(1)
+        values = np.stack([self(x, time) for time in t], axis=1)
+        fields = {name: (("t", "x"), u) for name, u in zip(self.fields, values, strict=True)}
+        return dataset(fields, {"t": t, "x": x}, self._attributes())
 
     def plot(self, ax: Any = None, show: str = "profile") -> Any:
         """Draw the "profile" with its envelope, the "spacetime" picture, or the "tail"."""

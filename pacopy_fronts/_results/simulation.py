@@ -7,10 +7,12 @@ from typing import Any
 from .._model.model import Model
 from .._types import Array
 from . import drawing
+from .frames import attributes, dataset, headings
+from .notebook import Shown
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class Simulation(Shown):
     """A solution in space and time, and the speed at which it spreads in the long run.
 
     `u[k, i]` is field i at time `t[k]`, on the points `x[k]` of a window that follows the front.
@@ -46,6 +48,20 @@ class Simulation:
             f"  speed of {self.field}: {speed}\n"
             f"  stopped: {self.stop_reason}"
         )
+
+    def to_xarray(self) -> Any:
+        """A Dataset of the fields over `t` and `point`, and of `position`.
+
+        The window moves, so the coordinate `x` depends on both dimensions.
+        """
+        both, values = ("t", "point"), self.model._joined(self.u.swapaxes(0, 1))
+        names = headings(self.model.fields, ["point", "position"], "field")
+        variables: dict[str, Any] = {
+            name: (both, u) for name, u in zip(names, values, strict=False)
+        }
+        variables["position"] = "t", self.position
+        own = {name: getattr(self, name) for name in ("field", "speed", "error", "stop_reason")}
+        return dataset(variables, {"t": self.t, "x": (both, self.x)}, attributes(self.model, **own))
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the solution in space and time, into `ax` if it is given."""

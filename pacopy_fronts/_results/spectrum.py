@@ -4,9 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._model.model import Model
 from .._types import Array
 from . import drawing
+from .frames import attributes, data_frame
+from .notebook import Shown
 
 _SHOWN = 6  # eigenvalues, which fill a printed line
 # Zero as the crudest front gives it, relative to the growth rates of the rest states.
@@ -14,7 +18,7 @@ _ZERO = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spectrum:
+class Spectrum(Shown):
     """The spectrum of the linearisation about a front, in the frame that moves with it.
 
     `essential` holds complex arrays of shape (curves, points): "wake" and "ahead" are the
@@ -60,6 +64,20 @@ class Spectrum:
         if self.gamma is not None:
             lines.append(f"  gamma: {self.gamma:.8g}")
         return "\n".join(lines)
+
+    def _columns(self) -> dict[str, Array]:
+        curves = [("eigenvalue", 0, self.eigenvalues)]
+        for part, family in self.essential.items():
+            curves += [(part, k, curve) for k, curve in enumerate(family)]
+        parts, numbers, points = zip(*curves, strict=True)
+        sizes, z = list(map(len, points)), np.concatenate(points)
+        labels = {"part": np.repeat(parts, sizes), "curve": np.repeat(numbers, sizes)}
+        return labels | {"re": z.real, "im": z.imag}
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each eigenvalue, and for each point of an essential curve."""
+        own = {name: getattr(self, name) for name in ("speed", "kind", "stable", "reason")}
+        return data_frame(self._columns(), attributes(self.model, (), (), **own))
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the spectrum in the complex plane, into `ax` if it is given."""

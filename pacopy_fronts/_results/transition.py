@@ -12,10 +12,11 @@ from .._modulated.solution import ModulatedSolution
 from .._modulated.transition import Expansion
 from .front import Front
 from .modulated_front import ModulatedFront
+from .notebook import Shown
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Transition:
+class Transition(Shown):
     """Where the pushed speed meets the linear one.
 
     At a distance d from `value`, the pushed speed is c_lin + c1 d + c2 d^2 to leading order.

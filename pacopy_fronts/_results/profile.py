@@ -1,0 +1,45 @@
+"""What steady and modulated fronts share: their fields by name, and as tables."""
+
+from typing import Any
+
+from .._arguments import shorten
+from .._errors import ModelError
+from .._language.names import Names, suggest
+from .._types import Array
+from .frames import attributes, data_frame, dataset
+from .notebook import Shown
+
+
+class Profile(Shown):
+    """A base of the fronts, which have `x`, `fields` and the rest, and can be called."""
+
+    # Or else Python would iterate by asking for the fields 0, 1, ...
+    __iter__ = None
+
+    def __getitem__(self: Any, field: str) -> Array:
+        """A field on the points `x`."""
+        names = self.fields
+        if not isinstance(field, str) or (name := Names(names).find(field)) is None:
+            hint = suggest(field, names) if isinstance(field, str) else ""
+            raise ModelError(
+                f"The front has no field {shorten(field)}.{hint} Its fields are: "
+                f"{', '.join(names)}. Its numbers are attributes, as in front.speed and front.x."
+            )
+        return self(self.x)[names.index(name)]
+
+    def _attributes(self: Any, **more: float) -> dict[str, Any]:
+        numbers = {"speed": self.speed, "error": self.error, "kind": self.kind, **more}
+        return attributes(self.model, (), self.caveats, **numbers)
+
+    def to_pandas(self: Any) -> Any:
+        """A DataFrame with `x` and the fields. Its `attrs` hold the speed and the parameters."""
+        x = self.x
+        return data_frame(
+            {"x": x, **dict(zip(self.fields, self(x), strict=True))}, self._attributes()
+        )
+
+    def to_xarray(self: Any) -> Any:
+        """A Dataset of the fields over `x`. Its `attrs` hold the speed and the parameters."""
+        x = self.x
+        fields = {name: ("x", u) for name, u in zip(self.fields, self(x), strict=True)}
+        return dataset(fields, {"x": x}, self._attributes())
