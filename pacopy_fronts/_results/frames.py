@@ -41,6 +41,12 @@ def attributes(
     return dict(zip(headings(fixed, own), [*fixed.values(), *own.values()], strict=True))
 
 
+def by_field(model: Model, names: Iterable[str], values: Array) -> dict[str, Array]:
+    """The rows of an array. Beside a complex field, a real one is made real again."""
+    pairs = zip(names, values, strict=True)
+    return {name: u if name in model._pde.complex_fields else u.real for name, u in pairs}
+
+
 def data_frame(columns: Mapping[str, Array | list[Any]], attrs: Mapping[str, Any]) -> Any:
     frame = optional("pandas").DataFrame(dict(columns), copy=True)
     frame.attrs.update(attrs)

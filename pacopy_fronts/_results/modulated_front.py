@@ -19,7 +19,7 @@ from .._modulated.transfer import coefficients, deviation
 from .._modulated.transition import Expansion, expansion
 from .._types import Array
 from . import drawing
-from .frames import dataset
+from .frames import by_field, dataset
 from .front import points_of, report
 from .profile import Profile
 
@@ -202,7 +202,10 @@ class ModulatedFront(Profile):
         """A Dataset of the fields over `t` and `x`, for one period in the frame at rest."""
         x, t = self.x, self._times(1)
         values = np.stack([self(x, time) for time in t], axis=1)
-        fields = {name: (("t", "x"), u) for name, u in zip(self.fields, values, strict=True)}
+        fields = {
+            name: (("t", "x"), u)
+            for name, u in by_field(self._template, self.fields, values).items()
+        }
         return dataset(fields, {"t": t, "x": x}, self._attributes())
 
     def plot(self, ax: Any = None, show: str = "profile") -> Any:

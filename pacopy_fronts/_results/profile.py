@@ -6,7 +6,7 @@ from .._arguments import shorten
 from .._errors import ModelError
 from .._language.names import Names, suggest
 from .._types import Array
-from .frames import attributes, data_frame, dataset
+from .frames import attributes, by_field, data_frame, dataset
 from .notebook import Shown
 
 
@@ -25,7 +25,7 @@ class Profile(Shown):
                 f"The front has no field {shorten(field)}.{hint} Its fields are: "
                 f"{', '.join(names)}. Its numbers are attributes, as in front.speed and front.x."
             )
-        return self(self.x)[names.index(name)]
+        return by_field(self._template, names, self(self.x))[name]
 
     def _attributes(self: Any, **more: float) -> dict[str, Any]:
         numbers = {"speed": self.speed, "error": self.error, "kind": self.kind, **more}
@@ -35,11 +35,13 @@ class Profile(Shown):
         """A DataFrame with `x` and the fields. Its `attrs` hold the speed and the parameters."""
         x = self.x
         return data_frame(
-            {"x": x, **dict(zip(self.fields, self(x), strict=True))}, self._attributes()
+            {"x": x, **by_field(self._template, self.fields, self(x))}, self._attributes()
         )
 
     def to_xarray(self: Any) -> Any:
         """A Dataset of the fields over `x`. Its `attrs` hold the speed and the parameters."""
         x = self.x
-        fields = {name: ("x", u) for name, u in zip(self.fields, self(x), strict=True)}
+        fields = {
+            name: ("x", u) for name, u in by_field(self._template, self.fields, self(x)).items()
+        }
         return dataset(fields, {"x": x}, self._attributes())

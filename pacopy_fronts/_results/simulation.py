@@ -7,7 +7,7 @@ from typing import Any
 from .._model.model import Model
 from .._types import Array
 from . import drawing
-from .frames import attributes, dataset, headings
+from .frames import attributes, by_field, dataset, headings
 from .notebook import Shown
 
 
@@ -55,9 +55,10 @@ class Simulation(Shown):
         The window moves, so the coordinate `x` depends on both dimensions.
         """
         both, values = ("t", "point"), self.model._joined(self.u.swapaxes(0, 1))
+        fields = by_field(self.model, self.model.fields, values)
         names = headings(self.model.fields, ["point", "position"], "field")
         variables: dict[str, Any] = {
-            name: (both, u) for name, u in zip(names, values, strict=False)
+            name: (both, u) for name, u in zip(names, fields.values(), strict=False)
         }
         variables["position"] = "t", self.position
         own = {name: getattr(self, name) for name in ("field", "speed", "error", "stop_reason")}

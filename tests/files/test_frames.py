@@ -119,6 +119,7 @@ def test_a_simulation_is_saved_and_keeps_its_fields_apart_from_our_names(tmp_pat
     pf.save(tmp_path / "a.npz", pf.Simulation(model, "Re(A)", np.nan, np.inf, "", t, 3 * t, x, u))
     data = pf.load(tmp_path / "a.npz").to_xarray()
     assert (data["A"] == (1 + 2j) * data["x"]).all() and (data["position"] == 3 * data["t"]).all()
+    assert data["field:position"].dtype == float
     assert (data["field:position"] == data["x"] * data["t"]).all()
 
 
