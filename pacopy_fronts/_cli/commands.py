@@ -123,7 +123,8 @@ _OPTIONS = {
         _option(
             "--show",
             metavar="VIEW",
-            help="What to draw: a front's profile, split or tail, or a branch's speed or tail.",
+            help="What to draw: a front's profile, split, tail or spacetime, or a branch's speed, "
+            "tail, frequency or wavenumber.",
         ),
         _option("--json", is_flag=True, expose_value=False, help="Print one JSON document."),
         _answering("-h", "--help", text=click.Context.get_help, help="Show this help."),
@@ -196,6 +197,20 @@ def _plot(file: str, picture: str | None, show: str | None) -> Outcome:
     from .outputs import draw_saved
 
     return draw_saved(file, picture, show)
+
+
+@_command(
+    "export",
+    "Convert a result that was saved with --out FILE.npz.\n\nEach OUT is a .csv, a .json or a mesh "
+    "such as .vtu.",
+    "pacopy-fronts export scan.npz scan.csv",
+    click.Argument(["file"]),
+    click.Argument(["out"], nargs=-1, required=True),
+)
+def _export(file: str, out: tuple[str, ...]) -> Outcome:
+    from .outputs import export_saved
+
+    return export_saved(file, out)
 
 
 @_command(

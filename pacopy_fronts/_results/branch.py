@@ -8,23 +8,21 @@ import numpy as np
 
 from .._caveats import distinct, lines
 from .._digits import equalities, rounded, table, with_error
+from .._errors import ModelError
 from .._model.model import Model, require_parameter
 from .._types import Array
 from . import drawing
+from .columns import Columns, Member, Point, columns_of, entry, is_column, names_for
 from .fold import Fold
-from .front import Front
+from .frames import attributes, data_frame
 from .invasion import Invasion
-from .modulated_front import ModulatedFront
+from .notebook import Shown
 from .transition import Transition
 
 COMPLETE = "reached both ends of the range"
 _ROWS = 12  # of a printed table, so that it fits on a screen with its title
 _ROUND = 8  # a value with no more digits than this was chosen, and not reached by a step
 _TYPED = 12  # digits of a fixed parameter, enough to give it back as it was typed
-
-
-Member = Front | ModulatedFront | Invasion
-"""An Invasion stands for a pulled, modulated front that could not be computed."""
 
 
 def heading(study: str, model: Model, *varied: str) -> str:
@@ -34,15 +32,16 @@ def heading(study: str, model: Model, *varied: str) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Branch(Sequence[Member]):
+class Branch(Sequence[Member], Shown):
     """A sequence of fronts, by rising `parameter` unless it folds.
 
     Where the leading edge oscillates they are modulated fronts, and where one of those could not be
     computed an Invasion with the weaker evidence stands for it.
 
-    `branch["mu"]` is the array of that parameter's values. `stop_reason` says why the branch ends
-    where it does. `_gaps` lists the fronts that do not continue the one before them, and
-    `_asked` the values that a printed table prefers.
+    `branch["mu"]` is the array of that parameter's values, and `branch["speed"]` that of any other
+    column of `to_pandas()`. `stop_reason` says why the branch ends where it does. `_gaps` lists the
+    fronts that do not continue the one before them, and `_asked` the values that a printed table
+    prefers.
     """
 
     model: Model
@@ -65,10 +64,17 @@ class Branch(Sequence[Member]):
     @overload
     def __getitem__(self, key: str) -> Array: ...
     def __getitem__(self, key: int | slice | str) -> Member | Sequence[Member] | Array:
-        if isinstance(key, str):
-            name = require_parameter(self.model, key)
-            return np.array([front.parameters[name] for front in self])
-        return self._fronts[key]
+        return self._named(key) if isinstance(key, str) else self._fronts[key]
+
+    def _named(self, key: str) -> Array:
+        try:
+            name = require_parameter(self.model, key.removeprefix("parameter:"))
+        except ModelError as error:
+            points, _, own = self._layout()
+            if not is_column(key, points is not self):
+                raise ModelError(f"{error} The other columns are: {', '.join(own)}.") from None
+            return np.array([entry(point, key) for point in points])
+        return np.array([front.parameters[name] for front in self])
 
     def _column(self, name: str, default: float = np.nan) -> Array:
         return np.array([getattr(front, name, default) for front in self])
@@ -125,8 +131,24 @@ class Branch(Sequence[Member]):
         ]
 
     def plot(self, ax: Any = None, show: str | None = None) -> Any:
-        """Draw a transition curve, or else the "speed" or the "tail" coefficients."""
+        """Draw a transition curve, or else the "speed", "frequency", "wavenumber" or "tail"."""
         return drawing.draw(self, ax, show=show)
+
+    def _layout(self) -> tuple[Sequence[Point], list[str], list[str]]:
+        """The rows of a table, its parameters, and its other columns."""
+        curve = self.transitions
+        names = [self.parameter, *(t.parameter for t in curve[:1]), *self.model.parameters]
+        return curve or self, names, names_for(self, transitions=bool(curve))
+
+    def _columns(self) -> Columns:
+        return columns_of(*self._layout())
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each front. Its `attrs` hold the caveats and `stop_reason`."""
+        varied = [self.parameter, *(t.parameter for t in self.transitions[:1])]
+        caveats = (caveat for front in self for caveat in front.caveats)
+        attrs = attributes(self.model, varied, caveats, stop_reason=self.stop_reason)
+        return data_frame(self._columns(), attrs)
 
     def _table(self, limit: int | None) -> str:
         shown = list(zip(self[self.parameter].tolist(), self, strict=True))
@@ -160,7 +182,7 @@ class Branch(Sequence[Member]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagram:
+class Diagram(Shown):
     """Speeds against one parameter.
 
     `selected` is the front that is observed. `pulled` and `pushed` hold each family, with its
@@ -183,8 +205,12 @@ class Diagram:
         return self.selected.parameter
 
     def plot(self, ax: Any = None, show: str = "speed") -> Any:
-        """Draw the "speed", or the "tail" coefficients alpha and beta."""
+        """Draw the "speed", "frequency" or "wavenumber", or the "tail" coefficients."""
         return drawing.draw(self, ax, show=show)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame of the selected branch, with a row for each value of the parameter."""
+        return self.selected.to_pandas()
 
     def _summary(self) -> list[str]:
         rows = [

@@ -15,6 +15,7 @@ from .._types import Array
 from . import drawing
 from .front import Front, report
 from .modulated_front import ModulatedFront
+from .notebook import Shown
 
 EVIDENCE = {
     "front": "a travelling front, checked for stability",
@@ -38,7 +39,7 @@ class Snapshot:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Invasion:
+class Invasion(Shown):
     """The speed and the form in which a small, localised disturbance spreads to the right.
 
     speed, error
@@ -82,7 +83,7 @@ class Invasion:
         return dict(self.model.parameters)
 
     def plot(self, ax: Any = None, show: str = "profile") -> Any:
-        """Draw the "profile". With a front, also its "split" or its "tail"."""
+        """Draw the "profile". With a front, any other picture that the front has."""
         return drawing.draw(self, ax, show=show)
 
     def _invaded(self) -> dict[str, Any]:

@@ -16,9 +16,12 @@ from .._model.model import Model
 from .._modulated.selection import objection
 from .._modulated.solution import ModulatedSolution
 from .._modulated.transfer import coefficients, deviation
+from .._modulated.transition import Expansion, expansion
 from .._types import Array
 from . import drawing
+from .frames import by_field, dataset
 from .front import points_of, report
+from .profile import Profile
 
 # `x` has this many points in an element, and in a wavelength of the wake, so that it plots
 # smoothly.
@@ -27,10 +30,13 @@ _PER_ELEMENT, _PER_WAVE = 8, 32
 _BEHIND = 40.0
 # An envelope is taken over this many phases for each harmonic, and at least over the second.
 _PHASES, _LEAST_PHASES = 16, 256
+# An export has this many times in a period. For a front without a frequency, the time in which it
+# crosses so many decay lengths stands for one.
+_PER_PERIOD, _CROSSED = 32, 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModulatedFront:
+class ModulatedFront(Profile):
     """A front u = U(x - speed t, frequency t) with the period 2 pi in its second argument.
 
     It leaves a pattern with the `wavenumber`, which may be at rest or travel. The leading field's
@@ -71,6 +77,11 @@ class ModulatedFront:
     @cached_property
     def _objection(self) -> str | None:
         return objection(self._solution)
+
+    @cached_property
+    def _expansion(self) -> Expansion:
+        """That of a front at a transition. It takes three solves, so the front keeps it."""
+        return expansion(self._solution)
 
     @property
     def selected(self) -> bool:
@@ -131,6 +142,23 @@ class ModulatedFront:
         return self._solution.state.tail()
 
     @property
+    def _lead(self) -> int:
+        """The component whose edge `alpha` and `beta` describe."""
+        return self._solution.state.layout.lead
+
+    @property
+    def _wake_frequency(self) -> float:
+        """That of the pattern in the frame at rest."""
+        state = self._solution.state
+        return abs(state.omega - state.c * state.kappa)
+
+    @property
+    def _at_crossing(self) -> bool:
+        """Whether it is pushed, yet has the linear speed, so that a pulled front takes over."""
+        family = self._solution.family
+        return family.released is not None and not family.double_root
+
+    @property
     def x(self) -> Array:
         """Points that resolve the front and its pattern at t = 0."""
         state = self._solution.state
@@ -144,8 +172,12 @@ class ModulatedFront:
 
     def _components(self, x: Array, t: Array | float) -> Array:
         """With the two parts of a complex field as two rows."""
+        return self._solution.state.ahead[:, None] + self._deviation(x, t)
+
+    def _deviation(self, x: Array, t: Array | float) -> Array:
+        """The components less `ahead`, with relative accuracy in the tail."""
         state = self._solution.state
-        return state.ahead[:, None] + deviation(state, x - state.c * t, t)
+        return deviation(state, x - state.c * t, t)
 
     def _envelope(self, xi: Array) -> tuple[Array, Array]:
         """The least and the greatest value of each component over a period, in the moving frame."""
@@ -155,6 +187,26 @@ class ModulatedFront:
         basis = harmonics.basis(2 * np.pi * np.arange(count) / count)
         values = basis @ coefficients(state, state.eta * xi).T + state.ahead[:, None]
         return values.min(axis=0), values.max(axis=0)
+
+    def _times(self, periods: int) -> Array:
+        if self.frequency > self.frequency_error:
+            period = 2 * np.pi / self.frequency
+        else:
+            period = _CROSSED / abs(self.speed * self.nu.real)
+        return np.linspace(0, periods * period, periods * _PER_PERIOD + 1)
+
+    def _attributes(self, **more: float) -> dict[str, Any]:
+        return super()._attributes(frequency=self.frequency, wavenumber=self.wavenumber, **more)
+
+    def to_xarray(self) -> Any:
+        """A Dataset of the fields over `t` and `x`, for one period in the frame at rest."""
+        x, t = self.x, self._times(1)
+        values = np.stack([self(x, time) for time in t], axis=1)
+        fields = {
+            name: (("t", "x"), u)
+            for name, u in by_field(self._template, self.fields, values).items()
+        }
+        return dataset(fields, {"t": t, "x": x}, self._attributes())
 
     def plot(self, ax: Any = None, show: str = "profile") -> Any:
         """Draw the "profile" with its envelope, the "spacetime" picture, or the "tail"."""
