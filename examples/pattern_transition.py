@@ -22,16 +22,16 @@ TOL, EPS = 1e-6, 0.3
 
 transition = pf.find_transition(SwiftHohenberg(eps=EPS), "b", (1.7, 2.6), tol=TOL)
 print(transition)
-values = [0.002, 0.01, 0.03, 0.1, 0.2, 0.3, 0.4, 0.5]
+values = [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.5]
 curve = pf.transition_curve(transition, "eps", (0.002, 0.5), at=values, tol=TOL)
 
 figure, (plane, speeds) = plt.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
 curve.plot(plane)
-plane.plot(0, sqrt(27 / 38), "o", color="black", label="amplitude equation")
+plane.axhline(sqrt(27 / 38), linestyle=":", color="black", label="limit for small eps")
 
 # A point on each side, by simulation.
 checks = {}
-for b in (1.2, 2.4):
+for b in (1.4, 2.4):
     model = SwiftHohenberg(eps=EPS, b=b)
     invasion, run = pf.find_invasion(model, tol=TOL), pf.simulate(model, tol=3e-3)
     print(
@@ -47,13 +47,13 @@ problem = pf.switch_to_pushed(transition)
 path = pf.continuation(problem, problem.u0, problem.lmbda0, (transition.value, 2.4), tol=TOL)
 pushed = [problem.front(u, b) for u, b in zip(path.u[::4], path.lmbda[::4], strict=True)]
 pushed.append(checks[2.4][0].front)
-speeds.plot([1.2, transition.value], [transition.front.speed] * 2, label="pulled")
+speeds.plot([1.4, transition.value], [transition.front.speed] * 2, label="pulled")
 speeds.plot([f.parameters["b"] for f in pushed], [f.speed for f in pushed], label="pushed")
 speeds.set(xlabel="$b$", ylabel="speed", title=f"the corner at eps = {EPS}")
 plane.legend()
 speeds.legend()
 
-pulled = checks[1.2][0]
+pulled = checks[1.4][0]
 print(f"frequency {pulled.frequency:.5f} -> {transition.front.frequency:.5f} across the curve")
 print(f"wavenumber {pulled.wavenumber:.5f} -> {transition.front.wavenumber:.5f}")
 

@@ -65,6 +65,18 @@ def test_beyond_the_paper(run, tmp_path):
     assert pictures(tmp_path) == {"beyond-the-paper"}
 
 
+def test_pattern_transition(run, tmp_path):
+    names = run("pattern_transition")
+    curve = names["curve"]
+    assert curve.complete and all(t.sort == "crossing" for t in curve.transitions)
+    # The amplitude equation's limit is approached as the square root of eps.
+    limit = np.polyfit(np.sqrt(curve["eps"][:4]), curve["b"][:4], 2)[-1]
+    assert limit == approx(sqrt(27 / 38), abs=2e-3)
+    assert [invasion.kind for invasion, _ in names["checks"].values()] == ["pulled", "pushed"]
+    assert all(abs(a.speed - run.speed) <= run.error < 0.02 for a, run in names["checks"].values())
+    assert pictures(tmp_path) == {"pattern-transition"}
+
+
 def test_classic_curves(run, tmp_path):
     names = run("classic_curves")
     flames, cut = names["flames"], names["cut"]

@@ -11,6 +11,8 @@ from scipy import fft
 
 # The tails are faded out where they have fallen to this share, over this many cells.
 FADED, FADING = 1e-12, 12
+# The front is placed by |u|^2, blurred over this length so that it has no crests to jump between.
+BLUR = 4.0
 # The weights of the stages are means over this many points of a circle, which do not cancel.
 CONTOUR = 32
 
@@ -25,9 +27,9 @@ class Run:
     u: np.ndarray
 
     def speed(self, since=0.6):
-        """The slope of the places, under a window that suppresses their periodic part."""
+        """The slope of the places from this share of the run on."""
         late = self.t >= since * self.t[-1]
-        return np.polyfit(self.t[late], self.places[late], 1, w=np.hanning(late.sum()) ** 2)[0]
+        return np.polyfit(self.t[late], self.places[late], 1)[0]
 
     def wavenumber(self, near, far):
         """Of the first field, between these distances behind the front."""
@@ -68,7 +70,7 @@ def simulate(linear, reaction, initial, length, dx, dt, end, outer=lambda k: 1.0
     def forcing(v):
         return factor * fft.fft(reaction(values(v)))
 
-    times, masses, steps = [], [], max(round(0.5 / dt), 1)
+    times, intensities, steps = [], [], max(round(0.5 / dt), 1)
     for number in range(1, round(end / dt / steps) + 1):
         v = fft.fft(u)
         for _ in range(steps):
@@ -83,7 +85,9 @@ def simulate(linear, reaction, initial, length, dx, dt, end, outer=lambda k: 1.0
         reach = np.abs(x[size > FADED * size.max()]).max()
         u = u * np.exp(-(((np.abs(x) - reach).clip(0) / (FADING * dx)) ** 4))
         times.append(number * steps * dt)
-        masses.append(np.cumsum(size[::-1] ** 2) * dx)
-    # The point beyond which a fixed mass of |u|^2 lies moves smoothly, as no crest does.
-    places = [np.interp(size.max() ** 2, mass, x[::-1]) for mass in masses]
+        intensities.append(fft.ifft(fft.fft(size**2) * np.exp(-((BLUR * k) ** 2) / 2)).real)
+    level, places = intensities[-1].max() / 2, []
+    for intensity in intensities:
+        j = min(np.flatnonzero(intensity > level).max(initial=0), count - 2)
+        places.append(x[j] + dx * (intensity[j] - level) / (intensity[j] - intensity[j + 1]))
     return Run(np.array(times), np.array(places), x, u)

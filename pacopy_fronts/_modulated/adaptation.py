@@ -1,6 +1,7 @@
 """Fits the harmonics, the mesh and the domain to a modulated front."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from .._arrays import TINY
 from .._errors import FrontError
 from .._types import Array
+from .far_field import diffusivity
 from .harmonics import Harmonics
 from .state import ModulatedState
 from .transfer import moved
@@ -93,11 +95,19 @@ def _points(defect: float) -> int:
     return max(_LEAST_POINTS, round(-_POINTS_PER_DIGIT * float(np.log10(defect))))
 
 
+def _in_own_units(state: ModulatedState) -> ModulatedState:
+    """A front that has been followed far is no longer of the size that it has started with."""
+    amplitudes = state.space.harmonics.heights(np.abs(state.at_nodes).max(axis=0))
+    rate = abs(diffusivity(state)) * state.eta**2 or state.layout.rate
+    return replace(state, layout=replace(state.layout, amplitudes=amplitudes, rate=rate))
+
+
 class Defects:
     """What a front's space leaves out, relative to the front: in theta, in xi and at the ends."""
 
     def __init__(self, state: ModulatedState) -> None:
-        self.state, space = state, state.space
+        self.state = state = _in_own_units(state)
+        space = state.space
         sizes = np.abs(state.at_nodes) / state.sizes
         self.coefficients = sizes.max(axis=0)
         local = np.maximum.accumulate(sizes.max(axis=1)[::-1])[::-1][:-1].clip(TINY, 1)

@@ -18,6 +18,8 @@ from .symmetry import Symmetry
 _OTHERS = 1e-7
 # A root is steeper than nu if it is by this share, which is more than a guess is off by.
 _STEEPER = 0.05
+# A step for second differences, in units of the decay rate.
+_STEP = 1e-3
 
 
 class Mode(NamedTuple):
@@ -71,6 +73,13 @@ def far_jets(
     plain = decay * (state.end + slope * (beyond + order / mu))
     vectors = np.outer(plain, mode.vector) + np.outer(state.slope * decay, mode.vector_nu)
     return state.space.harmonics.embedded(vectors).real
+
+
+def diffusivity(state: ModulatedState) -> complex:
+    """Half the second derivative of lambda by nu, at the state's own root."""
+    roots = state.edge.temporal(state.nu + _STEP * state.eta * np.arange(-1, 2), state.c)
+    before, here, after = (row[np.abs(row - 1j * state.omega).argmin()] for row in roots)
+    return complex(before - 2 * here + after) / (2 * (_STEP * state.eta) ** 2)
 
 
 def steeper_modes(state: ModulatedState) -> Array | None:

@@ -8,6 +8,8 @@ from .symmetry import Symmetry
 # With three phases for each harmonic, a quadratic term has no aliases, and those of higher terms
 # are far below the first harmonic that is left out.
 _PHASES = 3
+# A field with less than this share of the largest height is absent, or has round-off alone.
+_ABSENT = 1e-12
 
 
 class Harmonics:
@@ -20,10 +22,15 @@ class Harmonics:
 
     def __init__(self, symmetry: Symmetry, size: int, highest: int) -> None:
         self.symmetry, self.size = symmetry, size
+        self.field: Array
+        self.number: Array
         self.exact = symmetry.generator is not None
         self.highest = 1 if self.exact else highest
         if symmetry.generator is not None:
-            self.field, self.number = np.arange(size), np.abs(symmetry.generator).any(axis=1) * 1
+            self.field, self.number = (
+                np.arange(size),
+                np.where(symmetry.generator.any(axis=1), 1, 0),
+            )
             self.turn, self.phases = symmetry.generator, np.zeros(1)
             self.synthesis, self.analysis = np.ones((1, size)), np.ones((size, 1))
         else:
@@ -78,6 +85,13 @@ class Harmonics:
         """The complex row that reads a, in the first harmonic of a field."""
         place = np.flatnonzero((self.field == field) & (self.number == 1))[0]
         return np.eye(self.count)[place] - 1j * self.turn[place]
+
+    def heights(self, train: Array) -> Array:
+        """The size of each field in a function of theta."""
+        heights = np.array([np.abs(train[own]).max() for own in self.slices])
+        if self.exact:
+            heights = np.hypot(train, np.abs(self.turn) @ train)
+        return np.where(heights > _ABSENT * heights.max(), heights, heights.max())
 
     def embedded(self, vector: Array) -> Array:
         """The real part of this is the coefficients of Re (vector e^(i theta))."""

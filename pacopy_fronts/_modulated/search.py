@@ -137,7 +137,7 @@ class ModulatedSearch:
     @cached_property
     def pulled(self) -> Rough | None:
         state = self._from_edge
-        return state and self._attempt(lambda: as_pulled(state, self.linear))
+        return self._attempt(lambda: as_pulled(state, self.linear)) if state else None
 
     @cached_property
     def large(self) -> Rough | None:

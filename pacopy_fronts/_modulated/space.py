@@ -26,9 +26,9 @@ class Space:
         self.half = np.diff(mesh) / 2
         self.count, self.origin = len(self.half), int(np.abs(mesh).argmin())
         each = np.array(orders)[harmonics.field]
-        self.coefficient = np.arange(harmonics.count).repeat(each)
+        self.coefficient: Array = np.arange(harmonics.count).repeat(each)
         """For each entry of a node, its coefficient. `derivative` is its order."""
-        self.derivative = np.concatenate([np.arange(order) for order in each])
+        self.derivative: Array = np.concatenate([np.arange(order) for order in each])
         self.width, self.inner = len(self.coefficient), harmonics.count * points
         self.size = (self.count + 1) * self.width + self.count * self.inner
 

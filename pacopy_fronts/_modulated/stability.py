@@ -5,6 +5,7 @@ front, and those of an end state that is unstable even in the moving frame. They
 i omega. Shift-and-invert Arnoldi iterations look for one that grows.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,15 +14,18 @@ from .._bvp.family import Family
 from .._types import Array
 from .collocation import Collocation, operator_of
 from .elimination import Conditions, Elimination
-from .far_field import FarField, partner
+from .far_field import diffusivity, partner
 from .solution import ROUGH, newton
 from .state import ModulatedState
 from .transfer import moved
 from .wave_train import bloch_growth, forcing
 
 # The domain, and the widest element, in decay lengths. An eigenfunction that decays ahead at a
-# twentieth of the tail's rate still fits. Eigenvalues need one more point than the front.
-_BEHIND, _AHEAD, _WIDEST, _MORE_POINTS = 20.0, 32.0, 3.0, 1
+# twentieth of the tail's rate still fits.
+_BEHIND, _AHEAD, _WIDEST = 20.0, 32.0, 3.0
+# Eigenvalues are sought with one more point than the front has. Waves that are too short for the
+# mesh have false ones, so each must come back with the second number, to this share of its growth.
+_MORE_POINTS, _SECOND_POINTS, _AGAIN = 1, 4, 0.3
 # Disturbances are weighted down behind at this share of the tail's rate, as they are carried off.
 _OUTFLOW = 0.5
 # Growth below this share of the rate is the error in the neutral modes, of place and of phase.
@@ -33,13 +37,13 @@ _CLEARLY, _ROUND_OFF = 10.0, 1e-9
 _SHIFT, _MOST_SHIFTS = 0.3, 3
 # The steps from a shift, and from one that is put on a doubtful eigenvalue.
 _STEPS, _CLOSER_STEPS = 40, 12
+# Each eigenvalue that is looked at again costs a factorisation.
+_MOST_SUSPECTS = 4
 # An eigenvalue's growth must be this many times its uncertainty.
 _CERTAIN = 10.0
 # Where |alpha / beta| is below this share of the decay rate, the eigenfunction near zero is too
 # long for the domain, and the tail's own expansion gives its eigenvalue.
 _LONG = 0.1
-# A step for differences of the dispersion relation, in its units.
-_STEP = 1e-4
 # Bloch waves are tried up to this multiple of the front's wavenumbers.
 _SHORT = 4.0
 
@@ -49,16 +53,14 @@ class _Ritz(NamedTuple):
     doubt: float
 
 
-def _on_long_domain(state: ModulatedState, family: Family) -> ModulatedState:
+def _on_long_domain(state: ModulatedState, family: Family, points: int) -> ModulatedState:
     space = state.space
     nodes = np.unique(np.append(space.mesh.clip(-_BEHIND, _AHEAD - 1), [-_BEHIND - 1, _AHEAD]))
     nodes = nodes[(nodes > 1 - _BEHIND) & (nodes < _AHEAD - 2) | np.isin(nodes, nodes[[0, -1]])]
     parts = np.ceil(np.diff(nodes) / _WIDEST).astype(int)
     pieces = [np.linspace(nodes[k], nodes[k + 1], n, endpoint=False) for k, n in enumerate(parts)]
     mesh = np.concatenate([*pieces, nodes[-1:]])
-    return newton(
-        moved(state, mesh, space.points + _MORE_POINTS, space.harmonics), family, ROUGH**2
-    )
+    return newton(moved(state, mesh, space.points + points, space.harmonics), family, ROUGH**2)
 
 
 class _Pencil:
@@ -104,17 +106,20 @@ class _Pencil:
         doubts = np.abs(hessenberg[-1, -1] * vectors[-1] / inverses**2)
         return list(map(_Ritz, (shift + 1 / inverses).tolist(), doubts.tolist()))
 
+    def growing_near(self, value: complex) -> complex | None:
+        """The nearest eigenvalue that certainly grows."""
+        least = _NEUTRAL * self.state.layout.rate
+        found = self.ritz(value + least, _CLOSER_STEPS)
+        certain = [ritz.value for ritz in found if ritz.value.real > least + _CERTAIN * ritz.doubt]
+        return min(certain, key=lambda other: abs(other - value), default=None)
+
 
 def _near_zero(state: ModulatedState) -> complex | None:
     """A pulled front's eigenvalue d (alpha / beta)^2, if it is one: its tail must be steep."""
     alpha, beta = state.tail()
     if abs(alpha) > _LONG * state.eta * abs(beta) or (alpha / beta).real >= 0:
         return None
-    far, (edge, nu, c, omega) = FarField(state), (state.edge, state.nu, state.c, state.omega)
-    h, dt = _STEP * state.eta, _STEP * state.layout.rate
-    d_nunu = far.mode(edge, nu + h, c, omega).d_nu / h
-    d_lambda = far.mode(edge, nu, c, omega + dt).d / (1j * dt)
-    return -d_nunu / (2 * d_lambda) * (alpha / beta) ** 2
+    return diffusivity(state) * (alpha / beta) ** 2
 
 
 @np.errstate(all="ignore")
@@ -122,26 +127,30 @@ def growing_mode(state: ModulatedState, family: Family) -> complex | None:
     """An eigenvalue with a positive real part, if one is found."""
     if family.double_root and (value := _near_zero(state)) is not None and value.real > 0:
         return value
-    pencil = _Pencil(_on_long_domain(state, family))
+    pencil = _Pencil(_on_long_domain(state, family, _MORE_POINTS))
+    second = cache(lambda: _Pencil(_on_long_domain(state, family, _SECOND_POINTS)))
     rate, harmonics = state.layout.rate, state.space.harmonics
     strip = abs(state.omega) / (1 if harmonics.symmetry.signs else 2)
     count = 1 if harmonics.exact else min(_MOST_SHIFTS, 1 + int(strip / (2 * rate)))
     # Beyond the strip lie copies of the eigenvalues in it, which need more harmonics.
     reach = np.inf if harmonics.exact else strip + min(rate, strip / 2)
 
-    def growing(shift: complex, steps: int) -> list[_Ritz]:
-        found = pencil.ritz(shift, steps)
-        found = [r for r in found if r.value.real > _NEUTRAL * rate and abs(r.value.imag) <= reach]
-        return sorted(found, key=lambda r: r.doubt / r.value.real)
-
     for height in np.linspace(0, strip, count):
-        found = growing(
-            complex(max(_SHIFT * rate, (count > 1) * strip / count / 4), height), _STEPS
-        )
-        if found and _CERTAIN * found[0].doubt > found[0].value.real:
-            found = growing(found[0].value + _NEUTRAL * rate, _CLOSER_STEPS)
-        if found and _CERTAIN * found[0].doubt <= found[0].value.real:
-            return found[0].value
+        shift = complex(max(_SHIFT * rate, (count > 1) * strip / count / 4), height)
+        found = [
+            ritz
+            for ritz in pencil.ritz(shift, _STEPS)
+            if ritz.value.real > _NEUTRAL * rate
+            and abs(ritz.value.imag) <= reach
+            # A real shift finds both of a conjugate pair.
+            and (height or ritz.value.imag >= 0)
+        ]
+        found.sort(key=lambda ritz: ritz.doubt / ritz.value.real)
+        for value, doubt in found[:_MOST_SUSPECTS]:
+            first = value if _CERTAIN * doubt < value.real else pencil.growing_near(value)
+            again = first and second().growing_near(first)
+            if first and again and abs(again - first) <= _AGAIN * first.real:
+                return again
     return None
 
 

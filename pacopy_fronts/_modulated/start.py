@@ -22,7 +22,7 @@ from .space import Space
 from .state import Layout, ModulatedState
 from .symmetry import Symmetry, find_symmetry
 from .transfer import fitted
-from .wave_train import NoWaveTrain, forcing, heights_of, resolved_train
+from .wave_train import NoWaveTrain, forcing, resolved_train
 
 # A wave starts at these multiples of the size at which it stops being linear: a small one if it
 # grows, and else ever larger ones.
@@ -177,7 +177,7 @@ class Seed:
 
     def _enveloped(self, operator: Operator, train: Array) -> ModulatedState:
         harmonics, wave, edge = operator.harmonics, self.wave, self.edge
-        heights = heights_of(harmonics, train)
+        heights = harmonics.heights(train)
         powers = np.where(harmonics.number, harmonics.number, 2).clip(None, _STEEPEST)
         rate = max(wave.rate, self._growth(operator, train * _SHARES[:, None] ** powers))
         if self._needs_boost and not rate > _FASTER * wave.rate:

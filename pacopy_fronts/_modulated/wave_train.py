@@ -21,8 +21,6 @@ _SETTLED, _LONG, _EXACT = 1e-6, 1e3, 1e-9
 # Steps end at this many growth times, which keeps a conserved mean in place. They are at most this
 # share of the time in which a disturbance grows.
 _LONGEST, _FORWARDS = 1e6, 0.5
-# A field with less than this share of the largest height has no part in the train.
-_ABSENT = 1e-8
 # Trains alone are cheap, so they may have this many harmonics. Their number rises in at most so
 # many steps.
 _MOST_HARMONICS, _MOST_RISES = 200, 12
@@ -70,14 +68,6 @@ def _growth(matrices: Array, mass: Array, harmonics: Harmonics, rate: float) -> 
     high = harmonics.number > max(_HIGH * harmonics.highest, 1)
     sound = np.linalg.norm(vectors[:, high], axis=1) < _SPOILT * np.linalg.norm(vectors, axis=1)
     return float(rates[sound & (np.abs(rates) < _INFINITE * rate)].real.max(initial=-np.inf))
-
-
-def heights_of(harmonics: Harmonics, train: Array) -> Array:
-    """The size of each field."""
-    heights = np.array([np.abs(train[own]).max() for own in harmonics.slices])
-    if harmonics.exact:
-        heights = np.hypot(train, harmonics.turn @ train)
-    return np.where(heights > _ABSENT * heights.max(), heights, heights.max())
 
 
 @np.errstate(all="ignore")
@@ -136,9 +126,7 @@ def resolved_train(
     for _ in range(_MOST_RISES):
         operator, train = settled(operator, train, layout, wavenumber, exact)
         old = operator.harmonics
-        needed = enough_harmonics(
-            old, np.abs(train) / heights_of(old, train)[old.field], defect, most
-        )
+        needed = enough_harmonics(old, np.abs(train) / old.heights(train)[old.field], defect, most)
         if needed <= old.highest:
             return operator, train
         operator, train = _with_harmonics(operator, train, needed)

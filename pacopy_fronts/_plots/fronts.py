@@ -4,8 +4,9 @@ import numpy as np
 
 from .._results.front import Front
 from .._results.invasion import Snapshot
+from .._results.typeset import tex
 from .._types import Array
-from .style import GREY, Axes, Painter, common_scale, legend, number, tex
+from .style import GREY, Axes, Painter, common_scale, legend, number
 
 # The picture ends where each field is within this share of its height from its rest state.
 _VISIBLE = 5e-3

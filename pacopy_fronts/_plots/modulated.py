@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._results.modulated_front import ModulatedFront
+from .._results.typeset import tex
 from .._types import Array
 from .fronts import LOOKS, departure, extent, frame, scaled
-from .style import GREY, Axes, Painter, colour_bar, legend, legend_below, number, tex
+from .style import GREY, Axes, Painter, colour_bar, legend, legend_below, number
 
 # A picture shows this many waves behind the front, or as many as fit in so many of its widths.
 _WAVES, _MOST_WIDTHS = 3, 3

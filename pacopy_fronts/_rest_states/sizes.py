@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._model.functions import Values
 from .._model.system import System
@@ -43,6 +44,13 @@ def onset(system: System, p: Values, edge: Symbol, rate: float, wavenumber: floa
     response[~(response > 0) | np.eye(n, dtype=bool)] = np.inf
     for _ in range(n - 1):
         sizes = np.minimum(sizes, (sizes[:, None] * response).min(axis=0))
+    growing = [j for block in growing_blocks(edge) for j in block] if np.isinf(sizes).any() else []
+    if growing and np.isinf(sizes[growing]).all():
+        # Or it drives them by nonlinear terms alone, as in u_t = u - u v with v = u^2.
+        forcing = np.abs(system.remainder(jets, ahead, p))
+        drives = (forcing > (sizes * resistance)[:, None, None]).any(axis=0)
+        own = np.where(drives.any(axis=1), _LADDER[drives.argmax(axis=1)], np.inf)
+        sizes = np.minimum(sizes, own)
     return sizes
 
 

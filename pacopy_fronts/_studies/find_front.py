@@ -61,15 +61,17 @@ def _of_kind(model: Model, kind: str, tol: Tolerance) -> Front:
         if model.wake:
             solution = Start(system, p, find_wake(system, p)).of_family(family, tol)
     if solution is None:
-        leader, others = None, []
+        search, leader, others = None, None, []
         with suppress(FrontError):
             search = InvasionSearch(model, tol)
             leader, others = search.leader, search.candidates.found
-        if leader and leader.solution.family == family:
+        if search and leader and leader.solution.family == family:
             return cast(Front, search.invasion().front)
         for other in others:
             if other.solution.family == family:
                 return Front(model, other.solution, caveats.of_front(other.solution))
+        if search and search.modulation and not leader:
+            raise search.refusal()
         wake = left_behind(leader.solution) if leader else find_wake(system, p)
         solution = Start(system, p, wake).of_family(family, tol)
     # The tail of a front that is not selected may well dip below zero.

@@ -13,7 +13,8 @@ from .._digits import round_values
 from .._errors import FrontError
 from .._modulated.solution import ModulatedSolution, coarsened
 from .._problems.modulated import as_family
-from .._results.branch import COMPLETE, Branch, Diagram, Member
+from .._results.branch import COMPLETE, Branch, Diagram
+from .._results.columns import Member
 from .._results.modulated_front import ModulatedFront
 from .._results.transition import Transition
 from .._selection.modulated import suggests_waves

@@ -123,6 +123,11 @@ def test_units_and_drift_do_not_matter():
     assert found.wavenumber == approx(300 * 1.003141841, rel=1e-8)
 
 
+def test_saturation_through_a_field_that_is_driven_nonlinearly():
+    found = invade(define(("u_t = -u_xxxx - 2*u_xx - 0.75*u - u*v", "0 = u^2 - v")))
+    assert found.evidence == "front" and found.wavenumber == approx(1.02676318812975, abs=1e-10)
+
+
 def test_at_onset_the_front_is_pushed():
     """Between the bistable fronts below and the pushed ones above."""
     equation = "u_t = -u_xxxx - 2*u_xx - u + {}*u + u^3 - u^5"
