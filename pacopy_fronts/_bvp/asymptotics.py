@@ -140,6 +140,9 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
     # An anomalous speed belongs to two blocks, and the driven one may have no tail of its own.
     # An oscillatory one has no steady pulled front, so its block has no claim to lead either.
     block = () if linear.case in ("anomalous", "oscillatory") and not tail else block
+    # Nor has a neutral one without a tail, such as a fuel that does not diffuse.
+    if linear.case == "marginal" and not tail and block in ends and ends[block][1].real == -np.inf:
+        block = ()
     block = block or max(ends, key=lambda fields: ends[fields][1].real)
     steeper, nu, partner, _ = ends[block]
     if nu.real == -np.inf:

@@ -16,6 +16,8 @@ from .wake_kinds import NEW_STATE, WakeKind
 SPEED_DIVISOR = 8
 # A rate below this share of the terms that it comes from may be the round-off of a zero.
 _RESOLVED = 1e-10
+# Rates that give less than this share of the speed, as those of a cold gas do, play no part in it.
+_LEAST_SPEED = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,5 +100,6 @@ def natural_speed(setting: Setting) -> float:
         force = np.maximum(*(np.abs(s.coefficients[order]) @ amplitudes for s in symbols))
         if (active := force * inertia > 0).any():
             rate = float((force[active] / inertia[active]).min())
-            return min(rate * setting.length ** (1 - order) / SPEED_DIVISOR, _ceiling(setting))
+            speed = rate * setting.length ** (1 - order) / SPEED_DIVISOR
+            return min(max(speed, _LEAST_SPEED * abs(setting.c)), _ceiling(setting))
     return abs(setting.c) or 1.0
