@@ -60,7 +60,8 @@ class Level(Condition):
 class Darcy(Condition):
     """The pressure's equation at a sharp edge, which ties its slope to the speed.
 
-    `height` is the pressure's size, and `power` its exponent.
+    It is divided by that slope. Otherwise a level pressure would satisfy it too, and the front
+    could slip back from its edge. `height` is the pressure's size, and `power` its exponent.
     """
 
     height: float
@@ -71,7 +72,7 @@ class Darcy(Condition):
         field, jets = system.sharp_field, jets.copy()
         jets[0, field] = self.height * max(_AT_EDGE ** max(1.0, self.power), _LEAST_PRESSURE)
         jets[2:, field] = 0
-        return system.interior.forcing(jets, p, c)[field]
+        return system.interior.forcing(jets, p, c)[field] / jets[1, field]
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,14 +19,13 @@ from .._model.functions import Values
 from .._model.model import with_equations
 from .._model.subsystem import subsystem
 from .._model.system import System
-from .._rest_states.wake import NoWakeError, find_wake
+from .._rest_states.wake import NoWakeError, Wake, find_wake
 from .._rest_states.well_posed import require_forward_diffusion
 from .._schemes.collocation.solution import Solution
 from .._simulation.release import igniting
 from .._stability.marginal import objection
 from .._start.profile import Profile, profile_of
 from .._start.sharp_edge import sharpened, with_corner
-from .._types import Array
 from .candidates import Candidate, Candidates, left_behind
 from .outcome import Selection
 from .selection import Selector
@@ -38,14 +37,14 @@ _ADDED = 0.1
 _NEARLY = 3e-3
 
 
-def _peak(system: System, p: Values) -> Array:
-    """How far the kinetics take the fields, from a large disturbance if need be."""
+def _way(system: System, p: Values) -> Wake:
+    """Where the kinetics take the fields, from a large disturbance if need be."""
     try:
-        return find_wake(system, p).peak
+        return find_wake(system, p)
     except NoWakeError:
         if not (peaks := igniting(system, p, Symbol(*system.symbol(system.ahead(p), p)))):
             raise
-        return peaks[0]
+        return Wake(system.ahead(p) + peaks[0], peaks[0], False)
 
 
 def smoothings(system: System, p: Values) -> tuple[Smoothing, ...]:
@@ -55,14 +54,14 @@ def smoothings(system: System, p: Values) -> tuple[Smoothing, ...]:
     if not sharp and (system.size == 1 or not any(system.diffusivity_varies)):
         return ()
     try:
-        peak = _peak(system, p)
+        way = _way(system, p)
     except FrontError:
         if sharp:
             raise
         return ()
-    require_forward_diffusion(system, p, peak)
-    peak = np.where(peak != 0, peak, np.abs(peak).max())
-    ahead, means = (np.nanmean(diffusivities(system, p, way), axis=1) for way in (0 * peak, peak))
+    require_forward_diffusion(system, p, way.peak)
+    peak = np.where(way.peak != 0, way.peak, np.abs(way.peak).max())
+    ahead, means = (np.nanmean(diffusivities(system, p, end), axis=1) for end in (0 * peak, peak))
     # Diffusion that another field's tail holds down does not make a corner.
     alone = diffusivities(system, p, np.where(ahead < _NEARLY * means, peak, 0)).mean(axis=1)
     thin = np.flatnonzero((ahead > 0) & (ahead < _NEARLY * np.minimum(means, alone))).tolist()
@@ -72,7 +71,9 @@ def smoothings(system: System, p: Values) -> tuple[Smoothing, ...]:
     # Against a rival, a field must grow from small data as it does in the model.
     if len(growing_blocks(Symbol(*system.symbol(system.ahead(p), p)))) > 1:
         return tuple(own._replace(level=0.0) for own in found)
-    return tuple(found)
+    # One that dies out again behind would do so only algebraically, if it were weakened.
+    passing = way.state == system.ahead(p)
+    return tuple(own._replace(level=0.0) if passing[own.field] else own for own in found)
 
 
 class SharpSelector:

@@ -138,7 +138,8 @@ def find_interfaces(state: MeshState, wake: Array) -> Interfaces | None:
     if field is not None:
         height = layout.amplitudes[field]
         found.append((0.0, Level(field, 0.0, height)))
-        darcy = Darcy(height, system.power(state.p), float(layout.terms[:, field].sum()))
+        unit = float(layout.terms[:, field].sum()) * layout.length / height
+        darcy = Darcy(height, system.power(state.p), unit)
     elif corner := corner_of(state):
         found = sorted([*found, _corner(state, xi, corner)], key=lambda own: own[0])
     elif layout.wake == RETURN and not found:
