@@ -15,7 +15,7 @@ from .._types import Array
 from .calculus import Absolute, Power, Sign
 from .functions import Functions, Values
 
-__all__ = ["System", "Values", "compile_system"]
+__all__ = ["NotSmooth", "System", "Values", "compile_system"]
 
 # A relative move of the state, unequal between fields, of about sqrt(eps). An entry of the Jacobian
 # below this share of its response is what a state that is wrong by 1e-14 would leave of a zero.
@@ -33,6 +33,8 @@ _FALLING, _NEGLIGIBLE = 0.7, 1e-6
 _PARAMETER_MOVE = 1e-3
 # Rows and columns are scaled in turn. The rank needs them only roughly balanced.
 _SCALINGS = 3
+# A row or column below this is zero, as far out in exp(-1/u): scaling it up would overflow.
+_UNDERFLOW = 1e-250
 # A singular value below this share is the round-off of a zero, along a line of equilibria.
 _RANK_CUTOFF = 1e-12
 # About ten roundings: what is left of kinetics that vanish. Half as much of a field is zero.
@@ -45,6 +47,10 @@ _NEWTON_STEPS = 100
 # It stops at this relative step. The residual may then exceed round-off by about as much as the
 # step does. A larger one is a least-squares minimum, and no equilibrium.
 _CONVERGED, _RESIDUAL_MARGIN = 1e-13, 1e3
+
+
+class NotSmooth(ModelError):
+    """The equations have no linearisation at a rest state."""
 
 
 class System(Functions):
@@ -112,6 +118,23 @@ class System(Functions):
     def _may_be_singular(self) -> bool:
         return any(equation.has(Absolute, Sign, Power) for equation in self._wave)
 
+    @cached_property
+    def _poles(self) -> list[int]:
+        """The places of `denominators` among the arguments."""
+        powers = sympy.Tuple(*self._wave).atoms(sympy.Pow)
+        bases = {q.base for q in powers if q.exp.is_negative}
+        zeros = dict.fromkeys(self._jets, sympy.S.Zero)
+        arguments = enumerate(argument for argument, _ in self._arguments)
+        return [k for k, base in arguments if base in bases and base.xreplace(zeros) != 0]
+
+    @property
+    def has_poles(self) -> bool:
+        return bool(self._poles)
+
+    def denominators(self, jets: Array, p: Values, c: float) -> Array:
+        """The values of those, such as u + q, that do not vanish together with the fields."""
+        return self._argument_values(jets, p, c)[self._poles]
+
     def require_off_thresholds(self, state: Array, p: Values, switches: Iterable[int]) -> None:
         values = self.switches(self.at_rest(state), p)
         for k in switches:
@@ -139,7 +162,7 @@ class System(Functions):
             smooth = bool((change[..., :2] <= floor + _FALLING * change[..., 2:]).all())
         if not smooth:
             self.require_off_thresholds(state, p, range(len(self.switch_arguments)))
-            raise ModelError(
+            raise NotSmooth(
                 f"the equations are not differentiable at the rest state {self.describe(state)}, "
                 "so they have no linearisation there; smooth the singular term, or check for a "
                 "division by zero"
@@ -177,8 +200,14 @@ class System(Functions):
             return given
         if np.isnan(self.forcing(self.at_rest(given), p)).any():
             raise ModelError(
-                f"the equations are not defined at the invaded state {self.describe(given)}, as "
-                "with 0/0; check `ahead`, or add a small constant to the denominator"
+                f"the equations are not defined at the invaded state {self.describe(given)}, "
+                + self._why_undefined()
+            )
+        if not np.isfinite(self.jacobian(self.at_rest(given), p)[0]).all():
+            raise NotSmooth(
+                f"the equations are singular at the invaded state {self.describe(given)}. If they "
+                "hold the likes of exp(-E/(T - T0)) with T = T0 there, take T - T0 as the field: "
+                "exp(-E/T) may be typed with T = 0 ahead"
             )
         state = self.settle(given if near is None else near, p)
         if state is None or (near is None and not self._is_near(given, state, p)):
@@ -188,6 +217,17 @@ class System(Functions):
                 f"equations; set `ahead` to one{nearest}"
             )
         return state
+
+    def _why_undefined(self) -> str:
+        logarithms = sympy.Tuple(*self.pde.forcing).atoms(sympy.log)
+        inner = [term.args[0].xreplace(self._typed_rest) for term in logarithms]
+        if not any(value in (0, sympy.zoo) or value.has(sympy.zoo) for value in inner):
+            return "as with 0/0; check `ahead`, or add a small constant to the denominator"
+        return (
+            "where they take the logarithm of zero. Growth such as -u*log(u) has no greatest rate "
+            "per head, and so no finite speed; check `ahead`, or add a small constant to the "
+            "density in the logarithm"
+        )
 
     def ahead_batch(self, p: Array, near: Array) -> Array:
         """The invaded state for each column of parameters, as columns."""
@@ -230,11 +270,11 @@ class System(Functions):
         columns = columns if sizes is None else sizes
         for _ in range(_SCALINGS):
             largest = np.abs(matrix * columns).max(axis=1, keepdims=True)
-            rows = 1 / np.where(largest > 0, largest, 1.0)
+            rows = 1 / np.where(largest > _UNDERFLOW, largest, 1.0)
             if sizes is not None:
                 break
             largest = np.abs(matrix * rows).max(axis=0)
-            columns = 1 / np.where(largest > 0, largest, 1.0)
+            columns = 1 / np.where(largest > _UNDERFLOW, largest, 1.0)
         step = np.linalg.lstsq(rows * matrix * columns, rows * residual, rcond=_RANK_CUTOFF)[0]
         return columns[:, None] * step
 

@@ -12,7 +12,7 @@ from .._bvp.family import PUSHED
 from .._bvp.wake import wake_of
 from .._errors import FrontError
 from .._rest_states.inertia import independent
-from .._schemes.collocation.defect import narrow_features
+from .._schemes.collocation.defect import absolute_jets, narrow_features
 from .._schemes.collocation.meshing import equidistribute, indicators
 from .._schemes.collocation.nodes import MOVABLE, with_nodes
 from .._schemes.collocation.scheme import MeshState
@@ -30,6 +30,8 @@ _FIRST_STEP, _SHORTEST_STEP = 1 / 8, 1e-12
 # A step may change a field by this share of its amplitude, over which a linearisation holds. The
 # weighted tail may grow faster, but not so fast that an implicit step reverses its sign.
 _MAX_CHANGE, _MAX_TAIL_CHANGE = 0.25, 0.7
+# A denominator may fall by this share. Beyond its zero, the kinetics would run away.
+_MAX_FALL = 0.8
 # Steps aim at this share of the change allowed, and grow within these factors. A refused one is
 # cut by the last. They are empirical: bolder values save steps, and have more of them refused.
 _AIM, _LEAST_GROWTH, _MOST_GROWTH, _CUT = 0.7, 0.7, 5.0, 3
@@ -69,6 +71,19 @@ def _changes(state: MeshState, step: Array) -> Array:
     return np.maximum(plain / _MAX_CHANGE, change.max(axis=0) / (_MAX_TAIL_CHANGE * height))
 
 
+def _towards_pole(state: MeshState, new: MeshState) -> float:
+    """How far a step takes a denominator towards zero. 1 is as much as a step may."""
+    if not state.system.has_poles:
+        return 0.0
+    old, now = (
+        own.system.denominators(absolute_jets(own, own.space.gauss), own.p, own.c)
+        for own in (state, new)
+    )
+    # The zero of one that has both signs already is cancelled, as in x / (1 - e^-x).
+    poles = (old > 0).all(axis=1) | (old < 0).all(axis=1)
+    return float(np.nanmax(1 - now[poles] / old[poles], initial=0.0)) / _MAX_FALL
+
+
 @np.errstate(all="ignore")
 def relax(state: MeshState, substeps: int = 1) -> MeshState:
     """Step in time until the front is steady, in steps `substeps` times smaller than usual."""
@@ -85,7 +100,7 @@ def relax(state: MeshState, substeps: int = 1) -> MeshState:
         except (np.linalg.LinAlgError, FrontError):
             new, step = state, np.full_like(u, np.inf)
         changes = _changes(state, problem.core_of(step)) * substeps
-        change = changes[evolving].max()
+        change = max(changes[evolving].max(), _towards_pole(state, new))
         most = min(_SAME_HIGH * refused, _MAX_RESTORING * substeps)
         if not (change <= 1 or _SAME_LOW * refused < change < most):
             dt, refused = dt / _CUT, change
