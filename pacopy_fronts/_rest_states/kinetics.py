@@ -99,9 +99,8 @@ class Kinetics:
     state, which a front does not.
     """
 
-    def __init__(self, system: System, p: Values) -> None:
-        self.system = system
-        self.p = p
+    def __init__(self, system: System, p: Values, steps: int = _MAX_STEPS) -> None:
+        self.system, self.p, self._steps = system, p, steps
         self.ahead = system.ahead(p)
         self._rows, self._rate = np.arange(system.size), swing_rate(system, p, self.ahead)
         for pair in system.pde.velocities:
@@ -130,7 +129,7 @@ class Kinetics:
         h, still, moved = 0.0, 0, True
         turns: list[list[int]] = [[] for _ in w]
         heading = np.zeros(len(w))
-        for _ in range(_MAX_STEPS):
+        for _ in range(self._steps):
             if moved:
                 jacobian, mass = self.linearised(w)
                 if not np.isfinite(jacobian + mass + f).all():

@@ -41,6 +41,8 @@ _IGNITING, _MOST_COLD_KICKS = 1e4, 3
 _DEPLETIONS = 1 - 4.0 ** -np.arange(0.5, 6)
 # A kick has set something off if it grows by this factor, well beyond the integrator's error.
 _AMPLIFIED = 1.2
+# A seed that has grown by less than this factor is still in the linear range.
+_MOST_GAIN = 1e6
 # A decay rate below this share of the fastest rate may be the zero of a line of equilibria.
 _DECAYING = 1e-10
 # The kinetics have ceased below this share of their largest size on the way, which a few samples
@@ -76,7 +78,7 @@ def find_wake(system: System, p: Values) -> Wake:
         kinetics = Kinetics(system, p)
         typed = system.wake(p)
         if np.isnan(typed).all():
-            return _from_kinetics(kinetics)
+            return wake_of_kinetics(kinetics)
         if np.isnan(typed).any():
             return _completed(kinetics, typed)
         return _refined(kinetics, typed)
@@ -85,7 +87,7 @@ def find_wake(system: System, p: Values) -> Wake:
 @np.errstate(all="ignore")
 def natural_wake(system: System, p: Values) -> Wake:
     """Where the kinetics lead from the invaded state, whatever wake the model gives."""
-    return _from_kinetics(Kinetics(system, p))
+    return wake_of_kinetics(Kinetics(system, p))
 
 
 def _show(kinetics: Kinetics, state: Array) -> str:
@@ -146,7 +148,7 @@ def _completed(kinetics: Kinetics, typed: Array) -> Wake:
     return _wake(_settled_near(kinetics, guess, typed), peak, ahead)
 
 
-def _from_kinetics(kinetics: Kinetics) -> Wake:
+def wake_of_kinetics(kinetics: Kinetics) -> Wake:
     fates: set[str] = set()
     for wakes, failures in _search(kinetics):
         if wakes:
@@ -202,7 +204,7 @@ def _search(kinetics: Kinetics) -> Iterator[tuple[list[Wake], set[str]]]:
     evolving = generator(*kinetics.linearised(np.zeros(len(ahead))))[0]
     axes = np.eye(len(ahead))[evolving]
     empty = ahead[evolving] == 0
-    if _is_only_equilibrium(kinetics, axes):
+    if _is_only_attractor(kinetics, axes):
         return
     together = [axes[empty].sum(axis=0)] if empty.sum() > 1 else []
     for directions in (axes[empty], together, [*axes[~empty], *-axes[~empty]], -axes[empty]):
@@ -210,8 +212,8 @@ def _search(kinetics: Kinetics) -> Iterator[tuple[list[Wake], set[str]]]:
         yield [wake for wake in wakes if wake], set()
 
 
-def _is_only_equilibrium(kinetics: Kinetics, axes: Array) -> bool:
-    """Whether Newton's method leads from kicks of all sizes to the invaded state, and no other.
+def _is_only_attractor(kinetics: Kinetics, axes: Array) -> bool:
+    """Whether Newton's method leads from kicks to the invaded state, or else to unstable ones.
 
     That spares an excitable medium the orbits of all its kicks, each of which comes back.
     """
@@ -221,12 +223,16 @@ def _is_only_equilibrium(kinetics: Kinetics, axes: Array) -> bool:
     sizes = np.where(ahead != 0, abs(ahead), 1.0)
     states = nearest_equilibria(kinetics.system, kinetics.p, starts, sizes)
     distances = abs((states.T - ahead) / sizes).max(axis=1)
-    return bool((distances < _VANISHED).any() and not (distances > _VANISHED).any())
+    others = states.T[distances > _VANISHED]
+    distinct = np.unique(np.round(others / sizes / _VANISHED), axis=0, return_index=True)[1]
+    return bool((distances < _VANISHED).any()) and all(
+        _unstable_fields(kinetics, state - ahead) for state in others[distinct]
+    )
 
 
-def _unstable_fields(kinetics: Kinetics) -> list[int]:
-    """For each growing mode of the invaded state, the field that takes the largest part in it."""
-    jacobian, mass = kinetics.linearised(np.zeros(len(kinetics.ahead)))
+def _unstable_fields(kinetics: Kinetics, deviation: Array | float = 0.0) -> list[int]:
+    """For each growing mode of the invaded state, or another, the field that takes most part."""
+    jacobian, mass = kinetics.linearised(deviation + np.zeros(len(kinetics.ahead)))
     if not np.isfinite(jacobian + mass).all():
         return []
     fields, matrix = generator(jacobian, mass)
@@ -241,8 +247,8 @@ def _unstable_fields(kinetics: Kinetics) -> list[int]:
     return sorted(leaders)
 
 
-def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
-    """The state that the smallest successful kick in this direction leads to."""
+def kick_sizes(kinetics: Kinetics, direction: Array) -> Array:
+    """The multiples of a direction that are worth an orbit, in rising order."""
     slope = kinetics.linearised(0 * direction)[0] @ direction
     bend = kinetics.forcing(np.outer(direction, _KICKS)) / _KICKS - slope[:, None]
     bent = ~(abs(bend) <= _BENT * abs(slope[:, None]))[slope != 0].all(axis=0)
@@ -253,7 +259,12 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
     if falling.any():
         most = float((kinetics.ahead[falling] / -direction[falling]).min())
         ladder = np.append(ladder[ladder < most / 2], most * _DEPLETIONS)
-    ladder = np.append(SEED, ladder)
+    return ladder
+
+
+def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
+    """The state that the smallest successful kick in this direction leads to."""
+    ladder, gain = np.append(SEED, kick_sizes(kinetics, direction)), np.ones(len(direction))
     if kinetics.system.unquenched:
         ladder = _past_quench(kinetics, direction)
     for size in ladder:
@@ -261,6 +272,9 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
         # A larger kick would only take the state further out of the equations' range.
         if orbit.fate in ("unbounded", "lost"):
             break
+        # The linear terms may pass a kick on from one field to another, which sets nothing off.
+        if size == SEED and abs(orbit.peak).max() < _MOST_GAIN * SEED:
+            gain = np.maximum(gain, orbit.peak * direction / SEED)
         wake = _end_of(kinetics, orbit)
         if wake is None:
             continue
@@ -269,7 +283,7 @@ def _kicked(kinetics: Kinetics, direction: Array) -> Wake | None:
             state = wake.state - size * direction * (wake.state != kinetics.ahead)
             return Wake(state, wake.peak - size * direction, False)
         # A kick that merely moves the state along a line of equilibria has set nothing off.
-        if (orbit.peak * direction > _AMPLIFIED * size).any():
+        if (orbit.peak * direction > _AMPLIFIED * gain * size).any():
             return wake
         rates = np.linalg.eigvals(generator(*kinetics.linearised(wake.state - kinetics.ahead))[1])
         if (rates.real < -_DECAYING * abs(rates).max()).all():

@@ -38,6 +38,8 @@ _STEP_ERROR = 0.08
 _ROUGH, _SMOOTH = 0.1, 0.01
 # A shock would be refined for ever, so cells end at 6e-5 of their first width.
 _MAX_HALVINGS = 14
+# So would the step that a switch leaves in a field that does not diffuse, wherever it pauses.
+_IMMOBILE_HALVINGS = 2
 # A tail that is still nonlinear is held to this multiple of those bounds, relative to itself.
 _NONLINEAR = 2.0
 # The edge is where a leading field first has this share of the size at which it acts.
@@ -134,6 +136,7 @@ class Pilot:
         present = closure(system.pde, tuple(np.flatnonzero(release.heights).tolist()))
         # A velocity is rougher than its field, whose errors are the ones that count.
         self._velocities = [w for _, w in system.pde.velocities]
+        self._immobile = [len(jets) <= 2 for jets in system.pde.jets]
         self._absent = ~np.isin(range(system.size), present)
         self._use_grid(_CELL * release.detail)
         cells = min(int((release.width + _FLANK * release.detail) / self.dx), _MAX_CELLS)
@@ -246,6 +249,9 @@ class Pilot:
         elif not release.edges:
             raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
         bends = np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2]
+        if self.system.has_jumps and self._halvings >= _IMMOBILE_HALVINGS:
+            # It must not be merged again either, or it would be halved and merged in turn.
+            bends[self._immobile] = bends[self._immobile].clip(0, _ROUGH)
         rough = float(np.delete(bends, self._velocities, axis=0)[:, front // 2 :].max())
         reach = _STRIDE * min(self._h * release.tail_rate, _STEP) * release.length
         if len(self.observations) > 1:

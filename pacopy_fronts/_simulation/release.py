@@ -13,6 +13,7 @@ from .._errors import ModelError
 from .._model.functions import Values
 from .._model.subsystem import closure
 from .._model.system import System
+from .._rest_states.excitation import excitations
 from .._rest_states.inertia import independent
 from .._rest_states.positivity import senses
 from .._rest_states.sizes import onset, self_sustaining
@@ -157,6 +158,8 @@ def igniting(system: System, p: Values, edge: Symbol) -> list[Array]:
         found += [size * direction for size in multiples if _NO_THRESHOLD < size < np.inf]
     residents = np.where(evolves & (ahead > 0), ahead, 0.0)
     found = [heights for heights in found if (heights >= -residents)[residents > 0].all()]
+    if not found and spreading(edge).case == "stable":
+        found = excitations(system, p, axes[evolves & [len(jets) > 2 for jets in system.pde.jets]])
     # Where it is the newcomers' share that counts, they must take the residents' place.
     rate = float(np.abs(edge.temporal(np.zeros(1), 0.0)).max(initial=0.0))
     if together.any() and residents.any() and 0 < rate < np.inf:
