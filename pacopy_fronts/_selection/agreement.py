@@ -19,6 +19,9 @@ _CORE = 2.0
 _FORMED = 50.0
 # A grid of second order needs this many cells across a feature.
 _CELLS = 8
+# Without a linear tail to follow, it does not resolve this share of the front's height. A
+# denominator that has grown by the second factor there acts on the speed like a cut-off.
+_UNRESOLVED, _BENT = 0.02, 2.0
 # Agreement is compared with that at this share of the run.
 _EARLIER = 0.6
 # The weighted tail is compared at these two shares of the size at which it stops being linear.
@@ -34,6 +37,8 @@ _WHOLE = 0.9
 # A front behind the edge is timed over so many observations: the last few, as it may be newly
 # formed.
 _RECENT = 3
+# A field that is fed at a steady rate at least doubles over the second half of a run.
+_BUILDING_UP = 1.8
 
 
 def speed_error(pilot: Pilot, speed: float, decay: float = np.inf) -> float:
@@ -113,13 +118,39 @@ def converges_to(pilot: Pilot, candidate: Candidate) -> bool:
     )
 
 
+def _bends_in_tail(pilot: Pilot, candidate: Candidate) -> bool:
+    """Whether a denominator changes greatly below the sizes that a pilot of large data resolves."""
+    system = pilot.system
+    if not system.has_poles:
+        return False
+    states = pilot.ahead[:, None] + np.outer(profile_of(candidate.solution).peaks, [0, _UNRESOLVED])
+    ahead, foot = system.denominators(system.at_rest(states), pilot.p, 0.0).T
+    return bool((foot / ahead > _BENT).any())
+
+
 def is_blind_to(pilot: Pilot, candidate: Candidate) -> bool:
     """Whether the kinetics have a feature in this front that the pilot's grid cannot hold."""
     state = candidate.solution.state
     if state.system.has_jumps:
         return True
+    if not pilot.release.edges and _bends_in_tail(pilot, candidate):
+        return True
     feature = narrow_features(state)
     return bool(feature and np.ptp(feature.narrowest) < _CELLS * pilot.dx * state.wavenumber)
+
+
+def has_saturated(pilot: Pilot) -> bool:
+    """Whether no field whose value acts on the equations is still building up behind the edge.
+
+    Until then, the solution has not shown what its nonlinear terms will do.
+    """
+    pde = pilot.system.pde
+    held = set().union(*(term.free_symbols for term in pde.forcing))
+    acting = np.isfinite(pilot.release.sizes) & [jets[0] in held for jets in pde.jets]
+    since = pilot.earlier(0.5).t
+    sizes = np.array([np.abs(seen.w).max(axis=1) for seen in pilot.observations])
+    early = np.array([seen.t <= since for seen in pilot.observations])
+    return not (sizes[-1] > _BUILDING_UP * sizes[early].max(axis=0))[acting].any()
 
 
 def looks_pulled(pilot: Pilot, linear: Spreading) -> bool:

@@ -10,6 +10,8 @@ from .._dispersion.small_disturbances import small_disturbances
 from .._dispersion.spreading import Spreading
 from .._dispersion.symbol import Symbol
 from .._errors import Degenerate, FrontError, ModelError
+from .._model.system import NotSmooth
+from .._rest_states.explosion import explosion
 from .._rest_states.kinetics import Kinetics
 from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.wake import find_wake, natural_wake
@@ -18,7 +20,7 @@ from .._simulation.pilot import BlowUp, Extinction, Pilot
 from .._simulation.release import igniting, large_release, newcomers, small_release
 from .._start.phase_plane import shoot
 from .._types import Array
-from .agreement import is_blind_to
+from .agreement import is_blind_to, speed_mismatch
 from .candidates import Candidate, Candidates
 from .comparison import cooperative_wake
 from .evidence import measure
@@ -70,8 +72,19 @@ class Selector:
         if is_one_wave_equation(self.system.pde, self.edge):
             found = self._wave()
         found = found or (self._from_small_data() if self.unstable else self._from_large_data())
+        if not found.leader and found.pilot:
+            self._require_smooth_wake(found.pilot)
         others = [front for front in self.candidates.found if front is not found.leader]
         return replace(found, others=sorted(others, key=lambda front: -front.speed))
+
+    def _require_smooth_wake(self, pilot: Pilot) -> None:
+        """Raise if a singular wake has defeated both the fronts and the simulation."""
+        singular = [error for error in self.candidates.failures if isinstance(error, NotSmooth)]
+        if singular and pilot.is_blind():
+            raise NotSmooth(
+                f"No front was found: {singular[-1]}. A reaction of an order below one, such as "
+                "sqrt(Y), uses up its fuel at a point: type it as Y/sqrt(Y + 1e-4)."
+            )
 
     def _scalar(self) -> Selection | None:
         wakes, opposite, grows = scalar_wakes(self.system, self.p)
@@ -108,6 +121,8 @@ class Selector:
 
     def _from_small_data(self) -> Selection:
         system, p, candidates = self.system, self.p, self.candidates
+        if flame := self._explosion():
+            return flame
         wake = None if system.size == 1 else cooperative_wake(system, p, self.edge)
         if wake and (leader := self.candidates.to(wake)) and leader.leaves(wake.state):
             if self.thorough:
@@ -135,6 +150,24 @@ class Selector:
         return Selection(
             leader, pilot, doubt=doubt if leader and is_blind_to(pilot, leader) else ""
         )
+
+    def _explosion(self) -> Selection | None:
+        """What small data set off in the end, if their growth runs away and pushes a front."""
+        if (wake := explosion(self.system, self.p, self.edge)) is None:
+            return None
+        try:
+            found = self._ignited([wake.peak])
+        except FrontError:
+            return None
+        if found.leader:
+            pushed = not found.leader.solution.family.double_root
+        else:
+            pushed = bool(found.pilot and speed_mismatch(found.pilot, self.fastest.speed) > 1)
+        if not pushed:
+            return None
+        if self.thorough and found.leader:
+            seek_other_states(self.candidates, found.leader.heights)
+        return found
 
     def _measured(self, pilot: Pilot) -> Selection:
         """Beside a fold of fronts, the pilot's errors may hold it on one that does not exist."""
@@ -171,13 +204,20 @@ class Selector:
     def _from_large_data(self) -> Selection:
         """The fastest front into a state that is not unstable, or else whatever travels."""
         candidates, peaks = self.candidates, []
+        # Small time steps across switches cost seconds, so a pilot is tried before them.
+        postponed, wake = self.system.has_jumps and self.system.size > 1, None
         with suppress(ModelError):
             wake = natural_wake(self.system, self.p)
             peaks.append(wake.peak)
-            self.candidates.to(wake, True)
+            self.candidates.to(wake, not postponed)
         peaks += igniting(self.system, self.p, self.edge)
         if peaks:
             seek_other_states(candidates, np.abs(peaks[0]))
+        if postponed and wake and not candidates.found:
+            with suppress(FrontError):
+                if (found := self._ignited(peaks[:1])).leader:
+                    return found
+            candidates.to(wake, True)
         if not candidates.found:
             return self._ignited(peaks)
         # Beside a front that retreats, as in an excitable medium, something else may advance.
@@ -192,6 +232,12 @@ class Selector:
         found = self.candidates.found
         physical = [front for front in found if (front.wake >= 0).all()]
         return Selection(max(physical or found, key=lambda front: front.speed))
+
+    def _burns_out(self, peaks: list[Array]) -> bool:
+        """Whether the kinetics take one of these disturbances on to use up most of a resident."""
+        kinetics, residents = Kinetics(self.system, self.p), self.ahead > 0
+        ends = (kinetics.follow(np.where(residents, 0.0, heights)).end for heights in peaks)
+        return any((end < -self.ahead / 2)[residents].any() for end in ends)
 
     def _ignited(self, peaks: list[Array]) -> Selection:
         """What travels from the first of these large disturbances that sets anything off."""
@@ -215,6 +261,12 @@ class Selector:
             return self._fastest_found()  # a front that retreats lets the data die out
         if refusals := [error for error in candidates.failures if isinstance(error, Degenerate)]:
             raise refusals[0]
+        if isinstance(failure, Extinction) and self._burns_out(peaks):
+            raise FrontError(
+                f"No invasion was found: {failure}, although it sets off a reaction. The invaded "
+                "state is not unstable, and losses may quench that reaction, as heat loss does a "
+                "flame: scan from weaker ones to find the limit."
+            )
         if peaks and isinstance(failure, Extinction):
             pulse = marginal_pulse(
                 candidates,

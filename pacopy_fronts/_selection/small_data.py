@@ -9,7 +9,15 @@ from .._errors import FrontError
 from .._results.invasion import Invasion
 from .._simulation.pilot import BUDGET, REACH, Pilot
 from .._types import Array
-from .agreement import Overlay, converges_to, is_blind_to, looks_pulled, mismatch, speed_mismatch
+from .agreement import (
+    Overlay,
+    converges_to,
+    has_saturated,
+    is_blind_to,
+    looks_pulled,
+    mismatch,
+    speed_mismatch,
+)
 from .candidates import Candidate, Candidates
 from .drivers import has_free_driver
 from .plateaus import first_plateau, guesses, is_ahead, plateaus
@@ -107,6 +115,8 @@ def is_linear(pilot: Pilot, fastest: Spreading) -> bool:
     That speed is a lower bound, so it is enough to see that nothing pushes the front beyond it.
     """
     if not fastest.nu.real < 0 or speed_mismatch(pilot, fastest.speed) > 1:
+        return False
+    if not has_saturated(pilot):
         return False
     # Waves stay rough and fill the window early, before a pushed front has had time to take over.
     if pilot.is_cramped() and carries_waves(pilot.system, pilot.p):

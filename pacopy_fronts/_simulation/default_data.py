@@ -11,6 +11,7 @@ from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError
 from .._model.model import Model
 from .._model.subsystem import closure
+from .._rest_states.explosion import explosion
 from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.sizes import self_sustaining
 from .._rest_states.wake import NoWakeError, Wake, find_wake
@@ -96,7 +97,7 @@ def _from_pilot(model: Model, edge: Symbol, release: Release) -> DefaultData:
     return DefaultData(signs * np.maximum(pilot.heights, sizes), np.zeros(len(w)), rear, release)
 
 
-def outlooks(model: Model, edge: Symbol) -> list[DefaultData]:
+def default_data(model: Model, edge: Symbol) -> list[DefaultData]:
     """Small data for a system whose invaded state is unstable, and otherwise a step from the wake.
 
     One field has no rival to lose to, and a wake that is given has been chosen. Without a wake,
@@ -104,7 +105,7 @@ def outlooks(model: Model, edge: Symbol) -> list[DefaultData]:
     """
     system, p = model._system, model._values
     ahead, release = system.ahead(p), None
-    if system.size > 1 and growing_blocks(edge):
+    if system.size > 1 and growing_blocks(edge) and not explosion(system, p, edge):
         # If small data blow up, a step may still lead somewhere, or will show where it fails.
         with suppress(FrontError):
             release = small_release(system, p, edge)

@@ -16,7 +16,7 @@ from .._model.model import Model
 from .._rest_states.wake import NoWakeError
 from .._types import Array
 from . import initial as data
-from .default_data import DefaultData, outlooks
+from .default_data import DefaultData, default_data
 from .initial import Data, Initial
 from .scales import Edge, Scales, edge_of, find_scales, range_behind, saturation, stirred
 
@@ -93,7 +93,7 @@ def setups(model: Model, initial: Initial | None, field: str | None) -> Iterator
     edge = edge_of(symbol, np.ones(system.size, dtype=bool))
     expected: Sequence[DefaultData | None]
     try:
-        expected = outlooks(model, symbol)
+        expected = default_data(model, symbol)
     except ModelError as error:
         # Patterns need no wake, and the user's data settle an ambiguous one.
         seeded = edge is not None and isinstance(error, NoWakeError)
