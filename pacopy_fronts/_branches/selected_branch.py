@@ -8,10 +8,12 @@ from itertools import pairwise
 from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, transition_in
 from .._bvp.parameter_scale import parameter_scale
 from .._bvp.tolerance import CRUDEST
+from .._continuation.fold import fold_near
 from .._continuation.follow import explained, follow
 from .._continuation.plan import Plan, with_round_values
 from .._continuation.step_control import Ended, StepControl
 from .._errors import FrontError
+from .._rest_states.moving_ahead import with_moving_ahead
 from .._results.front import Front
 from .._results.transition import Transition
 from .._schemes.collocation.adaptation import resolve
@@ -80,6 +82,8 @@ class SelectedBranch:
     """
 
     def __init__(self, plan: Plan, first_only: bool = False) -> None:
+        ends = plan.control.low, plan.control.high
+        plan = replace(plan, model=with_moving_ahead(plan.model, plan.parameter, *ends))
         self.asked, self.first_only = plan.control.targets, first_only
         self.plan = plan = plan if first_only else with_round_values(plan)
         self.control = replace(plan.control, folds=False)
@@ -89,6 +93,8 @@ class SelectedBranch:
         self.corners: list[Solution] = []
         self.doubts: list[str] = []
         self.failures: dict[float, FrontError] = {}
+        self._known: dict[float, Solution] = {}
+        self._barren: list[tuple[float, float]] = []
 
     def run(self) -> None:
         """Raises only if there is no selected front at any of the points tried."""
@@ -161,7 +167,10 @@ class SelectedBranch:
         spans = [(min(p.fronts), max(p.fronts)) for p in self.pieces]
         if value in self.failures or any(low <= value <= high for low, high in spans):
             return []
-        if (solution := self._afresh(value)) is None:
+        own = self.plan.model._values[self.plan.along]
+        if value != own and any(low <= value <= high for low, high in self._barren):
+            return []
+        if (solution := self._known.pop(value, None) or self._afresh(value)) is None:
             return []
         if not self.pieces:
             self._widen(solution)
@@ -179,10 +188,29 @@ class SelectedBranch:
                 beyond = (
                     error.beyond if isinstance(error, Ended) else self.control.past(end, direction)
                 )
+                if self._fails_for_good(piece, direction, bound, beyond):
+                    continue
                 # A piece that went nowhere is not followed by another just like it.
                 if low <= beyond <= high and len(piece.fronts) > 2:
                     seeds.append(beyond)
         return seeds
+
+    def _fails_for_good(self, piece: Piece, direction: int, bound: float, beyond: float) -> bool:
+        """Whether propagation fails at a fold, and is still not possible at the `bound`.
+
+        Each search in between would cost seconds, only to see another disturbance die out.
+        """
+        last = piece.fronts[piece.end(direction)]
+        if last.asymptotics.linear.nu.real < 0 or not (bound - beyond) * direction > 0:
+            return False
+        if any(bound in other.fronts for other in self.pieces) or not fold_near(self.plan, last):
+            return False
+        if bound not in self.failures and (solution := self._afresh(bound)):
+            self._known[bound] = solution
+            return False
+        self.failures[beyond] = self.failures[bound]
+        self._barren.append((min(beyond, bound), max(beyond, bound)))
+        return True
 
     def _at_transition(self, solution: Solution) -> Solution | None:
         """The transition, if a front that starts or ends a piece happens to lie on one."""
