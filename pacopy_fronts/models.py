@@ -6,12 +6,21 @@ __all__ = [
     "Autocatalytic",
     "ExtendedFisherKPP",
     "FisherBurgers",
+    "FisherKPP",
     "GinzburgLandau",
     "KellerSegel",
     "LotkaVolterra",
     "Nagumo",
     "SwiftHohenberg",
 ]
+
+
+class FisherKPP(Model):
+    """Logistic growth at the rate r up to the capacity K, with the diffusivity D."""
+
+    equations = "u_t = D*u_xx + r*u*(1 - u/K)"
+    parameters = {"D": 1.0, "r": 1.0, "K": 1.0}
+    wake = {"u": "K"}
 
 
 class Nagumo(Model):
@@ -88,6 +97,7 @@ class GinzburgLandau(Model):
 
 
 _BY_NAME: dict[str, type[Model]] = {
+    "fisher-kpp": FisherKPP,
     "nagumo": Nagumo,
     "fisher-burgers": FisherBurgers,
     "extended-fisher-kpp": ExtendedFisherKPP,

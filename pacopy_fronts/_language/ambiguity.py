@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 from sympy import Expr, S
 
+from .names import Names
 from .scope import Scope, split_derivative
-from .tokens import Source, Token
-
-_OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
+from .tokens import CLOSING, OPENING, Source, Token
 
 
 def check_number(source: Source, scope: Scope, token: Token) -> None:
@@ -22,16 +21,17 @@ def check_number(source: Source, scope: Scope, token: Token) -> None:
         )
 
 
-def check_application(source: Source, scope: Scope, tokens: Sequence[Token]) -> None:
+def check_application(source: Source, fields: Names, tokens: Sequence[Token]) -> None:
     """D(u), where D is a parameter or a field. `tokens` are the name and the next four."""
     name, opening, inner, closing, following = tokens
-    if opening.kind != "(" or inner.kind != "name" or not scope.fields.exact(inner.text):
+    if opening.kind != "(" or inner.kind != "name" or not fields.exact(inner.text):
         return
     if closing.kind == "," or (closing.kind == ")" and following.kind != "subscript"):
         raise source.error(
             name.start,
             f"{name.text}({inner.text}) is ambiguous: it could be a function or a product. Write "
-            f"the function out in full, or write {name.text}*{inner.text}.",
+            f"{name.text}*{inner.text}, or give the function a name that is not a parameter or a "
+            "field.",
         )
 
 
@@ -47,7 +47,7 @@ def check_exponent(
         raise source.error(
             tower.start, "a power of a power is ambiguous: write (a^b)^c or a^(b^c) for a^b^c."
         )
-    if first.kind in _OPENING and not tower:
+    if first.kind in OPENING and not tower:
         return
     if last.kind == "name" and split_derivative(last.text, scope.parameters)[1]:
         raise source.error(
@@ -79,7 +79,7 @@ def check_exponent(
 def _outer_caret(tokens: Sequence[Token]) -> Token | None:
     depth = 0
     for token in tokens:
-        depth += (token.kind in _OPENING) - (token.kind in _CLOSING)
+        depth += (token.kind in OPENING) - (token.kind in CLOSING)
         if token.kind == "^" and not depth:
             return token
     return None

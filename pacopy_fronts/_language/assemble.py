@@ -12,14 +12,15 @@ from .._errors import ModelError
 from .algebra import Refusal, checked
 from .complex_parts import is_real, parts
 from .complex_rows import Row, holds_notation, marked_fields, more_complex_fields, split_row
-from .definition import Definition, State
-from .fields import Line, detach_greek, find_fields, match_fields
+from .definition import Definition
+from .fields import find_fields, match_fields
 from .grammar import Parser
 from .limits import MAX_FIELDS
 from .names import Names, suggest
-from .pde import PDE
+from .pde import PDE, Sides
+from .reading import Reading, entry_tokens, readings
 from .scope import Scope, split_derivative
-from .tokens import Source, tokenise
+from .tokens import Line, Source
 
 # Claims on an equation: a time derivative outweighs standing alone, which outweighs any order.
 _EVOLVES, _STANDS_ALONE = 1000, 100
@@ -27,13 +28,19 @@ _EVOLVES, _STANDS_ALONE = 1000, 100
 
 @lru_cache(maxsize=256)
 def assemble(definition: Definition) -> PDE:
+    *earlier, last = readings(definition)
+    for reading in earlier:
+        with suppress(ModelError):
+            return _assemble(definition, reading)
+    return _assemble(definition, last)
+
+
+def _assemble(definition: Definition, reading: Reading | ModelError) -> PDE:
+    if isinstance(reading, ModelError):
+        raise reading
     parameters = Names(definition.parameters)
     stated = [name for name, _ in (*definition.ahead, *definition.wake)]
-    lines = [
-        (source, detach_greek(tokens, parameters, stated))
-        for source, tokens in _tokenise(definition.equations)
-    ]
-    scope, velocities, by_field = _read_system(lines, parameters, stated)
+    scope, velocities, by_field, sides = _read_system(reading, parameters, stated)
     fields, rows = _first_order(by_field, scope, velocities)
     orders = dict.fromkeys(fields, 0)
     for symbol in scope.orders.keys() & set().union(*(row.forcing.free_symbols for row in rows)):
@@ -47,8 +54,8 @@ def assemble(definition: Definition) -> PDE:
     signs = [
         -1 if _is_negative(r.mass.get(f, S.One)) else 1 for r, f in zip(rows, fields, strict=True)
     ]
-    ahead = _read_state("ahead", definition.ahead, scope)
-    wake = _read_state("wake", definition.wake, scope)
+    ahead = _read_state("ahead", definition, scope)
+    wake = _read_state("wake", definition, scope)
     moving = [velocities[name] for name in map(scope.whole.get, wake) if name in velocities]
     wake = {part: S.Zero for name in moving for part in scope.components(name)} | wake
     return PDE(
@@ -64,24 +71,30 @@ def assemble(definition: Definition) -> PDE:
         ahead=tuple(ahead.get(field, S.Zero) for field in fields),
         wake=tuple(wake.get(field) for field in fields) if wake else None,
         complex_fields=tuple(name for name in scope.fields.names if name in scope.complex_fields),
+        sides=sides,
     )
 
 
 def _read_system(
-    lines: list[Line], parameters: Names, stated: list[str]
-) -> tuple[Scope, dict[str, str], dict[str, Row]]:
-    """The scope, the velocities, and the equation of each component.
+    reading: Reading, parameters: Names, stated: list[str]
+) -> tuple[Scope, dict[str, str], dict[str, Row], Sides]:
+    """The scope, the velocities, the equation of each component, and the equations as typed.
 
     A field is real until it is shown to be complex, and then the text is read again.
     """
-    names = find_fields(lines, parameters, stated)
+    lines, functions = reading
+    if not lines:
+        raise ModelError("The model has only functions. Add its PDE, such as u_t = u_xx + f(u).")
+    names = find_fields(lines, parameters, stated, Names(functions), reading.bodies)
     complex_fields = marked_fields(lines, Scope(parameters, names))
     for line in lines:
-        complex_fields |= _complex_by_itself(line, Scope(parameters, names, complex_fields))
+        complex_fields |= _complex_by_itself(
+            line, Scope(parameters, names, complex_fields, functions)
+        )
     for _ in range(len(names) + 1):
-        scope = Scope(parameters, names, complex_fields)
+        scope = Scope(parameters, names, complex_fields, functions)
         _check_parameters(scope)
-        velocities, rows = _read_rows(lines, scope)
+        velocities, rows, sides = _read_rows(lines, scope)
         matched = _assign(rows, lines, scope, velocities)
         split = []
         for (source, _tokens), field, row in zip(lines, matched, rows, strict=True):
@@ -95,7 +108,7 @@ def _read_system(
             break
         complex_fields |= more
     components = (part for field in matched for part in scope.components(field))
-    return scope, velocities, dict(zip(components, chain(*split), strict=True))
+    return scope, velocities, dict(zip(components, chain(*split), strict=True)), sides
 
 
 def _complex_by_itself(line: Line, scope: Scope) -> set[str]:
@@ -105,15 +118,15 @@ def _complex_by_itself(line: Line, scope: Scope) -> set[str]:
     """
     if holds_notation(line, scope):
         with suppress(ModelError, Refusal):  # the reading of the whole system reports it
-            velocities, (row,) = _read_rows([line], scope)
+            velocities, (row,), _ = _read_rows([line], scope)
             field, *rivals = row.claims
             if not rivals and len(split_row(row, field, scope)) > 1:
                 return {name for name, w in velocities.items() if w == field} or {field}
     return set()
 
 
-def _read_rows(lines: list[Line], scope: Scope) -> tuple[dict[str, str], list[Row]]:
-    sides = [Parser(source, tokens, scope).equation() for source, tokens in lines]
+def _read_rows(lines: list[Line], scope: Scope) -> tuple[dict[str, str], list[Row], Sides]:
+    sides = tuple(Parser(source, tokens, scope).equation() for source, tokens in lines)
     used = Tuple(*sides).free_symbols
     accelerated = {scope.whole[part] for part, s in scope.accelerations.items() if s in used}
     velocities = {f: scope.add_velocity(f) for f in scope.fields.names if f in accelerated}
@@ -123,26 +136,7 @@ def _read_rows(lines: list[Line], scope: Scope) -> tuple[dict[str, str], list[Ro
             "No equation has a time derivative. Give the PDE itself, as in "
             "u_t = u_xx + u*(1 - u), and not its travelling-wave equation."
         )
-    return velocities, rows
-
-
-def _tokenise(equations: tuple[str, ...]) -> list[Line]:
-    lines = []
-    for number, text in enumerate(equations, 1):
-        source = Source(text, f"equation {number}" if len(equations) > 1 else "the equation")
-        tokens = tokenise(source)
-        equals = [token for token in tokens if token.kind == "="]
-        if not equals:
-            raise source.error(
-                len(text), "syntax error: there is no '='. Write it like u_t = u_xx + u*(1 - u)."
-            )
-        if len(equals) > 1:
-            raise source.error(
-                equals[1].start,
-                "syntax error: one '=' too many. Separate equations with ';' or a new line.",
-            )
-        lines.append((source, tokens))
-    return lines
+    return velocities, rows, sides
 
 
 def _check_parameters(scope: Scope) -> None:
@@ -192,6 +186,7 @@ def _read_row(
         typed = [scope.find(name) for _, name, _ in sorted(words, key=lambda w: "t" not in w[2])]
         typed = [velocities.get(name or "", name) for name in typed]
         timed = [scope.whole[part] for part in mass]
+        typed += timed  # a function's body may hold one
         claims = {field: _EVOLVES + 1 / (1 + typed.index(field)) for field in timed}
     else:
         for symbol in sorted(forcing.free_symbols & scope.orders.keys(), key=lambda s: s.name):
@@ -264,10 +259,10 @@ def _first_order(
     return fields, [by_field[field] for field in fields]
 
 
-def _read_state(label: str, state: State, scope: Scope) -> dict[str, Expr]:
+def _read_state(label: str, definition: Definition, scope: Scope) -> dict[str, Expr]:
     """The values by component. An entry is for a field, or for a part of one, such as Re(A)."""
     values: dict[str, Expr] = {}
-    for name, entry in state:
+    for name, entry in getattr(definition, label):
         field = scope.fields.find(name) or (name if name in scope.whole else None)
         if field is None:
             known = scope.fields.names
@@ -279,8 +274,7 @@ def _read_state(label: str, state: State, scope: Scope) -> dict[str, Expr]:
         if values.keys() & components:
             raise ModelError(f"`{label}` has two entries for the field '{field}'.")
         if isinstance(entry, str):
-            source = Source(entry, f"{label}[{name!r}]")
-            tokens = detach_greek(tokenise(source), scope.parameters, ())
+            source, tokens = entry_tokens(Source(entry, f"{label}[{name!r}]"), definition)
             value = Parser(source, tokens, scope).state_entry()
         else:  # by its shortest decimal, so that 0.1 here equals 0.1 in an equation
             value = Rational(repr(entry))

@@ -7,9 +7,9 @@ from sympy import Expr, S
 
 from .algebra import Refusal, checked
 from .complex_parts import PROJECTIONS, UNIT, conjugate, is_real, parts
-from .fields import Line, is_complex_notation
+from .fields import is_complex_notation
 from .scope import Scope, split_derivative
-from .tokens import Token
+from .tokens import Line, Token
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from .._arguments import finite_number, shorten
 from .._errors import ModelError
-from .limits import MAX_FIELDS, MAX_LENGTH, MAX_NAME, MAX_PARAMETERS
+from .latex import is_latex, latex_equations
+from .limits import MAX_FIELDS, MAX_FUNCTIONS, MAX_LENGTH, MAX_NAME, MAX_PARAMETERS
 from .names import key
 from .tokens import is_name
 
@@ -41,24 +42,34 @@ def _equations(given: Any) -> tuple[str, ...]:
         raise ModelError(
             f"The equations are too long: {length} characters, where the limit is {MAX_LENGTH}."
         )
+    equations = [
+        equation
+        for text in texts
+        for equation in (latex_equations if is_latex(text) else _plain_equations)(text)
+    ]
+    if not equations:
+        raise ModelError(
+            "The model has no equations. Subclass Model and set, for example, "
+            'equations = "u_t = u_xx + u*(1 - u)".'
+        )
+    if len(equations) > MAX_FIELDS + MAX_FUNCTIONS:
+        raise ModelError(
+            f"There are {len(equations)} equations, where the limit is {MAX_FIELDS} fields and "
+            f"{MAX_FUNCTIONS} functions."
+        )
+    return tuple(equations)
+
+
+def _plain_equations(text: str) -> list[str]:
     equations: list[str] = []
-    for statement in ";".join(texts).split(";"):
+    for statement in text.split(";"):
         start = len(equations)
         for line in filter(None, map(str.strip, statement.splitlines())):
             if len(equations) > start and line[0] in "+-−" and "=" not in line:
                 equations[-1] += " " + line
             else:
                 equations.append(line)
-    if not equations:
-        raise ModelError(
-            "The model has no equations. Subclass Model and set, for example, "
-            'equations = "u_t = u_xx + u*(1 - u)".'
-        )
-    if len(equations) > MAX_FIELDS:
-        raise ModelError(
-            f"There are {len(equations)} equations, where the limit is {MAX_FIELDS} fields."
-        )
-    return tuple(equations)
+    return equations
 
 
 def _parameters(given: Any) -> tuple[str, ...]:

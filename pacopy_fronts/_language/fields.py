@@ -9,9 +9,7 @@ from .algebra import CONSTANTS, FUNCTIONS, STEPS
 from .complex_parts import PROJECTIONS
 from .names import Names, factorise, is_greek, key
 from .scope import explain_unknown, split_derivative
-from .tokens import Source, Token, is_imaginary_suffix, is_name
-
-Line = tuple[Source, list[Token]]
+from .tokens import Line, Source, Token, is_imaginary_suffix, is_name
 
 # Evidence that an undeclared name is a field, from none to the strongest.
 _RESERVED, _BARE, _DEFINED, _IN_STATE, _D_DX, _D_DT = range(6)
@@ -52,10 +50,17 @@ def is_complex_notation(before: Token, token: Token, following: Token) -> bool:
     return token.text == "i" or is_imaginary_suffix(before, token)
 
 
-def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str]) -> list[str]:
+def find_fields(
+    lines: Sequence[Line],
+    parameters: Names,
+    stated: Collection[str],
+    functions: Names,
+    bodies: Sequence[Line],
+) -> list[str]:
     """The undeclared names, of which there must be one for each equation.
 
-    `stated` are the keys of the rest states. They only help to blame the right name.
+    `stated` are the keys of the rest states. They only help to blame the right name. `bodies` are
+    those of the typed `functions`.
     """
     stated = {key(name) for name in stated}
     spelling: dict[str, str] = {}
@@ -64,9 +69,9 @@ def find_fields(lines: Sequence[Line], parameters: Names, stated: Collection[str
     places: dict[str, tuple[Source, Token, bool]] = {}
     defined = []
     plain: set[str] = set()
-    for source, tokens in lines:
+    for source, tokens in (*lines, *bodies):
         for i, (token, following) in enumerate(pairwise(tokens)):
-            if token.kind != "name":
+            if token.kind != "name" or functions.find(token.text):
                 continue
             name, variables = split_derivative(token.text, parameters)
             if tokens[i - 1].kind == "partial":

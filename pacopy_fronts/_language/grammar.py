@@ -4,49 +4,60 @@
     product  = signed {("*" | "/") signed | power}       a bare power is an implicit factor
     signed   = {"+" | "-"} power
     power    = derived ["^" signed]
-    derived  = partial derived | primary {subscript}
+    derived  = partial [derived] | primary {subscript}
     primary  = number ["j"] | name | function ["^" number] "(" sum {"," sum} ")" | bracketed sum
 
+A partial with nothing to act on is an operator, which a product applies to the factor after it.
 Where people would read a spelling in two ways, it is refused.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from sympy import Add, Expr, Mul, Rational, S
+from sympy import Add, Expr, Rational, S
 
 from .._errors import ModelError
 from .algebra import CONSTANTS, FUNCTIONS, Refusal, checked
 from .ambiguity import check_application, check_exponent, check_number
 from .complex_parts import PROJECTIONS, UNIT, call, power
-from .limits import MAX_NESTING
+from .limits import MAX_CALLS, MAX_NESTING
+from .names import Names
+from .operators import check_power, is_operator, operator, product, require_value
 from .scope import Scope, explain_unknown, split_derivative
-from .tokens import Source, Token, is_imaginary_suffix
+from .tokens import CLOSING, Source, Token, is_imaginary_suffix
+from .typed_functions import TypedFunction
 
 _CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|"}
 
 
 class Parser:
-    """Reads one equation, or one entry of a rest state (where no field may appear)."""
+    """Reads an equation, a function's body, or an entry of a rest state (which holds no field)."""
 
     def __init__(self, source: Source, tokens: list[Token], scope: Scope) -> None:
         self._source, self._tokens, self._scope = source, tokens, scope
         self._position = 0
         self._open: list[str] = []
         self._in_state = False
+        self._bound: Mapping[str, Expr] = {}
+        self._arguments = Names(())
+        self._callers: tuple[str, ...] = ()
 
     def equation(self) -> tuple[Expr, Expr]:
-        left = self._sum()
-        self._expect("=")
-        right = self._sum()
-        self._expect("end")
-        return left, right
+        return self._side("="), self._side("end")
 
     def state_entry(self) -> Expr:
         self._in_state = True
-        value = self._sum()
-        self._expect("end")
-        return value
+        return self._side("end")
+
+    def body(self, bound: Mapping[str, Expr]) -> Expr:
+        """The value of a function, with these values for its arguments."""
+        self._bound, self._arguments = bound, Names(bound)
+        return self._side("end")
+
+    def _side(self, ending: str) -> Expr:
+        first, value = self._peek(), self._sum()
+        self._expect(ending)
+        return self._build(first, require_value, value)
 
     def _peek(self, offset: int = 0) -> Token:
         return self._tokens[min(self._position + offset, len(self._tokens) - 1)]
@@ -109,12 +120,12 @@ class Parser:
             if token.kind in ("*", "/"):
                 divided = self._take().kind == "/"
                 factor = self._signed()
-                factors.append(self._build(token, power, factor, -S.One) if divided else factor)
+                factors.append(self._raise(token, factor, -S.One) if divided else factor)
             elif self._factor_follows():
                 self._check_implicit_factor(token, divided)
                 factors.append(self._power())
             else:
-                return self._build(first, Mul, *factors)
+                return self._build(first, product, self._scope, factors)
 
     def _check_implicit_factor(self, token: Token, divided: bool) -> None:
         if token.kind == "number":
@@ -135,7 +146,9 @@ class Parser:
         return -self._power() if negative else self._power()
 
     def _power(self) -> Expr:
-        base = self._derived()
+        return self._raised(self._derived())
+
+    def _raised(self, base: Expr) -> Expr:
         if self._peek().kind != "^":
             return base
         caret = self._take()
@@ -145,7 +158,14 @@ class Parser:
         self._open.pop()
         tokens = self._tokens[start : self._position + 1]
         check_exponent(self._source, self._scope, base, tokens, self._factor_follows())
-        return self._build(caret, power, base, exponent)
+        return self._raise(caret, base, exponent)
+
+    def _raise(self, token: Token, base: Expr, exponent: Expr) -> Expr:
+        def raised() -> Expr:
+            check_power(self._scope, base, exponent)
+            return power(base, exponent)
+
+        return self._build(token, raised)
 
     def _derived(self) -> Expr:
         if self._peek().kind == "partial":
@@ -159,23 +179,42 @@ class Parser:
                     "it is ambiguous what is differentiated: u^2_x could be (u^2)_x or (u_x)^2. "
                     "Write one of these.",
                 )
+            value = self._build(token, require_value, value)
             value = self._build(token, self._scope.differentiate, value, token.text)
         return value
 
     def _partial(self) -> Expr:
         token = self._take()
+        if self._open and self._peek().kind in ("+", "-", *CLOSING) and "^" not in self._open:
+            return operator(token.text)
         self._enter(token)
         operand = self._derived()
         self._open.pop()
+        if is_operator(operand):
+            factors = [operator(token.text), self._raised(operand)]
+            return self._build(token, product, self._scope, factors)
         bare = self._peek(-1).kind not in _CLOSING.values()
-        following = self._peek().kind
-        if following == "^" or (bare and (following in ("*", "/") or self._factor_follows())):
+        if self._peek().kind == "^" or (bare and self._field_may_follow()):
             raise self._error(
                 self._peek(),
                 "it is ambiguous how far the derivative reaches. Write (∂_x u)*v or ∂_x(u*v), "
                 "and (∂_x u)^2 or ∂_x(u^2).",
             )
         return self._build(token, self._scope.differentiate, operand, token.text)
+
+    def _field_may_follow(self) -> bool:
+        """Whether the product goes on with more than numbers and parameters, unlike Δu/2."""
+        start = self._position
+        while self._peek().kind in ("*", "/") and self._is_constant(self._peek(1)):
+            self._position += 2
+        goes_on = self._peek().kind in ("*", "/", "^") or self._factor_follows()
+        self._position = start
+        return goes_on
+
+    def _is_constant(self, token: Token) -> bool:
+        if token.kind != "name" or self._arguments.find(token.text):
+            return token.kind == "number"
+        return self._scope.find(token.text) in self._scope.parameters.names
 
     def _primary(self) -> Expr:
         token = self._take()
@@ -191,7 +230,9 @@ class Parser:
                 token, f"syntax error: expected a number, a name or '(', but found {found}."
             )
         (value,) = self._bracketed(token, several=False)
-        return self._build(token, call, "abs", value) if token.kind == "|" else value
+        if token.kind != "|":
+            return value
+        return self._build(token, call, "abs", self._build(token, require_value, value))
 
     def _bracketed(self, opening: Token, several: bool) -> list[Expr]:
         self._enter(opening)
@@ -216,6 +257,11 @@ class Parser:
 
     def _name(self, token: Token) -> Expr:
         scope = self._scope
+        word, variables = split_derivative(token.text, self._arguments)
+        if (name := self._arguments.find(word)) and not (variables and scope.find(token.text)):
+            return self._variable(token, self._bound[name], variables)
+        if scope.function_names.find(token.text):
+            return self._call(token)
         word, variables = split_derivative(token.text, scope.parameters)
         name = scope.find(word)
         if name is None:
@@ -239,10 +285,14 @@ class Parser:
             raise self._error(
                 token, f"'{name}' is a field, but a rest state may depend only on parameters."
             )
-        check_application(self._source, scope, [self._peek(i) for i in range(-1, 4)])
+        return self._variable(token, scope.value(name), variables)
+
+    def _variable(self, token: Token, value: Expr, variables: str) -> Expr:
+        for fields in (self._scope.fields, self._arguments):
+            check_application(self._source, fields, [self._peek(i) for i in range(-1, 4)])
         if variables:
-            return self._build(token, scope.differentiate, scope.value(name), variables)
-        return scope.value(name)
+            return self._build(token, self._scope.differentiate, value, variables)
+        return value
 
     def _call(self, token: Token) -> Expr:
         name, exponent = token.text, S.One
@@ -255,16 +305,39 @@ class Parser:
                 f"'{name}' is a function, and without brackets its argument is ambiguous: write "
                 f"{name}(...). If it is a parameter, declare it in `parameters`.",
             )
-        arguments = self._bracketed(opening, several=True)
-        if (len(arguments) > 1) != (name in ("max", "min")):
+        arguments = [self._build(token, require_value, a) for a in self._bracketed(opening, True)]
+        own = self._scope.function_names.find(name)
+        if not own and (len(arguments) > 1) != (name in ("max", "min")):
             wanted = "one argument" if len(arguments) > 1 else "two or more arguments"
             raise self._error(token, f"{name} takes {wanted}.")
         if exponent is not S.One and self._peek().kind == "subscript":
             raise self._error(
                 self._peek(), "it is ambiguous whether the power is differentiated. Add brackets."
             )
-        value = self._build(token, call, name, *arguments)
+        if own:
+            value = self._typed_call(token, self._scope.functions[own], arguments)
+        else:
+            value = self._build(token, call, name, *arguments)
         return self._build(token, power, value, exponent)
+
+    def _typed_call(self, token: Token, function: TypedFunction, arguments: list[Expr]) -> Expr:
+        name, wanted = function.name, function.arguments.names
+        if len(arguments) != len(wanted):
+            raise self._error(
+                token,
+                f"{name}({', '.join(wanted)}) takes {len(wanted)} argument(s), not "
+                f"{len(arguments)}.",
+            )
+        if name in self._callers:
+            raise self._error(token, f"the function '{name}' is defined in terms of itself.")
+        self._scope.calls_made += 1
+        if self._scope.calls_made > MAX_CALLS:
+            raise self._error(token, f"functions are called beyond the limit of {MAX_CALLS} times.")
+        inner = Parser(function.source, function.body, self._scope)
+        inner._callers, inner._in_state = (*self._callers, name), self._in_state
+        inner._open = ["call"] * len(self._open)
+        inner._enter(Token("call", name, 0, 0))
+        return inner.body(dict(zip(wanted, arguments, strict=True)))
 
     def _function_exponent(self, name: str) -> Expr:
         """The 2 of sin^2(u) or sin²(u)."""

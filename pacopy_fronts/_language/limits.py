@@ -6,6 +6,8 @@ would end or a float would overflow.
 
 MAX_LENGTH = 10_000  # characters in all the equations, or in one entry of a state
 MAX_FIELDS = 24
+MAX_FUNCTIONS = 50  # that a model defines
+MAX_CALLS = 2000  # of typed functions, with those that they make in turn
 MAX_PARAMETERS = 200
 MAX_NAME = 64  # characters
 MAX_NESTING = 32  # brackets, bars and exponents inside one another

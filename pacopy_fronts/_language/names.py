@@ -14,6 +14,7 @@ _SPELT_OUT = {
     for letter, word in zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES.split(), strict=True)
     for case in (str.lower, str.upper)
 }
+GREEK = {name: chr(code) for code, name in _SPELT_OUT.items()}
 # Matching is quadratic in a name's length, so it is cut, beyond that of any valid name. Half its
 # letters must match, so that a name of two letters can have one wrong.
 _MOST_COMPARED, _SIMILAR = 100, 0.5
@@ -50,8 +51,12 @@ def part_names(field: str) -> tuple[str, str]:
     return f"Re({field})", f"Im({field})"
 
 
+def spelt_out(name: str) -> str:
+    return name.translate(_SPELT_OUT)
+
+
 def _loose(name: str) -> str:
-    return re.sub(r"_(?=[0-9])", "", key(name).translate(_SPELT_OUT))
+    return re.sub(r"_(?=[0-9])", "", spelt_out(key(name)))
 
 
 class Names:

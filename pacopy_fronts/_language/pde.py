@@ -5,7 +5,11 @@ from functools import cached_property
 
 import sympy
 
+from .complex_parts import UNIT
 from .names import part_names
+from .printing import written
+
+Sides = tuple[tuple[sympy.Expr, sympy.Expr], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,7 @@ class PDE:
     kinetics, and so is each entry that is left out of a partly given wake.
 
     Each of the `complex_fields`, such as A, is two adjacent `fields`: Re(A), and then Im(A).
+    `sides` are those of the typed equations, and serve only to show them.
     """
 
     fields: tuple[str, ...]
@@ -34,6 +39,17 @@ class PDE:
     ahead: tuple[sympy.Expr, ...]
     wake: tuple[sympy.Expr | None, ...] | None
     complex_fields: tuple[str, ...] = ()
+    sides: Sides = ()
+
+    def as_read(self) -> list[str]:
+        """The typed equations, with their functions and derivatives written out."""
+        symbols = {s.name: s for s in sympy.Tuple(*self.sides).free_symbols}
+        joined = {
+            real + UNIT * symbols[other]: sympy.Symbol(name[3:].replace(")", ""))
+            for name, real in symbols.items()
+            if name.startswith("Re(") and (other := f"Im{name[2:]}") in symbols
+        }
+        return [" = ".join(written(side.xreplace(joined)) for side in own) for own in self.sides]
 
     @cached_property
     def components(self) -> dict[str, tuple[int, ...]]:

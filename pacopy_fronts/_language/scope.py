@@ -1,7 +1,8 @@
 """The symbols behind the names of one model, and derivatives in terms of them."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from sympy import Expr, S, Symbol
 
@@ -49,12 +50,13 @@ def explain_unknown(
     for field in sorted(fields, key=len, reverse=True):
         if name.startswith(field) and (remedy := _remedy_for_suffix(field, word[len(field) :])):
             return f"unknown name '{word}'. {remedy}"
-        if word in (f"d{field}", f"Δ{field}"):
-            return f"unknown name '{word}'. Write derivatives as {field}_t, {field}_x, {field}_xx."
+        if word == f"d{field}":
+            return f"unknown name '{word}'. Write derivatives as {field}_t or d{field}/dx."
     if called and not variables:
         return (
-            f"unknown function or name '{word}'.{suggest(word, [*FUNCTIONS, *known])} Write a "
-            f"function of your own out in full, and declare a factor in `parameters`. The "
+            f"unknown function or name '{word}'.{suggest(word, [*FUNCTIONS, *known])} Define "
+            f"a function of your own beside the equations, as in {word}(u) = u*(1 - u), or as a "
+            f"method or a Table of the class. Declare a factor in `parameters`. The built-in "
             f"functions are {', '.join(FUNCTIONS)}."
         )
     listed = f"The parameters are: {', '.join(parameters.names) or 'none'}."
@@ -89,8 +91,15 @@ class Scope:
     """
 
     def __init__(
-        self, parameters: Names, fields: Sequence[str], complex_fields: Collection[str] = ()
+        self,
+        parameters: Names,
+        fields: Sequence[str],
+        complex_fields: Collection[str] = (),
+        functions: Mapping[str, Any] | None = None,
     ) -> None:
+        self.functions = dict(functions or {})
+        self.function_names = Names(self.functions)
+        self.calls_made = 0
         self.parameters = parameters
         self.fields = Names(fields)
         self.complex_fields = set(complex_fields)
@@ -149,8 +158,12 @@ class Scope:
         self._spent += measure(expression).cost
         check_cost(self._spent)
 
+    def varies(self, expression: Expr) -> bool:
+        """Whether it holds a field."""
+        return any(s in self.orders or s in self._timed for s in expression.free_symbols)
+
     def differentiate(self, expression: Expr, variables: str) -> Expr:
-        if not expression.free_symbols & {*self.orders, *self._timed}:
+        if not self.varies(expression):
             raise Refusal("this differentiates a constant. Only fields depend on x and t.")
         for variable in variables:
             self.charge(expression)

@@ -10,7 +10,7 @@ from .limits import MAX_DECADE, MAX_DIGITS, MAX_NAME
 from .names import flatten, has_form
 
 _OPERATORS = {
-    **{sign: sign for sign in "+-*/^=,|()[]{}"},
+    **{sign: sign for sign in "+-*/^=,|()[]{}∆"},
     **dict.fromkeys("−–—‐‑‒", "-"),
     **dict.fromkeys("·⋅×∗∙•", "*"),
     **dict.fromkeys("÷∕⁄", "/"),
@@ -20,9 +20,7 @@ _REMEDIES = {
     character: remedy
     for characters, remedy in {
         "'′″’": "A prime could be a derivative in x or in t: write u_x or u_t.",
-        "∇∆": "There is one space variable: write u_x or u_xx.",
-        "∂": "Write derivatives as u_t and u_xx, or as ∂_t u and ∂_xx u.",
-        "\\$\a\b": "LaTeX commands are not read: write mu or μ, and (a)/(b) for a fraction.",
+        "\a\b": 'A LaTeX command has lost its backslash: in Python, write r"..." with an r.',
         "<>≤≥": "There are no conditions, but there are max, min and abs.",
         "_": "A subscript follows a name or a closing bracket directly: u_xx, (u*v_x)_x.",
         ".": "Write products with * and functions by their bare names, as in exp(u).",
@@ -30,23 +28,36 @@ _REMEDIES = {
     }.items()
     for character in characters
 }
+OPENING, CLOSING = ("(", "[", "{"), (")", "]", "}")
 _INVISIBLE = "\ufeff\u200b\u2060"
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
 _BRACED = re.compile(r"_\{[\w, ]*\w *\}")
 _PARTIAL = re.compile(r"∂(?:_?([xt]+)|_\{([xt]+)\}|([ₓₜ]+))(?:\^([1-9])(?![0-9.])|([²³⁴⁵⁶⁷⁸⁹]))?")
+_NABLA = re.compile(r"∇(?:_x|_\{x\})?(\s*\.(?![0-9]))?")
+# The subscript of ∂²ₓu or ∂^2_xu, which the field may follow directly.
+_SCRIPTED, _LONGEST_POWER = re.compile(r"_(?:([xt]+)|\{([xt]+)\})|([ₓₜ]+)"), len("∂^{12}")
+_PARTIAL_POWER = re.compile(r"∂(?:\^\{?[0-9]+\}?|[²³⁴⁵⁶⁷⁸⁹])$")
 # Characters quoted before and after a mistake, so that the quotation fits a line of 100.
 _BEFORE, _AFTER = 60, 30
 
 
 @dataclass(frozen=True)
 class Source:
-    """A piece of text, and what to call it in a message ("equation 2")."""
+    """A piece of text, and what to call it in a message ("equation 2").
+
+    If it was translated from `latex`, then `places` says where each character stood in that.
+    """
 
     text: str
     label: str
+    latex: str = ""
+    places: tuple[int, ...] = ()
 
     def error(self, position: int, message: str) -> ModelError:
         """The message, then the text around `position` with a caret under it."""
+        if self.latex:
+            place = self.places[min(position, len(self.text))]
+            return Source(self.latex, self.label).error(place, message)
         start, stop = max(0, position - _BEFORE), position + _AFTER
         shown = "".join(c if c.isprintable() else " " for c in self.text[start:stop])
         column = sum(not unicodedata.combining(c) for c in shown[: position - start])
@@ -67,6 +78,9 @@ class Token:
     start: int
     stop: int
     value: Fraction = Fraction(0)
+
+
+Line = tuple[Source, list[Token]]
 
 
 def is_imaginary_suffix(before: Token, token: Token) -> bool:
@@ -163,6 +177,9 @@ def _next_tokens(source: Source, start: int) -> list[Token]:
         return [_number(source, number)]
     if text.startswith("**", start):
         return [Token("^", "**", start, start + 2)]
+    if nabla := _NABLA.match(text, start):
+        dot = [Token("*", ".", nabla.end() - 1, nabla.end())] if nabla[1] else []
+        return [Token("∇", "∇", start, nabla.end()), *dot]
     if character in _OPERATORS:
         return [Token(_OPERATORS[character], character, start, start + 1)]
     if has_form(character, "super"):
@@ -176,6 +193,12 @@ def _next_tokens(source: Source, start: int) -> list[Token]:
         variables = unicodedata.normalize("NFKC", partial[1] or partial[2] or partial[3])
         times = int(unicodedata.digit(partial[4] or partial[5] or "1"))
         return [Token("partial", variables * times, start, partial.end())]
+    if character == "∂":
+        return [Token("∂", "∂", start, start + 1)]
+    scripted = _SCRIPTED.match(text, start)
+    if scripted and _PARTIAL_POWER.search(text, max(0, start - _LONGEST_POWER), start):
+        variables = unicodedata.normalize("NFKC", scripted[1] or scripted[2] or scripted[3])
+        return [Token("subscript", variables, start, scripted.end())]
     if (character == "_" or _is_letter(character)) and (stop := _end_of_name(text, start)) > start:
         return [_word(source, start, stop)]
     remedy = _REMEDIES.get(character, "")

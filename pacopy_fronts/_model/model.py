@@ -121,6 +121,10 @@ class Model:
         values = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
         return f"{type(self).__name__}({values})"
 
+    def __str__(self) -> str:
+        """The name and the parameters, and the equations as they were read."""
+        return "\n  ".join([repr(self), *self._pde.as_read()])
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("A model is immutable: with_parameters(...) returns a changed copy.")
 
