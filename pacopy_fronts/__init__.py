@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ._files.native import load as load
     from ._files.native import save as save
     from ._model.model import Model as Model
+    from ._model.table import Table as Table
     from ._problems.problems import PulledProblem as PulledProblem
     from ._problems.problems import PushedProblem as PushedProblem
     from ._problems.problems import TransitionProblem as TransitionProblem
@@ -56,6 +57,7 @@ _HOMES = {
     "load": "_files.native",
     "save": "_files.native",
     "Model": "_model.model",
+    "Table": "_model.table",
     "PulledProblem": "_problems.problems",
     "PushedProblem": "_problems.problems",
     "TransitionProblem": "_problems.problems",

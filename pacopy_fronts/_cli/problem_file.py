@@ -1,4 +1,4 @@
-"""A problem file: a model and its study. It is data, and names no code and no other file."""
+"""A problem file: a model and its study. It is data, and names no file but a table."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -10,13 +10,16 @@ from .._arguments import finite_number, shorten
 from .._errors import ModelError
 from .._language.names import Names
 from .._model.model import Model, define
+from .._model.table import Table
 from . import values
 from .catalogue import built_in
 from .job import CHOICES, OPTIONS, Job
 from .toml_text import read_toml
 
-_TOP = ("name", "model", "equations", "parameters", "ahead", "wake", "study")
+_TOP = ("name", "model", "equations", "parameters", "ahead", "wake", "tables", "study")
 _STUDY = ("command", "ranges", *dict.fromkeys(key for keys in OPTIONS.values() for key in keys))
+_TABLE = ("file", "columns", "x", "y", "kind")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat")
 _NOT_IN_FILES = ("out", "plot", "show", "json", "jobs", "scheduler")
 _COMPARED = 100  # characters of a misspelt word: more than any key has, and quick to match
 
@@ -26,7 +29,7 @@ def read_problem(path: str) -> tuple[Model, Job | None]:
         data = read_toml(path)
         _check_keys(data, _TOP, "the top of the file")
         job = _job(path, _table(data, "study")) if "study" in data else None
-        return _model(data, Path(path).stem), job
+        return _model(data, Path(path)), job
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
 
@@ -48,7 +51,7 @@ def _check_keys(table: dict[str, Any], known: Collection[str], where: str) -> No
     for key in table:
         if key in known:
             continue
-        close = get_close_matches(key[:_COMPARED].lower(), [*_TOP, *_STUDY], n=1)
+        close = get_close_matches(key[:_COMPARED].lower(), [*_TOP, *_STUDY, *known], n=1)
         if key in _NOT_IN_FILES:
             hint = f" Give --{key} on the command line."
         elif close and close[0] in known:
@@ -78,7 +81,28 @@ def _number(value: Any, key: str) -> float:
     return finite_number(value, f"'{key}'")
 
 
-def _model(data: dict[str, Any], stem: str) -> Model:
+def _function(name: str, entry: Any, folder: Path) -> Table:
+    """A file's name is taken from the folder of the problem file."""
+    entry, where = {"file": entry} if isinstance(entry, str) else entry, f"[tables.{name}]"
+    if isinstance(entry, dict):
+        _check_keys(entry, _TABLE, where)
+    given = {*entry} - {"kind"} if isinstance(entry, dict) else None
+    if given not in ({"file"}, {"file", "columns"}, {"x", "y"}):
+        raise ModelError(f'under {where}, give either file = "{name}.csv", or the lists x and y.')
+    kind = str(entry.get("kind", "smooth")).strip().lower()
+    try:
+        if "file" not in entry:
+            x, y = ([_number(value, key) for value in _listed(entry[key])] for key in "xy")
+            return Table(x, y, kind)
+        file = Path(str(entry["file"]).strip().replace("\\", "/"))
+        if file.suffix.lower() not in _TABLE_SUFFIXES:
+            raise ModelError(f"the file's name must end in one of {', '.join(_TABLE_SUFFIXES)}.")
+        return Table(folder / file, kind=kind, columns=entry.get("columns"))
+    except ModelError as error:
+        raise ModelError(f"{where}: {error}") from None
+
+
+def _model(data: dict[str, Any], path: Path) -> Model:
     parameters = {k: _number(v, k) for k, v in _table(data, "parameters").items()}
     given: dict[str, Any] = {key: _table(data, key) for key in ("ahead", "wake") if key in data}
     if ("model" in data) == ("equations" in data):
@@ -87,7 +111,11 @@ def _model(data: dict[str, Any], stem: str) -> Model:
             "the file."
         )
     if "equations" in data:
-        return define(data["equations"], parameters, name=data.get("name") or stem, **given)
+        tables = {k: _function(k, v, path.parent) for k, v in _table(data, "tables").items()}
+        name = data.get("name") or path.stem
+        return define(data["equations"], parameters, name=name, functions=tables, **given)
+    if "tables" in data:
+        raise ModelError("a built-in model calls no table. Give the equations that call it.")
     if not isinstance(data["model"], str):
         raise ModelError("'model' must be the name of a built-in model, in quotes.")
     model = built_in(data["model"]).with_parameters(**parameters)

@@ -9,7 +9,7 @@ from typing import Any
 
 from .._errors import ModelError
 from .._language.names import Names, suggest
-from .._model.model import Model, define
+from .._model.model import Model, define, with_states
 from .catalogue import built_in
 from .job import Job
 from .problem_file import read_problem
@@ -32,7 +32,8 @@ def load_model(job: Job, known: Model | None = None) -> Model:
     else:
         model = built_in(source)
     if job.ahead or job.wake:
-        model = define(**{**model._definition(), **_states(job, model.fields)})
+        states = {"ahead": model.ahead, "wake": model.wake} | _states(job, model.fields)
+        model = with_states(model, **states)
     for name in job.values:
         if name in model.fields:
             raise _field_as_parameter(job, name)

@@ -1,25 +1,16 @@
 """Read TOML as editors on any system save it."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from .._errors import ModelError
+from .._model.text_files import read_text
 from .outcome import remark
 
 _MOST_BYTES = 1_000_000  # far beyond any problem that is typed
 _QUOTED = 200  # characters of a faulty line, so that a file without line ends is not printed whole
-
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 
 _HINTS = (
     (r"[“”‘’„]", 'Use straight quotes, ".'),
@@ -33,19 +24,7 @@ _HINTS = (
 
 
 def read_toml(path: str) -> dict[str, Any]:
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise ModelError(f"it cannot be read: {error.strerror}.") from None
-    if len(raw) > _MOST_BYTES:
-        raise ModelError("it is too large for a problem file.")
-    text, guessed = _decode(raw)
-    # Marks repeat where files were joined, and DOS ends a file with Ctrl-Z.
-    text = re.sub("[\ufeff\u200b]", "", text).rstrip("\x1a\0")
-    text = re.sub("[\xa0\u202f]", " ", re.sub(r"\r+\n|\r", "\n", text))
-    if "\0" in text:
-        raise ModelError("it is not a text file.")
+    text, guessed = read_text(Path(path), _MOST_BYTES, "a problem file")
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -57,27 +36,6 @@ def read_toml(path: str) -> dict[str, Any]:
             f"{' '.join(doubtful)}, save it as UTF-8."
         )
     return data
-
-
-def _decode(raw: bytes) -> tuple[str, str]:
-    """The text, and the part of it whose code page is a guess."""
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if not encoding and b"\0" in raw.rstrip(b"\0"):  # UTF-16 has a zero in each ASCII character
-        encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
-    if encoding not in (None, "utf-8"):
-        try:
-            return raw.decode(str(encoding)), ""
-        except UnicodeDecodeError:
-            raise ModelError("it is damaged, or not a text file. Save it as UTF-8.") from None
-    # Line by line, so that a comment added in another editor spoils no equation.
-    lines, guessed = [], []
-    for line in raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
-        try:
-            lines.append(line.decode())
-        except UnicodeDecodeError:
-            lines.append(line.decode("cp1252", "replace"))
-            guessed.append(lines[-1])
-    return "".join(lines), "".join(guessed)
 
 
 def _explain(message: str, text: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import FrontError, ModelError
-from .._model.model import Model, define
+from .._model.model import Model
 from .._results.branch import Branch, Diagram
 from .._results.fold import Fold
 from .._results.front import Front
@@ -24,6 +24,7 @@ from .._version import __version__
 from . import archive
 from .archive import Json, Record
 from .fronts import describe_front, describe_transition, rebuild_front, rebuild_transition
+from .models import ModelReader, is_coded, record_methods, settle_verdicts
 from .paths import PathLike, as_path, atomic, require_target
 from .results import (
     BRANCHES,
@@ -50,6 +51,7 @@ def save(path: PathLike, result: Any) -> None:
     target, name = require_target(path, [SUFFIX]), type_of(result)
     fronts: dict[Front, int] = {}
     model, body = model_of(result), _describe(result, fronts)
+    settle_verdicts(model, fronts)
     header = {
         "type": name,
         "release": __version__,
@@ -59,6 +61,9 @@ def save(path: PathLike, result: Any) -> None:
     }
     with atomic(target) as draft:
         archive.write(draft, header, _version(header))
+        if model and is_coded(model):
+            header |= record_methods(model, fronts, lambda own: load(draft, own))
+            archive.write(draft, header, _version(header))
 
 
 def _own_model(front: Front, shared: Model | None) -> Json:
@@ -72,11 +77,15 @@ def _version(header: Json) -> int:
     fronts = header["fronts"]
     records = header["result"], *fronts, *(front["reference"] or {} for front in fronts)
     newer = header["type"] == "Invasion" or any(_KEYS_OF_VERSION_2 & r.keys() for r in records)
-    return 2 if newer else 1
+    return 2 if newer or "functions" in (header["model"] or {}) else 1
 
 
-def load(path: PathLike) -> Any:
-    """The result that `save` wrote. It needs no model class, and runs no code from the file."""
+def load(path: PathLike, model: Model | None = None) -> Any:
+    """The result that `save` wrote. It needs no model class, and runs no code from the file.
+
+    `model` supplies the methods that a file cannot hold, so that the result can be continued. The
+    values of the parameters are those of the file.
+    """
     source = as_path(path)
     if not os.path.isfile(source):
         fault = "it is no ordinary file" if os.path.exists(source) else "there is no such file"
@@ -85,7 +94,7 @@ def load(path: PathLike) -> Any:
         with np.errstate(all="ignore"):
             header = archive.read(source)
             name = header.text("type", tuple(cls.__name__ for cls in TYPES))
-            return _Contents(header).result(name, header.part("result"))
+            return _Contents(header, model).result(name, header.part("result"))
     except ModelError as error:
         fault = str(error)
     except PermissionError:
@@ -159,20 +168,18 @@ def _points(record: Record, *shape: int | None) -> Array:
     return x
 
 
-def _model(record: Record) -> Model:
-    keys = "equations", "parameters", "ahead", "wake", "name"
-    return define(*map(record.part("model").get, keys))
-
-
 class _Contents:
     """The model and the fronts of a file, from which its result is put together."""
 
-    def __init__(self, header: Record) -> None:
-        self._shared = _model(header) if header.has("model") else None
+    def __init__(self, header: Record, given: Model | None) -> None:
+        models = ModelReader(header, given)
+        self._model = models.model
+        self._shared = self._model(header) if header.has("model") else None
         self.fronts = [
-            rebuild_front(_model(record) if record.has("model") else self.model, record)
+            rebuild_front(self._model(record) if record.has("model") else self.model, record)
             for record in header.each("fronts", Record.part)
         ]
+        models.finish(self.fronts)
 
     @property
     def model(self) -> Model:
@@ -226,7 +233,7 @@ class _Contents:
         return self.fronts[record.index("front", len(self.fronts))]
 
     def invasion(self, record: Record) -> Invasion:
-        model, front = _model(record), self.front(record) if record.has("front") else None
+        model, front = self._model(record), self.front(record) if record.has("front") else None
         if front is not None and front.fields != model._pde.fields:
             raise ValueError("an invasion's front has other fields than its model")
         leaves = snapshot = None

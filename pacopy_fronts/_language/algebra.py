@@ -18,6 +18,7 @@ from .limits import (
     MAX_MONOMIALS,
     MAX_SIZE,
 )
+from .supplied import Call
 
 _SMALLEST, _LARGEST = 10.0**-MAX_DECADE, 10**MAX_DECADE
 _HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh)
@@ -60,7 +61,7 @@ def measure(expression: Expr) -> Measure:
         return Measure(1, 0, 0, 0)
     if expression is S.Pi or expression is S.Exp1:
         return Measure(1, 0, 0, 0)
-    if expression.func not in (Add, Mul, Pow, *_SLOPES):
+    if expression.func not in (Add, Mul, Pow, *_SLOPES) and not isinstance(expression, Call):
         raise Refusal(_NOT_FINITE)
     sizes, costs, degrees, depths = zip(*map(measure, expression.args), strict=True)
     size, degree, depth = 1 + sum(sizes), max(degrees), max(depths)
@@ -110,7 +111,7 @@ def monomials(expression: Expr) -> int:
         return sum(counts)
     if expression.is_Pow and expression.exp.is_Integer:
         return math.comb(counts[0] + abs(expression.exp.p) - 1, counts[0] - 1)
-    return (4 if isinstance(expression, _HYPERBOLIC) else 2) * counts[0]
+    return (4 if isinstance(expression, _HYPERBOLIC) else 2) * max(counts)
 
 
 def check_cost(cost: int) -> None:
@@ -282,6 +283,13 @@ def chain_rule(expression: Expr, rate: Callable[[sympy.Symbol], Expr]) -> Expr:
             base, exponent = args
             result = Mul(exponent, Pow(base, exponent - 1), rates[0]) if 0 in moving else S.Zero
             return result + Mul(node, sympy.log(base), rates[1]) if 1 in moving else result
+        if isinstance(node, Call):
+            if node.supplied.corners and any(node.orders):
+                raise Refusal(
+                    f"this differentiates a jump: the linear table '{node.label}' has only one "
+                    "derivative. Make it a smooth one."
+                )
+            return Add(*(node.fdiff(i + 1) * rates[i] for i in moving))
         return _SLOPES[node.func](args[0]) * rates[0]
 
     return checked(derive(expression))

@@ -58,10 +58,12 @@ def _assemble(definition: Definition, reading: Reading | ModelError) -> PDE:
     wake = _read_state("wake", definition, scope)
     moving = [velocities[name] for name in map(scope.whole.get, wake) if name in velocities]
     wake = {part: S.Zero for name in moving for part in scope.components(name)} | wake
+    jets = tuple(tuple(scope.jet(f, k) for k in range(max(orders[f], 1) + 1)) for f in fields)
+    known = {*chain(*jets), *scope.symbols.values()}
     return PDE(
         fields=fields,
         parameters=parameters.names,
-        jets=tuple(tuple(scope.jet(f, k) for k in range(max(orders[f], 1) + 1)) for f in fields),
+        jets=jets,
         symbols=tuple(scope.symbols[name] for name in parameters.names),
         forcing=tuple(sign * row.forcing for sign, row in zip(signs, rows, strict=True)),
         mass=tuple(
@@ -72,6 +74,7 @@ def _assemble(definition: Definition, reading: Reading | ModelError) -> PDE:
         wake=tuple(wake.get(field) for field in fields) if wake else None,
         complex_fields=tuple(name for name in scope.fields.names if name in scope.complex_fields),
         sides=sides,
+        calls=tuple(call for call in scope.calls if Tuple(*call[2]).free_symbols <= known),
     )
 
 

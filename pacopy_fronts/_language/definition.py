@@ -9,9 +9,12 @@ from .._errors import ModelError
 from .latex import is_latex, latex_equations
 from .limits import MAX_FIELDS, MAX_FUNCTIONS, MAX_LENGTH, MAX_NAME, MAX_PARAMETERS
 from .names import key
+from .supplied import Supplied
 from .tokens import is_name
 
 State = tuple[tuple[str, float | str], ...]
+OwnFunctions = tuple[tuple[str, Supplied | str], ...]
+"""By name: a table, a method, or the formula of a method, as in "f(u) = u*(1 - u)"."""
 
 # A fraction stays exact, unless its denominator has more digits than a float could tell.
 _MOST_DENOMINATOR = 10**20
@@ -24,6 +27,7 @@ class Definition(NamedTuple):
     parameters: tuple[str, ...]
     ahead: State
     wake: State
+    functions: OwnFunctions = ()
 
 
 def read_definition(equations: Any, parameters: Any, ahead: Any, wake: Any) -> Definition:

@@ -19,7 +19,7 @@ from sympy import Add, Expr, Rational, S
 from .._errors import ModelError
 from .algebra import CONSTANTS, FUNCTIONS, Refusal, checked
 from .ambiguity import check_application, check_exponent, check_number
-from .complex_parts import PROJECTIONS, UNIT, call, power
+from .complex_parts import PROJECTIONS, UNIT, call, is_real, parts, power
 from .limits import MAX_CALLS, MAX_NESTING
 from .names import Names
 from .operators import check_power, is_operator, operator, product, require_value
@@ -315,19 +315,33 @@ class Parser:
                 self._peek(), "it is ambiguous whether the power is differentiated. Add brackets."
             )
         if own:
-            value = self._typed_call(token, self._scope.functions[own], arguments)
+            value = self._own_call(token, own, arguments)
         else:
             value = self._build(token, call, name, *arguments)
         return self._build(token, power, value, exponent)
 
+    def _own_call(self, token: Token, name: str, arguments: list[Expr]) -> Expr:
+        scope, function = self._scope, self._scope.functions[name]
+        typed = isinstance(function, TypedFunction)
+        count = len(function.arguments.names) if typed else function.arity
+        if len(arguments) != count:
+            raise self._error(token, f"{name} takes {count} argument(s), not {len(arguments)}.")
+        if typed:
+            if function.traced and all(map(is_real, arguments)):
+                scope.calls[name, None, tuple(parts(a)[0] for a in arguments)] = None
+            return self._typed_call(token, function, arguments)
+        if not all(map(is_real, arguments)):
+            raise self._error(
+                token, f"{name} takes only real values. Apply it to Re(...), Im(...) or abs(...)."
+            )
+        if not {*function.hidden} <= {*scope.parameters.names}:
+            raise self._error(token, f"{name} reads a parameter that the model does not have.")
+        values = *(parts(a)[0] for a in arguments), *(scope.symbols[p] for p in function.hidden)
+        scope.calls[name, function, values] = None
+        return self._build(token, function.symbolic(name), *values)
+
     def _typed_call(self, token: Token, function: TypedFunction, arguments: list[Expr]) -> Expr:
         name, wanted = function.name, function.arguments.names
-        if len(arguments) != len(wanted):
-            raise self._error(
-                token,
-                f"{name}({', '.join(wanted)}) takes {len(wanted)} argument(s), not "
-                f"{len(arguments)}.",
-            )
         if name in self._callers:
             raise self._error(token, f"the function '{name}' is defined in terms of itself.")
         self._scope.calls_made += 1

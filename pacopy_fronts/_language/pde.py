@@ -8,6 +8,7 @@ import sympy
 from .complex_parts import UNIT
 from .names import part_names
 from .printing import written
+from .supplied import Supplied
 
 Sides = tuple[tuple[sympy.Expr, sympy.Expr], ...]
 
@@ -21,13 +22,15 @@ class PDE:
     `mass` depends on the parameters and the undifferentiated fields; an elliptic row is zero.
 
     All symbols are real. Expressions hold only Rational, pi, E, Add, Mul, Pow, exp, log, sin,
-    cos, tan, sinh, cosh, tanh, atan, Abs and sign.
+    cos, tan, sinh, cosh, tanh, atan, Abs and sign, and a `Call` of a table or a method.
 
     `ahead` and `wake` hold expressions in the parameters. `wake` is None where it is left to the
     kinetics, and so is each entry that is left out of a partly given wake.
 
     Each of the `complex_fields`, such as A, is two adjacent `fields`: Re(A), and then Im(A).
-    `sides` are those of the typed equations, and serve only to show them.
+    `sides` are those of the typed equations, and serve only to show them. `calls` has the name,
+    the function and the arguments of each call of a table or a method. The function is None where
+    a formula has taken its place.
     """
 
     fields: tuple[str, ...]
@@ -40,6 +43,7 @@ class PDE:
     wake: tuple[sympy.Expr | None, ...] | None
     complex_fields: tuple[str, ...] = ()
     sides: Sides = ()
+    calls: tuple[tuple[str, Supplied | None, tuple[sympy.Expr, ...]], ...] = ()
 
     def as_read(self) -> list[str]:
         """The typed equations, with their functions and derivatives written out."""

@@ -6,6 +6,7 @@ import sympy
 from sympy import Expr, Mul, S
 
 from .complex_parts import UNIT
+from .supplied import Call
 
 _NAMES = {sympy.Abs: "abs"}
 # A fraction whose denominator is below this is clearer than its decimals.
@@ -25,8 +26,17 @@ def written(value: Expr) -> str:
         return f"{_closed(value.base)}^{_closed(value.exp)}"
     if value.is_Atom:
         return "1j" if value == UNIT else "exp(1)" if value is S.Exp1 else str(value)
+    if isinstance(value, Call):
+        return _supplied(value)
     name = _NAMES.get(value.func, value.func.__name__)
     return f"{name}({', '.join(map(written, value.args))})"
+
+
+def _supplied(call: Call) -> str:
+    """Derivatives, which only a reader needs, are f''(u), or f_12(u, v) by arguments 1 and 2."""
+    axes = "".join(str(k + 1) * order for k, order in enumerate(call.orders))
+    marks = "'" * len(axes) if call.supplied.arity == 1 or not axes else f"_{axes}"
+    return f"{call.label}{marks}({', '.join(map(written, call.args[: call.supplied.arity]))})"
 
 
 def _place(term: Expr) -> tuple[bool, bool]:

@@ -100,6 +100,8 @@ class Scope:
         self.functions = dict(functions or {})
         self.function_names = Names(self.functions)
         self.calls_made = 0
+        # The calls of tables and methods, each once, in the order in which they were met.
+        self.calls: dict[tuple[str, Any, tuple[Expr, ...]], None] = {}
         self.parameters = parameters
         self.fields = Names(fields)
         self.complex_fields = set(complex_fields)

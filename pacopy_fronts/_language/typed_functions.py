@@ -18,6 +18,8 @@ class TypedFunction:
     arguments: Names
     source: Source
     body: list[Token]
+    traced: bool = False
+    """Whether this is the formula of a method, which may have no value where the formula has."""
 
     def free_tokens(self) -> Iterator[Token]:
         """Those of the body that are not its arguments."""

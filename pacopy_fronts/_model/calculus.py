@@ -11,6 +11,8 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, Function, Mul, S
 
+from .._language.supplied import Call, raised
+
 # Powers up to this are expanded as products, which is exact. Higher ones would grow too long.
 _MOST_FACTORS = 4
 # A denominator is kept this far from zero: below any density, and its inverse cube is a number.
@@ -123,6 +125,9 @@ def derivative(expression: Expr, variable: sympy.Symbol) -> Expr:
         return Add(*(Mul(*args[:i], s, *args[i + 1 :]) for i, s in enumerate(slopes) if s != 0))
     if expression.is_Pow:
         return args[1] * args[0] ** (args[1] - 1) * derivative(args[0], variable)
+    if isinstance(expression, Call):
+        slopes = [derivative(argument, variable) for argument in args]
+        return Add(*(expression.fdiff(k) * s for k, s in enumerate(slopes, 1) if s != 0))
     return expression.fdiff() * derivative(args[0], variable)
 
 
@@ -147,6 +152,26 @@ class Terms(NamedTuple):
         )
 
 
+def _expand_call(call: Call, arguments: list[Terms]) -> Terms:
+    rest = [argument.constant for argument in arguments]
+    linear, remainder = S.Zero, call.in_role("bend")(*rest, *(a.change for a in arguments))
+    for k, argument in enumerate(arguments):
+        if argument.change != 0:
+            slope = call.supplied.symbolic(call.label, raised(call.orders, k))(*rest)
+            linear += slope * argument.linear
+            remainder += slope * argument.remainder
+    return Terms(call.func(*rest), linear, remainder)
+
+
+def doubt(expression: Expr) -> Expr:
+    """How far the errors of the tables and methods in it move a prepared expression."""
+    total, z = S.Zero, sympy.Dummy()
+    for call in sorted(expression.atoms(Call), key=str):
+        response = derivative(expression.xreplace({call: z}), z).xreplace({z: call})
+        total += Absolute(response) * call.in_role("doubt")(*call.args)
+    return total
+
+
 class Expansion:
     """Expands expressions about a rest state. Each variable then stands for its deviation."""
 
@@ -169,6 +194,8 @@ class Expansion:
             for factor in others:
                 first = first.times(factor)
             return first
+        if isinstance(expression, Call):
+            return _expand_call(expression, [first, *others])
         if expression.is_Pow and 0 < expression.exp <= _MOST_FACTORS:
             lower = expression.base ** (expression.exp - 1)
             return first.times(self(lower))

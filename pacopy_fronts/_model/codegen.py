@@ -12,6 +12,7 @@ import numpy as np
 import sympy
 
 from .._errors import ModelError
+from .._language.supplied import Call
 from .._types import Array
 from .elementary import NAMESPACE
 
@@ -30,6 +31,7 @@ class _Writer:
 
     def __init__(self, sources: Mapping[sympy.Symbol, str]) -> None:
         self.lines: list[str] = []
+        self.supplied: dict[str, Callable[..., Any]] = {}
         self._sources = sources
         self._names: dict[sympy.Expr, str] = {}
         self._costs: dict[sympy.Expr, int] = {}
@@ -73,6 +75,9 @@ class _Writer:
                 )
             return code
         args = [self.name(argument) for argument in expression.args]
+        if isinstance(expression, Call):
+            self.supplied[function := f"f{len(self.supplied)}"] = expression.numerical()
+            return f"{function}({', '.join(args)})"
         function = "Power" if expression.is_Pow else type(expression).__name__
         if function not in NAMESPACE:
             raise ModelError(f"the function {function} is not supported in equations")
@@ -95,7 +100,7 @@ def generate(
             name = writer.name(expression)
             writer.lines.append(f"out[{index}] = {name}")
     body = [f"out = zeros({shape} + u.shape[2:], u.dtype)", *writer.lines, "return out"]
-    scope: dict[str, Any] = dict(NAMESPACE)
+    scope: dict[str, Any] = NAMESPACE | writer.supplied
     source = "\n    ".join(["def function(u, p, c=0.0, a=None):", *body])
     exec(compile(source, "<model>", "exec"), scope)
     return np.errstate(all="ignore")(scope["function"])

@@ -8,9 +8,12 @@ import numpy as np
 import sympy
 
 from .._language.pde import PDE
+from .._language.supplied import Call, Supplied
 from .._types import Array
-from .calculus import Expansion, derivative, prepare, without_overflow, without_poles
+from .calculus import Expansion, derivative, doubt, prepare, without_overflow, without_poles
 from .codegen import generate
+from .numerical import Numerical
+from .piecewise import Piecewise
 from .sampling import arguments, resolving
 
 Values = Sequence[Any]
@@ -211,9 +214,49 @@ class Functions:
         return sympy.Tuple(*self.pde.forcing, *(m for row in self.pde.mass for m in row))
 
     @cached_property
+    def _call_arguments(self) -> list[Callable[..., Array]]:
+        rows = ([self._prepare(x) for x in arguments] for *_, arguments in self.pde.calls)
+        return [
+            generate({(k,): x for k, x in enumerate(row)}, (len(row),), self._sources)
+            for row in rows
+        ]
+
+    def calls(self, jets: Array, p: Values) -> list[tuple[str, Supplied | None, Array]]:
+        """`PDE.calls`, with a row of values for each argument."""
+        pairs = zip(self.pde.calls, self._call_arguments, strict=True)
+        return [(name, function, values(jets, p)) for (name, function, _), values in pairs]
+
+    @cached_property
+    def is_numerical(self) -> bool:
+        """Whether a method is differentiated numerically."""
+        return any(isinstance(call.supplied, Numerical) for call in self._terms.atoms(Call))
+
+    @cached_property
+    def doubt(self) -> Callable[..., Array]:
+        """(jets, p, c=0) -> how far such methods may put `forcing` wrong."""
+        return self._vector([doubt(equation) for equation in self._wave])
+
+    @cached_property
+    def jacobian_doubt(self) -> Callable[..., Array]:
+        """The same for `jacobian`."""
+        entries = {index: doubt(slope) for index, slope in self._slopes.items()}
+        return generate(entries, (self.order + 1, self.size, self.size), self._sources)
+
+    def _corners(self, least_order: int) -> set[sympy.Expr]:
+        """What changes sign at the corners of each linear table that is differentiated so often."""
+        calls = (call for call in self._terms.atoms(Call) if sum(call.orders) >= least_order)
+        tables = ((c, c.supplied) for c in calls if isinstance(c.supplied, Piecewise))
+        return {t.zigzag.symbolic(f"corners_of_{c.label}")(*c.args) for c, t in tables if t.corners}
+
+    @cached_property
+    def corner_count(self) -> int:
+        """How many corners the linear tables have."""
+        return sum(len(call.supplied.corners) for call in self._terms.atoms(Call))
+
+    @cached_property
     def switch_arguments(self) -> list[sympy.Expr]:
-        """Those of abs and sign, as they are typed, that depend on the fields."""
-        found = {f.args[0] for f in self._terms.atoms(sympy.Abs, sympy.sign)}
+        """Those of abs and sign, as they are typed, and of corners, that depend on the fields."""
+        found = {f.args[0] for f in self._terms.atoms(sympy.Abs, sympy.sign)} | self._corners(0)
         return sorted((e for e in found if e.free_symbols & set(self._jets)), key=str)
 
     @cached_property
@@ -250,7 +293,7 @@ class Functions:
     @cached_property
     def jump_indices(self) -> list[int]:
         """The places among `switch_arguments` of those at which the equations jump."""
-        steps = {step.args[0] for step in self._terms.atoms(sympy.sign)}
+        steps = {step.args[0] for step in self._terms.atoms(sympy.sign)} | self._corners(1)
         return [k for k, argument in enumerate(self.switch_arguments) if argument in steps]
 
     @property

@@ -19,6 +19,9 @@ from .._language.pde import PDE
 from .._types import Array
 from .cold_boundary import with_cold_boundary
 from .defaults import aliases, read_defaults
+from .domains import prepare
+from .members import describe, identity, own_functions, rebuild
+from .method import Method
 from .misspellings import require_members_spelt, slips
 from .system import System, compile_system
 
@@ -37,6 +40,9 @@ class Model:
     wake
         The state at x = −∞. It chooses among fronts that coexist, and is otherwise best left out.
 
+    A function that the equations call is typed among them, as in "f(u) = u*(1 - u)", or is a
+    method of the class that takes arrays, or is an attribute that holds a `Table`.
+
     An instance is an immutable value. Its `parameters` are the current values, and its `fields`
     are the names of the unknowns in the order of the equations. An equation that holds the
     imaginary unit, `i` or `1j`, makes its field complex.
@@ -50,13 +56,14 @@ class Model:
     fields: tuple[str, ...]
     _text: Definition
     _pde: PDE
+    _methods: tuple[Method, ...]
     _values: tuple[float, ...]
     _aliases: Mapping[str, str]
 
     def __init__(self, /, *unnamed: NoReturn, **values: float) -> None:
         if unnamed:
             raise ModelError(f"Give parameters by name, as in {type(self).__name__}(name=value).")
-        text, defaults = _read_class(type(self))
+        text, defaults, methods = _read_class(type(self))
         pde = assemble(text)
         vars(self).update(
             equations=text.equations,
@@ -65,6 +72,7 @@ class Model:
             fields=tuple(pde.components),
             _text=text,
             _pde=pde,
+            _methods=methods,
             _aliases=aliases(type(self), text.parameters),
         )
         self._set_values(_checked(self, {**defaults, **_checked(self, values)}))
@@ -86,7 +94,10 @@ class Model:
 
     @property
     def _system(self) -> System:
-        return with_cold_boundary(compile_system(self._pde), self._values)
+        system = compile_system(self._pde)
+        if self._pde.calls:
+            prepare(system, self._methods, self._values)
+        return with_cold_boundary(system, self._values)
 
     def _joined(self, values: Array) -> Array:
         """The fields as typed, from an array whose first axis runs over their components."""
@@ -103,11 +114,11 @@ class Model:
             "parameters": dict(self.parameters),
             "ahead": dict(self._text.ahead),
             "wake": dict(self._text.wake) or None,
-        }
+        } | ({"functions": describe(self._text.functions)} if self._text.functions else {})
 
     def _identity(self) -> tuple[object, ...]:
         parts = self.parameters.items(), self._text.ahead, self._text.wake
-        return (self.equations, *map(frozenset, parts))
+        return (self.equations, identity(self._text.functions), *map(frozenset, parts))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Model):
@@ -138,14 +149,17 @@ class Model:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (type(self).__module__, type(self).__qualname__, self._definition())
+        definition = self._definition() | {"functions": dict(self._text.functions)}
+        return _restore, (type(self).__module__, type(self).__qualname__, definition)
 
 
-def _read_class(cls: type[Model]) -> tuple[Definition, Mapping[str, float]]:
-    """A class's text and defaults."""
+def _read_class(cls: type[Model]) -> tuple[Definition, Mapping[str, float], tuple[Method, ...]]:
+    """A class's text, its defaults, and the methods that its equations call."""
     require_members_spelt(cls.__mro__[: cls.__mro__.index(Model)])
     defaults = read_defaults(cls)
-    return read_definition(cls.equations, defaults, cls.ahead, cls.wake), defaults
+    text = read_definition(cls.equations, defaults, cls.ahead, cls.wake)
+    functions, methods = own_functions(cls, Model, text)
+    return text._replace(functions=functions), defaults, tuple(methods)
 
 
 def _checked(model: Model, values: Mapping[str, Any]) -> dict[str, float]:
@@ -167,12 +181,13 @@ def _restore(module: str, qualified_name: str, definition: dict[str, Any]) -> Mo
         cls: Any = import_module(module)
         for part in qualified_name.split("."):
             cls = getattr(cls, part)
-        if not issubclass(cls, Model) or _read_class(cls)[0] != model._text:
+        if not issubclass(cls, Model) or (read := _read_class(cls))[0] != model._text:
             return model
     except Exception:  # importing a user's module can raise anything
         return model
     restored: Model = object.__new__(cls)
     vars(restored).update(vars(model), _aliases=aliases(cls, model._text.parameters))
+    vars(restored)["_methods"] = read[2]
     restored._set_values(dict(model.parameters))
     return restored
 
@@ -183,13 +198,27 @@ def define(
     ahead: Mapping[str, float | str] | None = None,
     wake: Mapping[str, float | str] | None = None,
     name: str = "Model",
+    functions: Mapping[str, Any] | None = None,
 ) -> Model:
-    """A model without a class statement."""
+    """A model without a class statement. `functions` are tables, or as `_definition` has them."""
     if not isinstance(name, str) or not name.isprintable():
         raise ModelError(f"A model's name must be printable text, not {shorten(name)}.")
     attributes = {"equations": equations, "parameters": parameters, "ahead": ahead, "wake": wake}
-    model: Model = type(name, (Model,), {**attributes, "__module__": __name__})()
+    private = {"__module__": __name__, "_functions": rebuild(functions or {})}
+    model: Model = type(name, (Model,), attributes | private)()
     return model
+
+
+def with_states(
+    model: Model, ahead: Mapping[str, float | str] | None, wake: Mapping[str, float | str] | None
+) -> Model:
+    """The model with other rest states. It keeps its tables and methods."""
+    if (ahead or {}, wake or None) == (model.ahead, model.wake):
+        return model
+    functions, name = dict(model._text.functions), type(model).__name__
+    other = define(model.equations, model.parameters, ahead, wake, name, functions)
+    vars(other)["_methods"] = model._methods
+    return other
 
 
 def with_equations(model: Model, pde: PDE, *more: float) -> Model:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import sympy
 
+from .._language.supplied import Call
 from .._types import Array
 from .calculus import Absolute, Power, Sign
 
@@ -18,6 +19,9 @@ from .calculus import Absolute, Power, Sign
 # and inf one that is singular there, whose argument counts by its logarithm.
 _RANGES = {sympy.tanh: 20.0, Absolute: 0.0, Sign: 0.0, Power: np.inf, sympy.log: np.inf}
 _EXPONENTIAL = 80.0
+# A table or a method may bend anywhere, so the way that its argument takes is cut into so many even
+# parts. Its range is minus that number.
+_PARTS = 32
 # A change of sign below this share of an argument's size is the noise of a tail.
 _NOISE = 1e-9
 # Each round cuts intervals in four, so the last resolves 1e-12 of one.
@@ -32,10 +36,12 @@ def arguments(
     equations: Iterable[sympy.Expr], jets: frozenset[sympy.Symbol]
 ) -> list[tuple[sympy.Expr, float]]:
     """The argument of each function of the fields that is no polynomial, and its range."""
-    found = set()
+    found: set[tuple[sympy.Expr, float]] = set()
     for node in sympy.Tuple(*equations).atoms(sympy.Function, sympy.Pow):
         argument = node.args[0]
-        if argument.free_symbols & jets and not (node.is_Pow and node.exp.is_positive):
+        if isinstance(node, Call):
+            found |= {(own, -float(_PARTS)) for own in node.args if own.free_symbols & jets}
+        elif argument.free_symbols & jets and not (node.is_Pow and node.exp.is_positive):
             if node.func is sympy.atan:
                 found.add((1 + argument**2, np.inf))
             else:
@@ -50,6 +56,10 @@ def _coarse(values: Array, ranges: Array) -> Array:
     """Which intervals between samples may hide something. `values` has a row for each argument."""
     singular, switches = np.isinf(ranges)[:, None], (ranges == 0)[:, None]
     values = np.where(np.isfinite(values), values, np.nan)
+    if (even := ranges < 0).any():
+        spans = np.fmax.reduce(values[even], axis=1) - np.fmin.reduce(values[even], axis=1)
+        long = (np.abs(np.diff(values[even])) > (spans / -ranges[even])[:, None]).any(axis=0)
+        return long if even.all() else long | _coarse(values[~even], ranges[~even])
     size = np.nan_to_num(np.abs(values))
     largest, larger = size.max(axis=1, keepdims=True), np.maximum(size[:, 1:], size[:, :-1])
     crossing = values[:, 1:] * values[:, :-1] < 0

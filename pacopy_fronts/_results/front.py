@@ -12,12 +12,14 @@ from .._arrays import TINY, subdivided
 from .._caveats import UNSTABLE_WAKE, Caveat, lines
 from .._digits import equalities, with_error
 from .._errors import ModelError
+from .._model.domains import require_profile
 from .._model.model import Model
 from .._schemes.collocation.origin import half_way
 from .._schemes.differences.solution import AnySolution
 from .._stability.marginal import disturbances_ahead, margin, objection
 from .._types import Array
 from . import drawing
+from .numerical_error import linear_error, nonlinear_share, tolerable, unseen_share
 
 _POINTS = 400  # at least this many in `x`, so that chords between them look smooth
 # At this many decay lengths or domains a tail has underflowed, and x e^(nu x) is not yet inf * 0.
@@ -102,14 +104,40 @@ class Front:
 
     @property
     def error(self) -> float:
-        """A bound on the error of `speed`, from truncation, discretisation and round-off."""
-        solution = self._solution
+        """A bound on the error of `speed`, from truncation, discretisation and round-off.
+
+        It includes the error of any method of the model that is differentiated numerically.
+        """
+        solution, own = self._solution, self._function_error
         doubt = solution.tol.profile
         if self.kind == "pulled" and abs(margin(solution)) < doubt:
             # The sign of alpha is in doubt, so the selected front may be a pushed one.
             linear = solution.asymptotics.linear
-            return float(solution.speed_error + abs(linear.diffusivity * linear.nu) * doubt**2)
-        return float(solution.speed_error)
+            return float(
+                solution.speed_error + own + abs(linear.diffusivity * linear.nu) * doubt**2
+            )
+        return float(solution.speed_error + own)
+
+    @cached_property
+    def _function_error(self) -> float:
+        """The part of the model's tables and methods. Raises where they do not cover the front."""
+        if not self._template._pde.calls:
+            return 0.0
+        model, x = self.model, self.x
+        system, p = model._system, model._values
+        unit = max(abs(self.speed), self._solution.state.layout.speed)
+        if self.kind == "pulled" and margin(self._solution) < 0:
+            # Past the transition its tail dips below the invaded state, where no table need reach.
+            return linear_error(system, p, unit)
+        jets = require_profile(system, model._methods, x, self(x), p)
+        share = nonlinear_share(system, p, x, jets, self.speed)
+        if any(function for _, function, _ in model._pde.calls):
+            share += unseen_share(self._solution.adaptive.state)
+        if self.kind != "pulled":
+            return unit * tolerable(share)
+        # The profile has no say in a pulled speed, unless its error could make the front pushed.
+        excess = max(share - margin(self._solution), 0.0)
+        return linear_error(system, p, unit) + unit * tolerable(excess**2)
 
     @property
     def nu(self) -> float | complex:
