@@ -103,9 +103,10 @@ def _at_rest(
         system.calls(jets, p), system.pde.calls, strict=True
     ):
         point = tuple(points[:, 0].tolist())
-        # A density that is zero moves only upwards, so its other side does not count.
+        # A density that is zero moves only upwards, so its other side does not count. Under
+        # derivatives above the second it may not.
         moving = [k for k, x in enumerate(typed) if not x.free_symbols <= {*system.pde.symbols}]
-        both = [k for k in moving if point[k] or typed[k] not in fields]
+        both = [k for k in moving if point[k] or typed[k] not in fields or system.order > 2]
         if isinstance(function, Piecewise) and both:
             if (np.abs(np.array(function.corners) - point[0]) < _BESIDE * np.ptp(function.x)).any():
                 raise _corner(f"The table '{name}'", f"{point[0]:.6g}")

@@ -242,21 +242,27 @@ class Functions:
         entries = {index: doubt(slope) for index, slope in self._slopes.items()}
         return generate(entries, (self.order + 1, self.size, self.size), self._sources)
 
-    def _corners(self, least_order: int) -> set[sympy.Expr]:
-        """What changes sign at the corners of each linear table that is differentiated so often."""
-        calls = (call for call in self._terms.atoms(Call) if sum(call.orders) >= least_order)
-        tables = ((c, c.supplied) for c in calls if isinstance(c.supplied, Piecewise))
-        return {t.zigzag.symbolic(f"corners_of_{c.label}")(*c.args) for c, t in tables if t.corners}
+    @cached_property
+    def _tables(self) -> list[tuple[Call, Piecewise]]:
+        calls = self._terms.atoms(Call)
+        return [(call, call.supplied) for call in calls if isinstance(call.supplied, Piecewise)]
+
+    def _joints(self, jumping: bool = False) -> set[sympy.Expr]:
+        """What changes sign at the joints of each table, or of each whose slope jumps there."""
+        return {
+            table.zigzag.symbolic(f"joints_of_{call.label}")(*call.args)
+            for call, table in self._tables
+            if (table.corners and any(call.orders) if jumping else table.joints)
+        }
 
     @cached_property
-    def corner_count(self) -> int:
-        """How many corners the linear tables have."""
-        return sum(len(call.supplied.corners) for call in self._terms.atoms(Call))
+    def joint_count(self) -> int:
+        return sum(len(table.joints) for _, table in self._tables)
 
     @cached_property
     def switch_arguments(self) -> list[sympy.Expr]:
-        """Those of abs and sign, as they are typed, and of corners, that depend on the fields."""
-        found = {f.args[0] for f in self._terms.atoms(sympy.Abs, sympy.sign)} | self._corners(0)
+        """Those of abs and sign, as they are typed, and of tables, that depend on the fields."""
+        found = {f.args[0] for f in self._terms.atoms(sympy.Abs, sympy.sign)} | self._joints()
         return sorted((e for e in found if e.free_symbols & set(self._jets)), key=str)
 
     @cached_property
@@ -293,7 +299,9 @@ class Functions:
     @cached_property
     def jump_indices(self) -> list[int]:
         """The places among `switch_arguments` of those at which the equations jump."""
-        steps = {step.args[0] for step in self._terms.atoms(sympy.sign)} | self._corners(1)
+        steps = {step.args[0] for step in self._terms.atoms(sympy.sign)} | self._joints(
+            jumping=True
+        )
         return [k for k, argument in enumerate(self.switch_arguments) if argument in steps]
 
     @property

@@ -11,6 +11,7 @@ import sympy
 from .._arguments import shorten
 from .._errors import ModelError
 from .._language.algebra import CONSTANTS, FUNCTIONS
+from .._language.assemble import assemble
 from .._language.definition import Definition, OwnFunctions
 from .._language.limits import MAX_FUNCTIONS, MAX_LENGTH, MAX_PARAMETERS
 from .._language.names import Names
@@ -22,7 +23,7 @@ from .._language.typed_functions import is_free
 from .method import Method
 from .numerical import Coded, Numerical, generic_points
 from .recorded import Recorded
-from .table import Table
+from .table import Table, curve_through
 from .tracing import Traced, lifted
 
 # A formula is its method if they agree to this share of each value.
@@ -32,7 +33,7 @@ _AGREES = 1e-9
 def own_functions(cls: type, base: type, text: Definition) -> tuple[OwnFunctions, list[Method]]:
     """Those that the equations call, and the methods among them. `base` has none to offer."""
     functions: dict[str, Supplied | str] = dict(getattr(cls, "_functions", ()))
-    parameters, methods = Names(text.parameters), []
+    parameters, methods, switches = Names(text.parameters), [], {}
     offered = [
         name
         for name in sorted({name for parent in cls.__mro__ for name in vars(parent)} - {*dir(base)})
@@ -44,8 +45,22 @@ def own_functions(cls: type, base: type, text: Definition) -> tuple[OwnFunctions
             functions[name] = member._curve
             continue
         methods.append(method := Method(cls, name, count, text.parameters))
-        functions |= _formula(method, text.parameters) or {name: Numerical(method)}
+        formula, switches[name] = _formula(method, text.parameters) or ({}, [])
+        functions |= formula or {name: Numerical(method)}
+    if any(switches.values()):
+        guarded = _guarded(text._replace(functions=tuple(sorted(functions.items()))), switches)
+        functions |= {m.name: Numerical(m) for m in methods if m.name in guarded}
     return tuple(sorted(functions.items())), methods
+
+
+def _guarded(text: Definition, switches: Mapping[str, list[int]]) -> set[str]:
+    """The methods that switch where a density is zero, as np.maximum(u, 0) does.
+
+    A formula has no slope there, but differences can take it from above.
+    """
+    pde = assemble(text)
+    absent = {jets[0] for jets, value in zip(pde.jets, pde.ahead, strict=True) if value == 0}
+    return {name for name, _, x in pde.calls if any(x[k] in absent for k in switches.get(name, ()))}
 
 
 def _is_function(cls: type, name: str) -> bool:
@@ -53,8 +68,13 @@ def _is_function(cls: type, name: str) -> bool:
     return not isinstance(member, type) and callable(getattr(cls, name, None))
 
 
-def _formula(method: Method, parameters: tuple[str, ...]) -> dict[str, Supplied | str] | None:
-    """The method as a typed function, with the tables that it calls. None if it is not one."""
+def _formula(
+    method: Method, parameters: tuple[str, ...]
+) -> tuple[dict[str, Supplied | str], list[int]] | None:
+    """The method as a typed function, with the tables that it calls. None if it is not one.
+
+    The list has the places of the arguments at whose zero it switches.
+    """
     if any(name in FUNCTIONS for name in parameters):
         return None
     names = method.argument_names()
@@ -80,9 +100,10 @@ def _formula(method: Method, parameters: tuple[str, ...]) -> dict[str, Supplied 
             formula = formula.replace(node.func, node.supplied.symbolic(name))
     text = f"{method.name}({', '.join(names)}) = {written(formula)}"
     found = {method.name: text, **tables}
-    return (
-        found if len(text) <= MAX_LENGTH and is_readable(method.name, found, parameters) else None
-    )
+    if len(text) > MAX_LENGTH or not is_readable(method.name, found, parameters):
+        return None
+    zeros = {node.args[0].as_coeff_Mul()[1] for node in formula.atoms(sympy.Abs, sympy.sign)}
+    return found, [k for k, symbol in enumerate(symbols[: method.arity]) if symbol in zeros]
 
 
 def describe(functions: OwnFunctions) -> dict[str, Any]:
@@ -118,7 +139,7 @@ def _rebuilt(name: str, given: Any) -> Supplied | str:
         case {"formula": str(text)} if len(text) <= MAX_LENGTH:
             return text
         case {"x": list(x), "y": list(y), "kind": str(kind)}:
-            return Table(x, y, kind)._curve
+            return curve_through(x, y, kind)
         case {"arguments": int(arity), "hidden": list(hidden), "fingerprint": list(marks)}:
             if 0 < arity <= MAX_PARAMETERS and all(isinstance(s, str) for s in (*hidden, *marks)):
                 return Recorded(name, arity, hidden, marks)

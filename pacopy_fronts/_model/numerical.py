@@ -180,7 +180,7 @@ def _real_part(x: Any) -> Any:
     """A batch of complex steps repeats its real part, which need be computed only once."""
     if not np.iscomplexobj(x):
         return x
-    real = np.real(x)
+    real = np.asarray(x).real
     for axis in range(real.ndim):
         first = real.take([0], axis) if real.shape[axis] else real
         real = first if (real == first).all() else real

@@ -19,10 +19,18 @@ _OVERHANG = 0.1
 _TOUCHES = 16 * EPS
 # A slope or a change of slope below this share of the chords' is the round-off of a zero.
 _FLAT = 1e-12
+# Neighbouring pieces of a spline that part by this share of its height, as noise makes them, need
+# a node between them. Short of that, or of so many knots, it is cheaper to refine the mesh.
+_ROUGH, _MANY = 1e-2, 20
+# The shares of a piece at which its sign is read. A wrong slope at a zero shows only beside it.
+_BETWEEN = np.array([1e-3, *np.arange(1, 8) / 8, 1 - 1e-3])
 
 
 class Piecewise(Supplied):
-    """Piece k is the polynomial `_powers[:, k]` in the distance from `_origins[k]`."""
+    """Piece k is the polynomial `_powers[:, k]` in the distance from `_origins[k]`.
+
+    `joints` are the knots at which a front's mesh needs nodes.
+    """
 
     def __init__(self, x: Array, y: Array, kind: str) -> None:
         super().__init__()
@@ -32,9 +40,12 @@ class Piecewise(Supplied):
         if kind == "linear" or len(x) == 2:
             bent = np.abs(np.diff(chords)) > _FLAT * np.abs(chords).max()
             self.corners = tuple(x[1:-1][bent].tolist())
-            powers = np.array([y[:-1], chords])
+            powers, self.joints = np.array([y[:-1], chords]), self.corners
         else:
             powers = _spline(x, y, chords)
+            jumps = np.abs(np.diff(powers[3])) * np.maximum(widths[1:], widths[:-1]) ** 3
+            rough = len(x) > _MANY and jumps.max() > _ROUGH * np.abs(y).max()
+            self.joints = tuple(x[1:-1][rough & (jumps > _FLAT * np.abs(y).max())].tolist())
         # The last knot has a piece of its own, so that its value is exact too.
         last = _shifted(powers[:, -1], widths[-1])
         last[0] = y[-1]
@@ -55,12 +66,22 @@ class Piecewise(Supplied):
 
     @cached_property
     def zigzag(self) -> "Piecewise":
-        """A function that changes sign at each corner, with slope 1 or -1, and nowhere else."""
-        corners, length = np.array(self.corners), self.x[-1] - self.x[0]
-        ends = np.array([corners[0] - length, *corners, corners[-1] + length])
-        x = np.array([ends[0], *(corners[1:] + corners[:-1]) / 2, ends[-1]])
-        heights = np.array([length, *np.diff(corners) / 2, length])
+        """A function that changes sign at each joint, with slope 1 or -1, and nowhere else."""
+        joints, length = np.array(self.joints), self.x[-1] - self.x[0]
+        ends = np.array([joints[0] - length, *joints, joints[-1] + length])
+        x = np.array([ends[0], *(joints[1:] + joints[:-1]) / 2, ends[-1]])
+        heights = np.array([length, *np.diff(joints) / 2, length])
         return Piecewise(x, heights * (-1.0) ** np.arange(len(x)), "linear")
+
+    def false_crossing(self) -> tuple[float, float] | None:
+        """Two neighbouring points, if the curve between them takes a sign that neither has."""
+        values = self.value((0,), self.x[:-1] + np.outer(_BETWEEN, np.diff(self.x)))
+        low, high = np.minimum(self.y[:-1], self.y[1:]), np.maximum(self.y[:-1], self.y[1:])
+        noise = _FLAT * np.abs(self.y).max()
+        below, above = values.min(axis=0) < -noise, values.max(axis=0) > noise
+        for k in np.flatnonzero((below & (low >= -noise)) | (above & (high <= noise))):
+            return self.x[k], self.x[k + 1]
+        return None
 
     def description(self) -> dict[str, Any]:
         return {"x": self.x.tolist(), "y": self.y.tolist(), "kind": self.kind}

@@ -5,6 +5,8 @@ import io
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import pairwise
+from math import isclose
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +19,11 @@ _MOST_BYTES = 5_000_000  # room for the longest table, with other columns beside
 _DELIMITERS = "\t;|, "
 _NUMBER = re.compile(r"[-+]?(?=[.,]?[0-9])[0-9.,' ]+(?:[eE][-+]?[0-9]+)?")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,200 and 1.200
-_SIGNS = str.maketrans("−–’", "--'")
+_SIGNS = str.maketrans("−–－’．，＋", "---'.,+")
+_SUMMARY = re.compile(r"(grand )?total|summe?|gesamt|mean|average|median", re.I)
+# Numbers that agree to this share are the same, but for the digits that a spreadsheet shows. It
+# takes so many rows for a sum or even steps to be no accident.
+_SAME, _TELLING = 1e-6, 5
 
 
 class Columns(NamedTuple):
@@ -70,7 +76,25 @@ def read_columns(path: Path, columns: Sequence[str | int] | None) -> Columns:
                 )
     mark = _decimal_mark([(row, row.cell(k)) for row in data for k in chosen], delimiter)
     x, y = ([_number(row, row.cell(k), mark) for row in data] for k in chosen)
+    _refuse_summary(data[-1], x, y)
+    if columns is None and _is_even(y) and sorted(x) not in (x, x[::-1]):
+        raise ModelError(
+            "its second column rises in even steps, as an argument would. Say which column is the "
+            f"argument: columns=[{chosen[1] + 1}, {chosen[0] + 1}] if it is that one."
+        )
     return Columns(x, y, [row.number for row in data])
+
+
+def _refuse_summary(last: _Row, *columns: list[float]) -> None:
+    sums = all(isclose(own[-1], sum(own[:-1]), rel_tol=_SAME) for own in columns)
+    if any(map(_SUMMARY.fullmatch, last.cells)) or (sums and len(columns[0]) >= _TELLING):
+        raise ModelError(f"row {last.number} is a total or a mean of the others. Delete it.")
+
+
+def _is_even(values: list[float]) -> bool:
+    steps = [b - a for a, b in pairwise(values)]
+    even = all(step > 0 and isclose(step, steps[0], rel_tol=_SAME) for step in steps)
+    return even and len(values) >= _TELLING
 
 
 def _is_data(row: _Row, following: list[_Row]) -> bool:

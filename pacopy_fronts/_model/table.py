@@ -1,6 +1,7 @@
 """A function of one variable that is given by its values at some points."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import finite_number, one_of, shorten
+from .._caveats import FrontWarning
 from .._errors import ModelError
 from .._types import Array
 from .piecewise import Piecewise
 from .spreadsheet import read_columns
 
+_KINDS = "smooth", "linear"
 _MOST_POINTS = 20_000  # far more than a curve needs, and a file's header holds them all
 
 
@@ -36,19 +39,23 @@ class Table:
         *,
         columns: Sequence[str | int] | None = None,
     ) -> None:
-        one_of(kind, "A table's kind", ("smooth", "linear"))
+        one_of(kind, "A table's kind", _KINDS)
         if not isinstance(x, str | os.PathLike):
             if y is None or columns is not None:
                 raise ModelError("A table takes two lists of numbers, or the path of a CSV file.")
-            self._curve = _through(_numbers(x, "x"), _numbers(y, "y"), None, kind)
-            return
-        if y is not None:
+            self._curve = curve_through(x, y, kind)
+        elif y is not None:
             raise ModelError("A table from a file takes no `y`. Choose its columns with `columns`.")
-        try:
-            found = read_columns(Path(x), _two(columns))
-            self._curve = _through(np.array(found.x), np.array(found.y), found.rows, kind)
-        except ModelError as error:
-            raise ModelError(f"In the table {os.fspath(x)}: {error}") from None
+        else:
+            self._curve = _from_file(x, columns, kind)
+        if places := self._curve.false_crossing():
+            warnings.warn(
+                f"The smooth curve through this table changes sign between {places[0]:g} and "
+                f"{places[1]:g}, although the table does not. That can add a threshold or a rest "
+                'state. Add points there, or use kind="linear".',
+                FrontWarning,
+                stacklevel=2,
+            )
 
     def __call__(self, x: ArrayLike) -> Any:
         """The curve at these points. Past the table's ends it soon goes on in a straight line."""
@@ -65,6 +72,20 @@ class Table:
     def __repr__(self) -> str:
         x, kind = self._curve.x, self._curve.kind
         return f"Table({len(x)} points from {x[0]:g} to {x[-1]:g}, kind={kind!r})"
+
+
+def _from_file(path: str | os.PathLike[str], columns: Any, kind: str) -> Piecewise:
+    try:
+        found = read_columns(Path(path), _two(columns))
+        return _through(np.array(found.x), np.array(found.y), found.rows, kind)
+    except ModelError as error:
+        raise ModelError(f"In the table {os.fspath(path)}: {error}") from None
+
+
+def curve_through(x: Any, y: Any, kind: str) -> Piecewise:
+    """That of `Table(x, y, kind)`, with no warning."""
+    one_of(kind, "A table's kind", _KINDS)
+    return _through(_numbers(x, "x"), _numbers(y, "y"), None, kind)
 
 
 def _two(columns: Any) -> Sequence[str | int] | None:

@@ -7,6 +7,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
+from .._caveats import NEGATIVE
 from .._errors import FrontError, ModelError, NoSteadyFrontError
 from .._model.domains import require_profile, suspects
 from .._model.model import Model
@@ -46,6 +47,12 @@ def covered(study: Callable[P, T]) -> Callable[P, T]:
             explained = ModelError(f"{' '.join(causes)} That may be why this failed: {error}")
             explained.partial = error.partial
             raise explained from error
+        # A search that is stopped on the way up may go on to a front below zero.
+        if _is_negative(result):
+            for cause in suspects(
+                compile_system(model._pde), model._methods, model._values
+            ).values():
+                raise ModelError(f"{cause} The only front that was found goes below zero.")
         checked: T = held_to_ranges(result)
         return checked
 
@@ -74,6 +81,11 @@ def held_to_ranges(result: Any) -> Any:
         case LinearSpeed() if result._model:
             return _widened(result, result._model)
     return result
+
+
+def _is_negative(result: Any) -> bool:
+    own = result.selected if isinstance(result, Diagram) else [result]
+    return any(c.code == NEGATIVE for part in own for c in getattr(part, "caveats", ()))
 
 
 def _require(model: Model, x: Array, u: Array) -> None:
