@@ -14,6 +14,7 @@ _QUOTED = 200  # characters of a faulty line, so that a file without line ends i
 
 _HINTS = (
     (r"[“”‘’„]", 'Use straight quotes, ".'),
+    (r'"[^"]*\\', "Put LaTeX, or a path with backslashes, in single quotes."),
     (r"=\s*[-+]?\d+,\d", "Write decimals with a point."),
     (r"=\s*[−–]", "Write a number's minus as -."),
     (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "A decimal point needs a digit on each side, as in 0.5."),

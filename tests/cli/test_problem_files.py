@@ -156,6 +156,7 @@ def test_the_command_line_overrides_the_file(file):
         (FISHER + "K = inf", "finite"),
         (FISHER + "μ = 1", '"μ" = 1'),
         (FISHER + "r = 2", "not valid TOML"),
+        (r'equations = "\partial_t u = u_xx"', "single quotes"),
         ("equations = “u_t = u_xx”", "straight quotes"),
         ('model = "nagumo"\n' + FISHER, "either"),
         ('model = "nagumo"\n[parameters]\nnu = 1', "no parameter 'nu'"),
