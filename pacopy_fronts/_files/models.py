@@ -60,7 +60,8 @@ class ModelReader:
         equations, parameters, ahead, wake, name = map(record.part("model").get, _KEYS)
         if self._given is None:
             return define(equations, parameters, ahead, wake, name, self.functions)
-        values = {key: record.part("model").part("parameters").finite(key) for key in parameters}
+        saved = record.part("model").part("parameters")
+        values = {key: saved.finite(key) for key in self._given.parameters}
         return with_states(self._given, ahead, wake).with_parameters(**values)
 
     def finish(self, fronts: list[Front]) -> None:

@@ -178,7 +178,7 @@ def test_a_model_from_python_cannot_spoil_the_json(folder):
 
 def test_models():
     listed = {entry["name"]: entry for entry in command("models --json").json["models"]}
-    assert len(listed) == 8 and listed["keller-segel"]["parameters"] == {"sigma": 1, "chi": 1}
+    assert len(listed) == 9 and listed["keller-segel"]["parameters"] == {"sigma": 1, "chi": 1}
     assert "u_t + mu*u*u_x = u_xx + u - u^2" in command("models").out
 
 
