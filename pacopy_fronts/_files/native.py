@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import FrontError, ModelError
-from .._model.model import Model, define
+from .._model.model import Model
 from .._results.branch import Branch, Diagram
 from .._results.fold import Fold
 from .._results.front import Front
@@ -25,6 +25,7 @@ from .._version import __version__
 from . import archive
 from .archive import Json, Record
 from .fronts import describe_front, describe_transition, rebuild_front, rebuild_transition
+from .models import ModelReader, is_coded, record_methods, settle_verdicts
 from .modulated import describe_modulated, rebuild_modulated, settle
 from .paths import PathLike, as_path, atomic, require_target
 from .results import (
@@ -59,6 +60,7 @@ def save(path: PathLike, result: Any) -> None:
     ended = result.selected if isinstance(result, Diagram) else result
     if getattr(ended, "stop_reason", None) != "interrupted":
         settle(fronts)
+    settle_verdicts(model, fronts)
     header = {
         "type": name,
         "release": __version__,
@@ -68,6 +70,9 @@ def save(path: PathLike, result: Any) -> None:
     }
     with atomic(target) as draft:
         archive.write(draft, header, _version(header))
+        if model and is_coded(model):
+            header |= record_methods(model, fronts, lambda own: load(draft, own))
+            archive.write(draft, header, _version(header))
 
 
 def _describe_front(front: AnyFront) -> Json:
@@ -86,11 +91,15 @@ def _version(header: Json) -> int:
     records = [result, *fronts, *(front.get("reference") or {} for front in fronts)]
     records += [result[name] for name in BRANCHES if header["type"] == "Diagram"]
     newer = header["type"] == "Invasion" or any(_KEYS_OF_VERSION_2 & r.keys() for r in records)
-    return 2 if newer else 1
+    return 2 if newer or "functions" in (header["model"] or {}) else 1
 
 
-def load(path: PathLike) -> Any:
-    """The result that `save` wrote. It needs no model class, and runs no code from the file."""
+def load(path: PathLike, model: Model | None = None) -> Any:
+    """The result that `save` wrote. It needs no model class, and runs no code from the file.
+
+    `model` supplies the methods that a file cannot hold, so that the result can be continued. The
+    values of the parameters are those of the file.
+    """
     source = as_path(path)
     if not os.path.isfile(source):
         fault = "it is no ordinary file" if os.path.exists(source) else "there is no such file"
@@ -99,7 +108,7 @@ def load(path: PathLike) -> Any:
         with np.errstate(all="ignore"):
             header = archive.read(source)
             name = header.text("type", tuple(cls.__name__ for cls in TYPES))
-            return _Contents(header).result(name, header.part("result"))
+            return _Contents(header, model).result(name, header.part("result"))
     except ModelError as error:
         fault = str(error)
     except PermissionError:
@@ -184,11 +193,6 @@ def _points(record: Record, *shape: int | None) -> Array:
     return x
 
 
-def _model(record: Record) -> Model:
-    keys = "equations", "parameters", "ahead", "wake", "name"
-    return define(*map(record.part("model").get, keys))
-
-
 def _rebuild_front(model: Model, record: Record) -> AnyFront:
     return (rebuild_modulated if record.has("modulated") else rebuild_front)(model, record)
 
@@ -196,12 +200,15 @@ def _rebuild_front(model: Model, record: Record) -> AnyFront:
 class _Contents:
     """The model and the fronts of a file, from which its result is put together."""
 
-    def __init__(self, header: Record) -> None:
-        self._shared = _model(header) if header.has("model") else None
+    def __init__(self, header: Record, given: Model | None) -> None:
+        models = ModelReader(header, given)
+        self._model = models.model
+        self._shared = self._model(header) if header.has("model") else None
         self.fronts = [
-            _rebuild_front(_model(record) if record.has("model") else self.model, record)
+            _rebuild_front(self._model(record) if record.has("model") else self.model, record)
             for record in header.each("fronts", Record.part)
         ]
+        models.finish(self.fronts)
 
     @property
     def model(self) -> Model:
@@ -271,7 +278,7 @@ class _Contents:
         return Branch(self.model, parameter, members, record.text("stop_reason"), gaps)
 
     def invasion(self, record: Record) -> Invasion:
-        model, front = _model(record), self.front(record) if record.has("front") else None
+        model, front = self._model(record), self.front(record) if record.has("front") else None
         if front is not None and front._template._pde.fields != model._pde.fields:
             raise ValueError("an invasion's front has other fields than its model")
         leaves = snapshot = None

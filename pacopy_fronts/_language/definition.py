@@ -6,11 +6,15 @@ from typing import Any, NamedTuple
 
 from .._arguments import finite_number, shorten
 from .._errors import ModelError
-from .limits import MAX_FIELDS, MAX_LENGTH, MAX_NAME, MAX_PARAMETERS
+from .latex import is_latex, latex_equations
+from .limits import MAX_FIELDS, MAX_FUNCTIONS, MAX_LENGTH, MAX_NAME, MAX_PARAMETERS
 from .names import key
+from .supplied import Supplied
 from .tokens import is_name
 
 State = tuple[tuple[str, float | str], ...]
+OwnFunctions = tuple[tuple[str, Supplied | str], ...]
+"""By name: a table, a method, or the formula of a method, as in "f(u) = u*(1 - u)"."""
 
 # A fraction stays exact, unless its denominator has more digits than a float could tell.
 _MOST_DENOMINATOR = 10**20
@@ -23,6 +27,7 @@ class Definition(NamedTuple):
     parameters: tuple[str, ...]
     ahead: State
     wake: State
+    functions: OwnFunctions = ()
 
 
 def read_definition(equations: Any, parameters: Any, ahead: Any, wake: Any) -> Definition:
@@ -41,24 +46,34 @@ def _equations(given: Any) -> tuple[str, ...]:
         raise ModelError(
             f"The equations are too long: {length} characters, where the limit is {MAX_LENGTH}."
         )
+    equations = [
+        equation
+        for text in texts
+        for equation in (latex_equations if is_latex(text) else _plain_equations)(text)
+    ]
+    if not equations:
+        raise ModelError(
+            "The model has no equations. Subclass Model and set, for example, "
+            'equations = "u_t = u_xx + u*(1 - u)".'
+        )
+    if len(equations) > MAX_FIELDS + MAX_FUNCTIONS:
+        raise ModelError(
+            f"There are {len(equations)} equations, where the limit is {MAX_FIELDS} fields and "
+            f"{MAX_FUNCTIONS} functions."
+        )
+    return tuple(equations)
+
+
+def _plain_equations(text: str) -> list[str]:
     equations: list[str] = []
-    for statement in ";".join(texts).split(";"):
+    for statement in text.split(";"):
         start = len(equations)
         for line in filter(None, map(str.strip, statement.splitlines())):
             if len(equations) > start and line[0] in "+-−" and "=" not in line:
                 equations[-1] += " " + line
             else:
                 equations.append(line)
-    if not equations:
-        raise ModelError(
-            "The model has no equations. Subclass Model and set, for example, "
-            'equations = "u_t = u_xx + u*(1 - u)".'
-        )
-    if len(equations) > MAX_FIELDS:
-        raise ModelError(
-            f"There are {len(equations)} equations, where the limit is {MAX_FIELDS} fields."
-        )
-    return tuple(equations)
+    return equations
 
 
 def _parameters(given: Any) -> tuple[str, ...]:

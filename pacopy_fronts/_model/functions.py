@@ -8,9 +8,12 @@ import numpy as np
 import sympy
 
 from .._language.pde import PDE
+from .._language.supplied import Call, Supplied
 from .._types import Array
-from .calculus import Expansion, derivative, prepare, without_overflow, without_poles
+from .calculus import Expansion, derivative, doubt, prepare, without_overflow, without_poles
 from .codegen import generate
+from .numerical import Numerical
+from .piecewise import Piecewise
 from .sampling import arguments, resolving
 
 Values = Sequence[Any]
@@ -215,9 +218,55 @@ class Functions:
         return sympy.Tuple(*self.pde.forcing, *(m for row in self.pde.mass for m in row))
 
     @cached_property
+    def _call_arguments(self) -> list[Callable[..., Array]]:
+        rows = ([self._prepare(x) for x in arguments] for *_, arguments in self.pde.calls)
+        return [
+            generate({(k,): x for k, x in enumerate(row)}, (len(row),), self._sources)
+            for row in rows
+        ]
+
+    def calls(self, jets: Array, p: Values) -> list[tuple[str, Supplied | None, Array]]:
+        """`PDE.calls`, with a row of values for each argument."""
+        pairs = zip(self.pde.calls, self._call_arguments, strict=True)
+        return [(name, function, values(jets, p)) for (name, function, _), values in pairs]
+
+    @cached_property
+    def is_numerical(self) -> bool:
+        """Whether a method is differentiated numerically."""
+        return any(isinstance(call.supplied, Numerical) for call in self._terms.atoms(Call))
+
+    @cached_property
+    def doubt(self) -> Callable[..., Array]:
+        """(jets, p, c=0) -> how far such methods may put `forcing` wrong."""
+        return self._vector([doubt(equation) for equation in self._wave])
+
+    @cached_property
+    def jacobian_doubt(self) -> Callable[..., Array]:
+        """The same for `jacobian`."""
+        entries = {index: doubt(slope) for index, slope in self._slopes.items()}
+        return generate(entries, (self.order + 1, self.size, self.size), self._sources)
+
+    @cached_property
+    def _tables(self) -> list[tuple[Call, Piecewise]]:
+        calls = self._terms.atoms(Call)
+        return [(call, call.supplied) for call in calls if isinstance(call.supplied, Piecewise)]
+
+    def _joints(self, jumping: bool = False) -> set[sympy.Expr]:
+        """What changes sign at the joints of each table, or of each whose slope jumps there."""
+        return {
+            table.zigzag.symbolic(f"joints_of_{call.label}")(*call.args)
+            for call, table in self._tables
+            if (table.corners and any(call.orders) if jumping else table.joints)
+        }
+
+    @cached_property
+    def joint_count(self) -> int:
+        return sum(len(table.joints) for _, table in self._tables)
+
+    @cached_property
     def switch_arguments(self) -> list[sympy.Expr]:
-        """Those of abs and sign, as they are typed, that depend on the fields."""
-        found = {f.args[0] for f in self._terms.atoms(sympy.Abs, sympy.sign)}
+        """Those of abs and sign, as they are typed, and of tables, that depend on the fields."""
+        found = {f.args[0] for f in self._terms.atoms(sympy.Abs, sympy.sign)} | self._joints()
         return sorted((e for e in found if e.free_symbols & set(self._jets)), key=str)
 
     @cached_property
@@ -254,7 +303,9 @@ class Functions:
     @cached_property
     def jump_indices(self) -> list[int]:
         """The places among `switch_arguments` of those at which the equations jump."""
-        steps = {step.args[0] for step in self._terms.atoms(sympy.sign)}
+        steps = {step.args[0] for step in self._terms.atoms(sympy.sign)} | self._joints(
+            jumping=True
+        )
         return [k for k, argument in enumerate(self.switch_arguments) if argument in steps]
 
     @property
