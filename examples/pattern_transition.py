@@ -34,10 +34,8 @@ checks = {}
 for b in (1.4, 2.4):
     model = SwiftHohenberg(eps=EPS, b=b)
     invasion, run = pf.find_invasion(model, tol=TOL), pf.simulate(model, tol=3e-3)
-    print(
-        f"b = {b}: {invasion.kind}, {invasion.speed:.6f}")
-    print(f"  simulated: {run.speed:.3f} +/- {run.error:.0e}"
-    )
+    print(f"b = {b}: {invasion.kind}, {invasion.speed:.6f}")
+    print(f"  simulated: {run.speed:.3f} +/- {run.error:.0e}")
     checks[b] = invasion, run
     plane.plot(EPS, b, "x", color="black")
     speeds.errorbar(b, run.speed, run.error, fmt="x", color="black", label="simulated" * (b < 2))

@@ -17,6 +17,7 @@ import numpy as np
 
 from .._continuation.grid_lines import NUMERICAL, fronts_along, signs
 from .._errors import FrontError
+from .._results.coverage import held_to_ranges
 from .._results.front import Front
 from .._results.invasion import Invasion
 from .._schemes.collocation.solution import Solution
@@ -73,6 +74,10 @@ def _outcome(task: Task, place: int, result: Solution | Invasion | Exception) ->
         prefix = "" if isinstance(result, FrontError) else f"{type(result).__name__}: "
         return Outcome(number, "failed", reason=f"{prefix}{result}")
     found = _front(task, result) if isinstance(result, Solution) else result
+    try:
+        found = held_to_ranges(found)
+    except FrontError as error:
+        return _outcome(task, place, error)
     codes = " ".join(caveat.code for caveat in found.caveats)
     return Outcome(number, found.kind, found.speed, found.error, caveats=codes)
 

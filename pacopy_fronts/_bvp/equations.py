@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import Entries, bordered
 from .._dispersion.symbol import Symbol
 from .._types import Array
-from .derivatives import stencil
+from .derivatives import Stencil, stencil
 from .family import Family
 from .far_field import FarField
 from .state import S, Scheme, Solver, State
@@ -110,16 +110,28 @@ class BoundaryValueProblem(Unknowns[S]):
         rows = start.space.residual(u[: self._core], far)[0]
         return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1).T
 
-    @np.errstate(all="ignore")
-    def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearisation:
-        """`shift` subtracts that multiple of the mass, as an implicit time step does."""
-        values, start = self._unpacked(u, lmbda), self.start
+    def _stepped_far(self, values: Array) -> tuple[Stencil, FarField]:
+        start = self.start
         steps = stencil(values, self._stepped, self._units)
         p = self._parameters(steps.batch)
         if (ahead := self._fixed) is None:
             flat = [value[:, 0] if isinstance(value, np.ndarray) else value for value in p]
             ahead = start.system.ahead_stepped(flat, start.ahead, steps.batch.shape[1])
-        far = FarField(self._system, start.layout, p, ahead, steps.batch[:PARAMETERS])
+        return steps, FarField(self._system, start.layout, p, ahead, steps.batch[:PARAMETERS])
+
+    @np.errstate(all="ignore")
+    def drift(self, u: Array) -> Array:
+        """The residual's derivative by the continuation parameter."""
+        values = self._unpacked(u, None)
+        steps, far = self._stepped_far(values)
+        slopes = steps.slopes(self._rows(self._space(values), u, far)[0])
+        return slopes[:, -1] / self._units[self._stepped[-1]]
+
+    @np.errstate(all="ignore")
+    def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearisation:
+        """`shift` subtracts that multiple of the mass, as an implicit time step does."""
+        values = self._unpacked(u, lmbda)
+        steps, far = self._stepped_far(values)
         space = self._space(values)
         rows, jets = self._rows(space, u, far)
         columns = steps.slopes(rows)

@@ -105,6 +105,11 @@ _OPTIONS = {
         ),
         _numeric("--tol", "The relative error allowed: 1e-10, or 1e-5 in a simulation."),
         _choice("kind", "This family of fronts, whether or not it is selected."),
+        _option(
+            "--sensitivity",
+            is_flag=True,
+            help="Print the derivative of the speed by each parameter, and its elasticity.",
+        ),
         _choice("engine", "The continuation driver (builtin)."),
         _choice("order", "Use the paper's finite differences, of this order (4)."),
         _numeric("--dx", "Use the paper's finite differences, with this spacing (0.1)."),
@@ -173,6 +178,7 @@ for _name, (_usage, _text, _examples) in _STUDIES.items():
         click.Argument(["words"], nargs=-1, metavar=_usage),
         *("ahead", "wake", *OPTIONS[_name]),
         *(("jobs", "scheduler") if _name == "map" else ()),
+        *(("sensitivity",) if _name == "speed" else ()),
         *("out", "plot"),
         *(("show",) if _name in VIEWS else ()),
     )(_study)

@@ -20,6 +20,7 @@ class Job:
     at: tuple[float, ...] | None = None
     tol: float | None = None
     kind: str | None = None
+    sensitivity: bool | None = None
     engine: str | None = None
     order: int | None = None
     dx: float | None = None

@@ -21,14 +21,15 @@ from .._errors import FrontError, ModelError, NoSteadyFrontError
 class Outcome:
     """A command's result, as far as there is one, and its failure, if there is one.
 
-    `text` and `data` stand in for the result's own text and JSON. `caveats` are shown with the
-    result, unless it shows them itself.
+    `text` and `data` stand in for the result's own text and JSON, and `more` adds to the JSON.
+    `caveats` are shown with the result, unless it shows them itself.
     """
 
     result: Any = None
     failure: BaseException | None = None
     text: str | None = None
     data: dict[str, Any] | None = None
+    more: dict[str, Any] = field(default_factory=dict)
     written: list[str] = field(default_factory=list)
     caveats: list[Caveat] = field(default_factory=list)
 
@@ -88,6 +89,7 @@ def _document(outcome: Outcome) -> str:
         document = dict(as_json(outcome.result, bulky=False))
         if outcome.caveats:
             document["caveats"] = [asdict(caveat) for caveat in outcome.caveats]
+    document |= outcome.more
     if outcome.written:
         document["written"] = outcome.written
     if failure := outcome.failure:

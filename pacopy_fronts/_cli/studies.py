@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from math import isfinite
 from typing import Any
 
 import pacopy_fronts as pf
@@ -15,6 +16,7 @@ from .._model.model import Model
 from .._results.branch import Branch, heading
 from .._results.leading import leading_front
 from .._results.map import Map
+from .._results.sensitivity import elasticities, sensitivity_table
 from .caveats import listening
 from .job import Job
 from .outcome import Outcome
@@ -72,12 +74,24 @@ def _points(grid: Map) -> list[str]:
 
 
 def _speed(job: Job, model: Model, progress: Progress) -> Outcome:
+    result = _invasion(job, model)
+    if not job.sensitivity:
+        return Outcome(result)
+    numbers = {"sensitivity": result.sensitivity, "elasticity": elasticities(result)}
+    more = {
+        key: {name: value if isfinite(value) else None for name, value in own.items()}
+        for key, own in numbers.items()
+    }
+    return Outcome(result, text=f"{result!r}\n\n{sensitivity_table(result)}", more=more)
+
+
+def _invasion(job: Job, model: Model) -> Any:
     options = _numerics(job)
     if "kind" in options or "grid" in options:
-        return Outcome(pf.find_front(model, **options))
+        return pf.find_front(model, **options)
     invasion = pf.find_invasion(model, **options)
     # Programs read this command's output as a front's, wherever there is a steady one.
-    return Outcome(leading_front(invasion) if isinstance(invasion.front, pf.Front) else invasion)
+    return leading_front(invasion) if isinstance(invasion.front, pf.Front) else invasion
 
 
 def _spectrum(job: Job, model: Model, progress: Progress) -> Outcome:

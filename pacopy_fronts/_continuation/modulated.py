@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._modulated.solution import ModulatedSolution, is_worn, resolve
-from .._problems.modulated import within_symmetry
+from .._modulated.transfer import within_symmetry
 from .._problems.problems import FrontProblem, problem_at
 from .._types import Array
 from .iterator import Track, points

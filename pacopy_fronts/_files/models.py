@@ -11,6 +11,7 @@ from .._model.model import Model, define, require_model, with_states
 from .._model.numerical import Coded
 from .._model.recorded import Recorded, Recorder
 from .._results.front import Front
+from .._results.modulated_front import ModulatedFront
 from .archive import Json, Record
 
 _KEYS = "equations", "parameters", "ahead", "wake", "name"
@@ -20,7 +21,7 @@ def is_coded(model: Model | None) -> bool:
     return model is not None and any(isinstance(own, Coded) for _, own in model._text.functions)
 
 
-def settle_verdicts(model: Model | None, fronts: Iterable[Front]) -> None:
+def settle_verdicts(model: Model | None, fronts: Iterable[Front | ModulatedFront]) -> None:
     """Whether a front is selected cannot be worked out later without the methods."""
     for front in fronts if is_coded(model) else ():
         _ = front.selected
@@ -64,7 +65,7 @@ class ModelReader:
         values = {key: saved.finite(key) for key in self._given.parameters}
         return with_states(self._given, ahead, wake).with_parameters(**values)
 
-    def finish(self, fronts: list[Front]) -> None:
+    def finish(self, fronts: list[Front | ModulatedFront]) -> None:
         """Give the fronts what only the methods could tell, and end the use of nearby values."""
         if self._header.has("methods"):
             errors = self._header.part("method_errors")
@@ -86,7 +87,9 @@ def _fill(function: Recorded, record: Record) -> None:
         )
 
 
-def record_methods(model: Model, fronts: Iterable[Front], read: Callable[[Model], Any]) -> Json:
+def record_methods(
+    model: Model, fronts: Iterable[Front | ModulatedFront], read: Callable[[Model], Any]
+) -> Json:
     """The keys that let `read` do without the methods: it is run once, and their answers kept."""
     functions = dict(model._text.functions)
     recorders = {name: Recorder(own) for name, own in functions.items() if isinstance(own, Coded)}

@@ -12,6 +12,7 @@ import numpy as np
 from .._arguments import finite_number, shorten
 from .._caveats import FrontWarning
 from .._errors import ModelError
+from .._language import typeset
 from .._language.assemble import assemble
 from .._language.definition import Definition, read_definition
 from .._language.names import Names, suggest
@@ -23,6 +24,7 @@ from .domains import prepare
 from .members import describe, identity, own_functions, rebuild
 from .method import Method
 from .misspellings import require_members_spelt, slips
+from .powers import require_real_powers
 from .system import System, compile_system
 
 
@@ -94,6 +96,7 @@ class Model:
 
     @property
     def _system(self) -> System:
+        require_real_powers(self._pde, self._values)
         system = compile_system(self._pde)
         if self._pde.calls:
             prepare(system, self._methods, self._values)
@@ -131,6 +134,9 @@ class Model:
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
         return f"{type(self).__name__}({values})"
+
+    def _repr_latex_(self) -> str:
+        return f"$${typeset.equations(self._pde)}$$"
 
     def __str__(self) -> str:
         """The name and the parameters, and the equations as they were read."""

@@ -24,6 +24,8 @@ WALLED = Family(double_root=False, pure_tail=False)
 
 # Central differences of this relative step err by about 1e-10, which Newton's method does not feel.
 _STEP = 1e-5
+# A parameter below this share of its first value is stepped as if it had that share.
+_SMALL = 0.01
 # The places of the scalars. The first four belong to every family. Complex ones take two places.
 _C, _OMEGA, _KAPPA, _HEIGHT, _NU, _SLOPE, _END, _RELEASED = 0, 1, 2, 3, 4, 6, 8, 10
 
@@ -226,18 +228,21 @@ class ModulatedEquations:
                 sides = [self.collocation.equations(side, jets) for side in (up, down)]
                 border[:inner, k] = sides[0] - sides[1]
         border /= 2 * _STEP
-        drift = np.zeros_like(residual)
-        if self.along is not None:
-            value = state.p[self.along]
-            step = _STEP * max(abs(value), _STEP * parameter_unit(self.start.p[self.along]))
-            step = step if value else _STEP
-            sides = [self._rows(self._with(state, scalars, value + h), jets) for h in (step, -step)]
-            drift = (sides[0] - sides[1]) / (2 * step)
+        drift = np.zeros_like(residual) if self.along is None else self.drift(u, lmbda)
         by_nodes = self._by_nodes(state, len(residual) - linked, shift / state.layout.rate)
         conditions = Conditions(*by_nodes, border[linked:])
         blocks = self.collocation.blocks(state, jets, border[:inner], shift)
         factors = Elimination(blocks, conditions)
         return Linearised(state, residual, drift, border[:inner], conditions, factors)
+
+    @np.errstate(all="ignore")
+    def drift(self, u: Array, lmbda: float | None = None) -> Array:
+        """The residual's derivative by the parameter of the branch."""
+        assert self.along is not None
+        value = self.start.p[self.along] if lmbda is None else lmbda
+        # A branch may pass through zero, where the size that it has started with stands in.
+        step = _STEP * max(abs(value), _SMALL * parameter_unit(self.start.p[self.along]))
+        return (self.residual(u, value + step) - self.residual(u, value - step)) / (2 * step)
 
     def entries(self, linear: Linearised) -> Entries:
         """Of the Jacobian."""

@@ -12,9 +12,12 @@ from .far_field import FarField, far_jets
 from .harmonics import Harmonics
 from .space import Space
 from .state import PINNED, ModulatedState
+from .symmetry import find_symmetry
 
 # At this many decay lengths a tail has underflowed, and xi e^(nu xi) is not yet inf * 0.
 _FAR = 1e4
+# A front that loses its gauge symmetry starts with this many harmonics.
+_HARMONICS = 7
 # The origin is sought at this many places in an element, and Newton's method does the rest.
 _SAMPLES = 16
 
@@ -67,6 +70,19 @@ def moved(
         slope=slope,
         end=end,
     )
+
+
+def within_symmetry(state: ModulatedState, varied: list[int]) -> ModulatedState:
+    """The front with the harmonics that it will need once these parameters change."""
+    space, layout, own = state.space, state.layout, state.space.harmonics.symmetry
+    wavenumber = abs(state.nu)
+    lasting = find_symmetry(
+        state.system, state.p, layout.lead, layout.amplitudes, wavenumber, varied
+    )
+    if lasting.generator is not None or (lasting.signs == own.signs and own.generator is None):
+        return state
+    harmonics = Harmonics(lasting, state.system.size, max(space.harmonics.highest, _HARMONICS))
+    return moved(state, space.mesh, space.points, harmonics)
 
 
 def centred(state: ModulatedState) -> ModulatedState:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._language.typeset import tex
 from .._results.front import Front
 from .._results.invasion import Snapshot
-from .._results.typeset import tex
 from .._types import Array
 from .style import GREY, Axes, Painter, common_scale, legend, number
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from .._language.typeset import tex
 from .._results.modulated_front import ModulatedFront
-from .._results.typeset import tex
 from .._types import Array
 from .fronts import LOOKS, departure, extent, frame, scaled
 from .style import GREY, Axes, Painter, colour_bar, legend, legend_below, number

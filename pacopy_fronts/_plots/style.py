@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._results.typeset import tex as tex
+from .._language.typeset import tex as tex
 from .._types import Array
 
 Axes = Any

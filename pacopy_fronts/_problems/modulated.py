@@ -3,28 +3,10 @@
 from dataclasses import replace
 
 from .._bvp.family import Family
-from .._modulated.harmonics import Harmonics
 from .._modulated.search import as_pulled, as_pushed
 from .._modulated.solution import ModulatedSolution, newton, resolve
 from .._modulated.state import ModulatedState
-from .._modulated.symmetry import find_symmetry
-from .._modulated.transfer import moved
-
-# A front that loses its gauge symmetry starts with this many harmonics.
-_HARMONICS = 7
-
-
-def within_symmetry(state: ModulatedState, varied: list[int]) -> ModulatedState:
-    """The front with the harmonics that it will need once these parameters change."""
-    space, layout, own = state.space, state.layout, state.space.harmonics.symmetry
-    wavenumber = abs(state.nu)
-    lasting = find_symmetry(
-        state.system, state.p, layout.lead, layout.amplitudes, wavenumber, varied
-    )
-    if lasting.generator is not None or (lasting.signs == own.signs and own.generator is None):
-        return state
-    harmonics = Harmonics(lasting, state.system.size, max(space.harmonics.highest, _HARMONICS))
-    return moved(state, space.mesh, space.points, harmonics)
+from .._modulated.transfer import within_symmetry
 
 
 def as_family(solution: ModulatedSolution, family: Family) -> ModulatedSolution:

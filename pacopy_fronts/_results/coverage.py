@@ -17,6 +17,7 @@ from .branch import Branch, Diagram
 from .front import Front
 from .invasion import Invasion
 from .linear_speed import LinearSpeed
+from .modulated_front import ModulatedFront
 from .numerical_error import linear_error
 from .simulation import Simulation
 from .transition import Transition
@@ -62,7 +63,7 @@ def covered(study: Callable[P, T]) -> Callable[P, T]:
 def held_to_ranges(result: Any) -> Any:
     """The result with its whole error. Raises if it needs values that a function lacks."""
     match result:
-        case Front():
+        case Front() | ModulatedFront():
             _ = result.error
         case Transition():
             held_to_ranges(result.front)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from math import nan
 from typing import Any
 
 from .._caveats import Caveat, distinct
@@ -16,6 +17,7 @@ from . import drawing
 from .front import Front, report
 from .modulated_front import ModulatedFront
 from .notebook import Shown
+from .sensitivity import of_linear_speed
 
 EVIDENCE = {
     "front": "a travelling front, checked for stability",
@@ -81,6 +83,15 @@ class Invasion(Shown):
     @property
     def parameters(self) -> dict[str, float]:
         return dict(self.model.parameters)
+
+    @property
+    def sensitivity(self) -> Mapping[str, float]:
+        """The derivative of the speed by each parameter. It is nan for a measured speed."""
+        if self.front is not None:
+            return self.front.sensitivity
+        if self.evidence == "linear":
+            return of_linear_speed(self.model, self.speed, self.error)
+        return dict.fromkeys(self.model.parameters, nan)
 
     def plot(self, ax: Any = None, show: str = "profile") -> Any:
         """Draw the "profile". With a front, any other picture that the front has."""

@@ -12,15 +12,17 @@ from .._arguments import finite_number
 from .._arrays import subdivided
 from .._caveats import Caveat
 from .._digits import equalities, with_error
+from .._model.domains import require_profile
 from .._model.model import Model
 from .._modulated.selection import objection
-from .._modulated.solution import ModulatedSolution
+from .._modulated.solution import ModulatedSolution, speed_unit
 from .._modulated.transfer import coefficients, deviation
 from .._modulated.transition import Expansion, expansion
 from .._types import Array
 from . import drawing
 from .frames import by_field, dataset
 from .front import points_of, report
+from .numerical_error import nonlinear_share, tolerable
 from .profile import Profile
 
 # `x` has this many points in an element, and in a wavelength of the wake, so that it plots
@@ -95,7 +97,26 @@ class ModulatedFront(Profile):
     @property
     def error(self) -> float:
         """A bound on the error of `speed`."""
-        return self._solution.bounds.speed
+        return self._solution.bounds.speed + self._function_error
+
+    @cached_property
+    def _function_error(self) -> float:
+        """The part of the model's tables and methods. Raises where they do not cover the front."""
+        if not self._template._pde.calls:
+            return 0.0
+        model, x = self.model, self.x
+        system, p, unit = model._system, model._values, speed_unit(self._solution.state)
+        for u in (*self._envelope(x), self._components(x, 0.0)):
+            jets = require_profile(system, model._methods, x, u, p)
+        return unit * tolerable(nonlinear_share(system, p, x, jets, self.speed))
+
+    @property
+    def _function_rates(self) -> tuple[float, float]:
+        """What that error makes of the frequency and of the wavenumber."""
+        state = self._solution.state
+        wavenumber = max(abs(state.nu), abs(state.kappa))
+        share = self._function_error / speed_unit(state)
+        return self._function_error * wavenumber + share * abs(state.omega), share * wavenumber
 
     @property
     def frequency(self) -> float:
@@ -104,7 +125,7 @@ class ModulatedFront(Profile):
 
     @property
     def frequency_error(self) -> float:
-        return self._solution.bounds.frequency
+        return self._solution.bounds.frequency + self._function_rates[0]
 
     @property
     def wavenumber(self) -> float:
@@ -113,7 +134,7 @@ class ModulatedFront(Profile):
 
     @property
     def wavenumber_error(self) -> float:
-        return self._solution.bounds.wavenumber
+        return self._solution.bounds.wavenumber + self._function_rates[1]
 
     @property
     def linear_speed(self) -> float:

@@ -4,8 +4,8 @@ import re
 from html import escape
 from itertools import groupby
 
+from .._language.typeset import equations
 from .._model.model import Model
-from .typeset import equations
 
 # Printed columns are at least two spaces apart, and the words within one are not.
 _GAP = re.compile(" {2,}")

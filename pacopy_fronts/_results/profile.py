@@ -1,5 +1,7 @@
 """What steady and modulated fronts share: their fields by name, and as tables."""
 
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from .._arguments import shorten
@@ -8,6 +10,7 @@ from .._language.names import Names, suggest
 from .._types import Array
 from .frames import attributes, by_field, data_frame, dataset
 from .notebook import Shown
+from .sensitivity import of_front
 
 
 class Profile(Shown):
@@ -26,6 +29,15 @@ class Profile(Shown):
                 f"{', '.join(names)}. Its numbers are attributes, as in front.speed and front.x."
             )
         return by_field(self._template, names, self(self.x))[name]
+
+    @cached_property
+    def _sensitivity(self: Any) -> dict[str, float]:
+        return of_front(self._solution)
+
+    @property
+    def sensitivity(self) -> Mapping[str, float]:
+        """The derivative of the speed by each parameter."""
+        return dict(self._sensitivity)
 
     def _attributes(self: Any, **more: float) -> dict[str, Any]:
         numbers = {"speed": self.speed, "error": self.error, "kind": self.kind, **more}

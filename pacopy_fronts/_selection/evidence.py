@@ -40,7 +40,7 @@ _CREST, _PULSE_CRESTS = 0.5, 2
 def snapshot_of(pilot: Pilot) -> Snapshot:
     seen = pilot.observations[-1]
     shown = np.flatnonzero((np.abs(seen.w) > _VISIBLE * field_scales(pilot)[:, None]).any(axis=0))
-    end = shown[-1] + 1
+    end = shown[-1] + 1 if len(shown) else len(seen.x)
     return Snapshot(seen.x[:end] - seen.edge, seen.w[:, :end] + pilot.ahead[:, None])
 
 

@@ -10,7 +10,7 @@ from .._caveats import ANOMALOUS, Caveat
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._errors import NoSteadyFrontError
-from .._model.model import Model, define
+from .._model.model import Model, with_states
 from .._results.front import Front
 from .._results.invasion import Invasion, Snapshot
 from .._schemes.collocation.scheme import MeshState
@@ -38,7 +38,7 @@ class Behind:
 def invading(model: Model, state: Array) -> Model:
     """The same equations, with this as the invaded state."""
     ahead = dict(zip(model._pde.fields, state.tolist(), strict=True))
-    return define(model.equations, dict(model.parameters), ahead, None, type(model).__name__)
+    return with_states(model, ahead, None)
 
 
 def behind_front(model: Model, solution: Solution, invade: Invade) -> Behind:

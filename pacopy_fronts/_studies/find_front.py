@@ -11,6 +11,7 @@ from .._caveats import warn
 from .._errors import FrontError
 from .._model.model import Model, require_model
 from .._rest_states.wake import find_wake
+from .._results.coverage import covered
 from .._results.front import Front
 from .._schemes.differences.on_grid import on_grid, require_grid
 from .._schemes.differences.scheme import FiniteDifferences
@@ -20,6 +21,7 @@ from .._selection.invasion import InvasionSearch
 from .._start.start import Start
 
 
+@covered
 def find_front(
     model: Model,
     *,

@@ -4,10 +4,12 @@ from .._arguments import TOL
 from .._bvp.tolerance import tolerance
 from .._caveats import warn
 from .._model.model import Model, require_model
+from .._results.coverage import covered
 from .._results.invasion import Invasion
 from .._selection.invasion import InvasionSearch
 
 
+@covered
 def find_invasion(model: Model, *, tol: float = TOL) -> Invasion:
     """How fast, and in what form, a small and localised disturbance spreads.
 

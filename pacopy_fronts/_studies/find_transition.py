@@ -12,6 +12,7 @@ from .._errors import FrontError
 from .._model.model import Model
 from .._rest_states.wake import find_wake
 from .._results.branch import COMPLETE
+from .._results.coverage import covered
 from .._results.front import Front
 from .._results.modulated_front import ModulatedFront
 from .._results.transition import Transition
@@ -30,6 +31,7 @@ _PULLED, _TRANSITION = (1e-2, 8), (1e-4, 10)
 _PARTS = 6
 
 
+@covered
 def find_transition(
     model: Model,
     parameter: str,

@@ -7,12 +7,14 @@ from .._dispersion.spreading import spreading
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError
 from .._model.model import Model, require_model
+from .._results.coverage import covered
 from .._results.linear_speed import Envelope, LinearSpeed
 
 # Multiples of the edge's decay rate that show the minimum, or of a wavenumber if it has none.
 _AROUND, _FROM_ZERO = np.geomspace(0.3, 2.5, 60), np.geomspace(0.01, 2.5, 60)
 
 
+@covered
 def linear_speed(model: Model) -> LinearSpeed:
     """The spreading speed of the model's linearisation about its invaded state.
 

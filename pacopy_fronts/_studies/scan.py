@@ -18,6 +18,7 @@ from .._digits import with_error
 from .._errors import FrontError, Interrupted
 from .._model.model import Model
 from .._results.branch import COMPLETE, Branch, Diagram
+from .._results.coverage import covered
 from .._results.fold import Fold
 from .._results.front import Front
 from .._results.transition import Transition
@@ -38,6 +39,7 @@ _SELECTED = 1e-6
 _MEETING = 5e-3
 
 
+@covered
 def scan(
     model: Model,
     parameter: str,

@@ -6,6 +6,7 @@ from contextlib import suppress
 from .._bvp.tolerance import CRUDEST
 from .._errors import FrontError, Interrupted
 from .._model.model import Model, require_model
+from .._results.coverage import covered
 from .._results.simulation import Simulation
 from .._selection.evidence import data_of
 from .._selection.invasion import InvasionSearch
@@ -14,6 +15,7 @@ from .._simulation.initial import Initial
 from .._simulation.simulate import integrate
 
 
+@covered
 def simulate(
     model: Model,
     *,

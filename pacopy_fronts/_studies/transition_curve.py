@@ -10,6 +10,7 @@ from .._continuation.step_control import Ended
 from .._errors import FrontError, Interrupted, ModelError
 from .._modulated.solution import ModulatedSolution
 from .._results.branch import COMPLETE, Branch
+from .._results.coverage import covered
 from .._results.transition import Transition, require_transition
 from .._schemes.differences.on_grid import grid_of
 from .._schemes.differences.scheme import FiniteDifferences
@@ -24,6 +25,7 @@ _STRIDE = 1 / 4
 _RETURNED = 1e-6
 
 
+@covered
 def transition_curve(
     transition: Transition,
     parameter: str,

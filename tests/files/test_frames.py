@@ -17,8 +17,8 @@ from command_line import command
 from pytest import approx
 
 import pacopy_fronts as pf
+from pacopy_fronts._language.typeset import equations
 from pacopy_fronts._model.model import define
-from pacopy_fronts._results.typeset import equations
 
 pandas, xarray = pytest.importorskip("pandas"), pytest.importorskip("xarray")
 V1 = Path(__file__).parents[1] / "fixtures" / "v1"

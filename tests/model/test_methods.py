@@ -15,7 +15,6 @@ import pacopy_fronts as pf
 from pacopy_fronts._model.model import define
 from pacopy_fronts._model.subsystem import closure
 from pacopy_fronts._model.system import compile_system
-from pacopy_fronts._results.coverage import covered
 
 TABLE = pf.Table([0, 1, 2, 3], [0, 2, 3, 2.5])
 
@@ -121,7 +120,7 @@ def test_a_guard_against_negative_densities_is_no_corner():
 
 
 def test_a_method_for_one_number_at_a_time():
-    found = covered(pf.linear_speed)(coded(lambda self, u: math.sin(3 * u) if u < 1 else 0))
+    found = pf.linear_speed(coded(lambda self, u: math.sin(3 * u) if u < 1 else 0))
     assert abs(found.speed - 2 * 3**0.5) <= found.error < 1e-11
 
 
@@ -212,10 +211,16 @@ def raising(u):
 @pytest.mark.filterwarnings("ignore::pacopy_fronts.FrontWarning")
 def test_a_faulty_method_is_named_with_its_arguments(f, cause):
     with pytest.raises(pf.ModelError, match=cause):
-        covered(pf.find_invasion)(coded(staticmethod(f)))
+        pf.find_invasion(coded(staticmethod(f)))
 
 
 def test_a_feature_that_the_mesh_misses_gives_no_speed():
     model = coded(opaque(lambda u: u * (1 - u) * (1 + 2e3 * np.exp(-((2e3 * (u - 0.213)) ** 2)))))
     with pytest.raises(pf.ModelError, match="narrow feature"):
         pf.find_invasion(model)
+
+
+def test_a_later_stage_keeps_the_methods():
+    text = "u_t = 4*u_xx + f(u); v_t = v_xx + v*(2*u - 1 - v)"
+    (stage,) = pf.find_invasion(coded(opaque(lambda u: u * (1 - u)), text)).stages
+    assert stage.speed == approx(2, abs=1e-9)

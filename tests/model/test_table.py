@@ -12,7 +12,6 @@ from scipy.interpolate import CubicSpline
 
 import pacopy_fronts as pf
 from pacopy_fronts._model.model import with_states
-from pacopy_fronts._results.coverage import covered
 
 pytestmark = pytest.mark.filterwarnings("error::pacopy_fronts.FrontWarning")
 
@@ -47,7 +46,9 @@ def test_a_tabulated_cubic_has_its_exact_speed(size):
     assert abs(front.speed - 2.5) <= front.error < 1e-9
 
 
-@pytest.mark.parametrize(("kind", "count"), [("linear", 6), ("linear", 30), ("smooth", 30)])
+@pytest.mark.parametrize(
+    ("kind", "count"), [("linear", 6), ("linear", 30), ("smooth", 30), ("linear", 70)]
+)
 def test_noisy_data_agree_with_shooting(kind, count):
     x = np.linspace(0, 1, count)
     y = x * (1 - x) * (x - 0.25) * np.random.default_rng(0).normal(1, 0.05, count)
@@ -104,9 +105,9 @@ def test_a_table_is_saved_and_pickled_as_data(tmp_path):
             "'f' covers only the range from 0 to 0.8, but the solution needs",
         ),
         (X[1:], pf.linear_speed, "from 0.1 to 1, but the solution needs 0"),
-        (X[:9], covered(pf.find_front), "from 0 to 0.8"),
-        (X[:4], covered(pf.find_invasion), "from 0 to 0.3"),
-        (X[:9], covered(lambda model: pf.simulate(model, duration=2, tol=1e-2)), "from 0 to 0.8"),
+        (X[:9], pf.find_front, "from 0 to 0.8"),
+        (X[:4], pf.find_invasion, "from 0 to 0.3"),
+        (X[:9], lambda model: pf.simulate(model, duration=2, tol=1e-2), "from 0 to 0.8"),
     ],
 )
 def test_a_table_must_cover_the_front(x, study, cause):

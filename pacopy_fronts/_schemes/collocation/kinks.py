@@ -25,7 +25,8 @@ def kinks(state: MeshState) -> Array:
         if system.has_kinks:
             xi = np.union1d(state.space.samples, resolving_points(state))
             xi, rows = xi[(low < xi) & (xi < high)], np.arange(len(system.switch_arguments))
-            found.append(zeros(partial(_switches, state, system), xi, rows, _NOISE)[1][:_MOST])
+            places = zeros(partial(_switches, state, system), xi, rows, _NOISE)[1]
+            found.append(places[: _MOST + system.joint_count])
     return np.unique(np.concatenate(found))
 
 

@@ -5,8 +5,8 @@ import unicodedata
 
 import sympy
 
-from .._language.names import key
-from .._language.pde import PDE
+from .names import key
+from .pde import PDE
 
 _GREEK = re.compile(
     "alpha|beta|(var)?epsilon|zeta|eta|iota|kappa|mu|nu|(var)?rho|tau|chi|varphi|vartheta|"
