@@ -1,5 +1,6 @@
 """What the user must know about a result that is right as far as it goes."""
 
+import inspect
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,9 +41,12 @@ def distinct(caveats: Iterable[Caveat]) -> tuple[Caveat, ...]:
 
 
 def warn(caveats: Iterable[Caveat]) -> None:
-    """Issue each kind of caveat once. A public function calls this, on behalf of its caller."""
+    """Issue each kind of caveat once, on behalf of the first caller outside the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
     for caveat in distinct(caveats):
-        warnings.warn(caveat.message, FrontWarning, stacklevel=3)
+        warnings.warn(caveat.message, FrontWarning, stacklevel=level)
 
 
 def lines(caveats: Iterable[Caveat]) -> list[str]:

@@ -220,7 +220,9 @@ def _is_only_attractor(kinetics: Kinetics, axes: Array) -> bool:
     ahead = kinetics.ahead
     directions = np.vstack([axes, -axes, axes.sum(axis=0)])
     starts = ahead[:, None] + np.multiply.outer(directions.T, _KICKS).reshape(len(ahead), -1)
-    sizes = np.where(ahead != 0, abs(ahead), 1.0)
+    # A field that is zero ahead has the size at which the kinetics bend.
+    bends = np.array([kick_sizes(kinetics, axis)[0] for axis in np.eye(len(ahead))])
+    sizes = np.where(ahead != 0, abs(ahead), np.where(bends > _KICKS[0], bends, 1.0))
     states = nearest_equilibria(kinetics.system, kinetics.p, starts, sizes)
     distances = abs((states.T - ahead) / sizes).max(axis=1)
     others = states.T[distances > _VANISHED]

@@ -26,6 +26,8 @@ _CENTRAL = {-2: 1 / 12, -1: -2 / 3, 1: 2 / 3, 2: -1 / 12}
 _FORWARD = {0: -25 / 12, 1: 4.0, 2: -3.0, 3: 4 / 3, 4: -1 / 4}
 # A change of a speed by less than this share of it is round-off.
 _ROUND_OFF = 1e-13
+# So is an entry of the adjoint below this share of the largest.
+_NO_SAY = 1e-11
 
 
 @np.errstate(all="ignore")
@@ -42,6 +44,9 @@ def of_front(solution: AnySolution | ModulatedSolution) -> dict[str, float]:
         adjoint = factor_scaled((columns, rows, values), np.ones(len(u)))(np.eye(len(u), 1, -place))
     except np.linalg.LinAlgError:
         raise FrontError("The front is at a fold, where its speed has no derivative.") from None
+    if family == PULLED:
+        # Only the dispersion relation has a say, so the other rows hold round-off.
+        adjoint[np.abs(adjoint) < _NO_SAY * np.abs(adjoint).max()] = 0
     slopes = (-adjoint[:, 0] @ problem_in(k).drift(u) for k in range(len(names)))
     pairs = zip(names, slopes, strict=True)
     return {name: float(slope * problem.units[0]) + 0.0 for name, slope in pairs}

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from pacopy_fronts import ModelError, models
@@ -78,6 +78,7 @@ def test_a_field_that_nothing_drives_has_no_peak():
 
 @settings(max_examples=25)
 @given(st.floats(-9, 12), st.floats(-9, 12), st.floats(-10, 10), st.sampled_from([0.5, 1.5]))
+@example(7, 0, 0, 1.5)
 def test_units_do_not_matter(log_u, log_v, log_rate, a):
     U, V = 10.0**log_u, 10.0**log_v
     wake = wake_of(

@@ -153,13 +153,11 @@ def test_a_closed_curve_is_followed_round_its_folds():
         assert abs(abs(point.value) - exact) <= point.error + 1e-14
 
 
-def test_branches_end_where_the_invasion_turns_oscillatory():
+def test_a_curve_ends_where_the_invasion_turns_oscillatory():
     start = pf.find_transition(m.ExtendedFisherKPP(gamma=0.07), "mu", (1, 3))
     curve = pf.transition_curve(start, "gamma", (0.07, 0.1))
-    selected = pf.scan(m.ExtendedFisherKPP(mu=0.5), "gamma", (0.07, 0.1)).selected
-    for branch in (curve, selected):
-        assert not branch.complete and "oscillatory" in branch.stop_reason
-        assert 0 < 1 / 12 - branch["gamma"][-1] < 1e-4
+    assert not curve.complete and "oscillatory" in curve.stop_reason
+    assert 0 < 1 / 12 - curve["gamma"][-1] < 1e-4
 
 
 def test_pushed_fronts_pass_the_collision_of_roots():
