@@ -38,10 +38,13 @@ class Branch(Sequence[Member], Shown):
     Where the leading edge oscillates they are modulated fronts, and where one of those could not be
     computed an Invasion with the weaker evidence stands for it.
 
-    `branch["mu"]` is the array of that parameter's values, and `branch["speed"]` that of any other
-    column of `to_pandas()`. `stop_reason` says why the branch ends where it does. `_gaps` lists the
-    fronts that do not continue the one before them, and `_asked` the values that a printed table
-    prefers.
+    `branch[0]` is the first front. `branch["mu"]` is the array of that parameter's values, and
+    `branch["speed"]` that of any other column of `to_pandas()`.
+
+    Attributes:
+        model: The model that was followed.
+        parameter: The name of the parameter that varies.
+        stop_reason: Why the branch ends where it does.
     """
 
     model: Model
@@ -49,7 +52,9 @@ class Branch(Sequence[Member], Shown):
     _fronts: tuple[Member, ...]
     stop_reason: str
     _gaps: tuple[int, ...] = ()
+    """The fronts that do not continue the one before them."""
     _asked: tuple[float, ...] = ()
+    """The values that a printed table prefers."""
 
     def __len__(self) -> int:
         return len(self._fronts)
@@ -86,6 +91,7 @@ class Branch(Sequence[Member], Shown):
 
     @property
     def speed(self) -> Array:
+        """The speed of each front."""
         return self._column("speed")
 
     @property
@@ -95,28 +101,32 @@ class Branch(Sequence[Member], Shown):
 
     @property
     def linear_speed(self) -> Array:
+        """The linear spreading speed at each front; nan where the invaded state is stable."""
         return np.array([f.speed if isinstance(f, Invasion) else f.linear_speed for f in self])
 
     @property
     def frequency(self) -> Array:
-        """In the moving frame. Zero for a steady front, and nan if unknown."""
+        """Each front's frequency in its moving frame: zero if it is steady, and nan if unknown."""
         return self._column("frequency", 0.0)
 
     @property
     def wavenumber(self) -> Array:
-        """Of the pattern left behind. Zero for a steady front, and nan if unknown."""
+        """The wavenumber of each front's pattern: zero if it is steady, and nan if unknown."""
         return self._column("wavenumber", 0.0)
 
     @property
     def alpha(self) -> Array:
+        """Each front's `alpha`."""
         return self._column("alpha")
 
     @property
     def beta(self) -> Array:
+        """Each front's `beta`."""
         return self._column("beta")
 
     @property
     def kind(self) -> Array:
+        """Each front's `kind`."""
         return self._column("kind")
 
     @property
@@ -185,9 +195,13 @@ class Branch(Sequence[Member], Shown):
 class Diagram(Shown):
     """Speeds against one parameter.
 
-    `selected` is the front that is observed. `pulled` and `pushed` hold each family, with its
-    unselected part as far as that could be followed. Bistable fronts belong to `pushed`, as do
-    pulses. `folds` are where selected fronts turn back, each with its `value`, `error` and `speed`.
+    Attributes:
+        selected: The fronts that are observed. Check that it is `complete`.
+        pulled: The pulled family, with its unselected part as far as that could be followed.
+        pushed: The same for the pushed family, to which bistable fronts and pulses belong.
+        transitions: The points at which pulled fronts give way to pushed ones.
+        folds: The points at which the selected fronts turn back. Each has a `parameter`, its
+            `value`, the `error` of that value, and a `speed`.
     """
 
     selected: Branch
@@ -198,10 +212,12 @@ class Diagram(Shown):
 
     @property
     def model(self) -> Model:
+        """The model that was scanned."""
         return self.selected.model
 
     @property
     def parameter(self) -> str:
+        """The name of the parameter that varies."""
         return self.selected.parameter
 
     def plot(self, ax: Any = None, show: str = "speed") -> Any:

@@ -46,6 +46,9 @@ class Front(Profile):
 
     Its leading edge is ahead + [alpha (u0 x + u1) + beta u0] e^(nu x). The origin is where the
     leading field is half way between the two states.
+
+    Attributes:
+        caveats: What you must know about the front. Each has a `code`, and prints as a sentence.
     """
 
     _template: Model
@@ -59,16 +62,21 @@ class Front(Profile):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The value of each parameter."""
         state = self._solution.state
         return dict(zip(state.system.parameters, state.p, strict=True))
 
     @property
     def fields(self) -> tuple[str, ...]:
+        """The names of the fields, in the order of the profile's rows."""
         return tuple(self._template._pde.fields)
 
     @property
     def kind(self) -> str:
-        """ "pulled", "pushed", or "bistable" if the invaded state is stable."""
+        """Either "pulled" or "pushed", or "bistable" if the invaded state is stable.
+
+        A front at a transition counts as pulled, and one into a neutrally stable state as pushed.
+        """
         if self._solution.family.double_root:
             return "pulled"
         return "bistable" if np.isnan(self.linear_speed) else "pushed"
@@ -90,6 +98,7 @@ class Front(Profile):
 
     @property
     def speed(self) -> float:
+        """The speed to the right. It is negative if the front retreats."""
         solution = self._solution
         return float(
             solution.asymptotics.linear.speed if self.kind == "pulled" else solution.state.c
@@ -229,10 +238,12 @@ class Front(Profile):
 
     @property
     def wake(self) -> Mapping[str, float]:
+        """The state that the front leaves behind, by field."""
         return self._by_field(self._solution.asymptotics.wake)
 
     @property
     def ahead(self) -> Mapping[str, float]:
+        """The invaded state, by field."""
         return self._by_field(self._solution.state.ahead)
 
     @property

@@ -44,24 +44,21 @@ class Snapshot:
 class Invasion(Shown):
     """The speed and the form in which a small, localised disturbance spreads to the right.
 
-    speed, error
-        Of the foremost edge. `error` bounds the absolute error, whatever the evidence.
-    kind
-        "pulled", "pushed", or "bistable" if the invaded state is stable.
-    edge
-        "exponential", "oscillating", or "sharp" if the invader is exactly zero ahead of a point.
-    behind, leaves
-        "state", "stages", "pulse" or "pattern"; and the uniform state just behind the foremost
-        front, by field, or None.
-    frequency, wavenumber
-        In the moving frame, and of the pattern left behind. Zero for a steady front, nan if
-        unknown.
-    evidence, front
-        "front", "linear" or "simulation"; and the Front or ModulatedFront, if that is the evidence.
-    stages, alternatives
-        The invasions that follow, fastest first; and other stable invasions of the same state.
-    caveats
-        What the user must know. Each has a `code`, and prints as a sentence.
+    Attributes:
+        model: The model, with the state that is invaded as its `ahead`.
+        speed: The speed of the foremost edge.
+        error: A bound on the absolute error of the speed, whatever the evidence.
+        kind: "pulled", "pushed", or "bistable" if the invaded state is stable.
+        edge: "exponential", "oscillating", or "sharp" if the invader is zero ahead of a point.
+        behind: What follows the foremost front: "state", "stages", "pulse" or "pattern".
+        leaves: The uniform state just behind that front, by field, or None.
+        frequency: The angular frequency in the moving frame: 0 if steady, and nan if unknown.
+        wavenumber: That of the pattern left behind: 0 for a steady front, and nan if unknown.
+        evidence: What the speed rests on: "front", "linear" or "simulation".
+        front: The Front or ModulatedFront, if that is the evidence.
+        stages: The invasions that follow, fastest first.
+        alternatives: Other stable invasions of the same state.
+        caveats: What you must know. Each has a `code`, and prints as a sentence.
     """
 
     model: Model
@@ -82,6 +79,7 @@ class Invasion(Shown):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The value of each parameter."""
         return dict(self.model.parameters)
 
     @property

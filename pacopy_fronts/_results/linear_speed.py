@@ -17,12 +17,16 @@ class LinearSpeed:
     """How fast small disturbances of the invaded state spread to the right.
 
     In the frame that moves at `speed`, the leading edge behaves like exp(nu x + i frequency t).
-    `error` bounds the round-off in `speed`. `kind` is one of:
 
-    - "steady": `nu` is real and `frequency` is 0;
-    - "oscillatory": the leading edge oscillates;
-    - "anomalous": one field's tail drives another faster than either would spread alone;
-    - "marginal": the state is neutrally stable, `speed` is a group velocity and `nu` is 0.
+    Attributes:
+        speed: The speed, which may be zero or negative.
+        error: A bound on its round-off.
+        nu: The spatial exponent. Its real part is negative, unless the kind is "marginal".
+        frequency: The angular frequency, which is never negative.
+        kind: "steady" if `nu` is real and `frequency` is 0; "oscillatory" if the leading edge
+            oscillates; "anomalous" if one field's tail drives another faster than either would
+            spread alone; "marginal" if the state is neutrally stable, so that `speed` is the
+            greatest group velocity of its neutral modes and `nu` is 0.
     """
 
     speed: float

@@ -37,11 +37,17 @@ def _words(values: Any) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Map(Shown):
-    """Read-only arrays with one axis for each entry of `axes`, in that order.
+    """Invasions over a grid, as read-only arrays with one axis for each entry of `axes`, in order.
 
-    `kind` is "pulled", "pushed", "bistable", "failed", or "pending" in an interrupted map. Where
-    there is no front, `speed` and `error` are nan, and `reason` says why if the point failed.
-    `caveats` holds the codes of each point's caveats, with spaces between them, or "".
+    Attributes:
+        model: The model, which holds the parameters that do not vary.
+        axes: The values of each parameter that varies.
+        tol: The tolerance that was asked for.
+        speed: The speed, or nan where there is none.
+        error: A bound on its absolute error.
+        kind: "pulled", "pushed", "bistable", "failed", or "pending" in an interrupted map.
+        reason: At a failed point, the message that `find_invasion` raises there.
+        caveats: The codes of each point's caveats, with spaces between them, or "".
     """
 
     model: Model

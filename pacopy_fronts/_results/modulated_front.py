@@ -44,6 +44,9 @@ class ModulatedFront(Profile):
     It leaves a pattern with the `wavenumber`, which may be at rest or travel. The leading field's
     edge is the real part of (alpha xi + beta) e^(nu xi + i frequency t), with xi = x - speed t.
     At xi = 0 its first harmonic has half the height that it has in the wake, and peaks at t = 0.
+
+    Attributes:
+        caveats: What you must know about the front. Each has a `code`, and prints as a sentence.
     """
 
     _template: Model
@@ -57,21 +60,24 @@ class ModulatedFront(Profile):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The value of each parameter."""
         state = self._solution.state
         return dict(zip(state.system.parameters, state.p, strict=True))
 
     @property
     def fields(self) -> tuple[str, ...]:
+        """The names of the fields, in the order of the profile's rows."""
         return tuple(self._template.fields)
 
     @property
     def ahead(self) -> Mapping[str, float]:
+        """The invaded state, by field."""
         values = self._solution.state.ahead.tolist()
         return dict(zip(self._template._pde.fields, values, strict=True))
 
     @property
     def kind(self) -> str:
-        """ "pulled", "pushed", or "bistable" if the invaded state is stable."""
+        """Either "pulled" or "pushed", or "bistable" if the invaded state is stable."""
         if self._solution.family.double_root:
             return "pulled"
         return "bistable" if np.isnan(self.linear_speed) else "pushed"
@@ -92,6 +98,7 @@ class ModulatedFront(Profile):
 
     @property
     def speed(self) -> float:
+        """The speed to the right. It is negative if the front retreats."""
         return self._solution.values.speed
 
     @property
@@ -125,6 +132,7 @@ class ModulatedFront(Profile):
 
     @property
     def frequency_error(self) -> float:
+        """A bound on the error of `frequency`."""
         return self._solution.bounds.frequency + self._function_rates[0]
 
     @property
@@ -134,6 +142,7 @@ class ModulatedFront(Profile):
 
     @property
     def wavenumber_error(self) -> float:
+        """A bound on the error of `wavenumber`."""
         return self._solution.bounds.wavenumber + self._function_rates[1]
 
     @property
@@ -147,15 +156,17 @@ class ModulatedFront(Profile):
 
     @property
     def nu(self) -> complex:
+        """The leading edge's spatial exponent."""
         return self._forwards(self._solution.state.nu)
 
     @property
     def alpha(self) -> complex:
-        """Zero for pushed fronts."""
+        """The coefficient of xi in the leading edge. It is zero for pushed fronts."""
         return 0j if self._solution.family.pure_tail else self._forwards(self._tail[0])
 
     @property
     def beta(self) -> complex:
+        """The constant coefficient of the leading edge."""
         return self._forwards(self._tail[1])
 
     @property

@@ -9,7 +9,14 @@ from . import drawing
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Path:
-    """The solutions `u[k]` at `lmbda[k]`. `zeros` lists the k at which the monitor vanishes."""
+    """The solutions that `continuation` has passed.
+
+    Attributes:
+        lmbda: The parameter at each point.
+        u: `u[k]` is the solution at `lmbda[k]`.
+        zeros: The k at which the monitor vanishes.
+        stop_reason: Why the path ends where it does.
+    """
 
     lmbda: Array
     u: Array

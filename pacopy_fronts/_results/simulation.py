@@ -15,12 +15,18 @@ from .notebook import Shown
 class Simulation(Shown):
     """A solution in space and time, and the speed at which it spreads in the long run.
 
-    `u[k, i]` is field i at time `t[k]`, on the points `x[k]` of a window that follows the front.
-    `position[k]` is where the front of `field` then is. Times are not evenly spaced.
-
-    `speed` is the limit as t tends to infinity and `error` estimates its absolute error. They
-    are nan and inf where there is no front to measure. `stop_reason` is "converged" if the error
-    is within the tolerance, and otherwise says what ended the run.
+    Attributes:
+        model: The model that was simulated.
+        field: The field whose front was measured.
+        speed: The limit of the speed as t tends to infinity. It is nan where there is no front to
+            measure, as in a run of under 16 growth times.
+        error: An estimate of its absolute error, or inf if nothing was measured.
+        stop_reason: "converged" if the error is within the tolerance, or else what ended the run.
+        t: The times, which are not evenly spaced.
+        position: Where `field` reaches about a tenth of its height, at each time.
+        x: `x[k]` holds the points at time `t[k]`, in a window that follows the front. On a graded
+            mesh they are not evenly spaced.
+        u: `u[k, i]` is field i at time `t[k]`, on those points.
     """
 
     model: Model

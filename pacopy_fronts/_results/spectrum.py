@@ -21,16 +21,19 @@ _ZERO = 1e-4
 class Spectrum(Shown):
     """The spectrum of the linearisation about a front, in the frame that moves with it.
 
-    `essential` holds complex arrays of shape (curves, points): "wake" and "ahead" are the
-    essential spectra of the two rest states, and "ahead_weighted" is the latter in the critical
-    weights. `eigenvalues` are those to the right of "wake" and "ahead_weighted", by descending
-    real part.
-
-    `gamma` is the pole of a pulled front that crosses zero at a transition: gamma^2 is an
-    eigenvalue if gamma > 0, and a resonance if gamma < 0. It is None where there is none in reach.
-
-    `stable` says that nothing lies in the open right half-plane. If something does, `reason`
-    says what.
+    Attributes:
+        model: The front's model.
+        speed: The front's speed.
+        kind: The front's kind.
+        stable: Whether nothing lies in the open right half-plane.
+        reason: What does lie there: the wake, the leading edge or an eigenvalue. Empty if stable.
+        essential: Complex arrays of shape (curves, points). "wake" and "ahead" are the essential
+            spectra of the two rest states, and "ahead_weighted" is the latter in the critical
+            weights.
+        eigenvalues: Those to the right of "wake" and "ahead_weighted". They are complex, by
+            descending real part, and repeated by multiplicity.
+        gamma: The pole of a pulled front that crosses zero at a transition: gamma^2 is an
+            eigenvalue if gamma > 0, and a resonance if gamma < 0. None if there is none in reach.
     """
 
     model: Model

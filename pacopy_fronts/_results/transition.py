@@ -20,13 +20,16 @@ class Transition(Shown):
     """Where the pushed speed meets the linear one.
 
     At a distance d from `value`, the pushed speed is c_lin + c1 d + c2 d^2 to leading order.
+
+    Attributes:
+        front: The front at the transition.
     """
 
     front: Front | ModulatedFront
 
     @property
     def sort(self) -> str:
-        """ "alpha = 0", where the two speeds touch, or "crossing", where they meet at an angle."""
+        """Either "alpha = 0", where the speeds touch, or "crossing", where they form a corner."""
         return "alpha = 0" if self.front._solution.family.double_root else "crossing"
 
     @property
@@ -37,10 +40,12 @@ class Transition(Shown):
 
     @property
     def parameter(self) -> str:
+        """The name of the parameter that was solved for."""
         return self.front._solution.state.system.parameters[self._index]
 
     @property
     def value(self) -> float:
+        """The value of that parameter at the transition."""
         return self.front.parameters[self.parameter]
 
     @property
@@ -71,12 +76,15 @@ class Transition(Shown):
 
     @property
     def c1(self) -> float:
-        """Zero unless the speeds cross."""
+        """The coefficient of d in the pushed speed. It is zero unless the speeds cross."""
         return self._expansion.c1
 
     @property
     def c2(self) -> float:
-        """At alpha = 0, Theorem 1's d_nunu / (2 d_lambda nu) (d(alpha / beta) / d parameter)^2."""
+        """The coefficient of d^2 in the pushed speed.
+
+        At alpha = 0 it is Theorem 1's d_nunu / (2 d_lambda nu) (d(alpha / beta) / d parameter)^2.
+        """
         return self._expansion.c2
 
     @property

@@ -49,6 +49,9 @@ def continuation(
 
     The first step has the sign of `direction`. The path lands on each value in `at`, and on each
     zero of monitor(u, lmbda). If it cannot go on, it holds the points so far and says why.
+
+    `problem` is any object with pacopy's five methods. `tol` bounds Newton's error in the norm of
+    its `inner`, and `max_steps` the length of the path.
     """
     for name in ("f", "df_dlmbda", "jacobian_solver", "inner", "norm2_r"):
         if not callable(getattr(problem, name, None)):

@@ -31,10 +31,14 @@ def find_front(
 ) -> Front:
     """The steady front that leads the invasion, as `find_invasion` finds it.
 
-    `kind`, "pulled" or "pushed", asks for that family whether or not it is selected. `tol` bounds
-    the speed's error relative to its natural size. `grid` selects the paper's scheme instead.
-
     Raises NoSteadyFrontError where no steady front leads it.
+
+    Args:
+        model: An instance of a Model, such as `Nagumo(mu=0.2)`.
+        kind: "pulled" or "pushed" asks for that family, whether or not it is selected.
+        tol: Bounds the speed's error, relative to its natural size.
+        grid: Selects the paper's finite differences in place of the adaptive mesh. `.error` is then
+            the grid's error, which may exceed `tol`.
     """
     require_model(model)
     one_of(kind, "kind", (None, "pulled", "pushed"))

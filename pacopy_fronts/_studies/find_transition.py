@@ -44,6 +44,15 @@ def find_transition(
     """Solve for a value of `parameter` within `bounds` where pulled fronts become pushed.
 
     Where there are several, it returns one of them: `scan` finds them all.
+
+    Args:
+        model: An instance of a Model, such as `Nagumo(mu=0.2)`.
+        parameter: The name of the parameter that varies.
+        bounds: The ends of its range, in either order.
+        tol: Bounds the errors of speeds and transition values, relative to their natural size.
+        grid: Selects the paper's finite differences in place of the adaptive mesh. `.error` is then
+            the grid's error, which may exceed `tol`.
+        engine: "builtin", or "pacopy" to take each continuation step with pacopy.
     """
     plan = make_plan(model, parameter, bounds, None, tol, grid, engine, None)
     ends = plan.control.low, plan.control.high

@@ -55,6 +55,17 @@ def scan(
 
     The branches land on the values in `at`. Where part of the range has no selected front,
     `diagram.selected.stop_reason` says why. Ctrl-C raises Interrupted, with the diagram so far.
+
+    Args:
+        model: An instance of a Model, such as `Nagumo(mu=0.2)`.
+        parameter: The name of the parameter that varies.
+        bounds: The ends of its range, in either order.
+        at: Values to land on exactly. A branch holds other points too, enough for a plot.
+        tol: Bounds the errors of speeds and transition values, relative to their natural size.
+        grid: Selects the paper's finite differences in place of the adaptive mesh. `.error` is then
+            the grid's error, which may exceed `tol`.
+        engine: "builtin", or "pacopy" to take each continuation step with pacopy.
+        progress: Called with the share of the range that is done.
     """
     plan = make_plan(model, parameter, bounds, at, tol, grid, engine, progress)
     waves, steady = ModulatedScan(plan), None

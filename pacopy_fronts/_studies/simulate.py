@@ -27,23 +27,23 @@ def simulate(
 ) -> Simulation:
     """Integrate the PDE in time, and measure the speed at which it spreads to the right.
 
-    initial
-        A function of the array x that returns all fields, or a mapping from some fields to such
-        functions; the others start in the invaded state. The default is that of `find_invasion`:
-        a little of every field that can grow, or a step from the wake where that comes to the same.
-    duration
-        The final time. By default the run lasts until the speed is known to `tol`.
-    field
-        The field whose front is measured. The default is the fastest.
-    tol
-        The error aimed for, relative to the model's own unit of speed: sqrt(D r) for diffusivity
-        D and growth rate r. Where it is out of reach, `.error` is larger and `.stop_reason` says
-        why.
-    progress
-        Called now and then with the fraction done.
-
     Blow-up and extinction raise a FrontError, and Ctrl-C an Interrupted, whose `.partial` is the
-    simulation so far.
+    simulation so far, or None if it had not begun.
+
+    Args:
+        model: An instance of a Model, such as `Nagumo(mu=0.2)`.
+        initial: A function of the array x that returns all fields, or a mapping from some fields to
+            such functions. The others start in the invaded state, and elliptic ones are solved for.
+            For a system whose invaded state is unstable, the default is a little of every field
+            that can grow. Otherwise, or if the model has a `wake`, it is a smooth step from the
+            wake, with a little of any field that this lacks. A follower that would overtake the
+            first front is brought up to it.
+        duration: The final time. By default the run lasts until the speed is known to `tol`.
+        field: The field whose front is measured. The default is the fastest.
+        tol: The error aimed for, from 1e-8 to 0.1, relative to the model's own unit of speed:
+            sqrt(D r) for diffusivity D and growth rate r. Where it is out of reach, `.error` is
+            larger and `.stop_reason` says why.
+        progress: Called now and then with the fraction done.
     """
     if initial is None and field is None and duration is None:
         try:

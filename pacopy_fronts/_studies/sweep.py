@@ -31,14 +31,18 @@ def sweep(
     progress: Progress | None = None,
     checkpoint: str | PathLike[str] | None = None,
 ) -> Map:
-    """The speed, error and kind of the invasion, for all combinations of the values in axes.
+    """The speed, error and kind of the invasion, for all combinations of the values in `axes`.
 
-    `executor` is a concurrent.futures.Executor or a Dask client, and does not change the result.
-    A point with no speed has the kind "failed", and a reason.
+    A point with no speed has the kind "failed", and a reason. Ctrl-C raises Interrupted. That, and
+    the FrontError of an executor that fails, hold the map so far as `.partial`.
 
-    The map is saved to `checkpoint` as it grows, and resumed if that file exists. Ctrl-C raises
-    Interrupted. That, and the FrontError of an executor that fails, hold the map so far as
-    `.partial`.
+    Args:
+        model: An instance of a Model, which holds the parameters that do not vary.
+        axes: The values of each parameter that varies. They may be unsorted, and may repeat.
+        executor: A concurrent.futures.Executor or a Dask client. It does not change the result.
+        tol: Bounds the error of each speed, relative to its natural size.
+        progress: Called with the share of the points that is done.
+        checkpoint: A file to which the map is saved as it grows. If it exists, the map resumes.
     """
     grid, accuracy = Grid(require_model(model), read_axes(model, axes)), tolerance(tol)
     if progress is not None and not callable(progress):

@@ -41,6 +41,17 @@ def transition_curve(
 
     A transition on a fixed grid stays on it. If the curve ends within the range, `stop_reason`
     says why. Ctrl-C raises Interrupted, with the curve so far.
+
+    Args:
+        transition: The start, as `find_transition` returns it. It may lie outside the range.
+        parameter: The name of the second parameter. The curve goes round folds in it.
+        bounds: The ends of its range, in either order.
+        at: Values to land on exactly. A branch holds other points too, enough for a plot.
+        tol: Bounds the errors of speeds and transition values, relative to their natural size.
+        grid: Selects the paper's finite differences in place of the adaptive mesh. `.error` is then
+            the grid's error, which may exceed `tol`.
+        engine: "builtin", or "pacopy" to take each continuation step with pacopy.
+        progress: Called with the share of the range that is done.
     """
     transition = require_transition(transition)
     own, model = transition.front._solution, transition.front.model
