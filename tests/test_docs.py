@@ -7,10 +7,12 @@ from pathlib import Path
 import pytest
 from matplotlib import pyplot
 
+import pacopy_fronts as pf
 from pacopy_fronts._cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+HEADING, ENTRY = r"(?m)^#+ (.*)", r"(?m)^::: (.*)"
 
 
 def blocks(page, language):
@@ -30,7 +32,7 @@ def test_python_snippets(page, tmp_path, monkeypatch):
     pyplot.close("all")
 
 
-@pages(lambda page: page.name in ("README.md", "getting-started.md"))
+@pages(lambda page: page.name in ("README.md", "getting-started.md", "command-line.md"))
 def test_commands(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     commands = re.findall(r"pacopy-fronts (.*)", "".join(blocks(page, "sh")))
@@ -51,5 +53,11 @@ def test_links(page):
         path = page.parent / target
         assert path.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            text = path.read_text("utf-8")
+            headings = [name.lower().replace(" ", "-") for name in re.findall(HEADING, text)]
+            assert anchor in headings + re.findall(ENTRY, text)
+
+
+def test_the_reference_lists_every_public_name():
+    entries = re.findall(ENTRY, (ROOT / "docs" / "reference.md").read_text("utf-8"))
+    assert sorted(entries) == [f"pacopy_fronts.{name}" for name in pf.__all__]
