@@ -225,7 +225,7 @@ def _export(file: str, out: tuple[str, ...]) -> Outcome:
     "pacopy-fronts run problems/nagumo.toml --plot nagumo.png",
     click.Argument(["file"]),
     click.Argument(["words"], nargs=-1, metavar="[NAME=VALUE]..."),
-    *("at", "tol", "jobs", "scheduler", "out", "plot", "show"),
+    *("at", "tol", "sensitivity", "jobs", "scheduler", "out", "plot", "show"),
 )
 def _run(file: str, words: tuple[str, ...], **options: Any) -> Outcome:
     from .execute import execute
@@ -234,7 +234,11 @@ def _run(file: str, words: tuple[str, ...], **options: Any) -> Outcome:
     model, job = read_problem(file)
     if job is None:
         raise click.UsageError(f"{file} has no [study]. Add one, or give the file as a MODEL.")
-    given = {name: value for name, value in options.items() if value not in (None, ())}
+    given = {
+        name: value
+        for name, value in options.items()
+        if value not in (None, ()) and value is not False
+    }
     accepted = {parameter.name for parameter in cli.commands[job.command].params}
     for name in given.keys() - accepted:
         raise click.UsageError(f"--{name} does not apply to the file's study, {job.command}.")

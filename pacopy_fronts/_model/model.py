@@ -29,18 +29,7 @@ from .system import System, compile_system
 
 
 class Model:
-    """A PDE in x and t, typed as in a paper. Subclass it, and set these attributes.
-
-    equations
-        One string or several. `;` or a new line also separates equations.
-    parameters
-        The default value of each parameter. Keywords override them: `MyModel(mu=2)`. In a
-        subclass, an attribute with a parameter's name sets its default too: `mu = 0.2`.
-    ahead
-        The invaded state, at x = +∞, by field. Entries are numbers, or text in the parameters.
-        Fields that are left out are zero.
-    wake
-        The state at x = −∞. It chooses among fronts that coexist, and is otherwise best left out.
+    """A PDE in x and t, typed as in a paper. Subclass it, and set the attributes below.
 
     A function that the equations call is typed among them, as in "f(u) = u*(1 - u)", or is a
     method of the class that takes arrays, or is an attribute that holds a `Table`.
@@ -48,6 +37,15 @@ class Model:
     An instance is an immutable value. Its `parameters` are the current values, and its `fields`
     are the names of the unknowns in the order of the equations. An equation that holds the
     imaginary unit, `i` or `1j`, makes its field complex.
+
+    Attributes:
+        equations: One string or several. `;` or a new line also separates equations.
+        parameters: The default value of each parameter. Keywords override them: `MyModel(mu=2)`.
+            In a subclass, an attribute with a parameter's name sets its default too: `mu = 0.2`.
+        ahead: The invaded state, at x = +∞, by field. Entries are numbers, or text in the
+            parameters. Fields that are left out are zero.
+        wake: The state at x = −∞. It chooses among fronts that coexist, and is otherwise best left
+            out.
     """
 
     equations: str | Sequence[str] = ()

@@ -36,6 +36,7 @@ class Equations:
 
     @property
     def lmbda0(self) -> float:
+        """The parameter's value at `u0`."""
         return self._lmbda0
 
     def _state(self, u: Array) -> Array:
@@ -72,6 +73,7 @@ class Equations:
         return residual if np.abs(residual).max() < _HUGE else np.full_like(u, _HUGE)
 
     def df_dlmbda(self, u: Array, lmbda: float) -> Array:
+        """The residual's derivative by the parameter."""
         linear = self._linearised(u, lmbda)
         return linear.drift.copy() if linear else np.zeros_like(self._u0)
 
