@@ -42,6 +42,10 @@ class ModulatedBranch:
         self.transitions: list[ModulatedSolution] = []
         self.failures: dict[float, FrontError] = {}
 
+    @property
+    def met_steady(self) -> bool:
+        return any(isinstance(error, SteadyLeader) for error in self.failures.values())
+
     def run(self, values: Sequence[float]) -> Iterator[None]:
         """Cover these rising values, pausing whenever something has been added."""
         for k, value in enumerate(values):

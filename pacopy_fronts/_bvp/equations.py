@@ -9,6 +9,7 @@ import numpy as np
 from .._arrays import Entries, bordered
 from .._dispersion.symbol import Symbol
 from .._types import Array
+from .crossing import lead
 from .derivatives import Stencil, stencil
 from .family import Family
 from .far_field import FarField
@@ -78,7 +79,11 @@ class BoundaryValueProblem(Unknowns[S]):
 
     def _rows(self, space: Scheme, u: Array, far: FarField) -> tuple[Array, Array]:
         rows, jets = space.residual(self.core_of(u), far)
-        return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1), jets
+        return self._with_scalars(rows, far), jets
+
+    def _with_scalars(self, rows: Array, far: FarField) -> Array:
+        last = [lead(self.start, far)] if self.family.crosses else []
+        return np.concatenate([rows, far.dispersion[:, : self._conditions], *last], axis=1)
 
     def _far(self, values: Array) -> FarField:
         p, scalars = values[self._p].tolist(), values[:PARAMETERS, None]
@@ -108,7 +113,7 @@ class BoundaryValueProblem(Unknowns[S]):
         p = self._parameters(values)
         far = FarField(self._system, start.layout, p, ahead, values[:PARAMETERS])
         rows = start.space.residual(u[: self._core], far)[0]
-        return np.concatenate([rows, far.dispersion[:, : self._conditions]], axis=1).T
+        return self._with_scalars(rows, far).T
 
     def _stepped_far(self, values: Array) -> tuple[Stencil, FarField]:
         start = self.start

@@ -13,7 +13,7 @@ import sympy
 
 from .._bvp.asymptotics import Asymptotics, asymptotics_of
 from .._bvp.end_symbols import end_symbols
-from .._bvp.family import PULLED, PUSHED, Family, transition_in
+from .._bvp.family import PULLED, PUSHED, Family, crossing, transition_in
 from .._bvp.layout import Layout
 from .._bvp.leading_edge import Tail, make_tail
 from .._bvp.make_layout import make_layout
@@ -29,6 +29,7 @@ from .._model.model import Model
 from .._model.pressure import Pressure, in_pressure
 from .._model.subsystem import subsystem
 from .._model.system import System
+from .._modulated.transition import Expansion
 from .._results.front import Front
 from .._results.modulated_front import ModulatedFront
 from .._results.transition import Transition
@@ -55,6 +56,7 @@ def describe_front(front: Front) -> Json:
     family, system = solution.family, solution.state.system
     return {
         "family": "pulled" if family.double_root else "pushed",
+        **({"crossing": True} if family.crosses else {}),
         "transition_in": None if family.released is None else system.parameters[family.released],
         "kind": front.kind,
         **verdict_of(front),
@@ -159,7 +161,8 @@ def rebuild_front(model: Model, record: Record) -> Front:
     family = _FAMILIES[record.text("family", tuple(_FAMILIES))]
     if record.has("transition_in"):
         name = record.text("transition_in", system.parameters)
-        family = transition_in(system.parameters.index(name))
+        sort = crossing if record.has("crossing") else transition_in
+        family = sort(system.parameters.index(name))
     tol, on_grid = Tolerance(record.finite("tol", POSITIVE)), record.has("grid")
     adaptive = _adaptive(system, record.part("reference") if on_grid else record, family, tol)
     solution = _grid_solution(record, adaptive) if on_grid else adaptive
@@ -294,6 +297,8 @@ def _on_grid(layout: Layout, record: Record) -> tuple[Differences, Array]:
 
 
 def describe_transition(transition: Transition) -> Json:
+    if transition.sort == "crossing":
+        return {"c1": transition.c1, "c2": transition.c2}
     return {"slope": transition._slope, "c2": transition.c2}
 
 
@@ -301,6 +306,9 @@ def rebuild_transition(front: Front | ModulatedFront, record: Record) -> Transit
     if front._solution.family.released is None:
         raise ValueError("a transition's front is not at a transition")
     transition = Transition(front)
-    if isinstance(front, Front):
+    if isinstance(front, Front) and transition.sort == "crossing":
+        c1, c2 = record.finite("c1"), record.finite("c2")
+        vars(transition)["_expansion"] = Expansion(1 if c1 > 0 else -1, c1, c2)
+    elif isinstance(front, Front):
         vars(transition)["_slope"] = record.real("slope")
     return transition

@@ -44,7 +44,7 @@ _MOST_CHARACTERS = 1 << 30  # in an array of text, whose entries are all as wide
 # A reader of version 1 would pass over these keys of a result or a front, and lose what they say.
 _KEYS_OF_VERSION_2 = {"approach", "caveats", "invasion", "model", "present"}
 _KEYS_OF_VERSION_2 |= {"anchored", "folds", "pulse", "sharp"}
-_KEYS_OF_VERSION_2 |= {"invasions", "modulated"}
+_KEYS_OF_VERSION_2 |= {"crossing", "invasions", "modulated"}
 # What a file's contents can cause: a failed check, numbers that make no front, or endless nesting.
 _DAMAGE = ValueError, ArithmeticError, FrontError, RecursionError
 

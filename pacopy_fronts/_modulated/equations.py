@@ -30,11 +30,6 @@ _SMALL = 0.01
 _C, _OMEGA, _KAPPA, _HEIGHT, _NU, _SLOPE, _END, _RELEASED = 0, 1, 2, 3, 4, 6, 8, 10
 
 
-def crossing(parameter: int) -> Family:
-    """Pushed fronts at the linear speed."""
-    return Family(double_root=False, pure_tail=True, released=parameter)
-
-
 def parameter_unit(value: float) -> float:
     return abs(value) or 1.0
 

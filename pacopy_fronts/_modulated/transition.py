@@ -4,13 +4,14 @@ As a rule its speed crosses the linear one at an angle, since alpha = 0 is two c
 symmetry that keeps alpha / beta real, the two speeds touch, as those of steady fronts do.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._bvp.family import PUSHED, transition_in
+from .._bvp.family import PUSHED, crossing, transition_in
 from .._bvp.tolerance import Tolerance
 from .._errors import FrontError
-from .equations import crossing, parameter_unit
+from .equations import parameter_unit
 from .far_field import double_root
 from .selection import margin
 from .solution import ROUGH, ModulatedSolution, newton, resolve
@@ -29,6 +30,12 @@ class Expansion(NamedTuple):
     direction: int
     c1: float
     c2: float
+
+    @classmethod
+    def of_gaps(cls, gaps: Sequence[float], step: float) -> "Expansion":
+        """At a crossing, from the pushed speed's lead at three values that are `step` apart."""
+        c1, c2 = (gaps[2] - gaps[0]) / (2 * step), (gaps[0] - 2 * gaps[1] + gaps[2]) / (2 * step**2)
+        return cls(1 if c1 > 0 else -1, float(c1), float(c2))
 
 
 def _touching(state: ModulatedState, along: int) -> ModulatedState | None:
@@ -68,7 +75,7 @@ def expansion(solution: ModulatedSolution) -> Expansion:
         side = newton(side, PUSHED, _POLISHED)
         gaps.append(side.c - double_root(side, side.edge).speed)
         margins.append(margin(side))
-    c1, c2 = (gaps[2] - gaps[0]) / (2 * step), (gaps[0] - 2 * gaps[1] + gaps[2]) / (2 * step**2)
+    found = Expansion.of_gaps(gaps, step)
     if solution.family.double_root:
-        return Expansion(1 if margins[2] > margins[0] else -1, 0.0, c2)
-    return Expansion(1 if c1 > 0 else -1, c1, c2)
+        return Expansion(1 if margins[2] > margins[0] else -1, 0.0, found.c2)
+    return found

@@ -11,7 +11,7 @@ from .._arrays import subdivided
 from .._results.branch import Branch, Diagram
 from .._results.columns import Member, entry
 from .._results.front import Front
-from .._results.modulated_front import ModulatedFront
+from .._results.invasion import Invasion
 from .._results.path import Path
 from .._results.transition import Transition
 from .._types import Array
@@ -97,7 +97,7 @@ def _onset(branch: Branch, k: int) -> float:
 
 
 def _crosses(member: Member) -> bool:
-    return isinstance(member, ModulatedFront) and member._at_crossing
+    return not isinstance(member, Invasion) and member._at_crossing
 
 
 def _pulled_value(corner: Member, name: str, pulled: Branch | None) -> float:

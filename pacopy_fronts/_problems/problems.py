@@ -131,7 +131,8 @@ class FrontProblem(Equations):
 
 def _start(solution: AnySolution, family: Family) -> State[Scheme]:
     """The front as a member of the family, on a mesh that will serve a good way along a branch."""
-    if family.double_root != solution.family.double_root and solution.family.released is None:
+    touches = solution.family.double_root and solution.family.pure_tail
+    if family.double_root != solution.family.double_root and not touches:
         own = solution.adaptive
         other = resolve(as_family(own.base, own.asymptotics, family), family, own.tol)
         solution = on_grid(other, grid_of(solution))
@@ -159,7 +160,7 @@ class PushedProblem(FrontProblem):
         start = _front_of(front)
         super().__init__(start, parameter, PUSHED)
         family = start._solution.family
-        if not family.double_root and family.released == self._bvp.along:
+        if family.crosses and family.released == self._bvp.along:
             self._side = Transition(start).direction
 
     @property

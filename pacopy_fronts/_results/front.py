@@ -55,17 +55,6 @@ class Front(Profile):
     _solution: AnySolution
     caveats: tuple[Caveat, ...] = ()
 
-    @cached_property
-    def model(self) -> Model:
-        """The model at this front's parameters."""
-        return self._template.with_parameters(**self.parameters)
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        """The value of each parameter."""
-        state = self._solution.state
-        return dict(zip(state.system.parameters, state.p, strict=True))
-
     @property
     def fields(self) -> tuple[str, ...]:
         """The names of the fields, in the order of the profile's rows."""
@@ -95,6 +84,15 @@ class Front(Profile):
     @property
     def _at_transition(self) -> bool:
         return abs(margin(self._solution)) < _MARGINAL
+
+    @property
+    def _at_crossing(self) -> bool:
+        """Whether the front is pushed, and has just the speed of an edge that oscillates."""
+        linear = self._solution.asymptotics.linear
+        return (
+            linear.case == "oscillatory"
+            and abs(self.speed - linear.speed) <= self.error + linear.error
+        )
 
     @property
     def speed(self) -> float:

@@ -53,17 +53,6 @@ class ModulatedFront(Profile):
     _solution: ModulatedSolution
     caveats: tuple[Caveat, ...] = ()
 
-    @cached_property
-    def model(self) -> Model:
-        """The model at this front's parameters."""
-        return self._template.with_parameters(**self.parameters)
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        """The value of each parameter."""
-        state = self._solution.state
-        return dict(zip(state.system.parameters, state.p, strict=True))
-
     @property
     def fields(self) -> tuple[str, ...]:
         """The names of the fields, in the order of the profile's rows."""

@@ -7,6 +7,7 @@ from typing import Any
 from .._arguments import shorten
 from .._errors import ModelError
 from .._language.names import Names, suggest
+from .._model.model import Model
 from .._types import Array
 from .frames import attributes, by_field, data_frame, dataset
 from .notebook import Shown
@@ -18,6 +19,20 @@ class Profile(Shown):
 
     # Or else Python would iterate by asking for the fields 0, 1, ...
     __iter__ = None
+
+    _template: Model
+    _solution: Any
+
+    @cached_property
+    def model(self) -> Model:
+        """The model at this front's parameters."""
+        return self._template.with_parameters(**self.parameters)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The value of each parameter."""
+        state = self._solution.state
+        return dict(zip(state.system.parameters, state.p, strict=True))
 
     def __getitem__(self: Any, field: str) -> Array:
         """A field on the points `x`."""

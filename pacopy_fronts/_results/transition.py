@@ -1,18 +1,25 @@
 """The point at which pulled fronts give way to pushed ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
 
+from .._bvp.crossing import linear_speed
 from .._bvp.equations import BoundaryValueProblem
-from .._bvp.family import PULLED
+from .._bvp.family import PULLED, PUSHED
+from .._bvp.newton import newton
+from .._bvp.parameter_scale import parameter_scale
 from .._digits import with_error
 from .._errors import ModelError
 from .._modulated.solution import ModulatedSolution
 from .._modulated.transition import Expansion
+from .._schemes.collocation.scheme import MeshState
 from .front import Front
 from .modulated_front import ModulatedFront
 from .notebook import Shown
+
+# The pushed speed is differenced over this share of the parameter, and solved for to round-off.
+_STEP, _POLISHED = 1e-3, 1e-13
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +77,8 @@ class Transition(Shown):
     def _expansion(self) -> Expansion:
         if isinstance(self.front, ModulatedFront):
             return self.front._expansion
+        if self.front._solution.family.crosses:
+            return _crossing(self.front._solution.adaptive.state, self._index)
         linear = self.front._solution.asymptotics.linear
         c2 = float(-linear.diffusivity / linear.nu.real * self._slope**2)
         return Expansion(-1 if self._slope > 0 else 1, 0.0, c2)
@@ -109,6 +118,16 @@ class Transition(Shown):
             f"  speed = {with_error(self.front.speed, self.front.error)}\n"
             f"  {self._coefficients}"
         )
+
+
+def _crossing(state: MeshState, index: int) -> Expansion:
+    """From the steady pushed fronts just to either side."""
+    step, gaps = _STEP * parameter_scale(state, index), []
+    for shift in (-step, 0.0, step):
+        p = (*state.p[:index], state.p[index] + shift, *state.p[index + 1 :])
+        side = replace(state, p=p, ahead=state.system.ahead(p, state.ahead))
+        gaps.append(newton(side, PUSHED, _POLISHED).c - linear_speed(state, p))
+    return Expansion.of_gaps(gaps, step)
 
 
 def require_transition(transition: object) -> Transition:

@@ -3,7 +3,8 @@
 from contextlib import suppress
 
 from .._arguments import TOL
-from .._branches.modulated_branch import ModulatedBranch, SteadyLeader
+from .._branches.crossings import crossings
+from .._branches.modulated_branch import ModulatedBranch
 from .._branches.selected_branch import Found, SelectedBranch, within
 from .._bvp.family import PULLED, transition_in
 from .._bvp.newton import newton
@@ -73,10 +74,12 @@ def _modulated(plan: Plan, mixed: bool = False) -> Transition | None:
     inner = [control.at(k / _PARTS) for k in range(1, _PARTS)]
     values = [v for v in (control.low, *inner, control.high) if has_waves(plan, v)]
     for _ in branch.run(values):
+        if branch.met_steady and not mixed:
+            return None
         if branch.transitions:
             return Transition(ModulatedFront(plan.model, branch.transitions[0]))
     failures = list(branch.failures.items())
-    if mixed or not branch.entries or any(isinstance(e, SteadyLeader) for _, e in failures):
+    if mixed or not branch.entries:
         return None
     where = f"{plan.parameter} from {control.low:g} to {control.high:g}"
     kinds = {entry.kind for entry in branch.entries.values()}
@@ -117,6 +120,8 @@ def _by_walking(plan: Plan) -> Solution:
         branch.run()
     except Found as found:
         return found.args[0]
+    if crossed := crossings(branch.plan, branch.pieces):
+        return crossed[0]
     where = f"{plan.parameter} from {plan.control.low:g} to {plan.control.high:g}"
     fronts = sorted(
         {

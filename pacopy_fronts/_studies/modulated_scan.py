@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from .._branches.modulated_branch import ModulatedBranch, SteadyLeader
+from .._branches.modulated_branch import ModulatedBranch
 from .._bvp.family import PULLED, PUSHED
 from .._bvp.tolerance import CRUDEST
 from .._continuation.plan import Plan
@@ -42,16 +42,12 @@ class ModulatedScan:
         self.values = sorted(values)
         self.unselected: list[ModulatedFront] = []
 
-    @property
-    def met_steady(self) -> bool:
-        return any(isinstance(error, SteadyLeader) for error in self.branch.failures.values())
-
     def run(self, is_open: Callable[[float], bool], first: bool = False) -> None:
         """If it is the `first` part of the scan, it stops where a steady front leads."""
         branch = self.branch
         for wanted, group in groupby(self.values, lambda v: is_open(v) and has_waves(self.plan, v)):
             for _ in branch.run(list(group)) if wanted else ():
-                if first and self.met_steady:
+                if first and branch.met_steady:
                     return
                 done = sum(
                     v in branch.entries or v in branch.failures or not is_open(v)
@@ -96,9 +92,9 @@ class ModulatedScan:
         pushed = [front for front in (*own, *self.unselected) if front.kind != "pulled"] + touching
         transitions = [*steady.transitions, *map(Transition, corners)]
         return Diagram(
-            self._merged(steady.selected, own, reason, True),
-            self._merged(steady.pulled, pulled, reason, False),
-            self._merged(steady.pushed, pushed, reason, False),
+            self._merged(steady.selected, own, reason, {t.value for t in transitions}),
+            self._merged(steady.pulled, pulled, reason),
+            self._merged(steady.pushed, pushed, reason),
             sorted(transitions, key=lambda transition: transition.value),
             steady.folds,
         )
@@ -120,10 +116,12 @@ class ModulatedScan:
             return f"at {self.plan.parameter} = {value:.6g}, {cause}"
         return COMPLETE
 
-    def _merged(self, steady: Branch, more: Sequence[Member], reason: str, jumps: bool) -> Branch:
+    def _merged(
+        self, steady: Branch, more: Sequence[Member], reason: str, corners: set[float] | None = None
+    ) -> Branch:
+        """The selected branch, which changes its kind, has `corners`: its transitions."""
         name = self.plan.parameter
         fronts = sorted([*steady, *more], key=lambda front: front.parameters[name])
-        corners = {self.plan.value(solution) for solution in self.branch.transitions}
         after_gaps = {id(steady[k]) for k in steady._gaps}
         own = set(map(id, more))
 
@@ -135,9 +133,10 @@ class ModulatedScan:
                 return True
             # A pulled speed is continuous where the edge begins to oscillate. Any other change of
             # kind is a jump, unless a transition has been found in it.
-            changes = (a.kind == "pulled") != (b.kind == "pulled") and not {low, high} & corners
-            mixed = (id(a) in own) != (id(b) in own) and (a.kind, b.kind) != ("pulled", "pulled")
-            return mixed or (jumps and changes)
+            if corners and {low, high} & corners:
+                return False
+            changes = corners is not None and (a.kind == "pulled") != (b.kind == "pulled")
+            return changes or ((id(a) in own) != (id(b) in own) and {a.kind, b.kind} != {"pulled"})
 
         gaps = tuple(k for k, pair in enumerate(pairwise(fronts), 1) if apart(*pair))
         return replace(steady, _fronts=tuple(fronts), stop_reason=reason, _gaps=gaps)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from .._arguments import TOL, Progress
+from .._branches.crossings import crossings
 from .._branches.pieces import Piece
 from .._branches.selected_branch import NOT_SELECTED, SelectedBranch, pushed_side
 from .._bvp.family import AT_TRANSITION, PULLED, PUSHED, Family
@@ -72,7 +73,7 @@ def scan(
     try:
         if has_waves(plan, plan.control.low) and has_waves(plan, plan.control.high):
             waves.run(lambda value: True, first=True)
-        if waves.met_steady or not (waves.branch.entries or waves.branch.failures):
+        if waves.branch.met_steady or not (waves.branch.entries or waves.branch.failures):
             steady = _steady_part(plan, waves)
         if steady is None and not waves.branch.entries:
             raise next(iter(waves.branch.failures.values()))
@@ -99,6 +100,7 @@ def _steady_part(plan: Plan, waves: ModulatedScan) -> Diagram | None:
             if branch.pieces or not waves.branch.entries:
                 raise
             return None
+        crossed = crossings(branch.plan, branch.pieces)
         for piece in branch.pieces:
             for direction in list(piece.reasons):
                 folds += _folds(branch, piece, direction, unselected[PUSHED])
@@ -109,7 +111,10 @@ def _steady_part(plan: Plan, waves: ModulatedScan) -> Diagram | None:
         waves.run(lambda v: not any(p.end(-1) <= v <= p.end(1) for p in branch.pieces))
     except KeyboardInterrupt:
         raise Interrupted(_diagram(branch, unselected, "interrupted")) from None
-    return replace(_diagram(branch, unselected, stop_reason(branch)), folds=tuple(folds))
+    diagram = _diagram(branch, unselected, stop_reason(branch))
+    transitions = [*diagram.transitions, *(Transition(plan.front(own)) for own in crossed)]
+    transitions.sort(key=lambda transition: transition.value)
+    return replace(diagram, transitions=transitions, folds=tuple(folds))
 
 
 def _extend(branch: SelectedBranch, start: Solution, direction: int, pieces: list[Piece]) -> None:
