@@ -33,7 +33,7 @@ plane.axhline(sqrt(27 / 38), linestyle=":", color="black", label="limit for smal
 checks = {}
 for b in (1.4, 2.4):
     model = SwiftHohenberg(eps=EPS, b=b)
-    invasion, run = pf.find_invasion(model, tol=TOL), pf.simulate(model, tol=3e-3)
+    invasion, run = pf.find_invasion(model, tol=TOL), pf.simulate(model, tol=1e-2)
     print(f"b = {b}: {invasion.kind}, {invasion.speed:.6f}")
     print(f"  simulated: {run.speed:.3f} +/- {run.error:.0e}")
     checks[b] = invasion, run

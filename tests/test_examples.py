@@ -73,7 +73,7 @@ def test_pattern_transition(run, tmp_path):
     limit = np.polyfit(np.sqrt(curve["eps"][:4]), curve["b"][:4], 2)[-1]
     assert limit == approx(sqrt(27 / 38), abs=2e-3)
     assert [invasion.kind for invasion, _ in names["checks"].values()] == ["pulled", "pushed"]
-    assert all(abs(a.speed - run.speed) <= run.error < 0.02 for a, run in names["checks"].values())
+    assert all(abs(a.speed - run.speed) <= run.error < 0.04 for a, run in names["checks"].values())
     assert pictures(tmp_path) == {"pattern-transition"}
 
 

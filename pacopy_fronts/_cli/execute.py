@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from .._caveats import Caveat, distinct
-from .._errors import FrontError, ModelError
+from .._errors import ModelError
 from .._files.results import caveats_of
 from .._model.model import Model, require_parameter
 from .._results.map import Map
 from .caveats import listening, relay
-from .hints import missing_ahead
 from .job import Job
 from .outcome import Outcome, attempt
 from .outputs import check_outputs, write_outputs
@@ -27,10 +26,6 @@ def execute(job: Job, source: Model | None = None) -> Outcome:
     heard: list[str] = []
     with progress_bar(job.command) as progress, listening(heard.append):
         outcome = attempt(lambda: STUDIES[job.command](job, model, progress))
-    if isinstance(outcome.failure, FrontError) and "`ahead`" in str(outcome.failure):
-        with listening():
-            if hint := missing_ahead(model):
-                outcome.failure.add_note(hint)
     _add_caveats(outcome, heard)
     if outcome.result is not None:
         write_outputs(job, outcome)

@@ -105,6 +105,18 @@ class Line:
             if after < np.sqrt(_NUDGE) * before:
                 raise ModelError(system.on_threshold(k, self.jets(s[:1])[0, :, 0]))
 
+    def require_no_plateau(self) -> None:
+        """Raise if the kinetics fall to zero and stay there, as those of a clipped density do."""
+        rates = self.rate(_LADDER)
+        if (last := int(np.flatnonzero(rates).max(initial=0))) < len(rates) - 1:
+            s = np.linspace(_LADDER[last], _LADDER[last + 1], _POINTS)
+            state = self.system.describe(self.jets(s[self.rate(s) == 0][:1])[0, :, 0])
+            raise ModelError(
+                f"The kinetics are zero from about {state} on, so they have a corner at the wake "
+                "and no single rest state there. Let them go on smoothly to negative values: do "
+                "not clip the density, and do not pad a table with zeros."
+            )
+
     def _zeros(self, low: float, high: float, size: float) -> list[Equilibrium | None]:
         """Those in an interval over which the rate changes sign or dips. None stands for a pole."""
         for _ in range(_ZOOMS):
@@ -157,6 +169,7 @@ def scalar_wakes(system: System, p: Values) -> tuple[list[Wake], list[Wake], boo
         return sides[1], [], grows[1]
     lines[0].require_no_rest_on_threshold()
     if grows[0]:
+        lines[0].require_no_plateau()
         raise NoWakeError(
             "The solution blows up, or grows without bound: the growth from the invaded state "
             "does not saturate. Check the signs, and add a term such as -u^2."

@@ -19,6 +19,7 @@ from .._selection import caveats
 from .._selection.candidates import left_behind
 from .._selection.invasion import InvasionSearch
 from .._start.start import Start
+from .hints import hinted
 
 
 @covered
@@ -43,7 +44,8 @@ def find_front(
     require_model(model)
     one_of(kind, "kind", (None, "pulled", "pushed"))
     accuracy, grid = tolerance(tol), require_grid(grid)
-    front = _leading(model, accuracy) if kind is None else _of_kind(model, kind, accuracy)
+    with hinted(model):
+        front = _leading(model, accuracy) if kind is None else _of_kind(model, kind, accuracy)
     if grid is not None:
         front = replace(front, _solution=on_grid(front._solution.adaptive, grid))
     warn(front.caveats)

@@ -7,6 +7,7 @@ from .._model.model import Model, require_model
 from .._results.coverage import covered
 from .._results.invasion import Invasion
 from .._selection.invasion import InvasionSearch
+from .hints import hinted
 
 
 @covered
@@ -21,6 +22,7 @@ def find_invasion(model: Model, *, tol: float = TOL) -> Invasion:
     Each caveat is issued as a FrontWarning. Raises a FrontError if the solution blows up, dies out
     or never spreads.
     """
-    invasion = InvasionSearch(require_model(model), tolerance(tol)).invasion()
+    with hinted(require_model(model)):
+        invasion = InvasionSearch(model, tolerance(tol)).invasion()
     warn(invasion.caveats)
     return invasion

@@ -27,6 +27,7 @@ from .._schemes.collocation.solution import Solution
 from .._schemes.differences.scheme import FiniteDifferences
 from .._selection.caveats import of_front
 from .._stability.marginal import margin
+from .hints import hinted
 from .modulated_scan import ModulatedScan, has_waves
 
 # An unselected branch is given up once it needs steps this short.
@@ -74,7 +75,8 @@ def scan(
         if has_waves(plan, plan.control.low) and has_waves(plan, plan.control.high):
             waves.run(lambda value: True, first=True)
         if waves.branch.met_steady or not (waves.branch.entries or waves.branch.failures):
-            steady = _steady_part(plan, waves)
+            with hinted(model):
+                steady = _steady_part(plan, waves)
         if steady is None and not waves.branch.entries:
             raise next(iter(waves.branch.failures.values()))
         waves.extend()

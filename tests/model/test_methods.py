@@ -224,3 +224,14 @@ def test_a_later_stage_keeps_the_methods():
     text = "u_t = 4*u_xx + f(u); v_t = v_xx + v*(2*u - 1 - v)"
     (stage,) = pf.find_invasion(coded(opaque(lambda u: u * (1 - u)), text)).stages
     assert stage.speed == approx(2, abs=1e-9)
+
+
+def test_a_clipped_density_is_named_as_the_cause():
+    class Clipped(pf.Model):
+        equations = "u_t = u_xx + g(u)"
+
+        def g(self, u):
+            return np.clip(u, None, 1) * (1 - np.clip(u, None, 1))
+
+    with pytest.raises(pf.ModelError, match=r"zero from about u = 1\b.*clip"):
+        pf.find_invasion(Clipped())

@@ -230,3 +230,9 @@ def test_bad_arguments():
         pf.find_invasion(pf.models.Nagumo)
     with pytest.raises(pf.ModelError, match="tol"):
         pf.find_invasion(pf.models.Nagumo(), tol=0)
+
+
+def test_an_epidemic_without_hosts_is_told_which_state_it_lacks():
+    model = define(("S_t = S_xx - 2*S*I", "I_t = I_xx + 2*S*I - I"))
+    with pytest.raises(pf.FrontError, match=r'probably needs .* ahead = \{"S": 1\}'):
+        pf.find_invasion(model)

@@ -12,6 +12,7 @@ from pytest import approx
 from selection_cases import cases_in, model_of
 
 import pacopy_fronts as pf
+from pacopy_fronts._branches import selected_branch
 from pacopy_fronts._model.model import define
 from pacopy_fronts._rest_states.phase_line import scalar_wakes
 from pacopy_fronts._stability.jumps import jumps
@@ -197,9 +198,17 @@ def test_each_kind_is_saved_pickled_and_drawn(words, tmp_path):
         assert np.nanmax(line.get_ydata()) > 0
 
 
-def test_a_scan_of_pulses_ends_at_their_fold(tmp_path):
-    diagram = pf.scan(define(FITZHUGH, {"eps": 0.008}), "eps", (0.008, 0.011))
+def test_a_scan_of_pulses_ends_at_their_fold(tmp_path, monkeypatch):
+    searched, search_at = [], selected_branch.search_at
+
+    def counted(plan, value):
+        searched.append(value)
+        return search_at(plan, value)
+
+    monkeypatch.setattr(selected_branch, "search_at", counted)
+    diagram = pf.scan(define(FITZHUGH, {"eps": 0.008}), "eps", (0.008, 0.02))
     (fold,) = diagram.folds
+    assert searched == [0.008, 0.02]  # past the fold, only at the end of the range
     assert abs(fold.value - FITZHUGH_FOLD) <= fold.error + 2e-14 < 1e-10
     assert fold.speed == approx(0.411096722, abs=1e-6)
     assert diagram.selected["eps"][-1] == approx(FITZHUGH_FOLD, rel=1e-3)

@@ -13,7 +13,6 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 import pacopy_fronts as pf
-from pacopy_fronts._branches import selected_branch
 from pacopy_fronts._dispersion.spreading import spreading
 from pacopy_fronts._dispersion.symbol import Symbol
 from pacopy_fronts._model.model import define
@@ -167,19 +166,6 @@ def test_a_scan_follows_an_invaded_state_that_is_typed_in_numbers(tmp_path):
         root = np.sqrt(again.selected["s"])
         assert again.selected.speed == approx(2 * np.sqrt(2 * root * (4 - root)), abs=1e-9)
         assert pf.linear_speed(again.selected[-1].model).speed == approx(2 * sqrt(6))
-
-
-def test_a_scan_searches_past_a_fold_only_at_its_end(monkeypatch):
-    searched, search_at = [], selected_branch.search_at
-
-    def counted(plan, value):
-        searched.append(value)
-        return search_at(plan, value)
-
-    monkeypatch.setattr(selected_branch, "search_at", counted)
-    model = define("u_t = u_xx + u*(u - 0.1)*(1 - u) - w; w_t = eps*(u - w)", {"eps": 0.009})
-    (fold,) = pf.scan(model, "eps", (0.009, 0.02)).folds
-    assert fold.value == approx(0.01031177041786, abs=1e-11) and searched == [0.009, 0.02]
 
 
 @pytest.mark.parametrize(

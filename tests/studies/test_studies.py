@@ -6,6 +6,7 @@ import pytest
 import pacopy_fronts as pf
 from pacopy_fronts import models as m
 from pacopy_fronts._model.model import define
+from pacopy_fronts._selection.displacement import rejection
 
 ROUNDING = 1e-10  # of the tabulated values, which come from an independent collocation code
 
@@ -257,15 +258,17 @@ def test_a_step_that_merely_stands_still_is_no_front(tol):
         pf.find_front(define(SUBCRITICAL, {"k": 8, "g": 0.55}, ahead={"S": 1}), tol=tol)
 
 
-def test_a_scan_leaves_a_stable_front_that_small_data_no_longer_reach():
-    """The large outbreak goes on existing, but from g = 0.466 on small data set off a small one."""
+def test_a_stable_front_that_small_data_no_longer_reach_is_rejected():
+    """The large outbreak goes on existing, but from g = 0.466 on small data set off a small one.
+
+    That verdict ends a scan's branch. benchmarks/jump.py runs the scan.
+    """
     model = define(SUBCRITICAL, {"k": 12, "g": 0.48}, ahead={"S": 1})
     with pytest.warns(pf.FrontWarning, match="coexist"):
-        assert pf.find_front(model).speed == pytest.approx(0.4, abs=1e-12)
-    selected = pf.scan(model, "g", (0.3, 0.48)).selected
-    assert selected.speed[0] > 2 and selected.speed[-1] == pytest.approx(0.4, abs=1e-12)
-    (gap,) = selected._gaps
-    assert selected["g"][[gap - 1, gap]] == pytest.approx([0.465] * 2, abs=2e-3)
+        invasion = pf.find_invasion(model)
+    large = invasion.alternatives[0].front
+    assert invasion.speed == pytest.approx(0.4, abs=1e-12) and large.speed > 1 and large.selected
+    assert "another front, with speed 0.4" in rejection(model, large._solution)
 
 
 def test_a_printed_scan_shows_the_values_that_were_asked_for():

@@ -14,8 +14,9 @@ from .scheme import MeshState
 _MOST = 40
 # A switch's argument is noise below this share of its greatest size.
 _NOISE = 1e-9
-# Each round cuts a bracket into so many parts, and so many rounds bring it down to round-off.
-_PARTS, _ROUNDS = 64, 8
+# A round evaluates about so many points, and cuts each bracket into a number of parts within these.
+# So many halvings bring a bracket down to round-off.
+_POINTS, _PARTS, _HALVINGS = 256, (4, 64), 48
 
 
 def kinks(state: MeshState) -> Array:
@@ -46,9 +47,10 @@ def zeros(
     signs = np.where(values > 0, 1, -1)
     which, where = np.nonzero((signs[:, 1:] != signs[:, :-1]) & (clear[:, 1:] | clear[:, :-1]))
     low, width, each = xi[where], np.diff(xi)[where], np.arange(len(where))
-    for _ in range(_ROUNDS if len(where) else 0):
-        width = width / _PARTS
-        grid = low[:, None] + np.outer(width, np.arange(1, _PARTS + 1))
+    parts = int(np.clip(_POINTS // max(len(where), 1), *_PARTS))
+    for _ in range(int(np.ceil(_HALVINGS / np.log2(parts))) if len(where) else 0):
+        width = width / parts
+        grid = low[:, None] + np.outer(width, np.arange(1, parts + 1))
         found = function(grid.ravel()).reshape(-1, *grid.shape)[rows[which], each]
         low = low + width * np.cumprod(found * signs[which, where, None] > 0, axis=1).sum(axis=1)
     return rows[which], low
