@@ -118,6 +118,7 @@ class Parser:
         while True:
             token = self._peek()
             if token.kind in ("*", "/"):
+                self._check_star(-1)
                 divided = self._take().kind == "/"
                 factor = self._signed()
                 factors.append(self._raise(token, factor, -S.One) if divided else factor)
@@ -126,6 +127,23 @@ class Parser:
                 factors.append(self._power())
             else:
                 return self._build(first, product, self._scope, factors)
+
+    def _check_star(self, offset: int) -> None:
+        """A star with no factor after it, just behind a complex field, stands for its conjugate."""
+        star, name = self._peek(), self._peek(offset)
+        if star.kind == "{":
+            star = self._peek(1)
+        field = self._scope.fields.find(name.text) if name.kind == "name" else None
+        after = self._peek(1).kind
+        # Some stars are slips in any case, even before the field is known as complex.
+        slip = offset < -1 or after == ")"
+        conjugate = slip or (
+            after in ("+", "-", "*", "end") and field in self._scope.complex_fields
+        )
+        if star.kind == "*" and field and conjugate:
+            raise self._error(
+                star, f"this star has no factor after it. For the conjugate, write conj({field})."
+            )
 
     def _check_implicit_factor(self, token: Token, divided: bool) -> None:
         if token.kind == "number":
@@ -152,6 +170,7 @@ class Parser:
         if self._peek().kind != "^":
             return base
         caret = self._take()
+        self._check_star(-2)
         self._enter(caret)
         start = self._position - 1
         exponent = self._signed()

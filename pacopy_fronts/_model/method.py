@@ -53,6 +53,8 @@ class Method:
                 result = self.call(given)
             except Exception:  # a user's code can raise anything
                 continue
+            if np.ndim(result) == 0 and not any(np.ndim(x) for x in given[: self.arity]):
+                result = np.full(size, result)  # it has not used the parameter that varies
             return self._checked(result, given, size).reshape(shape)
         values = np.full(size, np.nan)
         for k, point in enumerate(zip(*(flat(x).tolist() for x in arguments), strict=True)):

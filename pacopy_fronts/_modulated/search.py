@@ -106,8 +106,10 @@ def rival_of(pulled: ModulatedSolution) -> Rough | None:
 class ModulatedSearch:
     """Each front is found on demand. `failure` is the first reason why one was not."""
 
-    def __init__(self, system: System, p: Values, linear: Spreading) -> None:
-        self.system, self.p, self.linear = system, p, linear
+    def __init__(
+        self, system: System, p: Values, linear: Spreading, mirrored: bool = False
+    ) -> None:
+        self.system, self.p, self.linear, self.mirrored = system, p, linear, mirrored
         self.failure: FrontError | None = None
 
     def _attempt(self, find: Callable[[], T]) -> T | None:
@@ -120,7 +122,7 @@ class ModulatedSearch:
         return None
 
     def _walled(self, large: bool) -> ModulatedState:
-        seed = Seed(self.system, self.p, self.linear, large)
+        seed = Seed(self.system, self.p, self.linear, large, self.mirrored)
         if not seed.oscillates:
             raise NoWaveTrain("the invaded state has no wave that a pattern could grow from")
         state = relaxed(seed.front())

@@ -22,7 +22,7 @@ from .space import Space
 from .state import Layout, ModulatedState
 from .symmetry import Symmetry, find_symmetry
 from .transfer import fitted
-from .wave_train import NoWaveTrain, forcing, resolved_train
+from .wave_train import LeavesRange, NoWaveTrain, forcing, resolved_train
 
 # A wave starts at these multiples of the size at which it stops being linear: a small one if it
 # grows, and else ever larger ones.
@@ -42,8 +42,14 @@ _STEEPEST = 3
 _ABSENT = 1e-8
 # Large waves grow faster than small ones if they do by this factor, which a rough estimate needs.
 _FASTER = 1.02
+# Two waves are alike if their growth and their fit agree to this share, which is above round-off.
+_ALIKE = 1e-7
 # Group velocities are differenced over this share of the symbol's wavenumber.
 _STEP = 1e-5
+
+
+class NoMirror(FrontError):
+    """There is no other wave that runs the opposite way."""
 
 
 class Wave(NamedTuple):
@@ -55,11 +61,17 @@ class Wave(NamedTuple):
     rate: float
 
 
-def _least_damped(edge: Symbol) -> Wave:
+def _least_damped(edge: Symbol, mirrored: bool) -> Wave:
     """The wave that a large disturbance of a stable state is made of, in its group's frame."""
     peak = Peak(*growth_rate(edge))
     if not peak.rate > -np.inf or not np.isfinite(peak.k):
         raise NoWaveTrain("the invaded state has no wave that a pattern could grow from")
+    if mirrored:
+        others = edge.temporal(np.array([1j * peak.k]), 0.0)[0]
+        other = others[np.abs(others - peak.lam.conjugate()).argmin()]
+        if abs(other.real - peak.rate) > _ALIKE * edge.standard.rate:
+            raise NoMirror
+        peak = peak._replace(lam=complex(other))
     h = _STEP * edge.standard.wavenumber
     sides = edge.temporal(1j * (peak.k + np.array([h, -h])), 0.0)
     above, below = (side[np.abs(side - peak.lam).argmin()] for side in sides)
@@ -94,9 +106,12 @@ class Seed:
     """The wave that a front grows from. `linear` is the spreading of the invaded state.
 
     That is the wave of the leading edge, unless the state is stable or the data are `large`.
+    Where waves of finite length can run either way, the `mirrored` one is the other of the two.
     """
 
-    def __init__(self, system: System, p: Values, linear: Spreading, large: bool) -> None:
+    def __init__(
+        self, system: System, p: Values, linear: Spreading, large: bool, mirrored: bool = False
+    ) -> None:
         self.p, self.ahead = tuple(p), system.ahead(p)
         self.edge = edge = Symbol(*system.symbol(self.ahead, p))
         self.small = bool(linear.nu.real < 0) and not large
@@ -104,7 +119,7 @@ class Seed:
         self.wave = wave = (
             Wave(complex(linear.nu), linear.frequency, linear.speed, growth_rate(edge)[0])
             if self.small
-            else _least_damped(edge)
+            else _least_damped(edge, mirrored)
         )
         wavenumber = abs(wave.nu) or edge.standard.wavenumber
         # Waves that stand still have no inflow, so the count is taken in a frame that advances.
@@ -123,9 +138,15 @@ class Seed:
         lead = max(leaders, key=lambda j: (vector[j] / sizes[j], vector[j]))
         sizes = np.where(np.isfinite(sizes), sizes, sizes.min())
         symmetry = find_symmetry(system, p, lead, sizes, wavenumber)
+        tied = False
         if symmetry.generator is not None:
             senses = symmetry, Symmetry(generator=-symmetry.generator)
-            symmetry = min(senses, key=lambda sense: _residual(edge, wave, sense))
+            misfits = [_residual(edge, wave, sense) for sense in senses]
+            tied = abs(misfits[0] - misfits[1]) <= _ALIKE * wave.rate
+            symmetry = senses[int(mirrored if tied else misfits[1] < misfits[0])]
+        travels = not self.small and abs(wave.omega - wave.c * wave.nu.imag) > _ALIKE * wave.rate
+        if mirrored and not (abs(wave.nu.imag) > _ALIKE * wavenumber and (tied or travels)):
+            raise NoMirror
         self.symmetry, behind = symmetry, _conditions_behind(edge, orders, advancing)
         self.layout = Layout(system, lead, orders, behind, sizes, wave.rate)
 
@@ -152,10 +173,13 @@ class Seed:
 
     def front(self) -> ModulatedState:
         """The train that the wave grows to, under an envelope as steep as that growth makes it."""
-        failure = NoWaveTrain()
+        failure = NoWaveTrain("no wave train was found to fill the wake")
         for multiple in (*_SMALL * self.small, *_LARGE):
             try:
                 return self._enveloped(*self._train(multiple))
+            except LeavesRange:
+                if self.small and multiple in _SMALL:
+                    raise
             except NoWaveTrain as error:
                 failure = error
         raise failure

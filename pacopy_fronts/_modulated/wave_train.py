@@ -28,6 +28,9 @@ _MOST_HARMONICS, _MOST_RISES = 200, 12
 _FIRST_STEP, _MOST_STEPS = 0.1, 200
 # A train that has shrunk by this factor dies out, and one that has grown by the second blows up.
 _DEAD, _BLOWN_UP = 1e-3, 1e6
+# A wave that has overstepped the range of the equations so many times is bound to leave it.
+_MOST_UNDEFINED = 8
+_OUTSIDE = "a wave that grows from the invaded state leaves the range of the equations"
 # A step for a difference, in units of the wavenumber.
 _STEP = 1e-6
 # Bloch waves are tried at these shares of their range. Long ones are the first to grow.
@@ -42,6 +45,10 @@ _INFINITE = 1e9
 
 class NoWaveTrain(FrontError):
     """A wave dies out, blows up or never settles."""
+
+
+class LeavesRange(NoWaveTrain):
+    """A wave takes values at which the equations have none."""
 
 
 def _jets(operator: Operator, train: Array) -> Array:
@@ -81,13 +88,15 @@ def settled(
     """
     rate, sizes = layout.rate, layout.amplitudes[operator.harmonics.field]
     first, step = operator.harmonics.first(layout.lead), (_LONGEST if exact else _FIRST_STEP) / rate
-    initial, count = abs(first @ train), len(train)
+    initial, count, undefined = abs(first @ train), len(train), 0
     for _ in range(_MOST_STEPS):
         jets, h = _jets(operator, train), _STEP * (wavenumber or rate)
         name = "kappa" if wavenumber else "omega"
         residual, value = operator(jets)[0], getattr(operator, name)
         matrix = np.zeros((count + 1, count + 1))
         slopes, mass = operator.slopes(jets)[0, 0], operator.masses(jets)[0]
+        if not np.isfinite(residual).all():
+            raise LeavesRange(_OUTSIDE)
         if not np.isfinite(slopes).all():
             break
         # A long implicit step would run backwards, to a train that is unstable.
@@ -101,7 +110,10 @@ def settled(
         *change, shift = np.linalg.solve(matrix, np.append(-residual, 0.0))
         size = np.abs(change / sizes).max() / np.abs(train / sizes).max()
         size = max(size, abs(shift) / wavenumber / _GROWTH if wavenumber and step * rate > 1 else 0)
-        if size > 2 * _CHANGE:
+        defined = bool(np.isfinite(forcing(operator, train + change)).all())
+        if (undefined := undefined + (size <= 2 * _CHANGE and not defined)) > _MOST_UNDEFINED:
+            raise LeavesRange(_OUTSIDE)
+        if size > 2 * _CHANGE or not defined:
             step /= _GROWTH
             continue
         operator, train = replace(operator, **{name: value + shift}), train + change

@@ -41,11 +41,24 @@ def has_phase_plane(system: System) -> bool:
     return system.size == 1 and system.order == 2 and system.pde.mass[0][0] != 0
 
 
+# A rate below this that turns to zero has only underflowed.
+_UNDERFLOW = 1e-100
+
+
 class Equilibrium(NamedTuple):
     """`attracts` says whether the kinetics move towards it from the side of the invaded state."""
 
     deviation: float
     attracts: bool
+
+
+def _plateau(s: Array, rates: Array) -> int:
+    """The first point at which growth has stopped and stays so for an octave, or else the end."""
+    moving = np.append(s[rates != 0], np.inf)
+    for k in np.flatnonzero((rates[1:] == 0) & (rates[:-1] > _UNDERFLOW)) + 1:
+        if moving[np.searchsorted(moving, s[k])] > 2 * s[k]:
+            return int(k)
+    return len(s)
 
 
 class Line:
@@ -76,7 +89,7 @@ class Line:
         """Those that the kinetics can reach without passing a singularity, the nearest first."""
         s = self.resolving(_LADDER)
         rates = self.rate(s)
-        defined = int(np.append(np.isfinite(rates), False).argmin())
+        defined = min(int(np.append(np.isfinite(rates), False).argmin()), _plateau(s, rates))
         s, rates = s[:defined], rates[:defined]
         # Flat kinetics underflow beside the invaded state, or are switched off there.
         s, rates = s[rates != 0], rates[rates != 0]
@@ -108,8 +121,8 @@ class Line:
     def require_no_plateau(self) -> None:
         """Raise if the kinetics fall to zero and stay there, as those of a clipped density do."""
         rates = self.rate(_LADDER)
-        if (last := int(np.flatnonzero(rates).max(initial=0))) < len(rates) - 1:
-            s = np.linspace(_LADDER[last], _LADDER[last + 1], _POINTS)
+        if (first := _plateau(_LADDER, rates)) < len(rates):
+            s = np.linspace(_LADDER[first - 1], _LADDER[first], _POINTS)
             state = self.system.describe(self.jets(s[self.rate(s) == 0][:1])[0, :, 0])
             raise ModelError(
                 f"The kinetics are zero from about {state} on, so they have a corner at the wake "

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._arrays import TINY
 from .._caveats import ANOMALOUS, MEASURED, Caveat
 from .._dispersion.growth import growth_rate
 from .._dispersion.spreading import Spreading
@@ -35,6 +36,8 @@ _EARLY = 1 / 3
 _DISAGREES, _COVER = 2, 1.1
 # A crest has this share of a field's height. A pulse has at most so many: itself and an undershoot.
 _CREST, _PULSE_CRESTS = 0.5, 2
+# Behind an oscillating edge, a uniform state has come to stay once it is so many periods long.
+_PERIODS = 2.0
 
 
 def snapshot_of(pilot: Pilot) -> Snapshot:
@@ -67,10 +70,12 @@ def without_front(
     fastest: Spreading,
     run: Simulation | None,
     invade: Invade,
+    trusted: bool = True,
 ) -> Invasion:
     """The invasion that the pilot shows, and the `run` from it, if one has been made.
 
-    `fastest` is the spreading of small disturbances.
+    `fastest` is the spreading of small disturbances. Unless the pilot is `trusted`, the speed is
+    measured even if it seems to be theirs.
     """
     if pilot.is_blind():
         raise FrontError(
@@ -79,7 +84,9 @@ def without_front(
         )
     require_subsonic(pilot.system, pilot.p, fastest, pilot.speed())
     caveats = []
-    if is_linear(pilot, fastest) and fastest.error < np.inf:
+    # Only an irregular wake can push in a way that the pilot does not show.
+    trusted = trusted or _behind(pilot, fastest.frequency)[0] != "pattern"
+    if trusted and is_linear(pilot, fastest) and fastest.error < np.inf:
         speed, error, kind, evidence = fastest.speed, fastest.error, "pulled", "linear"
     else:
         speed, error, kind = _measured(run or measure(model, pilot, fastest), pilot, fastest)
@@ -93,7 +100,7 @@ def without_front(
         )
         caveats.append(Caveat(ANOMALOUS, sentence))
     oscillates = fastest.case == "oscillatory" or (kind == "pulled" and bool(fastest.frequency))
-    behind, leaves = _behind(pilot, oscillates)
+    behind, leaves = _behind(pilot, (fastest.frequency or TINY) * oscillates)
     steady = behind != "pattern" and not oscillates
     invasion = Invasion(
         model=model,
@@ -106,7 +113,7 @@ def without_front(
         if leaves is None
         else dict(zip(model._pde.fields, leaves.tolist(), strict=True)),
         frequency=fastest.frequency if evidence == "linear" else 0.0 if steady else np.nan,
-        wavenumber=0.0 if steady else np.nan,
+        wavenumber=0.0 if behind != "pattern" else np.nan,
         evidence=evidence,
         caveats=tuple(caveats),
         _snapshot=snapshot_of(pilot),
@@ -140,11 +147,12 @@ def _measured(run: Simulation, pilot: Pilot, fastest: Spreading) -> tuple[float,
     speed, error = run.speed, run.error
     decay = -fastest.nu.real if fastest.nu.real < 0 else np.inf
     rough = speed_error(pilot, pilot.speed(), decay) + 2 * abs(pilot.speed() - pilot.speed(_EARLY))
-    if not error < rough and not abs(speed - pilot.speed()) > error + rough:
+    if not error < rough and (pilot.conserves or not abs(speed - pilot.speed()) > error + rough):
         speed, error = pilot.speed(), rough
     # Its window drops the wake, which the pilot kept. If they disagree, that mattered.
     elif abs(speed_mismatch(pilot, speed, decay)) > _DISAGREES:
-        error += _COVER * abs(pilot.speed() - speed)
+        covering = error + _COVER * abs(pilot.speed() - speed)
+        speed, error = (pilot.speed(), rough) if pilot.conserves else (speed, covering)
     if not fastest.nu.real < 0:
         return speed, error, "bistable" if fastest.case == "stable" else "pushed"
     if speed - error > fastest.speed:
@@ -164,13 +172,17 @@ def _is_train(pilot: Pilot) -> bool:
     return bool(((high[:, :-1] & ~high[:, 1:]).sum(axis=1) > _PULSE_CRESTS).any())
 
 
-def _behind(pilot: Pilot, oscillates: bool) -> tuple[str, Array | None]:
-    """`Invasion.behind` and `Invasion.leaves`."""
+def _behind(pilot: Pilot, frequency: float) -> tuple[str, Array | None]:
+    """`Invasion.behind` and `Invasion.leaves`. `frequency` is that of the edge."""
     plateau = first_plateau(pilot)
+    if frequency:
+        # An oscillating edge may lay down kinks or crests that are a whole period apart.
+        wavelength = 2 * np.pi * abs(pilot.speed() - pilot.release.velocity) / frequency
+        lasting = plateau and plateau.extent > _PERIODS * wavelength and plateau.is_long(pilot)
+        if not (plateau and lasting and not plateau.growing(pilot).any()):
+            return "pattern", None
     if plateau and is_ahead(pilot, plateau):
         return "pulse", pilot.ahead
-    if oscillates:
-        return "pattern", None
     if plateau:
         form = "stages" if plateau.is_invaded(pilot) else "pattern"
         return form if plateau.growing(pilot).any() else "state", plateau.refined(pilot)

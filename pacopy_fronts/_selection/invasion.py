@@ -12,6 +12,7 @@ from .._errors import Degenerate, FrontError, NoSteadyFrontError
 from .._model.model import Model
 from .._modulated.adaptation import TooManyHarmonics
 from .._modulated.search import Retreats
+from .._modulated.wave_train import LeavesRange
 from .._results.front import Front
 from .._results.invasion import Invasion
 from .._results.modulated_front import ModulatedFront
@@ -23,7 +24,7 @@ from .._start.start import leaves_given_wake
 from . import caveats
 from .candidates import Candidate, Candidates
 from .evidence import without_front
-from .modulated import Modulation, select_modulated
+from .modulated import Modulation, Unselected, select_modulated
 from .modulated_evidence import explained, front_of, led_by, resolved
 from .outcome import Selection
 from .plateaus import first_plateau
@@ -80,6 +81,8 @@ class InvasionSearch:
         waves = selector.fastest.case == "oscillatory" or self.model._pde.complex_fields
         if waves and self._modulated() and not self._has_steady_rivals():
             return
+        if isinstance(self._unmodulated, LeavesRange) and self.model._pde.calls:
+            raise FrontError(f"No invasion was found: {self._unmodulated}.")
         if isinstance(self._unmodulated, Retreats):
             raise FrontError(_no_pattern(self._unmodulated))
         try:
@@ -193,8 +196,9 @@ class InvasionSearch:
             self.selection = self.selector.natural()
         found = self.selection
         others = [self._led_by(other) for other in found.others] if found else []
-        rival = modulation and (modulation.other if front else modulation.leader)
-        if rival and self._thorough:
+        rivals = (modulation.leader, *modulation.others)[bool(front) :] if modulation else ()
+        rivals = self._unmodulated.stable if isinstance(self._unmodulated, Unselected) else rivals
+        for rival in rivals if self._thorough else ():
             with suppress(FrontError):
                 others.append(led_by(front_of(self.model, resolved(rival, self.tol), self.tol)))
         if front:
@@ -210,9 +214,9 @@ class InvasionSearch:
             return found.linear
         if found.leader is None:
             assert found.pilot is not None
-            return without_front(
-                self.model, found.pilot, self.selector.fastest, found.run, self.candidates.stage
-            )
+            pilot, fastest, run = found.pilot, self.selector.fastest, found.run
+            doubt = isinstance(self._unmodulated, Unselected) and self._unmodulated.may_be_pushed
+            return without_front(self.model, pilot, fastest, run, self.candidates.stage, not doubt)
         invasion = self._led_by(found.leader)
         if found.doubt and not invasion.caveats:
             sentence = f"The front is stable, but no simulation confirms it: {found.doubt}."

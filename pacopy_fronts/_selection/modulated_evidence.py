@@ -78,7 +78,11 @@ def explained(invasion: Invasion, failure: FrontError) -> Invasion:
         return invasion
     frequency = np.nan if isinstance(failure, Unselected) and failure.outrun else invasion.frequency
     if isinstance(failure, Unselected | NotConverged | NoWaveTrain):
-        sentence = f"No periodic front leads ({failure}), so what is left behind may be irregular."
+        sentence = (
+            f"No periodic front leads ({failure}), so what is left behind may be irregular."
+            + " If that pushed the front by under 5%, it would go unseen."
+            * (invasion.evidence == "linear")
+        )
         note = Caveat(UNSTEADY, sentence)
     else:
         code = HARMONICS if isinstance(failure, TooManyHarmonics) else UNCHECKED

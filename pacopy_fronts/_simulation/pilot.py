@@ -50,6 +50,10 @@ _DEPTH, _ANOMALOUS_DEPTH, _OTHERS_DEPTH = 1e-14, 1e-100, 1e-4
 # In cells: the spare ones at an end, the most behind the edge, and the most in all. The last two
 # trade the view of slower fronts against the cost of a step.
 _MARGIN, _BEHIND, _MAX_CELLS = 24, 1600, 2800
+# A conserved field may be cut off only where it is within this share of the invaded state.
+_UNTOUCHED = 1e-6
+# A window that cannot be cut grows to this many cells, by when its work is about used up.
+_MOST_UNCUT = 20_000
 # The rows of a tail are weighted by up to the inverse of this, so that they are their own pivots.
 # Much more, and one field's rows would be the pivots of another's.
 _PREFERRED = 1e-8
@@ -117,6 +121,13 @@ def _is_symmetric(system: System, p: Values, release: Release) -> bool:
     ).any()
 
 
+def _has_conserved_field(system: System, p: Values, release: Release) -> bool:
+    """Whether some field has no kinetics."""
+    sizes, ahead = np.where(np.isfinite(release.sizes), release.sizes, 1.0), system.ahead(p)
+    states = np.random.default_rng(0).uniform(*_GENERIC, (system.size, _PROBES)) * sizes[:, None]
+    return not system.increment(system.at_rest(states), ahead, p).any(axis=1).all()
+
+
 class Pilot:
     """The solution from a release. `heights` is the greatest size that each field has had.
 
@@ -141,6 +152,8 @@ class Pilot:
         self._use_grid(_CELL * release.detail)
         cells = min(int((release.width + _FLANK * release.detail) / self.dx), _MAX_CELLS)
         self._mirrored = _is_symmetric(system, p, release)
+        self.conserves = not self._mirrored and _has_conserved_field(system, p, release)
+        """Whether a cut would feed or drain a field that nothing else restores."""
         back = 0 if self._mirrored else cells + _MARGIN
         self.left = -back * self.dx
         w = release.bump(self.dx * (np.arange(-back, cells + _MARGIN) + 0.5))
@@ -191,6 +204,8 @@ class Pilot:
             return 0.0
         first, last = self.observations[0], self.observations[-1]
         moved = abs(last.edge - first.edge - self.release.velocity * (last.t - first.t))
+        # Waves in a conserved field gather strength for long, however far the edge has gone.
+        moved *= not self.conserves
         return max(moved / self.tail_length, (last.t - first.t) / self.release.time)
 
     def _advance(self) -> None:
@@ -262,13 +277,21 @@ class Pilot:
         first, margin = 0, _MARGIN + int(_TAIL_SPEED * reach / self.dx)
         if not self._mirrored and self.left < 0:
             first = w.shape[1] - cells_needed(w[:, ::-1], scale, _OTHERS_DEPTH**2) - margin
+        most = _MAX_CELLS
         if front - first > _BEHIND:
-            first = front - _BEHIND
+            cut = front - _BEHIND
             # A cut is a mirror, which only a symmetric equation or a uniform state does not feel.
-            uniform = (np.ptp(w[:, max(first, 0) :][:, :_MARGIN], axis=1) < _SMOOTH * scale.T).all()
-            self._full = not (self._mirrored or uniform)
+            uniform = (np.ptp(w[:, max(cut, 0) :][:, :_MARGIN], axis=1) < _SMOOTH * scale.T).all()
+            if self.conserves:
+                uniform = (np.abs(w[:, max(cut, 0) :][:, :_MARGIN]) < _UNTOUCHED * scale).all()
+            if self._mirrored or uniform:
+                first = cut
+            else:
+                # What forms back there may yet overtake the edge, as solitary waves do.
+                most = _MOST_UNCUT
+                self._full = front - first + _MAX_CELLS - _BEHIND > most
         last = max(front, cells_needed(w, np.minimum(scale, release.sizes[:, None]), self._depths))
-        w = shifted(w, first, min(last + margin, first + _MAX_CELLS))
+        w = shifted(w, first, min(last + margin, first + most))
         # The state itself is carried over, since it may be more accurate than the deviation.
         state, kept = w + self._offset, self._state[:, max(first, 0) : first + w.shape[1]]
         state[:, max(-first, 0) :][:, : kept.shape[1]] = kept

@@ -48,7 +48,7 @@ def test_what_can_be_meant_keeps_its_meaning(text, expected, note, capsys):
     assert list(span.values) == expected and (said.endswith(note) if note else not said)
 
 
-@pytest.mark.parametrize("b, host", [(1, "S=1:"), (0.001, "S=1000:")])
+@pytest.mark.parametrize("b, host", [(1, "S=1 "), (0.001, "S=1000 ")])
 def test_an_epidemic_is_told_which_state_it_needs(b, host):
     line = f"speed 'I_t = I_xx + b*S*I - r*I; S_t = -b*S*I' r=0.5 b={b}"
     assert f"--ahead {host}" in command(line, status=1).err

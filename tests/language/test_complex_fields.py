@@ -217,3 +217,9 @@ def test_a_steady_front_has_two_components():
     front = pf.find_front(define("A_t = A_xx + conj(A) - |A|^2*A"))
     assert front.speed == approx(2, abs=1e-9)
     assert front.wake == approx({"Re(A)": 1, "Im(A)": 0})
+
+
+@pytest.mark.parametrize("star", ["A* - A", "A^* - A", "A^{*} - A", "(A*)*A"])
+def test_a_star_for_the_conjugate_is_not_read_as_a_product(star):
+    with pytest.raises(pf.ModelError, match=r"write conj\(A\)"):
+        define(f"A_t = (1 + i)*A_xx + 0.7*{star}")

@@ -235,3 +235,14 @@ def test_a_clipped_density_is_named_as_the_cause():
 
     with pytest.raises(pf.ModelError, match=r"zero from about u = 1\b.*clip"):
         pf.find_invasion(Clipped())
+
+
+def test_a_method_that_reads_only_one_of_two_parameters():
+    class Pushed(pf.Model):
+        equations = "u_t = D*u_xx + f(u)"
+        parameters = {"D": 2, "mu": 0.2}
+
+        def f(self, u):
+            return u * (1 - u) * (self.parameters["mu"] + u) + 0 * np.array(u, float)
+
+    assert pf.find_invasion(Pushed()).speed == pytest.approx(1.4, abs=1e-7)

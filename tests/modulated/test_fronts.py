@@ -173,3 +173,31 @@ def test_find_front_points_to_find_invasion():
     with pytest.raises(pf.NoSteadyFrontError, match="find_invasion") as error:
         pf.find_front(Quintic(eps=-0.05))
     assert error.value.case == "oscillatory"
+
+
+def test_of_two_waves_that_run_opposite_ways_the_data_choose():
+    """The values are those of a spectral simulation, from a real bump and from one that turns."""
+    found = invade(define("A_t = -0.9*A - 2*A_xx - A_xxxx + (1.5 + 0.2*i)*|A|^2*A - |A|^4*A"))
+    assert (found.speed, found.wavenumber) == approx((1.8760, 0.8956), abs=1e-4)
+    assert [other.speed for other in found.alternatives] == approx([1.94227], abs=2e-5)
+
+
+def test_solitary_waves_overtake_the_edge():
+    """A spectral simulation has the speed 1.505. That of small disturbances is 1.04."""
+    found = invade(define("u_t = -u_xxxx - u_xx - 0.3*u_xxx - u*u_x"))
+    assert found.kind == "pushed" and abs(found.speed - 1.505) < found.error + 1e-3 < 0.01
+
+
+def test_an_oscillating_edge_may_leave_a_uniform_state():
+    found = invade(define("u_t = -0.5*u_xxxx + u_xx + u + 1.2*u^2 - u^3"))
+    assert (found.edge, found.behind, found.wavenumber) == ("oscillating", "state", 0)
+    assert found.leaves == approx({"u": 0.6 + 1.36**0.5})
+
+
+def test_stripes_that_outgrow_a_table_are_refused():
+    class Short(pf.Model):
+        equations = "u_t = -u_xxxx - 2*u_xx - 0.75*u + f(u)"
+        f = pf.Table(np.linspace(-0.4, 0.4, 9), -(np.linspace(-0.4, 0.4, 9) ** 3))
+
+    with pytest.raises(pf.ModelError, match="table 'f' covers only the range from -0.4 to 0.4"):
+        pf.find_invasion(Short())

@@ -70,10 +70,7 @@ def test_its_curve(transition):
 
 
 def test_a_scan_passes_it(transition):
-    with pytest.warns(pf.FrontWarning):
-        diagram = pf.scan(
-            ExtendedFisherKPP(gamma=0.2), "mu", (3, 6), at=[3, *np.linspace(3.6, 6, 7)]
-        )
+    diagram = pf.scan(ExtendedFisherKPP(gamma=0.2), "mu", (3, 6), at=[3, *np.linspace(3.6, 6, 7)])
     assert [t.value for t in diagram.transitions] == approx([transition.value], abs=1e-8)
     assert diagram.selected.complete and not diagram.selected._gaps
     assert list(diagram.selected.kind[:2]) == ["pulled", "pushed"]

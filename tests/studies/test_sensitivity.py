@@ -55,8 +55,8 @@ CLOSED_FORMS = {
         {"b": 1, "d": 0.5, "m": 1},
         lambda b, d, m: 2.0,
     ),
-    "chaos, with no front": (
-        "u_t = -u_xxxx - g*u_xx - u*u_x",
+    "an unstable pattern, with no front": (
+        "u_t = -(u_xx + g*u - u^3)_xx",
         {"g": 1},
         lambda g: 1.62207592591743 * g**1.5,
     ),
