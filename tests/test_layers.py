@@ -15,6 +15,7 @@ LAYERS = [
     "_digits",
     "_arrays",
     "_arguments",
+    "_kernel",
     "_language",
     "_model",
     "models",
@@ -50,7 +51,8 @@ def imports(path):
             assert not (node.module or "").startswith("pacopy_fronts"), "use a relative import"
             for alias in node.names if node.level else ():
                 home = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-                places = home / f"{alias.name}.py", home.with_suffix(".py"), home / "__init__.py"
+                member = home / f"{alias.name}.py", home / alias.name / "__init__.py"
+                places = *member, home.with_suffix(".py"), home / "__init__.py"
                 yield next(place for place in places if place.exists())
 
 

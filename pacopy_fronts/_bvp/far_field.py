@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _kernel
 from .._model.functions import Values
 from .._model.system import System
 from .._rest_states.inertia import overdamped_mass
@@ -22,6 +23,10 @@ class _Tables:
         self.amplitudes = layout.amplitudes[field]
         self.outside = np.ones((n, 1))  # the equations that the far field does not solve
         self.outside[list(layout.leading_edge.fields)] = 0
+        tail = layout.tail
+        chain = (tail.border, tail.pivot, tail.sign) if tail else (np.zeros(0), 0, 0.0)
+        fields = np.array(layout.leading_edge.fields, np.intp)
+        self.for_kernel = self.pattern, self.amplitudes, layout.length, fields, *chain
 
 
 _tables = lru_cache(maxsize=8)(_Tables)
@@ -37,7 +42,6 @@ class FarField:
     Attributes:
         dispersion: d and its nu-derivative, each up to a nonzero factor; shape (batch, 2).
         chain: the jets of the far field, as multiples of e^(nu x) and x e^(nu x).
-        wavenumber: d(xi)/dx.
         scale: from jets in xi over the amplitudes to jets in x; shape (batch, jets).
     """
 
@@ -50,13 +54,17 @@ class FarField:
         # Arithmetic on numbers is far quicker than on arrays of one number.
         self._ahead = ahead[:, 0] if ahead.shape[1] == 1 else ahead[..., None]
         edge = system.edge(np.empty((0, 0, batch, 1), dtype), p, self.c, self._ahead)
-        self.edge = np.multiply(edge.reshape(-1, batch).T, tables.pattern, order="C")
-        self.edge = self.edge.reshape(batch, n, -1)
         self._jacobian: tuple[Array | None, float, Any] = None, 0.0, None
-        self.wavenumber = layout.leading_edge.wavenumber(self.nu, layout.length)
-        self.scale = np.empty((batch, len(tables.derivative)), np.result_type(self.wavenumber))
-        np.multiply(self.wavenumber**tables.derivative, tables.amplitudes, out=self.scale)
-        self.dispersion, self.chain = layout.leading_edge.solve(self.edge, scalars, layout.length)
+        if kernel := _kernel.compiled:
+            found = kernel.far_field(edge, scalars, *tables.for_kernel)
+        else:
+            edge = np.multiply(edge.reshape(-1, batch).T, tables.pattern, order="C")
+            edge = edge.reshape(batch, n, -1)
+            scale = np.empty((batch, len(tables.derivative)), dtype)
+            wavenumber = layout.leading_edge.wavenumber(self.nu, layout.length)
+            np.multiply(wavenumber**tables.derivative, tables.amplitudes, out=scale)
+            found = edge, scale, *layout.leading_edge.solve(edge, scalars, layout.length)
+        self.edge, self.scale, self.dispersion, self.chain = found
 
     def equations(self, core: Array, far: Array) -> tuple[Array, Array]:
         """The travelling-wave equations at ahead + core + far, and that deviation from ahead.
@@ -72,10 +80,13 @@ class FarField:
         `shapes` lists these as rows, once for the whole batch or for each member.
         """
         batch, n, width = self.edge.shape
+        if kernel := _kernel.compiled:
+            both = kernel.expand(self.edge, shapes, self.scale, self.chain, self._tables.outside)
+            return self._completed(both[width:], both[:width])
         weights = np.zeros((batch, width + n, width + 2), self.edge.dtype)
         weights.reshape(batch, -1)[:, : width * (width + 3) : width + 3] = self.scale
         weights[:, :width, -2] = self.chain[..., 0]
-        weights[:, :width, -1] = self.chain[..., 1] / self.wavenumber
+        weights[:, :width, -1] = self.chain[..., 1] * (self.scale[:, :1] / self.scale[:, n, None])
         weights[:, width:] = self.edge @ weights[:, :width]
         weights[:, width:, width:] *= self._tables.outside
         both = np.empty((width + n, batch, shapes.shape[2]), weights.dtype)

@@ -5,10 +5,11 @@ condition, in that order. Each is the sum of at most two ties, and a tie is a ro
 element. Every element has the same slots for ties, so that one product evaluates them all.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
+from ... import _kernel
 from ..._arrays import Entries, entries_of
 from ..._bvp.state import Solver
 from ..._types import Array
@@ -27,39 +28,42 @@ class Constraints:
     ) -> None:
         links, width, size = ends.shape
         self._shape = links + 1, width, len(left), len(right), origin
-        self._slots = _slots(*self._shape)
-        self._ties = ties = np.zeros((links + 1, 2 * width + 3, size))
+        self.slots = _slots(*self._shape)
+        self.ties = ties = np.zeros((links + 1, 2 * width + 3, size))
         ties[:-1, :width], ties[-1, : len(right)] = ends, right
         ties[1:, width : 2 * width], ties[0, width : width + len(left)] = starts, left
         ties[origin - 1, -3], ties[0, -2] = phase
 
     def _summed(self, ties: Array) -> Array:
-        pairs = ties.reshape(-1, ties.shape[2]).take(self._slots, 0)
+        pairs = ties.reshape(-1, ties.shape[2]).take(self.slots, 0)
         return pairs[0] + pairs[1]
 
     def __call__(self, unknowns: Array) -> Array:
         """From (elements, unknowns, columns) to (constraints, columns)."""
-        return self._summed(self._ties @ unknowns)
+        return self._summed(self.ties @ unknowns)
 
     def sizes(self, unknowns: Array) -> Array:
         """The size of each constraint's terms, given those of the unknowns."""
-        return self._summed(np.abs(self._ties) @ unknowns)
+        return self._summed(np.abs(self.ties) @ unknowns)
 
     def entries(self, local: Array) -> Entries:
         """The elements' equations `local`, and below them the constraints."""
         count, own, size = local.shape
-        columns, per_element = np.arange(count * size).reshape(count, size), self._ties.shape[1]
-        rows = count * own + np.arange(self._slots.shape[1])
-        ties = self._ties.reshape(-1, size)[self._slots]
+        columns, per_element = np.arange(count * size).reshape(count, size), self.ties.shape[1]
+        rows = count * own + np.arange(self.slots.shape[1])
+        ties = self.ties.reshape(-1, size)[self.slots]
         return entries_of(
             [
                 (np.arange(count * own).reshape(count, own, 1), columns[:, None], local),
-                (rows[:, None], columns[self._slots // per_element], ties),
+                (rows[:, None], columns[self.slots // per_element], ties),
             ]
         )
 
     def factor(self, local: Array, border: Array) -> Solver:
         """Factor the elements' equations `local` and the constraints, with `border` as columns."""
+        if kernel := _kernel.compiled:
+            factors = kernel.condense(local, border, self.ties, *self._shape[2:])
+            return partial(kernel.solve_condensed, factors)
         count, own, size = local.shape
         width, inner, extra = size - own, count * own, border.shape[1]
         inverse = np.linalg.inv(local[..., width:])
@@ -69,10 +73,10 @@ class Constraints:
         others = np.concatenate([local[..., :width], border[:inner].reshape(count, own, extra)], 2)
         np.matmul(inverse, others, out=spread[:, width:])
         used, pushed, shares, rows, columns = _pattern(*self._shape, extra)
-        blocks = (self._ties @ spread).reshape(-1, width + extra).take(used, 0)
+        blocks = (self.ties @ spread).reshape(-1, width + extra).take(used, 0)
         values = np.concatenate([blocks.ravel(), -border[inner:].ravel()])
         reduced = factor(rows, columns, values, count * width + extra)
-        ties = self._ties[..., width:]
+        ties = self.ties[..., width:]
 
         def solve(rhs: Array) -> Array:
             k = rhs.shape[1]

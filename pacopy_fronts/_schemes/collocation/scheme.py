@@ -9,6 +9,7 @@ from math import comb
 
 import numpy as np
 
+from ... import _kernel
 from ..._arrays import EPS, Entries
 from ..._bvp.far_field import FarField
 from ..._bvp.layout import Layout
@@ -93,23 +94,35 @@ class Collocation(Scheme):
 
     def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
         """`core` is one for the whole batch, or a column for each member."""
-        count, size, (n, points) = self.count, self.element.size, self._rows_by_field.shape
-        unknowns = core.reshape(count, size, -1)
-        (batch, width), cores = far.scale.shape, unknowns.shape[2]
-        shapes = np.empty((cores, width + 2, points))
+        unknowns = core.reshape(self.count, self.element.size, -1)
+        equations, deviation = self._equations(far, self._shapes(unknowns))
+        return self._assembled(equations, unknowns, far), deviation
+
+    def _shapes(self, unknowns: Array) -> Array:
+        """The argument of `FarField.equations_in_xi`."""
+        if kernel := _kernel.compiled:
+            return kernel.shapes(self._basis, unknowns, self._far)
+        (count, size, cores), width = unknowns.shape, self._basis.shape[2]
+        shapes = np.empty((cores, width + 2, len(self.gauss)))
         jets = self._basis.reshape(count, -1, size) @ unknowns
-        shapes[:, :width], shapes[:, width:] = jets.reshape(points, width, cores).T, self._far
-        equations, deviation = self._equations(far, shapes)
-        constraints, inner = self._constraints(unknowns), n * points
-        rows = np.empty((batch, inner + len(constraints)), equations.dtype)
-        by_field = rows[:, :inner].reshape(batch, points, n).swapaxes(1, 2)
+        shapes[:, :width], shapes[:, width:] = jets.reshape(-1, width, cores).T, self._far
+        return shapes
+
+    def _assembled(self, equations: Array, unknowns: Array, far: FarField) -> Array:
+        """The scaled equations, and below them the constraints, with the jump at the origin."""
+        kept, ties = self.element.continuous, self._constraints
+        if kernel := _kernel.compiled:
+            inner = equations.swapaxes(0, 1), self._rows_by_field
+            jump = far.chain, far.scale, kept, self._jump, self.origin
+            return kernel.rows(*inner, ties.ties, ties.slots, unknowns, *jump)
+        (batch, n, points), constraints = equations.shape, ties(unknowns)
+        rows = np.empty((batch, n * points + len(constraints)), equations.dtype)
+        by_field = rows[:, : n * points].reshape(batch, points, n).swapaxes(1, 2)
         np.multiply(equations, self._rows_by_field, out=by_field)
-        rows[:, inner:] = constraints.T
-        if self.layout.tail:
-            jump = (far.chain[..., 0] / far.scale).take(self.element.continuous, 1) * self._jump
-            end = inner + self.origin * self.element.inherited
-            rows[:, end - self.element.inherited : end] -= jump
-        return rows, deviation
+        rows[:, n * points :] = constraints.T
+        end = n * points + self.origin * len(kept)
+        rows[:, end - len(kept) : end] -= (far.chain[..., 0] / far.scale).take(kept, 1) * self._jump
+        return rows
 
     def _equations(self, far: FarField, shapes: Array) -> tuple[Array, Array]:
         return far.equations_in_xi(shapes)
@@ -125,8 +138,10 @@ class Collocation(Scheme):
 
     def _local(self, far: FarField, jets: Array, shift: float) -> Array:
         """The derivative of each element's equations by its unknowns."""
-        slopes = self._slopes(far, jets, shift) * far.scale[0].real
-        slopes = slopes.reshape(*self._rows.shape, -1) * self._rows[..., None]
+        slopes, scale = self._slopes(far, jets, shift), far.scale[0].real
+        if kernel := _kernel.compiled:
+            return kernel.local(self._basis, slopes.transpose(1, 2, 0), scale, self._rows)
+        slopes = (slopes * scale).reshape(*self._rows.shape, -1) * self._rows[..., None]
         return (slopes @ self._basis).reshape(self.count, -1, self.element.size)
 
     def pieces(self, system: System) -> list[tuple[float, float, System]]:

@@ -1,0 +1,121 @@
+// numpy's arrays, scratch memory and errors, as the loops use them.
+#pragma once
+
+#define PY_SSIZE_T_CLEAN
+#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+#include <Python.h>
+#include <numpy/arrayobject.h>
+
+#include <algorithm>
+#include <cstring>
+#include <initializer_list>
+#include <type_traits>
+
+#include "numbers.h"
+
+// A loop is also compiled for AVX2, and the processor chooses. Such a function must not throw.
+#if defined(__GNUC__) && __GNUC__ >= 12 && defined(__x86_64__) && defined(__GLIBC__)
+#define LOOP __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
+#else
+#define LOOP
+#endif
+
+using Index = npy_intp;
+using Arguments = PyObject *const *;
+
+// Thrown once Python's error is set.
+struct Raised {};
+
+inline PyObject *singular_error;
+
+inline void require(bool holds, const char *message, PyObject *type = PyExc_ValueError) {
+    if (!holds) {
+        PyErr_SetString(type, message);
+        throw Raised{};
+    }
+}
+
+inline void require_shapes(bool fit) { require(fit, "the shapes of the arrays do not fit"); }
+
+inline PyObject *checked(PyObject *object) {
+    if (!object) throw Raised{};
+    return object;
+}
+
+inline Index integer(PyObject *object) {
+    Index value = PyNumber_AsSsize_t(object, PyExc_OverflowError);
+    if (value == -1 && PyErr_Occurred()) throw Raised{};
+    return value;
+}
+
+inline double real_number(PyObject *object) {
+    double value = PyFloat_AsDouble(object);
+    if (value == -1 && PyErr_Occurred()) throw Raised{};
+    return value;
+}
+
+inline bool is_complex(PyObject *object) {
+    return PyArray_Check(object) && PyArray_ISCOMPLEX((PyArrayObject *)object);
+}
+
+template <class T>
+constexpr int type_number = std::is_same_v<T, double>    ? NPY_DOUBLE
+                            : std::is_same_v<T, Complex> ? NPY_CDOUBLE
+                                                         : NPY_INTP;
+
+// A reference to an array in C order.
+template <class T>
+class Array {
+    PyArrayObject *array;
+
+  public:
+    T *data;
+
+    // An argument with so many axes, copied only if its type or its order is another.
+    Array(PyObject *object, int axes) {
+        array = (PyArrayObject *)object;
+        if (PyArray_Check(object) && PyArray_TYPE(array) == type_number<T> &&
+            PyArray_NDIM(array) == axes && PyArray_ISCARRAY_RO(array))
+            Py_INCREF(object);
+        else
+            array = (PyArrayObject *)checked(
+                PyArray_FROMANY(object, type_number<T>, axes, axes, NPY_ARRAY_IN_ARRAY));
+        data = (T *)PyArray_DATA(array);
+    }
+    // A new one, of zeros.
+    Array(int axes, const Index *shape) {
+        array = (PyArrayObject *)checked(PyArray_SimpleNew(axes, shape, type_number<T>));
+        data = (T *)PyArray_DATA(array);
+        std::memset((void *)data, 0, PyArray_NBYTES(array));
+    }
+    Array(std::initializer_list<Index> shape) : Array((int)shape.size(), shape.begin()) {}
+    Array(const Array &) = delete;
+    ~Array() { Py_DECREF(array); }
+
+    Index shape(int axis) const { return PyArray_DIM(array, axis); }
+    bool has_shape(std::initializer_list<Index> shape) const {
+        return std::equal(shape.begin(), shape.end(), PyArray_DIMS(array));
+    }
+    T &operator[](Index i) const { return data[i]; }
+    PyObject *object() const { return (PyObject *)array; }
+    PyObject *result() const { return Py_NewRef(object()); }
+};
+
+template <class... Arrays>
+PyObject *results(const Arrays &...arrays) {
+    return PyTuple_Pack(sizeof...(arrays), arrays.object()...);
+}
+
+// Zeroed memory, which tracemalloc sees.
+template <class T>
+class Scratch {
+  public:
+    T *data;
+
+    explicit Scratch(Index size) : data((T *)PyMem_RawCalloc(size + 1, sizeof(T))) {
+        require(data, "out of memory", PyExc_MemoryError);
+    }
+    Scratch(const Scratch &) = delete;
+    ~Scratch() { PyMem_RawFree(data); }
+    T &operator[](Index i) const { return data[i]; }
+};

@@ -1,0 +1,216 @@
+// The twin is `Constraints.factor` in `_schemes/collocation/condensation.py`.
+//
+// The system that couples the elements is eliminated from left to right, with the pivots that a
+// dense LU would choose. A stage holds the rows that meet one element: those carried over, and its
+// links. Its columns are what that element inherits, the border's, what the next element inherits,
+// and what the element before the origin does, to which the phase condition reaches out.
+#pragma once
+
+#include <memory>
+
+#include "arrays.h"
+
+namespace condensation {
+
+struct Sizes {
+    Index count, size, width, left, right, origin, extra;
+
+    Index own() const { return size - width; }
+    Index slots() const { return 2 * width + 3; }
+    Index shared() const { return width + extra; }
+    Index carried() const { return left + 1; }
+    // An element's rows are padded to whole vectors.
+    Index pitch() const { return (size + extra + 3) / 4 * 4; }
+    Index columns() const { return 3 * width + extra; }
+    Index most_rows() const { return std::max(carried() + width, shared()); }
+    Index rows(Index e) const { return e < count - 1 ? carried() + width : shared(); }
+    Index pivots(Index e) const { return e < count - 1 ? width : shared(); }
+    Index inner() const { return count * own(); }
+    // The first of the constraints at the two ends, and the phase condition.
+    Index ends() const { return inner() + (count - 1) * width; }
+    Index phase() const { return ends() + left + right; }
+    Index total() const { return count * size + extra; }
+};
+
+struct Factors : Sizes {
+    Array<double> ties;
+    // For each element, [A^-1 A^-1 B]: A acts on its own unknowns, and B on the shared ones.
+    Scratch<double> elements, stages;
+    Scratch<Index> swaps;
+
+    Factors(const Sizes &sizes, PyObject *ties)
+        : Sizes(sizes),
+          ties(ties, 3),
+          elements(inner() * pitch()),
+          stages(count * most_rows() * columns()),
+          swaps(count * shared() + own()) {}
+
+    double *element(Index e) const { return elements.data + e * own() * pitch(); }
+    double *stage(Index e) const { return stages.data + e * most_rows() * columns(); }
+    const double *tie(Index e, Index slot) const { return ties.data + (e * slots() + slot) * size; }
+};
+
+// Adds a tie of element e to a row, in which what that element inherits begins at `column`.
+inline void add_tie(const Factors &f, Index e, Index slot, double *row, Index column) {
+    const double *tie = f.tie(e, slot), *spread = f.element(e) + f.own();
+    for (Index j = 0; j < f.width; j++) row[column + j] += tie[j];
+    for (Index i = 0; i < f.own(); i++, spread += f.pitch())
+        if (double weight = tie[f.width + i]; weight != 0) {
+            add_multiple(row + column, -weight, spread, f.width);
+            add_multiple(row + f.width, -weight, spread + f.width, f.extra);
+        }
+}
+
+inline void assemble_stage(const Factors &f, Index e, const double *border) {
+    const Index w = f.width, next = f.shared(), reached = next + w, columns = f.columns();
+    double *row = f.stage(e);
+    auto begin = [&](Index number) {
+        std::copy_n(border + number * f.extra, f.extra, row + w);
+        return (row += columns) - columns;
+    };
+    if (e == 0) {
+        for (Index r = 0; r < f.left; r++) add_tie(f, 0, w + r, begin(f.ends() + r), 0);
+        double *phase = begin(f.phase());
+        add_tie(f, 0, f.slots() - 2, phase, 0);
+        add_tie(f, f.origin - 1, f.slots() - 3, phase, reached);
+    }
+    for (Index r = 0; e && r < f.carried(); r++, row += columns) {
+        const double *old = f.stage(e - 1) + (w + r) * columns;
+        std::copy_n(old + next, w, row);
+        std::copy_n(old + w, f.extra, row + w);
+        std::copy_n(old + reached, w, row + reached);
+    }
+    for (double *old = f.stage(e); e == f.origin - 1 && old < row; old += columns) {
+        add_multiple(old, 1.0, old + reached, w);
+        std::fill_n(old + reached, w, 0.0);
+    }
+    for (Index r = 0; e < f.count - 1 && r < w; r++) {
+        double *link = begin(f.inner() + e * w + r);
+        add_tie(f, e, r, link, 0);
+        std::copy_n(f.tie(e + 1, w + r), w, link + next);
+    }
+    if (e < f.count - 1) return;
+    for (Index r = 0; r < f.right; r++) add_tie(f, e, r, begin(f.ends() + f.left + r), 0);
+    for (Index number = f.phase() + 1; number < f.total(); number++) begin(number);
+}
+
+enum Outcome { REGULAR, SINGULAR, NOT_FINITE };
+
+LOOP inline Outcome eliminate(const Factors &f, const double *local, const double *border) {
+    const Index own = f.own(), columns = f.columns();
+    for (Index e = 0; e < f.count; e++) {
+        for (Index i = 0; i < own; i++) {
+            const double *equation = local + (e * own + i) * f.size;
+            double *row = f.element(e) + i * f.pitch();
+            std::copy_n(equation + f.width, own, row);
+            std::copy_n(equation, f.width, row + own);
+            std::copy_n(border + (e * own + i) * f.extra, f.extra, row + f.size);
+        }
+        if (!invert(f.element(e), own, f.pitch(), f.swaps.data + f.count * f.shared()))
+            return SINGULAR;
+    }
+    for (Index e = 0; e < f.count; e++) {
+        double *stage = f.stage(e);
+        assemble_stage(f, e, border);
+        if (!std::all_of(stage, stage + f.rows(e) * columns,
+                         [](double x) { return std::isfinite(x); }))
+            return NOT_FINITE;
+        for (Index k = 0; k < f.pivots(e); k++) {
+            f.swaps[e * f.shared() + k] = pivot(stage, f.rows(e), columns, k);
+            const double *top = stage + k * columns + k;
+            if (*top == 0) return SINGULAR;
+            for (Index i = k + 1; i < f.rows(e); i++) {
+                double *row = stage + i * columns + k;
+                add_multiple(row + 1, -(*row /= *top), top + 1, columns - k - 1);
+            }
+        }
+    }
+    return REGULAR;
+}
+
+// One column. `reduced` has the rows of all stages, and `known` the columns of one.
+LOOP inline void substitute(const Factors &f, const double *rhs, double *x, double *reduced,
+                            double *known) {
+    const Index w = f.width, own = f.own(), pitch = f.pitch(), columns = f.columns();
+    for (Index e = 0; e < f.count; e++)
+        for (Index i = 0; i < own; i++)
+            x[e * f.size + w + i] = dot(f.element(e) + i * pitch, rhs + e * own, own);
+    auto rest = [&](Index number, Index e, Index slot) {
+        return rhs[number] - dot(f.tie(e, slot) + w, x + e * f.size + w, own);
+    };
+    // The rows that a stage carries over are the first of the next.
+    double *end = reduced;
+    for (Index r = 0; r < f.left; r++) *end++ = rest(f.ends() + r, 0, w + r);
+    *end++ = rest(f.phase(), f.origin - 1, f.slots() - 3);
+    for (Index e = 0; e < f.count - 1; e++)
+        for (Index r = 0; r < w; r++) *end++ = rest(f.inner() + e * w + r, e, r);
+    for (Index r = 0; r < f.right; r++) *end++ = rest(f.ends() + f.left + r, f.count - 1, r);
+    std::copy(rhs + f.phase() + 1, rhs + f.total(), end);
+    for (Index e = 0; e < f.count; e++) {
+        double *b = reduced + e * w;
+        const double *stage = f.stage(e);
+        for (Index k = 0; k < f.pivots(e); k++) std::swap(b[k], b[f.swaps[e * f.shared() + k]]);
+        for (Index k = 0; k < f.pivots(e); k++)
+            for (Index i = k + 1; i < f.rows(e); i++) b[i] -= stage[i * columns + k] * b[k];
+    }
+    std::fill_n(known, columns, 0.0);
+    for (Index e = f.count - 1; e >= 0; e--) {
+        for (Index k = f.pivots(e) - 1; k >= 0; k--) {
+            const double *top = f.stage(e) + k * columns;
+            double sum = reduced[e * w + k];
+            for (Index j = columns - 1; j > k; j--) sum -= top[j] * known[j];
+            known[k] = sum / top[k];
+        }
+        std::copy_n(known, w, x + e * f.size);
+        for (Index j = 0; j < f.shared(); j++)
+            for (Index i = 0; i < own; i++)
+                x[e * f.size + w + i] -= f.element(e)[i * pitch + own + j] * known[j];
+        std::copy_n(known, w, known + f.shared());
+        if (e == f.origin - 1) std::copy_n(known, w, known + f.shared() + w);
+    }
+    std::copy_n(known + w, f.extra, x + f.count * f.size);
+}
+
+constexpr const char *NAME = "condensed factors";
+
+// (local, border, ties, left, right, origin) -> the factors.
+inline PyObject *factor(Arguments args) {
+    Array<double> local(args[0], 3), border(args[1], 2);
+    const Sizes s{local.shape(0),   local.shape(2),   local.shape(2) - local.shape(1),
+                  integer(args[3]), integer(args[4]), integer(args[5]),
+                  border.shape(1)};
+    require_shapes(s.width > 0 && border.shape(0) == s.total() && s.phase() < s.total() &&
+                   s.origin > 0 && s.origin <= s.count && std::min(s.left, s.right) >= 0 &&
+                   std::max(s.left, s.right) <= s.width);
+    auto factors = std::make_unique<Factors>(s, args[2]);
+    require_shapes(factors->ties.has_shape({s.count, s.slots(), s.size}));
+    Outcome outcome = eliminate(*factors, local.data, border.data);
+    require(outcome == REGULAR,
+            outcome == SINGULAR ? "the Jacobian is singular" : "the Jacobian is not finite",
+            singular_error);
+    PyObject *capsule = checked(PyCapsule_New(factors.get(), NAME, [](PyObject *own) {
+        delete (Factors *)PyCapsule_GetPointer(own, NAME);
+    }));
+    factors.release();
+    return capsule;
+}
+
+// (factors, right-hand sides as columns) -> the solutions as columns.
+inline PyObject *solve(Arguments args) {
+    auto factors = (const Factors *)PyCapsule_GetPointer(args[0], NAME);
+    if (!factors) throw Raised{};
+    Array<double> rhs(args[1], 2);
+    const Index total = factors->total(), columns = rhs.shape(1);
+    require_shapes(rhs.shape(0) == total);
+    Array<double> out({total, columns});
+    Scratch<double> work(3 * total + factors->columns());
+    double *b = work.data, *x = b + total;
+    for (Index k = 0; k < columns; k++) {
+        for (Index i = 0; i < total; i++) b[i] = rhs[i * columns + k];
+        substitute(*factors, b, x, x + total, x + 2 * total);
+        for (Index i = 0; i < total; i++) out[i * columns + k] = x[i];
+    }
+    return out.result();
+}
+
+}  // namespace condensation

@@ -1,0 +1,47 @@
+// The extension module: each loop under its name.
+#include "collocation.h"
+#include "condensation.h"
+#include "far_field.h"
+#include "tape.h"
+
+using Loop = PyObject *(*)(Arguments);
+
+// The loop for complex numbers is taken if the first argument holds such.
+template <Py_ssize_t count, Loop real, Loop complex = real>
+static PyMethodDef method(const char *name) {
+    PyObject *(*call)(PyObject *, Arguments, Py_ssize_t) = [](PyObject *, Arguments args,
+                                                              Py_ssize_t given) -> PyObject * {
+        try {
+            require(given == count, "wrong number of arguments: install the package again",
+                    PyExc_TypeError);
+            return is_complex(args[0]) ? complex(args) : real(args);
+        } catch (const Raised &) {
+            return nullptr;
+        } catch (const std::bad_alloc &) {
+            return PyErr_NoMemory();
+        }
+    };
+    return {name, (PyCFunction)(void (*)())call, METH_FASTCALL, nullptr};
+}
+
+static PyMethodDef methods[] = {
+    method<7, tape::evaluate>("evaluate"),
+    method<9, far_field::tables<double>, far_field::tables<Complex>>("far_field"),
+    method<5, far_field::expand<double>, far_field::expand<Complex>>("expand"),
+    method<3, collocation::shapes>("shapes"),
+    method<10, collocation::rows<double>, collocation::rows<Complex>>("rows"),
+    method<4, collocation::local>("local"),
+    method<6, condensation::factor>("condense"),
+    method<2, condensation::solve>("solve_condensed"),
+    {},
+};
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "loops", nullptr, -1, methods};
+
+PyMODINIT_FUNC PyInit_loops() {
+    import_array();
+    PyObject *linalg = PyImport_ImportModule("numpy.linalg");
+    singular_error = linalg ? PyObject_GetAttrString(linalg, "LinAlgError") : nullptr;
+    Py_XDECREF(linalg);
+    return singular_error ? PyModule_Create(&definition) : nullptr;
+}
