@@ -1,11 +1,33 @@
 """Small operations on arrays."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from . import _kernel
 from ._types import Array
+
+
+def largest(values: Array) -> float:
+    """The greatest absolute value of a real array, or nan if it holds one."""
+    if kernel := _kernel.compiled:
+        return kernel.largest(values)
+    return float(np.abs(values).max(initial=0.0))
+
+
+def finite(values: Array) -> bool:
+    """Whether all of a real array is."""
+    return largest(values) < np.inf
+
+
+@cache
+def identity(size: int) -> Array:
+    """Read-only."""
+    matrix = np.eye(size)
+    matrix.setflags(write=False)
+    return matrix
 
 
 def subdivided(nodes: Array, parts: int) -> Array:

@@ -3,8 +3,11 @@
 The weights give the core relative accuracy ahead, wherever it bears on the speed there.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
+from .._arrays import largest
 from .._dispersion.weights import decay_rates
 from .._types import Array
 from .setting import Setting
@@ -46,16 +49,20 @@ def _deep_weights(setting: Setting) -> Array:
     return rates
 
 
+@lru_cache(maxsize=16)
+def _probe(order: int, size: int) -> Array:
+    return np.outer(np.cos(np.arange(order + 1)), np.linspace(*_PROBE, size))
+
+
 def _spread(setting: Setting, rates: Array, decays: Array) -> Array:
     """Weight the fields that drive weighted ones too, and leave all others unweighted."""
     system, feeds = setting.system, setting.edge.feeds
     rates = (feeds * rates[:, None]).min(axis=0)
     free = rates == 0
-    if free.all() or not free.any():
+    if not 0 < np.count_nonzero(free) < len(free):
         return rates
-    probe = np.outer(np.cos(np.arange(system.order + 1)), np.linspace(*_PROBE, system.size))
-    probe *= free * setting.amplitudes
-    if system.remainder(probe, setting.ahead, setting.p, setting.c)[~free].any():
+    probe = _probe(system.order, system.size) * (free * setting.amplitudes)
+    if largest(system.remainder(probe, setting.ahead, setting.p, setting.c)[~free]) != 0:
         # These enter at least squared, so half the weight serves, if they decay that fast.
         rates[free] = min(0.0, max(rates.min() / 2, decays[free].max()))
     return rates

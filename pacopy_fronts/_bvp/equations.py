@@ -42,7 +42,7 @@ class BoundaryValueProblem(Unknowns[S]):
     def __init__(self, state: State[S], family: Family, along: int | None = None) -> None:
         super().__init__(state, family, along)
         self._conditions = state.layout.leading_edge.conditions(family)
-        self._stepped = [*self._free.tolist(), *([] if along is None else [row(along)])]
+        self._stepped = self._free_rows + ([] if along is None else [row(along)])
         self._system = state.space.foremost(state.system)
         self._fixed = state.ahead[:, None] if state.system.ahead_is_fixed else None
 
@@ -50,7 +50,7 @@ class BoundaryValueProblem(Unknowns[S]):
     def metric(self) -> Array:
         """The inner product's weights: the mean over the core, and the sum over the scalars."""
         size = self.start.space.size
-        return np.append(np.full(size, 1 / size), np.ones(len(self.free)))
+        return np.array([1 / size, 1.0]).repeat([size, len(self.free)])
 
     def criticality(self, u: Array, lmbda: float) -> float:
         """The equation that this family lacks to be a transition: alpha, or d_nu."""
@@ -82,6 +82,8 @@ class BoundaryValueProblem(Unknowns[S]):
         return self._with_scalars(rows, far), jets
 
     def _with_scalars(self, rows: Array, far: FarField) -> Array:
+        if not (self._conditions or self.family.crosses):
+            return rows
         last = [lead(self.start, far)] if self.family.crosses else []
         return np.concatenate([rows, far.dispersion[:, : self._conditions], *last], axis=1)
 
@@ -103,17 +105,14 @@ class BoundaryValueProblem(Unknowns[S]):
         return (ahead - behind) * self._units[row(place)] / (2 * step[row(place)])
 
     def residuals(self, u: Array, lmbdas: Array) -> Array:
-        """The residual for each column of u, at its own value of the continuation parameter."""
-        assert self.along is not None and self._sizes is None and not self.places
-        start, count = self.start, len(lmbdas)
-        values = self._values[:, None].repeat(count, axis=1)
-        values[self._free], values[row(self.along)] = u[self._core :] * self.units[:, None], lmbdas
+        """The residual for each row of u, at its own value of the continuation parameter."""
+        start, values = self.start, self._unpacked_rows(u, lmbdas)
         if (ahead := self._fixed) is None:
             ahead = start.system.ahead_batch(values[PARAMETERS:], start.ahead)
         p = self._parameters(values)
         far = FarField(self._system, start.layout, p, ahead, values[:PARAMETERS])
-        rows = start.space.residual(u[: self._core], far)[0]
-        return self._with_scalars(rows, far).T
+        rows = start.space.residual(u[:, : self._core], far)[0]
+        return self._with_scalars(rows, far)
 
     def _stepped_far(self, values: Array) -> tuple[Stencil, FarField]:
         start = self.start

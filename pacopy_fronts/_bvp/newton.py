@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import largest
 from .._errors import FrontError
 from .._types import Array
 from .equations import BoundaryValueProblem
@@ -104,8 +105,8 @@ def iterate(
 
 
 def _relative(step: Array, u: Array) -> float:
-    size = float(np.abs(step).max() / max(1.0, np.abs(u).max()))
-    return size if np.isfinite(size) else np.inf
+    size = largest(step) / max(1.0, largest(u))
+    return size if size < np.inf else np.inf
 
 
 def newton(state: State[S], family: Family, tol: float, steps: int = FROM_AFAR.steps) -> State[S]:

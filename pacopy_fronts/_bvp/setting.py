@@ -1,6 +1,6 @@
 """The two rest states and the scales for which a layout is made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,13 +35,15 @@ class Setting:
     phase: PhaseCondition
     senses: Array | None = None
     wake: WakeKind = NEW_STATE
+    _scaled: dict[tuple[Symbol, float], Array] = field(default_factory=dict, init=False)
 
     def scaled(self, symbol: Symbol, lam: float = 0.0) -> Array:
         """The symbol's coefficients for xi-derivatives of fields over their amplitudes."""
-        coefficients = travelling(symbol, self.c, lam) * self.amplitudes
-        return coefficients * self.length ** -np.arange(len(coefficients))[:, None, None].astype(
-            float
-        )
+        if (known := self._scaled.get((symbol, lam))) is None:
+            powers = np.array([[[self.length**-k]] for k in range(len(symbol.coefficients))])
+            known = travelling(symbol, self.c, lam) * self.amplitudes * powers
+            self._scaled[symbol, lam] = known
+        return known
 
     def modes(self, symbol: Symbol, lam: float, orders: tuple[int, ...]) -> dict[Block, Array]:
         """The spatial roots in xi, by block."""
@@ -56,7 +58,8 @@ def projection(
     own = coefficients.take(block, 1).take(block, 2)
     part = annihilator(own, [orders[j] for j in block], roots, keep)
     whole = np.zeros((*part.shape[:2], len(orders)))
-    whole[..., block] = part
+    for place, j in enumerate(block):
+        whole[..., j] = part[..., place]
     return whole
 
 
@@ -77,14 +80,14 @@ def term_sizes(setting: Setting, shifts: tuple[float, float] = (0, 0)) -> Array:
     return np.maximum(*(np.abs(coefficients).sum(axis=2) for coefficients in scaled))
 
 
-def _ceiling(setting: Setting) -> float:
+def _ceiling(setting: Setting, inertia: list[float]) -> float:
     """The speed of the front, or of diffusion over its length, whichever is greater.
 
     A tail may be a zone that only diffusion reaches, which the kinetics would cross far faster.
     """
-    inertia = np.abs(setting.edge.mass) @ setting.amplitudes
-    spreading = term_sizes(setting)[2:].sum(axis=0)[inertia > 0] / inertia[inertia > 0]
-    return max(abs(setting.c), float(spreading.max(initial=0.0)) * setting.length) or np.inf
+    rows = zip(term_sizes(setting)[2:].sum(axis=0).tolist(), inertia, strict=True)
+    spreading = max((terms / mass for terms, mass in rows if mass > 0), default=0.0)
+    return max(abs(setting.c), spreading * setting.length) or np.inf
 
 
 def natural_speed(setting: Setting) -> float:
@@ -95,11 +98,10 @@ def natural_speed(setting: Setting) -> float:
         rate = max(np.abs(s.temporal(np.zeros(1), 0.0)).min() for s in symbols)
         if rate > _RESOLVED * setting.edge.standard.rate:
             return float(rate) * setting.length / SPEED_DIVISOR
-    inertia = np.abs(setting.edge.mass) @ amplitudes
-    for order in (0, *range(2, len(setting.edge.coefficients))):
-        force = np.maximum(*(np.abs(s.coefficients[order]) @ amplitudes for s in symbols))
-        if (active := force * inertia > 0).any():
-            rate = float((force[active] / inertia[active]).min())
-            speed = rate * setting.length ** (1 - order) / SPEED_DIVISOR
-            return min(max(speed, _LEAST_SPEED * abs(setting.c)), _ceiling(setting))
+    inertia = np.abs(setting.edge.mass).dot(amplitudes).tolist()
+    forces = np.maximum(*(np.abs(s.coefficients).dot(amplitudes) for s in symbols)).tolist()
+    for order in (0, *range(2, len(forces))):
+        if rates := [f / m for f, m in zip(forces[order], inertia, strict=True) if f * m > 0]:
+            speed = min(rates) * setting.length ** (1 - order) / SPEED_DIVISOR
+            return min(max(speed, _LEAST_SPEED * abs(setting.c)), _ceiling(setting, inertia))
     return abs(setting.c) or 1.0

@@ -114,12 +114,12 @@ class State(Generic[S]):
     def weighted(self, x: Array, rates: Array, far: bool = True) -> Array:
         """(front - ahead) e^(-rates max(x, 0)), with or without the far field; (n, len(x))."""
         layout, right = self.layout, np.maximum(x, 0)
-        growth = np.outer(layout.rates * self.wavenumber - rates, right)
+        growth = (layout.rates * self.wavenumber - rates)[:, None] * right
         values = self.space.core_at(self, x) * np.exp(np.minimum(growth, LARGEST_EXPONENT))
         values *= layout.amplitudes[:, None]
         if far and layout.tail:
-            growth = np.minimum(np.outer(self.nu - rates, right), LARGEST_EXPONENT)
-            values += (self.chain[0] @ [x >= 0, right]) * np.exp(growth)
+            growth = np.minimum((self.nu - rates)[:, None] * right, LARGEST_EXPONENT)
+            values += self.chain[0].dot(np.array([x >= 0, right])) * np.exp(growth)
         return values
 
     def deviation(self, x: Array) -> Array:

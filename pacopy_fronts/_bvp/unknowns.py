@@ -1,5 +1,6 @@
 """The unknowns of the problem by name, and their places in the vector that solvers see."""
 
+from collections.abc import Sequence
 from typing import Generic, NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ def row(name: Name) -> int:
 
 
 _NU, _ALPHA, PARAMETERS = row("nu"), row("alpha"), row(0)
+_NO_DECAY = "the tail does not decay"
 
 
 class Unknowns(Generic[S]):
@@ -44,15 +46,17 @@ class Unknowns(Generic[S]):
         scalars = layout.leading_edge.unknowns(family)
         self.free: tuple[Name, ...] = ("c", *scalars, *self.places, *released)
         self._p = slice(PARAMETERS, PARAMETERS + len(state.p))
-        self._values, self._free = _values_of(state), np.array([row(name) for name in self.free])
+        self._free_rows, values = list(map(row, self.free)), _values_of(state)
         if family.pure_tail:
-            self._values[_ALPHA] = 0.0
+            values[_ALPHA] = 0.0
         height = layout.leading_edge.amplitude(layout.amplitudes) * layout.phase.height
-        self._units = np.abs(self._values) + (self._values == 0)
-        self._units[:PARAMETERS] = layout.speed, 1 / layout.length, height / layout.length, height
-        self._units[self._p.stop :] = np.maximum(1, np.abs(state.space.places))
+        units = [layout.speed, 1 / layout.length, height / layout.length, height]
+        units += [abs(value) or 1.0 for value in state.p]
+        units += [max(1.0, abs(place)) for place in values[self._p.stop :]]
         for index in released:
-            self._units[row(index)] = parameter_scale(state, index)
+            units[row(index)] = parameter_scale(state, index)
+        self._values, self._units = np.array(values, float), np.array(units)
+        self._free = np.array(self._free_rows)
         self.units = self._units[self._free]
         self._core, self._sizes = state.space.size, state.space.units(state.core)
 
@@ -62,7 +66,7 @@ class Unknowns(Generic[S]):
 
     def pack(self, state: State[S]) -> Array:
         core = state.core if self._sizes is None else state.core / self._sizes
-        return np.concatenate([core, _values_of(state)[self._free] / self.units])
+        return np.concatenate([core, np.array(_values_of(state))[self._free] / self.units])
 
     def unpack(self, u: Array, lmbda: float | None = None) -> State[S]:
         values = self._unpacked(u, lmbda)
@@ -70,13 +74,31 @@ class Unknowns(Generic[S]):
         system, space, ahead = self.start.system, self._space(values), self._ahead(p)
         return State(system, tuple(p), ahead, space, self.core_of(u), c, nu, alpha, beta)
 
+    def unpack_rows(self, u: Array, lmbdas: Array) -> list[State[S]]:
+        """`unpack` for each row, if the scheme has neither places nor units."""
+        values, start, states = self._unpacked_rows(u, lmbdas), self.start, []
+        if (values[_NU] >= 0).any():
+            raise FrontError(_NO_DECAY)
+        for core, own in zip(u[:, : self._core], values.T.tolist(), strict=True):
+            p, scalars = tuple(own[PARAMETERS:]), own[:PARAMETERS]
+            states.append(State(start.system, p, self._ahead(p), start.space, core, *scalars))
+        return states
+
+    def _unpacked_rows(self, u: Array, lmbdas: Array) -> Array:
+        """The values, with a column for each row of u."""
+        assert self.along is not None and self._sizes is None and not self.places
+        values = self._values[:, None].repeat(len(lmbdas), axis=1)
+        values[self._free] = (u[:, self._core :] * self.units).T
+        values[PARAMETERS + self.along] = lmbdas
+        return values
+
     def _space(self, values: Array) -> S:
-        return self.start.space.moved(values[self._p.stop :])
+        return self.start.space.moved(values[self._p.stop :]) if self.places else self.start.space
 
     def core_of(self, u: Array) -> Array:
         return u[: self._core].copy() if self._sizes is None else u[: self._core] * self._sizes
 
-    def _ahead(self, p: list[float]) -> Array:
+    def _ahead(self, p: Sequence[float]) -> Array:
         start = self.start
         return start.ahead if start.system.ahead_is_fixed else start.system.ahead(p, start.ahead)
 
@@ -86,9 +108,9 @@ class Unknowns(Generic[S]):
         if self.along is not None and lmbda is not None:
             values[PARAMETERS + self.along] = lmbda
         if values[_NU] >= 0:
-            raise FrontError("the tail does not decay")
+            raise FrontError(_NO_DECAY)
         return values
 
 
-def _values_of(state: State[S]) -> Array:
-    return np.array([state.c, state.nu, state.alpha, state.beta, *state.p, *state.space.places])
+def _values_of(state: State[S]) -> list[float]:
+    return [state.c, state.nu, state.alpha, state.beta, *state.p, *state.space.places.tolist()]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import subdivided
+from .._arrays import largest, subdivided
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError, ModelError
 from .._rest_states.singular import extinction
@@ -27,31 +27,35 @@ def require_fredholm(
     edge: Symbol, behind: Symbol, c: float, length: float, wake: Callable[[], str]
 ) -> float:
     """Check the wake's mode count, and return the slowest rate at which a front can leave it."""
-    roots = behind.roots(c).real
-    found, needed = int((roots * length < -NEUTRAL).sum()), edge.from_left(c)
+    roots = behind.roots(c).real.tolist()
+    found, needed = sum(root * length < -NEUTRAL for root in roots), edge.from_left(c)
     if found != needed:
         raise ModelError(
             f"the wake ({wake()}) breaks the Fredholm hypothesis: at speed {c:.6g} it has {found} "
             f"decaying spatial modes, and an isolated front needs {needed}. It is unstable, so "
             "the invasion probably goes on in a second front; choose the wake of a single stage"
         )
-    return float(roots[roots * length > NEUTRAL].min(initial=np.inf))
+    return min((root for root in roots if root * length > NEUTRAL), default=np.inf)
+
+
+def _guess(end: float, typed: float, amplitude: float) -> float:
+    if abs(typed - end) <= _NEAR_TYPED * amplitude:
+        return typed
+    return 0.0 if abs(end) <= _NEAR_ZERO * amplitude else end
 
 
 def wake_of(state: State[Scheme]) -> tuple[Array, Array | None]:
     """The equilibrium at the front's left end, and a point beside it if it is singular."""
     system, amplitudes = state.system.interior, state.layout.amplitudes
     end = state.ahead + state.space.left_end(state)
-    typed = system.wake(state.p)
-    guess = np.where(np.abs(end) <= _NEAR_ZERO * amplitudes, 0.0, end)
-    guess = np.where(np.abs(typed - end) <= _NEAR_TYPED * amplitudes, typed, guess)
-    wake = system.settle(guess, state.p, amplitudes)
+    columns = end.tolist(), system.wake(state.p).tolist(), amplitudes.tolist()
+    wake = system.settle(np.array(list(map(_guess, *columns))), state.p, amplitudes)
     if singular := extinction(system, state.p, end, amplitudes, wake):
         # The direction of approach is read where the fields stand clear of the errors of any mesh.
         path = state.deviation(subdivided(state.space.nodes(state), 4)).T + state.ahead
         clear = (np.abs(path - singular[0]) > _CLEAR * amplitudes).any(axis=1)
         return extinction(system, state.p, path[clear.argmax()], amplitudes, None) or singular
-    if wake is None or (np.abs(wake - end) > _FAR * amplitudes).any():
+    if wake is None or largest((wake - end) / amplitudes) > _FAR:
         ending = state.system.describe(end, state.p)
         raise FrontError(f"the front does not settle behind: it ends at {ending}")
     wake[np.abs(wake) <= _ROUND_OFF * amplitudes] = 0.0

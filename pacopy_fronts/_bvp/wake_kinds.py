@@ -14,7 +14,8 @@ _MERGED = 1e-6
 
 def is_return(jump: Array, heights: Array) -> bool:
     """Whether a wake at this deviation from the invaded state is that state."""
-    return bool((np.abs(jump) <= _MERGED * np.abs(heights)).all())
+    pairs = zip(jump.tolist(), heights.tolist(), strict=True)
+    return all(abs(own) <= _MERGED * abs(height) for own, height in pairs)
 
 
 class WakeKind(ABC):

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._arrays import TINY, hermite
+from .._arrays import TINY, largest
 from .._bvp.equations import BoundaryValueProblem
 from .._bvp.newton import Strategy, iterate
 from .._bvp.state import State
@@ -32,6 +32,9 @@ _LEFT, _CORE = 0.08, 10
 # A speed that lies further outside its neighbours', in the front's own unit of speed, belongs to a
 # front that is too unlike them to share their errors.
 _BULGE = 0.01
+# `hermite`, in powers of t.
+_POWERS = np.arange(4)
+_HERMITE = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [-3, 3, -2, -1], [2, -2, 1, 1]])
 
 
 def _on_mesh_of(a: Solution, b: Solution, along: int) -> Solution | None:
@@ -59,66 +62,68 @@ def _nudge(value: float, other: float) -> float:
 
 
 class _Anderson:
-    """Acceleration by the secant through the last two corrections, for each column."""
+    """Acceleration by the secant through the last two corrections, for each row."""
 
-    def __init__(self, heights: Array) -> None:
-        self._heights = heights
+    def __init__(self, weights: Array) -> None:
+        self._weights = weights
         self._last: tuple[Array, Array] | None = None
 
     def __call__(self, u: Array, step: Array) -> Array:
-        last, self._last = self._last, (scaled := step / self._heights, plain := u - step)
+        last, self._last = self._last, (scaled := step * self._weights, plain := u - step)
         if last is None:
             return step
-        change = scaled - last[0]
-        square = np.einsum("ij,ij->j", change, change) + TINY
-        return step + np.einsum("ij,ij->j", scaled, change) / square * (plain - last[1])
+        change = (scaled - last[0])[:, None]
+        share = change @ scaled[..., None] / (change @ change.swapaxes(1, 2) + TINY)
+        return step + share[:, 0] * (plain - last[1])
 
 
 def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution] | None:
     assert a.inverse and b.inverse
     problem = BoundaryValueProblem(b.state, b.family, along)
     core, inverses = b.state.space.size, (a.inverse, b.inverse)
-    ratios = [(inverse.units / problem.units)[:, None] for inverse in inverses]
-    ends = np.array([problem.pack(a.state), problem.pack(b.state)]).T
+    ends = np.array([problem.pack(a.state), problem.pack(b.state)])
+    ratios = np.ones(ends.shape)
+    ratios[:, core:] = [inverse.units / problem.units for inverse in inverses]
     first, last = a.state.p[along], b.state.p[along]
     drifts = [inverse.drift if inverse.along == along else None for inverse in inverses]
-    slopes = np.empty_like(ends)
     if any(drift is None for drift in drifts):
         # At the two ends the residual is zero, and the nudges point inwards.
         nudges = np.array([_nudge(first, last), _nudge(last, first)])
-        forces = problem.residuals(ends, nudges + [first, last]) / nudges
-    for k, drift in enumerate(drifts):
-        slopes[:, k] = inverses[k].solve(forces[:, k, None])[:, 0] if drift is None else drift
-        slopes[core:, k] *= ratios[k][:, 0]
+        forces = problem.residuals(ends, nudges + [first, last]) / nudges[:, None]
+    slopes = ratios * [
+        inverses[k].solve(forces[k, :, None])[:, 0] if drift is None else drift
+        for k, drift in enumerate(drifts)
+    ]
 
     # Hermite's cubic makes the guess.
-    power = exponent(first, last, tuple(np.abs(slopes).max(axis=0)), -1.0)
-    span = chart(last, first, power)
+    power = exponent(first, last, (largest(slopes[0]), largest(slopes[1])), -1.0)
+    span = float(chart(last, first, power))
     t = chart(values, first, power) / span
-    slopes *= [-span, -span / chart_slope(last, first, power)]
+    slopes[0] *= -span
+    slopes[1] *= -span / chart_slope(last, first, power)
     # Inverses tend to vary like a negative power of the parameter.
     bent = min(power, LOGARITHM) if first * last > 0 else 1.0
-    blend = chart(values, first, bent) / chart(last, first, bent)
-    heights = np.abs(ends).max(axis=1, keepdims=True).clip(1)
-    heights[:core] = _CORE * heights.max()
+    blend = (chart(values, first, bent) / chart(last, first, bent))[:, None]
+    shares = (1 - blend) * ratios[0], blend * ratios[1]
+    heights = np.maximum(np.abs(ends).max(axis=0), 1)
+    heights[:core] = _CORE * largest(heights)
+    weights = 1 / heights
 
     def correction(u: Array) -> Array:
         """A blend of the two inverses errs only by the square of the span."""
-        residuals = problem.residuals(u, values)
-        step, other = inverses[0].solve(residuals), inverses[1].solve(residuals)
-        step[core:] *= ratios[0]
-        other[core:] *= ratios[1]
-        return step + (other - step) * blend
+        residuals = problem.residuals(u, values).T
+        step, other = (inverse.solve(residuals).T for inverse in inverses)
+        return step * shares[0] + other * shares[1]
 
     u, left, _ = iterate(
         lambda u: (correction(u), correction),
-        np.hstack([ends, slopes]) @ hermite(t),
-        lambda step, u: np.abs(step / heights).max(),
+        (t[:, None] ** _POWERS).dot(_HERMITE).dot(np.concatenate([ends, slopes])),
+        lambda step, u: largest(step * weights),
         _LEFT * b.tol.goal,
         _CHORD,
-        _Anderson(heights),
+        _Anderson(weights),
     )
-    slack = left * heights[core:, 0] * problem.units
+    slack = (left * heights[core:] * problem.units).tolist()
     slack[0] *= b.family.pure_tail  # a pulled front reports the linear speed
     errors = (
         _SAFETY * max(a.speed_error, b.speed_error) + slack[0],
@@ -127,13 +132,11 @@ def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution
     space, excess = b.base.space, max(a.excess, b.excess)
     if _SAFETY * excess + left / b.tol.goal > 1:
         return None
-    speeds, bulge = u[problem.place("c")] * problem.units[0], _BULGE * b.state.layout.speed
-    if np.abs(2 * speeds - a.state.c - b.state.c).max() > abs(a.state.c - b.state.c) + 2 * bulge:
+    speeds, bulge = u[:, problem.place("c")] * problem.units[0], _BULGE * b.state.layout.speed
+    if largest(2 * speeds - (a.state.c + b.state.c)) > abs(a.state.c - b.state.c) + 2 * bulge:
         return None
-    kept = impoverish(np.arange(core), space)
-    solutions = []
-    for column, value in zip(u.T, values, strict=True):
-        s = problem.unpack(column, value)
-        base = State(s.system, s.p, s.ahead, space, s.core[kept], s.c, s.nu, s.alpha, s.beta)
+    states, solutions = problem.unpack_rows(u, values), []
+    for s, kept in zip(states, impoverish(u[:, :core], space), strict=True):
+        base = State(s.system, s.p, s.ahead, space, kept, s.c, s.nu, s.alpha, s.beta)
         solutions.append(Solution(s, base, b.family, None, b.tol, *errors, excess))
     return solutions

@@ -46,7 +46,7 @@ def correct(
         def correction(z: Array) -> Array:
             residual = finite_residual(problem, *split(z))
             step, shift = problem.jacobian_solver(*frozen, residual), 0.0
-            if not step.any() and problem.norm2_r(residual) > _SOLVED:
+            if not np.count_nonzero(step) and problem.norm2_r(residual) > _SOLVED:
                 raise StepFailed("the Jacobian is singular")
             if not fixed:
                 across = last.dlmbda / scale**2 - problem.inner(last.du, drift)
@@ -54,7 +54,7 @@ def correct(
                 step = step + shift * drift
             if not np.isfinite(step).all():
                 raise StepFailed("the equations are not finite")
-            return np.append(step, -shift)
+            return np.concatenate([step, -shift], axis=None)
 
         return correction(z), correction
 

@@ -30,7 +30,7 @@ def wave_velocities(symbol: Symbol) -> Array:
 
     Branches that diffuse or disperse have none. Nor has a field that is merely carried along.
     """
-    found = [np.empty(0)]
+    found = []
     for part in symbol.parts:
         if isinstance(part, Symbol):
             nu = 1j * part.wavenumbers[1] * _SHORT
@@ -39,7 +39,7 @@ def wave_velocities(symbol: Symbol) -> Array:
             own = far[(steady < _SAME * np.abs(far)) & (np.abs(far.imag) < _SAME * np.abs(far))]
             if len(own) > 1 and np.ptp(own.real) > _SAME * np.abs(own).max():
                 found.append(own.real)
-    return np.sort(np.concatenate(found))
+    return np.sort(np.concatenate(found)) if found else np.empty(0)
 
 
 def is_one_wave_equation(pde: PDE, edge: Symbol) -> bool:

@@ -1,10 +1,14 @@
 """Matrix polynomials, stored as arrays (degree + 1, n, n) with the constant term first."""
 
+from functools import lru_cache
 from math import perm
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
+from scipy.linalg import lapack
 
+from .._arrays import finite, identity
 from .._types import Array
 
 CANCELLED = 1e-13
@@ -53,34 +57,63 @@ def finite_roots(coefficients: Array) -> Array | None:
     degrees is then the degree of the determinant, so no root has to be told from infinity by size.
     """
     count, n, _ = coefficients.shape
-    columns = np.arange(n)
     for _ in range(count * n + 1):
-        present = np.asarray(coefficients.any(axis=1))
-        if not present.any(axis=0).all():
+        if (form := _companion_form(coefficients.astype(bool).tobytes(), n)) is None:
             return None
-        degrees = count - 1 - present[::-1].argmax(axis=0)
-        leading = coefficients[degrees, :, columns].T
-        inverse = regular_inverse(leading)
-        if inverse is not None:
+        leading = coefficients.take(form.leading)
+        if (inverse := regular_inverse(leading)) is not None:
             break
-        coefficients = _lower_one_column(coefficients, degrees, leading)
+        coefficients = _lower_one_column(coefficients, form.degrees, leading)
     else:
         return None
+    companion = form.shift.astype(inverse.dtype)
+    companion[form.last] = -inverse.take(form.fields, 0).dot(coefficients.take(form.lower))
+    return eigenvalues_of_one(companion)
+
+
+class _CompanionForm(NamedTuple):
+    """The `last` rows of `shift` stand for the highest powers of the `fields` that have any.
+
+    `leading` and `lower` are flat indices of the coefficients at and below the columns' `degrees`.
+    """
+
+    degrees: Array
+    leading: Array
+    lower: Array
+    shift: Array
+    last: Array
+    fields: Array
+
+
+@lru_cache(maxsize=128)
+def _companion_form(nonzero: bytes, n: int) -> _CompanionForm | None:
+    """From the bytes of `coefficients != 0`. None if a column is zero."""
+    present = np.frombuffer(nonzero, bool).reshape(-1, n, n).any(axis=1)
+    if not present.any(axis=0).all():
+        return None
+    count, places = len(present), np.arange(len(nonzero)).reshape(-1, n, n)
+    degrees = count - 1 - present[::-1].argmax(axis=0)
     field, power = np.nonzero(np.arange(count) < degrees[:, None])
-    companion = np.eye(len(field), k=1, dtype=inverse.dtype)
-    last = power == degrees[field] - 1
-    companion[last] = -inverse[field[last]] @ coefficients[power, :, field].T
-    return np.linalg.eigvals(companion).astype(complex)
+    last = np.flatnonzero(power == degrees[field] - 1)
+    leading, lower = places[degrees, :, np.arange(n)].T, places[power, :, field].T
+    return _CompanionForm(degrees, leading, lower, np.eye(len(field), k=1), last, field[last])
+
+
+def eigenvalues_of_one(matrix: Array) -> Array:
+    """LAPACK is called directly, since numpy's checks cost more than a small matrix does."""
+    if matrix.dtype.kind == "f" and matrix.size and finite(matrix):
+        real, imaginary, *_, failed = lapack.dgeev(matrix, 0, 0)
+        if not failed:
+            return real + 1j * imaginary
+    return np.linalg.eigvals(matrix).astype(complex)
 
 
 def regular_inverse(matrix: Array) -> Array | None:
     """The inverse, or None if rounding the entries could make the matrix singular."""
-    try:
-        inverse = np.linalg.inv(matrix)
-    except np.linalg.LinAlgError:
-        return None
+    solve = lapack.zgesv if matrix.dtype.kind == "c" else lapack.dgesv
+    *_, inverse, singular = solve(matrix, identity(len(matrix)))
     # The relative condition number of the determinant, which no scaling of rows or columns alters.
-    return inverse if np.abs(inverse.T * matrix).sum() * CANCELLED < 1 else None
+    return inverse if not singular and np.abs(inverse.T * matrix).sum() * CANCELLED < 1 else None
 
 
 def _lower_one_column(coefficients: Array, degrees: Array, leading: Array) -> Array:

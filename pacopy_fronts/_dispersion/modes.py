@@ -19,7 +19,8 @@ _INFINITE = 10
 def travelling(symbol: Symbol, c: float, lam: float = 0.0) -> Array:
     """The coefficients of A(lam, nu; c) as a polynomial in nu."""
     coefficients = symbol.coefficients.copy()
-    coefficients[0] -= lam * symbol.mass
+    if lam:
+        coefficients[0] -= lam * symbol.mass
     coefficients[1] += c * symbol.mass
     return coefficients
 
@@ -36,10 +37,11 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float, paired: bool = True) -> 
             "states, so a front would have a sharp edge; keep the diffusivity positive at both, "
             "as in ((delta + u)*u_x)_x"
         )
-    present = (travelling(ahead, c) != 0) | (travelling(wake, c) != 0)
+    present = np.logical_or(travelling(ahead, c), travelling(wake, c))
     degrees = np.where(present, np.arange(len(present))[:, None, None], _ABSENT).max(axis=0)
-    highest = _without_velocities(degrees, ahead) if paired else degrees.diagonal()
-    for orders in (degrees.max(axis=0), highest, degrees.diagonal()):
+    if sum(highest := degrees.max(axis=0).tolist()) == count:
+        return tuple(highest)
+    for orders in (_without_velocities(degrees, ahead),) * paired + (degrees.diagonal(),):
         if orders.sum() == count:
             return tuple(orders.tolist())
     from scipy.optimize import linear_sum_assignment
@@ -78,14 +80,15 @@ def annihilator(coefficients: Array, orders: Sequence[int], roots: Array, keep: 
     `roots` are those of the matrix polynomial `coefficients`, and `keep` is a mask over them.
     """
     top, n = len(coefficients) - 1, len(orders)
-    kept = int(keep.sum())
+    kept = int(np.count_nonzero(keep))
     rows = np.zeros((sum(orders) - kept, top + 1, n))
     if n == 1:
-        factor = np.ones(1)
-        for root in roots[keep]:
-            factor = np.convolve(factor, (-root, 1))
-        for shift, row in enumerate(rows):
-            row[shift : shift + kept + 1, 0] = factor.real / np.abs(factor).max()
+        factor = [1 + 0j]
+        for root in roots[keep].tolist():
+            factor = [a - root * b for a, b in zip([0, *factor], [*factor, 0], strict=True)]
+        size = max(map(abs, factor))
+        for shift in range(len(rows)):
+            rows[shift, shift : shift + kept + 1, 0] = [a.real / size for a in factor]
         return rows
     in_state = np.arange(top + 1)[:, None] < np.array(orders)
     if kept:
@@ -99,11 +102,13 @@ def annihilator(coefficients: Array, orders: Sequence[int], roots: Array, keep: 
 def _deflating_subspace(coefficients: Array, roots: Array, keep: Array) -> Array:
     """By the ordered QZ form of the companion pencil, which multiple roots do not upset."""
     a, b = companion_pencil(coefficients)
-    reach = _INFINITE * (1 + np.abs(roots).max())
+    known = list(zip(roots.tolist(), keep.tolist(), strict=True))
+    reach = _INFINITE * (1 + max(abs(root) for root, _ in known))
 
     def wanted(real: float, imaginary: float, scale: float) -> bool:
-        top = complex(real, imaginary)
-        return abs(top) < reach * abs(scale) and bool(keep[np.abs(roots - top / scale).argmin()])
+        if not abs(top := complex(real, imaginary)) < reach * abs(scale):
+            return False
+        return min(known, key=lambda pair: abs(pair[0] - top / scale))[1]
 
     _, _, count, *_, vectors, _, _ = lapack.dgges(wanted, a, b, jobvsl=0, sort_t=1)
     if count != keep.sum():

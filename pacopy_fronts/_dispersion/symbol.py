@@ -2,14 +2,15 @@
 
 import cmath
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import finite
 from .._errors import ModelError
-from .._types import Array
+from .._types import Array, Block
 from .matrix_polynomial import (
     CANCELLED,
     eigenvalues,
@@ -25,6 +26,9 @@ from .sparsity import Pattern, balance, pattern
 _GENERIC_NU = 0.618 + 0.786j
 # The spectrum is sampled at a few wavenumbers only, so both their range and its size get a margin.
 _SPECTRUM_SAMPLES, _SPECTRUM_MARGIN = 8, 4
+# Roots are kept for so many pairs of c and lambda: a layout asks for the same few many times.
+_KEPT = 8
+_ONE_FIELD = pattern(b"\1", 1)
 
 
 class Scalar(NamedTuple):
@@ -58,9 +62,13 @@ class Symbol:
 
     coefficients: Array
     mass: Array
+    _restricted: dict[Block, "Symbol"] = field(default_factory=dict, init=False, repr=False)
+    _roots: dict[tuple[float, complex], Array] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def pattern(self) -> Pattern:
+        if len(self.mass) == 1:
+            return _ONE_FIELD
         nonzero = self.coefficients.astype(bool).tobytes() + self.mass.astype(bool).tobytes()
         return pattern(nonzero, len(self.mass))
 
@@ -76,15 +84,14 @@ class Symbol:
 
     def restrict(self, indices: Sequence[int]) -> "Symbol":
         """The symbol of these fields and their equations alone."""
-        if len(indices) == 1:
-            one = slice(indices[0], indices[0] + 1)
-            return Symbol(self.coefficients[:, one, one], self.mass[one, one])
-        if tuple(indices) == tuple(range(len(self.mass))):
+        if (fields := tuple(indices)) == tuple(range(len(self.mass))):
             return self
-        return Symbol(
-            self.coefficients.take(indices, 1).take(indices, 2),
-            self.mass.take(indices, 0).take(indices, 1),
-        )
+        if (known := self._restricted.get(fields)) is None:
+            known = self._restricted[fields] = Symbol(
+                self.coefficients.take(fields, 1).take(fields, 2),
+                self.mass.take(fields, 0).take(fields, 1),
+            )
+        return known
 
     @cached_property
     def parts(self) -> tuple["Scalar | Symbol", ...]:
@@ -110,16 +117,21 @@ class Symbol:
         return matrix + (c if derivative else c * nu - lam) * self.mass
 
     def roots(self, c: float, lam: complex = 0) -> Array:
-        """The finite spatial roots nu of d(lam, nu; c), complex, by rising real part."""
+        """The finite spatial roots nu of d(lam, nu; c), complex, by rising real part. Read-only."""
+        if (roots := self._roots.get((c, lam))) is not None:
+            return roots
         found: list[complex] = []
         for part in self.parts:
             if isinstance(part, Scalar):
                 growth, drift, diffusion, mass = part
                 found += quadratic_roots(growth - lam * mass, drift + c * mass, diffusion)
             else:
-                found += part._block_roots(c, lam).tolist()
-        roots = np.array(found, complex)
+                found += (self._block_roots if part is self else part.roots)(c, lam).tolist()
+        if len(self._roots) >= _KEPT:
+            self._roots.clear()
+        roots = self._roots[c, lam] = np.array(found, complex)
         roots.sort()
+        roots.setflags(write=False)
         return roots
 
     def from_left(self, c: float) -> int:
@@ -127,12 +139,12 @@ class Symbol:
         count = 0
         for part in self.parts:
             if not isinstance(part, Scalar):
-                count += int((part._block_roots(c, part._beyond_spectrum).real < 0).sum())
+                count += np.count_nonzero(part.roots(c, part._beyond_spectrum).real < 0)
             elif part.mass:
                 count += 1 if part.diffusion else int(part.drift + c < 0)
             else:
                 count += sum(root.real < 0 for root in quadratic_roots(*part[:3]))
-        return count
+        return int(count)
 
     def temporal(self, nu: Array, c: float) -> Array:
         """The finite roots lambda of d(lambda, nu; c), in no order: one row for each nu.
@@ -162,21 +174,27 @@ class Symbol:
         n = len(self.mass)
         stack = np.zeros((max(len(self.coefficients), 2) + 1, n, n))
         stack[: len(self.coefficients)], stack[-1] = self.coefficients, self.mass
-        if not np.isfinite(stack).all():
+        if not finite(stack):
             raise ModelError("The linearisation is not finite. Check the parameters and the state.")
         powers = (*((k, 0) for k in range(len(stack) - 1)), (0, 1))
         rows, columns, units = balance(stack, powers)
-        stack *= rows[:, None] * columns * (units**powers).prod(axis=1)[:, None, None]
-        mass = stack[-1]
-        if np.count_nonzero(mass) == np.count_nonzero(mass.diagonal()) == n:
-            stack, rank = stack / mass.diagonal()[:, None], n
+        wavenumber, rate = units.tolist()
+        factors = np.array([wavenumber**k * rate**m for k, m in powers])
+        stack *= rows[:, None] * columns * factors[:, None, None]
+        mass, diagonal = stack[-1], stack[-1].diagonal()
+        if (rank := int(np.count_nonzero(diagonal))) == np.count_nonzero(mass):
+            elliptic = diagonal == 0
+            stack = stack / (diagonal + elliptic)[:, None]
+            if rank < n:
+                order = elliptic.argsort(kind="stable")
+                stack = stack.take(order, 1).take(order, 2)
             sizes = np.abs(stack)
         else:
             left, right, rank = rank_form(mass)
             sizes = np.abs(left) @ np.abs(stack) @ np.abs(right)
             stack = left @ stack @ right
             stack[np.abs(stack) <= CANCELLED * sizes] = 0
-        return Standard(stack[:-1], rank, float(units[0]), float(units[1])), sizes
+        return Standard(stack[:-1], rank, wavenumber, rate), sizes
 
     @cached_property
     def wavenumbers(self) -> tuple[float, float]:
@@ -201,9 +219,9 @@ class Symbol:
     def _block_roots(self, c: float, lam: complex) -> Array:
         coefficients, rank, wavenumber, rate = self.standard
         coefficients = coefficients.astype(complex if lam.imag else float)
-        evolving = np.arange(rank)
-        coefficients[0, evolving, evolving] -= (lam if lam.imag else lam.real) / rate
-        coefficients[1, evolving, evolving] += c * wavenumber / rate
+        for j in range(rank):
+            coefficients[0, j, j] -= (lam if lam.imag else lam.real) / rate
+            coefficients[1, j, j] += c * wavenumber / rate
         roots = finite_roots(coefficients)
         return np.empty(0, complex) if roots is None else roots * wavenumber
 

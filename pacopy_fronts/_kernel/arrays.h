@@ -63,6 +63,8 @@ constexpr int type_number = std::is_same_v<T, double>    ? NPY_DOUBLE
                             : std::is_same_v<T, Complex> ? NPY_CDOUBLE
                                                          : NPY_INTP;
 
+enum Entries { ZEROS, UNSET };
+
 // A reference to an array in C order.
 template <class T>
 class Array {
@@ -82,19 +84,25 @@ class Array {
                 PyArray_FROMANY(object, type_number<T>, axes, axes, NPY_ARRAY_IN_ARRAY));
         data = (T *)PyArray_DATA(array);
     }
-    // A new one, of zeros.
-    Array(int axes, const Index *shape) {
+    // A new one.
+    Array(int axes, const Index *shape, Entries entries = ZEROS) {
         array = (PyArrayObject *)checked(PyArray_SimpleNew(axes, shape, type_number<T>));
         data = (T *)PyArray_DATA(array);
-        std::memset((void *)data, 0, PyArray_NBYTES(array));
+        if (entries == ZEROS) std::memset((void *)data, 0, PyArray_NBYTES(array));
     }
-    Array(std::initializer_list<Index> shape) : Array((int)shape.size(), shape.begin()) {}
+    Array(std::initializer_list<Index> shape, Entries entries = ZEROS)
+        : Array((int)shape.size(), shape.begin(), entries) {}
     Array(const Array &) = delete;
     ~Array() { Py_DECREF(array); }
 
     Index shape(int axis) const { return PyArray_DIM(array, axis); }
     bool has_shape(std::initializer_list<Index> shape) const {
         return std::equal(shape.begin(), shape.end(), PyArray_DIMS(array));
+    }
+    Index size() const { return PyArray_MultiplyList(PyArray_DIMS(array), PyArray_NDIM(array)); }
+    // Whether these are valid indices.
+    bool all_below(Index bound) const {
+        return std::all_of(data, data + size(), [=](Index i) { return 0 <= i && i < bound; });
     }
     T &operator[](Index i) const { return data[i]; }
     PyObject *object() const { return (PyObject *)array; }

@@ -128,43 +128,40 @@ LOOP inline Outcome eliminate(const Factors &f, const double *local, const doubl
     return REGULAR;
 }
 
-// One column. `reduced` has the rows of all stages, and `known` the columns of one.
-LOOP inline void substitute(const Factors &f, const double *rhs, double *x, double *reduced,
-                            double *known) {
+// A pack of columns. `reduced` has the rows of all stages, and `known` the columns of one.
+LOOP inline void substitute(const Factors &f, const Pack *rhs, Pack *x, Pack *reduced,
+                            Pack *known) {
     const Index w = f.width, own = f.own(), pitch = f.pitch(), columns = f.columns();
     for (Index e = 0; e < f.count; e++)
         for (Index i = 0; i < own; i++)
             x[e * f.size + w + i] = dot(f.element(e) + i * pitch, rhs + e * own, own);
-    auto rest = [&](Index number, Index e, Index slot) {
-        return rhs[number] - dot(f.tie(e, slot) + w, x + e * f.size + w, own);
-    };
     // The rows that a stage carries over are the first of the next.
-    double *end = reduced;
-    for (Index r = 0; r < f.left; r++) *end++ = rest(f.ends() + r, 0, w + r);
-    *end++ = rest(f.phase(), f.origin - 1, f.slots() - 3);
+    Pack *end = reduced;
+    auto add_row = [&](Index number, Index e, Index slot) {
+        (*end++ = rhs[number]) -= dot(f.tie(e, slot) + w, x + e * f.size + w, own);
+    };
+    for (Index r = 0; r < f.left; r++) add_row(f.ends() + r, 0, w + r);
+    add_row(f.phase(), f.origin - 1, f.slots() - 3);
     for (Index e = 0; e < f.count - 1; e++)
-        for (Index r = 0; r < w; r++) *end++ = rest(f.inner() + e * w + r, e, r);
-    for (Index r = 0; r < f.right; r++) *end++ = rest(f.ends() + f.left + r, f.count - 1, r);
+        for (Index r = 0; r < w; r++) add_row(f.inner() + e * w + r, e, r);
+    for (Index r = 0; r < f.right; r++) add_row(f.ends() + f.left + r, f.count - 1, r);
     std::copy(rhs + f.phase() + 1, rhs + f.total(), end);
     for (Index e = 0; e < f.count; e++) {
-        double *b = reduced + e * w;
-        const double *stage = f.stage(e);
+        Pack *b = reduced + e * w;
         for (Index k = 0; k < f.pivots(e); k++) std::swap(b[k], b[f.swaps[e * f.shared() + k]]);
-        for (Index k = 0; k < f.pivots(e); k++)
-            for (Index i = k + 1; i < f.rows(e); i++) b[i] -= stage[i * columns + k] * b[k];
+        for (Index i = 1; i < f.rows(e); i++)
+            b[i] -= dot(f.stage(e) + i * columns, b, std::min(i, f.pivots(e)));
     }
-    std::fill_n(known, columns, 0.0);
+    std::fill_n(known, columns, Pack{});
     for (Index e = f.count - 1; e >= 0; e--) {
         for (Index k = f.pivots(e) - 1; k >= 0; k--) {
-            const double *top = f.stage(e) + k * columns;
-            double sum = reduced[e * w + k];
-            for (Index j = columns - 1; j > k; j--) sum -= top[j] * known[j];
-            known[k] = sum / top[k];
+            const double *top = f.stage(e) + k * columns + k;
+            known[k] =
+                1 / *top * (reduced[e * w + k] -= dot(top + 1, known + k + 1, columns - k - 1));
         }
         std::copy_n(known, w, x + e * f.size);
-        for (Index j = 0; j < f.shared(); j++)
-            for (Index i = 0; i < own; i++)
-                x[e * f.size + w + i] -= f.element(e)[i * pitch + own + j] * known[j];
+        for (Index i = 0; i < own; i++)
+            x[e * f.size + w + i] -= dot(f.element(e) + i * pitch + own, known, f.shared());
         std::copy_n(known, w, known + f.shared());
         if (e == f.origin - 1) std::copy_n(known, w, known + f.shared() + w);
     }
@@ -195,20 +192,24 @@ inline PyObject *factor(Arguments args) {
     return capsule;
 }
 
-// (factors, right-hand sides as columns) -> the solutions as columns.
+// (factors, right-hand sides as rows) -> the solutions as rows.
 inline PyObject *solve(Arguments args) {
     auto factors = (const Factors *)PyCapsule_GetPointer(args[0], NAME);
     if (!factors) throw Raised{};
     Array<double> rhs(args[1], 2);
-    const Index total = factors->total(), columns = rhs.shape(1);
-    require_shapes(rhs.shape(0) == total);
-    Array<double> out({total, columns});
-    Scratch<double> work(3 * total + factors->columns());
-    double *b = work.data, *x = b + total;
-    for (Index k = 0; k < columns; k++) {
-        for (Index i = 0; i < total; i++) b[i] = rhs[i * columns + k];
-        substitute(*factors, b, x, x + total, x + 2 * total);
-        for (Index i = 0; i < total; i++) out[i * columns + k] = x[i];
+    const Index total = factors->total(), columns = rhs.shape(0);
+    require_shapes(rhs.shape(1) == total);
+    Array<double> out({columns, total}, UNSET);
+    Scratch<Pack> work(2 * total + factors->count * factors->width + factors->extra +
+                       factors->columns());
+    Pack *b = work.data, *x = b + total, *known = x + total;
+    for (Index first = 0; first < columns; first += Pack::SIZE) {
+        const Index used = std::min(Pack::SIZE, columns - first);
+        for (Index k = 0; k < used; k++)
+            for (Index i = 0; i < total; i++) b[i].at[k] = rhs[(first + k) * total + i];
+        substitute(*factors, b, x, known + factors->columns(), known);
+        for (Index k = 0; k < used; k++)
+            for (Index i = 0; i < total; i++) out[(first + k) * total + i] = x[i].at[k];
     }
     return out.result();
 }

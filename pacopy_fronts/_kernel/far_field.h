@@ -68,8 +68,7 @@ PyObject *tables(Arguments args) {
               integer(args[7]), real_number(args[8]), real_number(args[4])};
     require_shapes(terms.has_shape({n, terms.shape(1), n, batch, 1}) && scalars.shape(0) == 4 &&
                    pattern.shape(0) == n * width && amplitudes.shape(0) == width &&
-                   border.shape(0) == m && (!m || tail.pivot < m) &&
-                   std::all_of(fields.data, fields.data + m, [n](Index j) { return j < n; }));
+                   border.shape(0) == m && (!m || tail.pivot < m) && fields.all_below(n));
     Array<T> edge({batch, n, width}), scale({batch, width}), dispersion({batch, 2}),
         chain({batch, width, 2});
     Scratch<T> work(2 * m * (m + 1) + m);

@@ -2,6 +2,8 @@
 #include "collocation.h"
 #include "condensation.h"
 #include "far_field.h"
+#include "jets.h"
+#include "reductions.h"
 #include "tape.h"
 
 using Loop = PyObject *(*)(Arguments);
@@ -25,12 +27,14 @@ static PyMethodDef method(const char *name) {
 }
 
 static PyMethodDef methods[] = {
+    method<1, reductions::largest>("largest"),
     method<7, tape::evaluate>("evaluate"),
     method<9, far_field::tables<double>, far_field::tables<Complex>>("far_field"),
     method<5, far_field::expand<double>, far_field::expand<Complex>>("expand"),
-    method<3, collocation::shapes>("shapes"),
+    method<6, jets::shapes>("shapes"),
+    method<7, jets::chained>("chained"),
     method<10, collocation::rows<double>, collocation::rows<Complex>>("rows"),
-    method<4, collocation::local>("local"),
+    method<3, collocation::series_at>("series_at"),
     method<6, condensation::factor>("condense"),
     method<2, condensation::solve>("solve_condensed"),
     {},

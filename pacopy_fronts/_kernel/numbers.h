@@ -39,6 +39,34 @@ inline double magnitude(Complex a) { return std::fabs(a.re) + std::fabs(a.im); }
 inline double real_part(double a) { return a; }
 inline double real_part(Complex a) { return a.re; }
 
+// Four numbers that are treated alike, in one register.
+struct Pack {
+    static constexpr std::ptrdiff_t SIZE = 4;
+    static std::ptrdiff_t needed(std::ptrdiff_t numbers) { return (numbers + SIZE - 1) / SIZE; }
+#ifdef __GNUC__
+    typedef double Vector __attribute__((vector_size(32), aligned(8), may_alias));
+    Vector at;
+    Pack &operator+=(const Pack &b) { return at += b.at, *this; }
+    friend Pack operator*(double a, const Pack &b) { return {a * b.at}; }
+#else
+    double at[SIZE];
+    Pack &operator+=(const Pack &b) {
+        return *this = {at[0] + b.at[0], at[1] + b.at[1], at[2] + b.at[2], at[3] + b.at[3]};
+    }
+    friend Pack operator*(double a, const Pack &b) {
+        return {a * b.at[0], a * b.at[1], a * b.at[2], a * b.at[3]};
+    }
+#endif
+    Pack &operator-=(const Pack &b) { return *this += -1.0 * b; }
+};
+
+inline Pack dot(const double *a, const Pack *b, std::ptrdiff_t size) {
+    Pack even{}, odd{};
+    for (std::ptrdiff_t i = 1; i < size; i += 2) even += a[i - 1] * b[i - 1], odd += a[i] * b[i];
+    if (size % 2) even += a[size - 1] * b[size - 1];
+    return even += odd;
+}
+
 inline double dot(const double *a, const double *b, std::ptrdiff_t size) {
     double sum = 0;
 #pragma omp simd reduction(+ : sum)

@@ -209,7 +209,8 @@ class Functions:
 
     def at_rest(self, state: Array) -> Array:
         """The jets of a constant state."""
-        jets = np.zeros((self.order + 1, *state.shape), np.result_type(state, float))
+        dtype = complex if state.dtype.kind == "c" else float
+        jets = np.zeros((self.order + 1, *state.shape), dtype)
         jets[0] = state
         return jets
 

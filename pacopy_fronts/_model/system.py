@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from .._arrays import finite, largest
 from .._errors import ModelError
 from .._language.pde import PDE
 from .._types import Array
@@ -152,7 +153,7 @@ class System(Functions):
         """The coefficients and the mass matrix of the linearisation about a rest state."""
         jets = self.at_rest(state)
         coefficients, mass = self.jacobian(jets, p), self._mass(jets, p)
-        smooth = bool(np.isfinite(coefficients).all() and np.isfinite(mass).all())
+        smooth = finite(coefficients) and finite(mass)
         if smooth and self._may_be_singular:
             # The Jacobian must tend to its value at the state, from both sides.
             nudges = np.multiply.outer(np.abs(jets), _RELATIVE_NUDGES)
@@ -167,7 +168,7 @@ class System(Functions):
                 "so they have no linearisation there; smooth the singular term, or check for a "
                 "division by zero"
             )
-        if state.any():
+        if largest(state):
             # A coupling that vanishes at the exact state must not survive as round-off.
             moved = self.jacobian(jets * self._jitter, p)
             coefficients[np.abs(coefficients) < _VANISHING * np.abs(moved - coefficients)] = 0
@@ -190,7 +191,7 @@ class System(Functions):
     def ahead(self, p: Values, near: Array | None = None) -> Array:
         """The invaded state, refined. `near` is its value at nearby parameters, if known."""
         given = self._ahead(np.zeros((0, 0)), p)
-        if not np.isfinite(given).all():
+        if not finite(given):
             raise ModelError(f"the invaded state is not finite: {self.describe(given)}")
         if self.ahead_is_exact:
             return given
@@ -254,7 +255,8 @@ class System(Functions):
         ]
         for values in (p, moved):
             with suppress(ModelError):
-                coefficients, mass = self.symbol(self.ahead(values, ahead), values)
+                state = ahead if self.ahead_is_fixed else self.ahead(values, ahead)
+                coefficients, mass = self.symbol(state, values)
                 pattern |= coefficients != 0
                 pattern[1] |= mass != 0
         return pattern
@@ -264,17 +266,17 @@ class System(Functions):
     ) -> Array:
         """Newton's step for the kinetics, with no part along a line of equilibria."""
         matrix = self.jacobian(self.at_rest(state), p)[0]
-        if not (np.isfinite(matrix).all() and np.isfinite(residual).all()):
+        if not (finite(matrix) and finite(residual)):
             return np.full_like(residual, np.nan)
         rows, columns = np.ones((self.size, 1)), np.where(state != 0, np.abs(state), 1.0)
         columns = columns if sizes is None else sizes
         for _ in range(_SCALINGS):
-            largest = np.abs(matrix * columns).max(axis=1, keepdims=True)
-            rows = 1 / np.where(largest > _UNDERFLOW, largest, 1.0)
+            most = np.abs(matrix * columns).max(axis=1, keepdims=True)
+            rows = 1 / np.where(most > _UNDERFLOW, most, 1.0)
             if sizes is not None:
                 break
-            largest = np.abs(matrix * rows).max(axis=0)
-            columns = 1 / np.where(largest > _UNDERFLOW, largest, 1.0)
+            most = np.abs(matrix * rows).max(axis=0)
+            columns = 1 / np.where(most > _UNDERFLOW, most, 1.0)
         step = np.linalg.lstsq(rows * matrix * columns, rows * residual, rcond=_RANK_CUTOFF)[0]
         return columns[:, None] * step
 
@@ -285,11 +287,10 @@ class System(Functions):
     def _balanced(self, state: Array, scale: Array, p: Values) -> bool:
         """Whether the kinetics vanish, but for round-off in fields of the given size."""
         jets = self.at_rest(state)
-        residual = np.abs(self.forcing(jets, p))
-        if not residual.any():
+        if not largest(residual := self.forcing(jets, p)):
             return True
-        allowed = _RESIDUAL * np.abs(self.jacobian(jets, p)[0]) @ np.abs(scale)
-        return bool((residual <= allowed).all())
+        terms = np.abs(self.jacobian(jets, p)[0]).dot(np.abs(scale)).tolist()
+        return all(abs(r) <= _RESIDUAL * t for r, t in zip(residual.tolist(), terms, strict=True))
 
     def _is_near(self, guess: Array, state: Array, p: Values) -> bool:
         """Near means within 5%, or so close that one Newton step gains a digit."""
@@ -311,7 +312,7 @@ class System(Functions):
             if self._balanced(state, state, p):
                 return state
             step = self._newton_step(state, p, sizes)
-            if not np.isfinite(step).all():
+            if not finite(step):
                 return None
             state = state - step
             scale = np.maximum(scale, np.abs(state))

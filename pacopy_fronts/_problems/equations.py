@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._arrays import largest
 from .._bvp.equations import BoundaryValueProblem, Linearisation
 from .._errors import FrontError, ModelError
 from .._modulated.equations import Linearised, ModulatedEquations
@@ -70,7 +71,7 @@ class Equations:
                 residual = self._bvp.residual(u, lmbda)
             except (FrontError, np.linalg.LinAlgError):
                 return np.full_like(u, _HUGE)
-        return residual if np.abs(residual).max() < _HUGE else np.full_like(u, _HUGE)
+        return residual if largest(residual) < _HUGE else np.full_like(u, _HUGE)
 
     def df_dlmbda(self, u: Array, lmbda: float) -> Array:
         """The residual's derivative by the parameter."""
@@ -82,7 +83,7 @@ class Equations:
         if linear := self._linearised(u, lmbda):
             with np.errstate(all="ignore"):
                 step = linear.solve(self._state(rhs)[:, None])[:, 0]
-            if np.abs(step).max() < _HUGE:
+            if largest(step) < _HUGE:
                 return step
         return np.zeros_like(self._u0)
 
@@ -105,8 +106,8 @@ class Equations:
 
     def inner(self, a: Array, b: Array) -> float:
         """The mean over the core, plus the sum over the scalar unknowns."""
-        return float((a * self._weights) @ b)
+        return float((a * self._weights).dot(b))
 
     def norm2_r(self, r: Array) -> float:
         """The mean square of the residual."""
-        return float(r @ r) / len(r)
+        return float(np.dot(r, r)) / len(r)

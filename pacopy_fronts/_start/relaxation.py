@@ -7,6 +7,7 @@ that of a pushed front, or to a little below the linear speed.
 
 import numpy as np
 
+from .._arrays import largest
 from .._bvp.equations import BoundaryValueProblem
 from .._bvp.family import PUSHED
 from .._bvp.wake import wake_of
@@ -63,12 +64,13 @@ def _settles_behind(state: MeshState) -> bool:
 
 def _changes(state: MeshState, step: Array) -> Array:
     """How much a step alters each field. 1 is as much as a step may."""
-    space = state.space
-    change = np.abs(space.values(step))
-    level, rates = state.layout.phase.level, state.layout.rates
-    height = np.maximum(np.abs(space.values(state.core)).max(axis=0), np.where(rates, 2 * level, 1))
-    plain = (change * np.exp(np.outer(space.gauss.clip(0), rates))).max(axis=0)
-    return np.maximum(plain / _MAX_CHANGE, change.max(axis=0) / (_MAX_TAIL_CHANGE * height))
+    space, layout = state.space, state.layout
+    change, changes = space.values(step).T.copy(), []
+    for j, height in enumerate(space.heights(state.core)):
+        height = max(height, 2 * layout.phase.level if layout.rates[j] else 1.0)
+        plain = largest(change[j] * space.weights[j]) / _MAX_CHANGE
+        changes.append(max(plain, largest(change[j]) / (_MAX_TAIL_CHANGE * height)))
+    return np.array(changes)
 
 
 def _towards_pole(state: MeshState, new: MeshState) -> float:
@@ -90,8 +92,10 @@ def relax(state: MeshState, substeps: int = 1) -> MeshState:
     evolving = independent(state.system, state.system.mass(state.ahead, state.p))
     time = state.layout.length / state.layout.speed * _FIRST_STEP
     dt, refused = time / substeps, np.inf
+    problem = BoundaryValueProblem(state, PUSHED)
     for _ in range(_MAX_STEPS * substeps):
-        space, problem = state.space, BoundaryValueProblem(state, PUSHED)
+        if state.space is not problem.start.space:
+            problem = BoundaryValueProblem(state, PUSHED)
         u = problem.pack(state)
         try:
             linear = problem.linearise(u, shift=1 / dt)
@@ -100,7 +104,7 @@ def relax(state: MeshState, substeps: int = 1) -> MeshState:
         except (np.linalg.LinAlgError, FrontError):
             new, step = state, np.full_like(u, np.inf)
         changes = _changes(state, problem.core_of(step)) * substeps
-        change = max(changes[evolving].max(), _towards_pole(state, new))
+        change = max(largest(changes[evolving]), _towards_pole(state, new))
         most = min(_SAME_HIGH * refused, _MAX_RESTORING * substeps)
         if not (change <= 1 or _SAME_LOW * refused < change < most):
             dt, refused = dt / _CUT, change
@@ -109,18 +113,18 @@ def relax(state: MeshState, substeps: int = 1) -> MeshState:
             continue
         state, refused = new, np.inf
         phase = state.layout.phase
-        if np.abs(state.core).max() > _OFF_CENTRE * phase.level or phase.in_tail:
+        if largest(state.core) > _OFF_CENTRE * phase.level or phase.in_tail:
             state = recentre(state)
         space = state.space
         found, phase = indicators(state), state.layout.phase
         left, second = space.mesh[:2]
         short = found.size[0] * left / (left - second) > _SLOPING and left > -_LONGEST
         span = left * (_LENGTHEN if short else 1), space.mesh[-1]
-        settled = changes.max() < _SETTLED and dt > _LONG_STEP * time * substeps
+        settled = largest(changes) < _SETTLED and dt > _LONG_STEP * time * substeps
         # A slow field can be nearly level and still have far to go.
         if settled and not short and left > -_LONGEST and not _settles_behind(state):
             short, span = True, (_LENGTHEN_LEVEL * left, span[1])
-        if found.local.max() > _REMESH * phase.level or (short and (settled or phase.in_tail)):
+        if largest(found.local) > _REMESH * phase.level or (short and (settled or phase.in_tail)):
             target = _MESH_ERROR * phase.level
             mesh = equidistribute(found, target, target, span)
             if features := narrow_features(state):

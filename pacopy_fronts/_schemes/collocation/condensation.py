@@ -5,7 +5,7 @@ condition, in that order. Each is the sum of at most two ties, and a tie is a ro
 element. Every element has the same slots for ties, so that one product evaluates them all.
 """
 
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
@@ -63,7 +63,7 @@ class Constraints:
         """Factor the elements' equations `local` and the constraints, with `border` as columns."""
         if kernel := _kernel.compiled:
             factors = kernel.condense(local, border, self.ties, *self._shape[2:])
-            return partial(kernel.solve_condensed, factors)
+            return lambda rhs: kernel.solve_condensed(factors, rhs.T).T
         count, own, size = local.shape
         width, inner, extra = size - own, count * own, border.shape[1]
         inverse = np.linalg.inv(local[..., width:])

@@ -7,7 +7,7 @@ own. Round-off is measured by pushing noise through the same factorisation.
 
 import numpy as np
 
-from ..._arrays import EPS, subdivided
+from ..._arrays import EPS, finite, largest, subdivided
 from ..._bvp.asymptotics import Asymptotics, asymptotics_of
 from ..._bvp.equations import BoundaryValueProblem
 from ..._bvp.family import Family
@@ -81,60 +81,56 @@ def check(base: MeshState, family: Family, tol: Tolerance, along: int | None = N
     except np.linalg.LinAlgError as error:
         raise NotConverged(f"the error cannot be estimated: {error}") from None
     samples = space.noise(start.core, linear.far, linear.jets, len(u))
-    steps = linear.solve(np.column_stack([linear.residual, samples, linear.drift]))
-    steps, drift = steps[:, :-1], None if along is None else steps[:, -1]
-    if not np.isfinite(steps).all():
+    steps = linear.solve(np.concatenate([linear.residual[None], samples, linear.drift[None]]).T).T
+    steps, drift = steps[:-1].copy(), None if along is None else steps[-1].copy()
+    if not finite(steps):
         raise NotConverged("the equations are not finite along the front")
-    state = problem.unpack(u - steps[:, 0])
+    state = problem.unpack(u - steps[0])
     found = asymptotics_of(state, family)
     local = amplified(state, found)
     goal, size = tol.goal, tail_size(state)
 
-    scalars = np.abs(steps[space.size :])
-    noise = _NOISE_SAFETY * scalars[:, 1:].max(axis=1) + _ULPS * EPS * np.maximum(
-        1, np.abs(u[space.size :])
-    )
-    change = max(np.abs(space.values(steps[: space.size, 0])).max(), scalars[:, 0].max())
-    moved = np.abs(space.left_end(state) - space.left_end(start)) @ (1 / state.layout.amplitudes)
+    scalars = np.abs(steps[:, space.size :]).T.tolist()
+    change = max(largest(space.values(steps[0, : space.size])), *(step for step, *_ in scalars))
+    first = problem.core_of(steps[0])[: space.element.size]
+    moved = sum(map(abs, space.element.at_left.dot(first).tolist()))
     behind, near = max(local.size[0] / (_TRUNCATED * goal), moved / (tol.profile)), slice(None)
     if behind > 1 and base.space.mesh[0] <= _ON_LIMIT * leftmost(state, found):
         # What the domain lacks shifts the origin, and with it alpha and beta, but not the speed.
         behind, size = 0.0, size * _FARTHEST * behind
         near = slice(int(np.searchsorted(space.mesh, _REMOTE)), None)
-    hidden = _UNSEEN * local.last[near].max() + _QUADRATIC * (change / max(1, size)) ** 2
+    hidden = _UNSEEN * largest(local.last[near]) + _QUADRATIC * (change / max(1, size)) ** 2
     if state.layout.tail and (found.nu - found.partner).real > _AMPLIFYING * state.wavenumber:
-        hidden += _SAFETY * local.size[-2:].max()
-    units = np.maximum(1, np.abs(u[space.size :]))
-    errors = (
-        (_JUMP_SAFETY if any(own.has_jumps for *_, own in space.pieces(state.system)) else _SAFETY)
-        * scalars[:, 0]
-        + noise
-        + hidden * units
-    )
-    allowed = goal * units
-    for place, name in enumerate(problem.free):
+        hidden += _SAFETY * largest(local.size[-2:])
+    jumps = any(own.has_jumps for *_, own in space.pieces(state.system))
+    errors, excesses, share = [], [behind, local.size[-1] / (_TRUNCATED * goal)], 0.0
+    for name, value, (step, *sampled) in zip(
+        problem.free, u[space.size :].tolist(), scalars, strict=True
+    ):
+        unit = max(1.0, abs(value))
+        noise, allowed = _NOISE_SAFETY * max(sampled) + _ULPS * EPS * unit, goal * unit
+        error = (_JUMP_SAFETY if jumps else _SAFETY) * step + noise + hidden * unit
         if name in ("alpha", "beta"):
-            allowed[place] = tol.profile * size
+            allowed = tol.profile * size
         elif name == "c" and family.double_root and family.released is None:
-            noise[place] = errors[place] = noise[place] + found.linear.error / problem.units[place]
+            noise = error = noise + found.linear.error / problem.units[0]
         elif name == "nu":
-            allowed[place] *= PROFILE
+            allowed *= PROFILE
         elif isinstance(name, Place):
-            allowed[place] = np.inf  # it counts through the speed and the profile
-    profile = max(
-        local.local[near].max() / (_INDICATED * tol.profile), local.size[-1] / (_TRUNCATED * goal)
-    )
-    excess = max((errors / allowed).max(), profile, behind)
+            allowed = np.inf  # it counts through the speed and the profile
+        errors.append(error)
+        excesses.append(error / allowed)
+        share = max(share, noise / allowed)
+    excess = largest(np.array([*excesses, largest(local.local[near]) / (_INDICATED * tol.profile)]))
     if len(missed_nodes(state, local.last, tol)) or misplaced(state, found.wake):
         excess = max(excess, _BLIND)
     if found.approach is not None:
         excess = max(excess, base.space.mesh[0] / (LONGER * leftmost(state, found)))
-    errors *= problem.units
+    speed_error = errors[0] * problem.units[0]
     if state.system.typed.unquenched:
         path = state.ahead[:, None] + state.deviation(space.gauss / state.wavenumber)
-        errors[0] += abs(state.c) * cold_error(state.system, state.p, path)
-    value_error = 0.0 if family.released is None else float(errors[-1])
-    share = float((noise / allowed).max())
+        speed_error += abs(state.c) * cold_error(state.system, state.p, path)
+    value_error = 0.0 if family.released is None else errors[-1] * problem.units[-1]
     inverse = Inverse(linear.solve, problem.units, along, drift)
-    measures = float(errors[0]), value_error, float(excess), share
+    measures = float(speed_error), float(value_error), float(excess), float(share)
     return Solution(state, base, family, found, tol, *measures, inverse)

@@ -21,14 +21,14 @@ _POINTS, _PARTS, _HALVINGS = 256, (4, 64), 48
 
 def kinks(state: MeshState) -> Array:
     """The places, in xi, of the switches that are not interfaces."""
-    found = [np.zeros(0)]
+    found = []
     for low, high, system in state.space.pieces(state.system):
         if system.has_kinks:
             xi = np.union1d(state.space.samples, resolving_points(state))
             xi, rows = xi[(low < xi) & (xi < high)], np.arange(len(system.switch_arguments))
             places = zeros(partial(_switches, state, system), xi, rows, _NOISE)[1]
             found.append(places[: _MOST + system.joint_count])
-    return np.unique(np.concatenate(found))
+    return np.unique(np.concatenate(found)) if found else np.zeros(0)
 
 
 def _switches(state: MeshState, system: System, xi: Array) -> Array:

@@ -1,13 +1,15 @@
 """Local error indicators, and the mesh and domain that they call for."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from ..._arrays import LARGEST_EXPONENT, TINY, subdivided
+from ..._arrays import LARGEST_EXPONENT, TINY, largest, subdivided
 from ..._bvp.state import Scheme, State
 from ..._errors import FrontError
 from ..._types import Array
+from .polynomials import Element
 from .scheme import MeshState
 
 POINTS = 8
@@ -34,6 +36,7 @@ _LEVEL, _BLIND_GROWTH = 0.3, 1.5
 _RELATIVE = 3e-3
 # An element is cut into at most this many at once, as its indicator is only a guide so far.
 _SPLIT = 8
+_PARTS = np.arange(_SPLIT) / _SPLIT
 # From a count of elements to one of nodes: it is rounded up, unless it is within 0.2 of the last.
 _ROUND_UP = 1.8
 # The ends of a generous mesh, as multiples of the old ones.
@@ -65,32 +68,40 @@ def tail_size(state: State[Scheme]) -> float:
     return max(_LEAST_TAIL, (abs(state.beta) + abs(state.alpha / state.nu)) / height)
 
 
+@lru_cache(maxsize=64)
+def _indicator_tables(element: Element) -> tuple[Array, Array]:
+    """From an element's unknowns to terms for each field, and from the terms' sizes to four sums.
+
+    The terms are the first three Legendre coefficients, and the heights of the element's own modes.
+    The sums are the mean, the variation, the last two modes, and those beyond POINTS if there are
+    any, or else the two before the last.
+    """
+    n, points = element.heights.shape
+    modes = np.eye(element.size)[element.inherited :].reshape(n, points, -1)
+    table = np.hstack([element.series[0, :, :3], modes * element.heights[..., None]])
+    sums = np.zeros((4, 3 + points))
+    sums[0, 0] = sums[1, 1:3] = sums[2, -2:] = 1
+    sums[3, slice(3 + POINTS, None) if points > POINTS else slice(-4, -2)] = 1
+    return table.swapaxes(0, 1).reshape(-1, element.size), sums
+
+
 def indicators(state: MeshState, growth: float = 0.0) -> Indicators:
     """`growth` is the rate, in xi, at which errors ahead gain weight with distance."""
     space = state.space
-    element, origin, layout = space.element, space.origin, state.layout
-    modes = np.abs(state.core.reshape(space.count, -1)[:, element.inherited :])
-    modes = modes.reshape(space.count, -1, space.points) * element.heights
-    series = np.abs(space.series(state.core))
-    size = series[..., 1] + series[..., 2]
-    size[origin:] += series[origin:, :, 0]
-    weighted, weight = layout.rates < 0, 1 / space.envelope(state.core)
-    scale = tail_size(state) if layout.tail else max(1.0, (size[origin:] * weighted).max())
-    weight[origin:] /= np.where(weighted, scale, 1.0)
-    size = (size * weight).max(axis=1)
+    origin, layout, (table, sums) = space.origin, state.layout, _indicator_tables(space.element)
+    terms = np.abs(table.dot(state.core.reshape(space.count, -1).T)).reshape(sums.shape[1], -1)
+    parts = sums.dot(terms).reshape(len(sums), -1, space.count)
+    ahead, weighted = parts[1:, :, origin:], layout.rates[:, None] < 0
+    ahead[0] += parts[0, :, origin:]
+    scale = tail_size(state) if layout.tail else max(1.0, largest(ahead[0] * weighted))
+    ahead *= scale ** (-1.0 * weighted)
+    size, last, other = (parts[1:] / space.envelope(state.core).T).max(axis=1)
+    local = other if space.points > POINTS else last * np.minimum(1, last / (other + TINY))
     if growth > 0:
-        size *= np.exp(np.minimum(growth * np.maximum(space.mesh[:-1], 0), LARGEST_EXPONENT))
-        middles = (space.mesh[:-1] + space.mesh[1:]) / 2
-        middles[-1] = space.mesh[-2]
-        weight = weight * np.exp(
-            np.minimum(growth * np.maximum(middles[:, None], 0), LARGEST_EXPONENT)
-        )
-    last = ((modes[..., -2] + modes[..., -1]) * weight).max(axis=1)
-    if space.points > POINTS:
-        local = (modes[..., POINTS:].sum(axis=2) * weight).max(axis=1)
-    else:
-        before = ((modes[..., -4] + modes[..., -3]) * weight).max(axis=1)
-        local = last * np.minimum(1, last / (before + TINY))
+        places = np.array([space.mesh[:-1], (space.mesh[:-1] + space.mesh[1:]) / 2])
+        places[1, -1] = space.mesh[-2]
+        at_start, inside = np.exp(np.minimum(growth * np.maximum(places, 0), LARGEST_EXPONENT))
+        size, last, local = size * at_start, last * inside, local * inside
     return Indicators(space.mesh, local, last, size, state.system.sharp_field is not None)
 
 
@@ -139,29 +150,29 @@ def equidistribute(
     against its own size, until that is down to `floor`.
     """
     mesh = found.mesh
-    widths, middles = np.diff(mesh), (mesh[1:] + mesh[:-1]) / 2
-    aim = np.clip(_RELATIVE * found.size, min(floor, target), target)
-    wanted = widths * np.clip((aim / (found.local + TINY)) ** (1 / POINTS), 1 / _SPLIT, growth)
+    widths, middles = mesh[1:] - mesh[:-1], (mesh[1:] + mesh[:-1]) / 2
+    aim = np.minimum(np.maximum(_RELATIVE * found.size, floor), target)
+    factors = (aim / (found.local + TINY)) ** (1 / POINTS)
+    wanted = widths * np.minimum(np.maximum(factors, 1 / _SPLIT), growth)
+    slack, block = np.maximum(widths - wanted, 0) / 2, max(1, _TABLE // len(widths))
 
     def width_at(x: Array, side: float) -> Array:
-        distance = np.abs(x[:, None] - middles) - np.maximum(widths - wanted, 0) / 2
-        distance[:, found.sharp & (middles * side < 0)] = np.inf
-        return (wanted + _GRADING * np.maximum(distance, 0)).min(axis=1)
+        own = middles * side > 0 if found.sharp else slice(None)
+        distance = np.abs(x - middles[own, None]) - slack[own, None]
+        return (wanted[own, None] + _GRADING * np.maximum(distance, 0)).min(axis=0)
 
-    inside = np.append(mesh[:-1, None] + np.outer(widths, np.arange(_SPLIT) / _SPLIT), mesh[-1])
-    sides = []
-    for end, old in zip(ends, (mesh[0], mesh[-1]), strict=True):
-        x = np.sort(np.abs(inside[(inside / end >= 0) & (inside / end < 1)]))
-        beyond = x[-1] + (abs(end) - x[-1]) * (_BEYOND if end / old > 1 else _BEYOND[[0, -1]])
-        x = np.concatenate([x, beyond])
-        blocks = np.array_split(np.sign(end) * x, 1 + x.size * widths.size // _TABLE)
-        density = 1 / np.concatenate([width_at(block, end) for block in blocks])
-        count = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
+    inside = np.append(mesh[:-1, None] + widths[:, None] * _PARTS, mesh[-1])
+    origin, sides = _SPLIT * int(mesh.searchsorted(0.0)), []
+    for end, x in zip(ends, (-inside[origin::-1], inside[origin:]), strict=True):
+        shares, x = _BEYOND if abs(end) > x[-1] else _BEYOND[[0, -1]], x[: x.searchsorted(abs(end))]
+        x = np.concatenate([x, x[-1] + (abs(end) - x[-1]) * shares])
+        blocks = (np.copysign(x[first : first + block], end) for first in range(0, len(x), block))
+        density, count = 1 / np.concatenate([width_at(b, end) for b in blocks]), np.zeros(len(x))
+        ((x[1:] - x[:-1]) * (density[1:] + density[:-1]) / 2).cumsum(out=count[1:])
         if not count[-1] < MAX_ELEMENTS / 2:
             raise FrontError(f"the front cannot be resolved with {MAX_ELEMENTS} elements")
-        sides.append(
-            np.interp(np.linspace(0, count[-1], max(3, int(count[-1] + _ROUND_UP))), count, x)
-        )
+        elements = max(3, int(count[-1] + _ROUND_UP)) - 1
+        sides.append(np.interp(np.arange(elements + 1) / elements * count[-1], count, x))
     return np.concatenate([-sides[0][:0:-1], sides[1]])
 
 

@@ -56,7 +56,11 @@ class Element:
         self.fit = fit.reshape(self.size, -1)
         where = legendre.legvander([-1, *self.gauss, 1], self.terms - 1)
         self.jets = (where @ self.series).transpose(2, 0, 1, 3).reshape(points + 2, -1, self.size)
-        self.by_jet = self.jets.swapaxes(0, 1).reshape((top + 1) * n, -1)
+        # The same, in the forms that are quickest for their uses.
+        self.at_ends, self.at_left = self.jets[[0, -1]], self.jets[0, :n]
+        self.values = self.jets[1:-1, :n].reshape(-1, self.size).T.copy()
+        self.by_unknown = self.jets[1:-1].reshape(points, top + 1, n, -1).sum(axis=2).T.copy()
+        self.owners = np.append(np.arange(n).repeat(orders), np.arange(n).repeat(points))
         # The jets that are continuous from one element to the next.
         self.continuous = np.flatnonzero(np.arange(top + 1)[:, None] < np.array(orders))
 

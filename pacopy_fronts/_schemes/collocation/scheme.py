@@ -10,13 +10,14 @@ from math import comb
 import numpy as np
 
 from ... import _kernel
-from ..._arrays import EPS, Entries
+from ..._arrays import EPS, Entries, largest
 from ..._bvp.far_field import FarField
 from ..._bvp.layout import Layout
 from ..._bvp.state import Scheme, Solver, State
 from ..._model.system import System
 from ..._types import Array
 from .condensation import Constraints
+from .jets import JetMap
 from .polynomials import element
 
 # The weight stops falling at e^-350: the equations are linear by then, and it must not underflow.
@@ -33,7 +34,8 @@ _FREQUENCIES, _AMPLITUDE = (0.7, 1.9, 2.3), 1.5
 class Collocation(Scheme):
     """`mesh` holds the nodes in xi, and each element has `points` collocation points.
 
-    `unmoved` is the space that this one was `moved` from, or itself.
+    `unmoved` is the space that this one was `moved` from, or itself. `weights` are those of the
+    core at the points `gauss`, by field.
     """
 
     def __init__(self, layout: Layout, mesh: Array, points: int) -> None:
@@ -44,40 +46,35 @@ class Collocation(Scheme):
         self.count = count = len(mesh) - 1
         self.size = count * reference.size
         self.origin = int(np.searchsorted(mesh, 0.0))
-        half = (mesh[1:] - mesh[:-1]) / 2
+        self._half = half = (mesh[1:, None] - mesh[:-1, None]) / 2
         self._orders = orders = np.arange(top + 1)
         width = (top + 1) * n
 
         # Leibniz: the k-th derivative of e^(r xi) z is e^(r xi) sum_d C(k, d) r^(k-d) z^(d).
         binomials, gaps, derivative, field = _leibniz(top, n)
-        stretch = (1 / half[:, None]) ** orders
-        self._mixing = np.empty((count, width, width))
-        self._mixing[: self.origin] = binomials * (gaps == 0)
-        self._mixing[self.origin :] = binomials * layout.rates[field] ** gaps
-        self._mixing *= stretch[:, None, derivative]
-        jets = self._mixing.reshape(-1, width) @ reference.by_jet
-        jets = jets.reshape(count, width, points + 2, -1)
+        stretch = half**-orders
+        self._mixing = binomials * stretch.take(derivative, 1)[:, None]
+        self._mixing[: self.origin] *= gaps == 0
+        self._mixing[self.origin :] *= layout.rates[field] ** gaps
 
-        xi = mesh[:-1, None] + half[:, None] * (1 + reference.gauss)
-        self.gauss = xi.ravel()
-        depth = np.minimum(np.maximum(xi, 0), _DEEPEST / max(1.0, -layout.rates.min()))
-        weights = np.exp(depth[..., None] * layout.rates)
-        self._basis = np.empty((count, points, width, reference.size))
-        np.multiply(jets[:, :, 1:-1].swapaxes(1, 2), weights[..., field, None], out=self._basis)
-        decay = (np.exp(-depth) * (xi > 0)).ravel()
-        self._far = np.array([decay, decay * self.gauss])
+        self.gauss = xi = (mesh[:-1, None] + half * (1 + reference.gauss)).ravel()
+        depth = np.minimum(np.maximum(xi, 0), _DEEPEST / max(1.0, -min(layout.rates.tolist())))
+        self.weights = np.exp(layout.rates[:, None] * depth)
+        self._jets = JetMap(reference.by_unknown, reference.owners, self._mixing, self.weights)
+        decay = np.exp(-depth) * (xi > 0)
+        self._far = np.array([decay, decay * xi])
         sharpness = np.maximum(1, stretch)
-        self._rows = 1 / (weights * (sharpness @ layout.terms)[:, None])
-        self._rows_by_field = self._rows.reshape(-1, n).T.copy()
+        self._rows = 1 / (self.weights * (sharpness @ layout.terms).T.repeat(points, 1))
 
-        kept, starts, ends = reference.continuous, jets[:, :, 0], jets[:, :, -1]
+        kept, mixing = reference.continuous, self._mixing.reshape(-1, width)
+        starts, ends = (mixing @ reference.at_ends).reshape(2, count, width, -1)
         self._ends = ends
-        links = 1 / np.minimum(sharpness[1:], sharpness[:-1])[:, kept // n, None]
+        links = 1 / np.minimum(sharpness[1:], sharpness[:-1]).take(kept // n, 1)[..., None]
         self._jump = links[self.origin - 1, :, 0]
-        slopes = layout.left[:, orders - 1]  # on u', so that the wake need not be known
+        slopes = layout.left.take(orders - 1, 1)  # on u', so that the wake need not be known
         self._constraints = Constraints(
-            ends[:-1, kept] * links,
-            starts[1:, kept] * -links,
+            ends[:-1].take(kept, 1) * links,
+            starts[1:].take(kept, 1) * -links,
             _unit_rows(slopes.reshape(-1, width) @ starts[0]),
             _unit_rows(layout.right.reshape(-1, width) @ ends[-1]),
             self._phase_rows(ends[self.origin - 1], starts[0]),
@@ -93,32 +90,22 @@ class Collocation(Scheme):
         )
 
     def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
-        """`core` is one for the whole batch, or a column for each member."""
-        unknowns = core.reshape(self.count, self.element.size, -1)
-        equations, deviation = self._equations(far, self._shapes(unknowns))
+        """`core` is one for the whole batch, or a row for each member."""
+        unknowns = np.ascontiguousarray(core).reshape(-1, self.count, self.element.size)
+        equations, deviation = self._equations(far, self._jets.shapes(unknowns, self._far))
         return self._assembled(equations, unknowns, far), deviation
-
-    def _shapes(self, unknowns: Array) -> Array:
-        """The argument of `FarField.equations_in_xi`."""
-        if kernel := _kernel.compiled:
-            return kernel.shapes(self._basis, unknowns, self._far)
-        (count, size, cores), width = unknowns.shape, self._basis.shape[2]
-        shapes = np.empty((cores, width + 2, len(self.gauss)))
-        jets = self._basis.reshape(count, -1, size) @ unknowns
-        shapes[:, :width], shapes[:, width:] = jets.reshape(-1, width, cores).T, self._far
-        return shapes
 
     def _assembled(self, equations: Array, unknowns: Array, far: FarField) -> Array:
         """The scaled equations, and below them the constraints, with the jump at the origin."""
         kept, ties = self.element.continuous, self._constraints
         if kernel := _kernel.compiled:
-            inner = equations.swapaxes(0, 1), self._rows_by_field
+            inner = equations.swapaxes(0, 1), self._rows
             jump = far.chain, far.scale, kept, self._jump, self.origin
             return kernel.rows(*inner, ties.ties, ties.slots, unknowns, *jump)
-        (batch, n, points), constraints = equations.shape, ties(unknowns)
+        (batch, n, points), constraints = equations.shape, ties(unknowns.transpose(1, 2, 0))
         rows = np.empty((batch, n * points + len(constraints)), equations.dtype)
         by_field = rows[:, : n * points].reshape(batch, points, n).swapaxes(1, 2)
-        np.multiply(equations, self._rows_by_field, out=by_field)
+        np.multiply(equations, self._rows, out=by_field)
         rows[:, n * points :] = constraints.T
         end = n * points + self.origin * len(kept)
         rows[:, end - len(kept) : end] -= (far.chain[..., 0] / far.scale).take(kept, 1) * self._jump
@@ -138,11 +125,8 @@ class Collocation(Scheme):
 
     def _local(self, far: FarField, jets: Array, shift: float) -> Array:
         """The derivative of each element's equations by its unknowns."""
-        slopes, scale = self._slopes(far, jets, shift), far.scale[0].real
-        if kernel := _kernel.compiled:
-            return kernel.local(self._basis, slopes.transpose(1, 2, 0), scale, self._rows)
-        slopes = (slopes * scale).reshape(*self._rows.shape, -1) * self._rows[..., None]
-        return (slopes @ self._basis).reshape(self.count, -1, self.element.size)
+        slopes = self._slopes(far, jets, shift).transpose(1, 2, 0)
+        return self._jets.chained(slopes, far.scale[0].real, self._rows)
 
     def pieces(self, system: System) -> list[tuple[float, float, System]]:
         """The stretches of xi, from the back to the front, with the equations that hold in each."""
@@ -165,19 +149,25 @@ class Collocation(Scheme):
         mesh = np.concatenate([LONGER * self.mesh[:1], self.mesh, LONGER * self.mesh[-1:]])
         return Collocation(self.layout, mesh, self.points + MORE_POINTS)
 
+    @cached_property
+    def within_richer(self) -> Array:
+        """The place of each unknown among those of `richer`."""
+        width, more = self.element.inherited, self.richer.element
+        own = np.arange(width, more.size).reshape(-1, self.richer.points)[:, : self.points]
+        starts = more.size * np.arange(1, self.count + 1)[:, None]
+        return (starts + np.append(np.arange(width), own)).ravel()
+
     def noise(self, core: Array, far: FarField, jets: Array, rows: int) -> Array:
-        """Samples of the round-off in the residual, as columns: the size of each row's terms."""
-        unknowns = np.abs(core).reshape(self.count, -1, 1)
-        sizes = np.abs(self._basis).reshape(self.count, -1, self.element.size) @ unknowns
-        sizes = sizes.reshape(len(self.gauss), -1) * far.scale[0].real
-        slopes = np.abs(self._slopes(far, jets, 0.0)) + np.abs(far.edge[0].real)
-        levels = [
-            np.einsum("pij,pj->pi", slopes, sizes).ravel() * self._rows.ravel(),
-            self._constraints.sizes(unknowns)[:-1, 0],
-        ]
-        levels.append(np.ones(rows - sum(map(len, levels))))
-        signs = _signs(1 << rows.bit_length())[:rows]
-        return EPS * np.concatenate(levels)[:, None] * signs
+        """Samples of the round-off in the residual, as rows: the size of each row's terms."""
+        unknowns = np.abs(core).reshape(1, self.count, -1)
+        sizes = self._jets.absolute().shapes(unknowns, self._far[:0])[0]
+        sizes *= far.scale.real[0, :, None]
+        slopes = np.abs(self._slopes(far, jets, 0.0).transpose(1, 2, 0))
+        terms = (slopes * sizes).sum(axis=1) + np.abs(far.edge[0].real) @ sizes
+        ties, levels = self._constraints.sizes(unknowns[0, ..., None])[:-1, 0], np.ones(rows)
+        levels[: terms.size] = (terms * self._rows).T.ravel()
+        levels[terms.size : terms.size + len(ties)] = ties
+        return _signs(1 << rows.bit_length())[:, :rows] * levels
 
     def envelope(self, core: Array) -> Array:
         """Each field's size in each element, against which its errors count: (elements, n).
@@ -185,8 +175,10 @@ class Collocation(Scheme):
         That is 1, but for the weighted fields of a wide front, which are small near the origin.
         """
         layout = self.layout
-        relative = (layout.rates < 0) & (layout.phase.in_tail and layout.tail is not None)
-        return self._rising(core, np.where(relative, _LEAST_ENVELOPE * layout.phase.level, 1.0))
+        if not (layout.phase.in_tail and layout.tail):
+            return np.ones((self.count, len(layout.orders)))
+        least = _LEAST_ENVELOPE * layout.phase.level
+        return self._rising(core, np.where(layout.rates < 0, least, 1.0))
 
     def _rising(self, core: Array, floors: Array) -> Array:
         """The greatest size of each field between the origin and each element behind it."""
@@ -209,12 +201,14 @@ class Collocation(Scheme):
 
     def values(self, core: Array) -> Array:
         """The weighted core at the points `gauss`: (points, n)."""
-        table = self.element.jets[1:-1, : len(self.layout.orders)].reshape(-1, self.element.size)
-        return (core.reshape(self.count, -1) @ table.T).reshape(len(self.gauss), -1)
+        return core.reshape(self.count, -1).dot(self.element.values).reshape(len(self.gauss), -1)
+
+    def heights(self, core: Array) -> list[float]:
+        """The greatest size of each field of the weighted core."""
+        return list(map(largest, self.values(core).T.copy()))
 
     def left_end(self, state: State[Scheme]) -> Array:
-        first = state.core[: self.element.size]
-        return self.element.jets[0, : len(self.layout.orders)] @ first * self.layout.amplitudes
+        return self.element.at_left.dot(state.core[: self.element.size]) * self.layout.amplitudes
 
     def nodes(self, state: State[Scheme]) -> Array:
         return self.mesh / state.wavenumber
@@ -225,30 +219,29 @@ class Collocation(Scheme):
         flat = core.reshape(self.count, -1) @ table.reshape(-1, self.element.size).T
         return flat.reshape(self.count, *table.shape[:2])
 
-    def _locate(self, xi: Array) -> tuple[Array, Array]:
-        """The element of each point, and the Legendre polynomials there."""
+    def _series_at(self, series: Array, xi: Array) -> Array:
+        """From (elements, rows, terms) to (rows, points): constant behind, and zero ahead."""
+        if kernel := _kernel.compiled:
+            return kernel.series_at(self.mesh, series, xi)
         index = self.mesh[1:-1].searchsorted(xi, "right")
         low, high = self.mesh[index], self.mesh[index + 1]
         t = np.minimum(np.maximum(2 * (xi - low) / (high - low) - 1, -1), 1)
-        return index, self.element.legendre(t)
+        values = series[index] @ self.element.legendre(t)[..., None]
+        return values[..., 0].T * (xi <= self.mesh[-1])
 
     def core_at(self, state: State[Scheme], x: Array) -> Array:
-        xi = x * state.wavenumber
-        index, polynomials = self._locate(xi)
-        values = (self.series(state.core)[index] @ polynomials[..., None])[..., 0].T
-        return values * (xi <= self.mesh[-1])
+        return self._series_at(self.series(state.core), x * state.wavenumber)
 
     def jets_at(self, state: State[Scheme], x: Array) -> Array:
         """The jets of front - ahead, (order + 1, n, len(x)), with relative accuracy in the tail."""
         xi, layout = x * state.wavenumber, self.layout
-        index, polynomials = self._locate(xi)
         table = self.element.series
         series = state.core.reshape(self.count, -1) @ table.reshape(-1, self.element.size).T
         series = self._mixing @ series.reshape(self.count, -1, self.element.terms)
-        jets = (series[index] @ polynomials[..., None]).T.reshape(*table.shape[:2], -1)
-        jets *= np.exp(np.outer(layout.rates, np.maximum(xi, 0))) * (xi <= self.mesh[-1])
+        jets = self._series_at(series, xi).reshape(*table.shape[:2], -1)
+        jets *= np.exp(layout.rates[:, None] * np.maximum(xi, 0))
         jets[1:] *= xi >= self.mesh[0]
-        jets *= np.outer(state.wavenumber**self._orders, layout.amplitudes)[..., None]
+        jets *= state.wavenumber ** self._orders[:, None, None] * layout.amplitudes[:, None]
         if layout.tail:
             right = np.maximum(x, 0)
             jets += (state.chain @ [x >= 0, right]) * np.exp(state.nu * right)
@@ -257,8 +250,7 @@ class Collocation(Scheme):
     @property
     def samples(self) -> Array:
         """The points, in xi, at which `fit` takes the weighted core."""
-        half = (self.mesh[1:] - self.mesh[:-1])[:, None] / 2
-        return (self.mesh[:-1, None] + half * (1 + self.element.samples)).ravel()
+        return (self.mesh[:-1, None] + self._half * (1 + self.element.samples)).ravel()
 
     def fit(self, values: Array) -> Array:
         by_element = values.reshape(len(values), self.count, -1).transpose(1, 0, 2)
@@ -274,8 +266,8 @@ def _unit_rows(rows: Array) -> Array:
 
 @lru_cache(maxsize=4)
 def _signs(count: int) -> Array:
-    """Fixed sequences that look random."""
-    return _AMPLITUDE * np.sin(np.outer(np.arange(1.0, count + 1) ** 2, _FREQUENCIES))
+    """Fixed rows of relative errors that look random."""
+    return EPS * _AMPLITUDE * np.sin(np.outer(_FREQUENCIES, np.arange(1.0, count + 1) ** 2))
 
 
 @lru_cache(maxsize=16)

@@ -50,8 +50,7 @@ class Segmented(Collocation):
         super().__init__(layout, mesh, points)
         self.segments, self.marks, self.floors, self.sizes = segments, marks, floors, sizes
         self.places = mesh[marks[marks != self.origin]]
-        self._rows = self._rows / sizes[:, None]
-        self._rows_by_field = self._rows.reshape(-1, sizes.shape[1]).T.copy()
+        self._rows = self._rows / sizes.T.repeat(points, 1)
         self._units = self._per_unknown(sizes)
         shape = self.count, -1, 1
         self._scales = self._constraints.sizes(np.ones(self.size).reshape(shape))[:, 0]
@@ -163,5 +162,5 @@ class Segmented(Collocation):
 
     def noise(self, core: Array, far: FarField, jets: Array, rows: int) -> Array:
         samples = super().noise(core, far, jets, rows)
-        samples[self._rows.size :][: len(self._scales) - 1] *= self._scales[:-1, None]
+        samples[:, self._rows.size :][:, : len(self._scales) - 1] *= self._scales[:-1]
         return samples

@@ -90,5 +90,4 @@ class Solution:
         state, length = self.state, self.asymptotics.length
         if length and not 1 / _STRETCH < state.layout.length / length < _STRETCH:
             return False
-        heights = np.abs(state.space.values(state.core)).max(axis=0)
-        return not ((heights > _ABSENT) & (heights < _SHRUNK)).any()
+        return not any(_ABSENT < height < _SHRUNK for height in state.space.heights(state.core))

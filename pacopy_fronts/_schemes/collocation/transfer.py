@@ -216,25 +216,18 @@ def remesh(state: MeshState, mesh: Array, points: int = POINTS) -> MeshState:
 def enrich(state: MeshState) -> MeshState:
     """The very same function in the richer space that checks it."""
     space = state.space
-    richer, width = space.richer, space.element.inherited
-    old = state.core.reshape(space.count, -1)
-    core = np.zeros((richer.count, richer.element.size))
-    core[1:-1, :width] = old[:, :width]
-    own = core[1:-1, width:].reshape(space.count, -1, richer.points)
-    own[..., : space.points] = old[:, width:].reshape(space.count, -1, space.points)
-    core[0, richer.element.constants] = space.left_end(state) / space.layout.amplitudes
-    rich = replace(state, space=richer, core=core.ravel())
+    richer, core = space.richer, np.zeros(space.richer.size)
+    core[space.within_richer] = state.core
+    core[richer.element.constants] = space.element.at_left.dot(state.core[: space.element.size])
+    rich = State(state.system, state.p, state.ahead, richer, core, *state.scalars.tolist())
     if len(corners := kinks(state)):
         return remesh(rich, with_nodes(richer.mesh, corners, _ONTO_KINK), richer.points)
     return rich
 
 
 def impoverish(core: Array, space: Collocation) -> Array:
-    """A core in `space.richer`, cut down to `space` as a guess."""
-    width = space.element.inherited
-    rich = core.reshape(space.count + 2, -1)[1:-1]
-    own = rich[:, width:].reshape(space.count, -1, space.richer.points)[..., : space.points]
-    return np.concatenate([rich[:, :width], own.reshape(space.count, -1)], axis=1).ravel()
+    """A core in `space.richer`, or each row of them, cut down to `space` as a guess."""
+    return core.take(space.within_richer, -1)
 
 
 def project(state: MeshState, space: Collocation) -> MeshState | None:
