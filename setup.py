@@ -1,12 +1,14 @@
 """Builds the compiled loops. Without a C++ compiler, the package installs without them."""
 
 from pathlib import Path
+from runpy import run_path
 
 import numpy
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 KERNEL = Path("pacopy_fronts", "_kernel")
+SOURCES = run_path(str(KERNEL / "sources.py"))
 
 
 class Build(build_ext):
@@ -21,7 +23,8 @@ class Build(build_ext):
 LOOPS = Extension(
     "pacopy_fronts._kernel.loops",
     [(KERNEL / "loops.cpp").as_posix()],
-    depends=[header.as_posix() for header in sorted(KERNEL.glob("*.h"))],
+    depends=[(KERNEL / name).as_posix() for name in SOURCES["names"]()],
+    define_macros=[("CHECKSUM", str(SOURCES["checksum"]()))],
     include_dirs=[numpy.get_include()],
     optional=True,
 )

@@ -1,7 +1,6 @@
 """Small operations on arrays."""
 
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,12 +21,11 @@ def finite(values: Array) -> bool:
     return largest(values) < np.inf
 
 
-@cache
-def identity(size: int) -> Array:
-    """Read-only."""
-    matrix = np.eye(size)
-    matrix.setflags(write=False)
-    return matrix
+def inverses(matrices: Array) -> Array:
+    """`np.linalg.inv` for small matrices, whose checks cost more than they do."""
+    if kernel := _kernel.compiled:
+        return kernel.inverses(matrices)
+    return np.linalg.inv(matrices)
 
 
 def subdivided(nodes: Array, parts: int) -> Array:

@@ -15,7 +15,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._continuation.grid_lines import NUMERICAL, fronts_along, signs
+from .._continuation.grid_lines import NUMERICAL, fronts_along
 from .._errors import FrontError
 from .._results.coverage import held_to_ranges
 from .._results.front import Front
@@ -85,7 +85,7 @@ def _outcome(task: Task, place: int, result: Solution | Invasion | Exception) ->
 def _front(task: Task, solution: Solution) -> Front:
     # Data between non-negative states stay so, which spares most points a look at their profiles.
     ends = np.array([solution.state.ahead, solution.asymptotics.wake]).T
-    below = solution.state.system.typed_state(ends, solution.state.p).min() < 0
+    below = min(solution.state.system.typed_state(ends, solution.state.p).flat) < 0
     others = (*unstable_wake(solution), *unchecked(solution))
     return Front(task.model, solution, of_front(solution) if below else others)
 
@@ -113,10 +113,10 @@ def _passes(task: Task, solution: Solution) -> bool:
 
 def _differs(a: Solution, b: Solution) -> bool:
     """Whether the verdict on one front says little about the other."""
-    if a.family != b.family or (signs(a.asymptotics) != signs(b.asymptotics)).any():
+    if a.family != b.family or a.asymptotics.signs != b.asymptotics.signs:
         return True
-    p, q = np.array(a.state.p), np.array(b.state.p)
-    return bool((np.abs(p - q) > _CHANGE * np.maximum(np.abs(p), np.abs(q))).any())
+    pairs = zip(a.state.p, b.state.p, strict=True)
+    return any(abs(p - q) > _CHANGE * max(abs(p), abs(q)) for p, q in pairs)
 
 
 def _audited(task: Task, begin: int, outcomes: list[Outcome], proven: int) -> list[Outcome]:

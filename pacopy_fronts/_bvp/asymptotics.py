@@ -1,12 +1,13 @@
 """The linear theory at both ends of a front, and the hypotheses that it must satisfy."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .._dispersion.resonance import forced_decay
 from .._dispersion.spreading import Spreading, spreading
-from .._dispersion.symbol import Symbol
+from .._dispersion.symbol import Symbol, part_from_left, part_roots
 from .._errors import FrontError, NoSteadyFrontError
 from .._types import Array
 from .end_symbols import end_symbols, require_smooth_ends
@@ -59,6 +60,12 @@ class Asymptotics:
     def length(self) -> float | None:
         """The unit of x that suits the front, if its ends have one."""
         return self.width or (-1 / self.nu.real if -np.inf < self.nu.real < 0 else None)
+
+    @cached_property
+    def signs(self) -> tuple[float, ...]:
+        """Those of the coefficients of the linearisations at both rest states."""
+        parts = self.edge.coefficients, self.edge.mass, self.behind.coefficients, self.behind.mass
+        return tuple(np.sign(np.concatenate(parts, axis=None)).tolist())
 
     @property
     def optional(self) -> bool:
@@ -117,9 +124,8 @@ def asymptotics_of(state: State[Scheme], family: Family) -> Asymptotics:
     if tail and not family.double_root:
         block = next(b for b in edge.blocks if tail.leader in b)
     ends = {}
-    for fields in edge.blocks:
-        part = edge.restrict(fields)
-        roots, count = part.roots(c).tolist(), part.from_left(c)
+    for fields, part in zip(edge.blocks, edge.parts, strict=True):
+        roots, count = part_roots(part, c), part_from_left(part, c)
         if tail and fields == block:
             own = min(roots, key=lambda root: abs(root - state.nu))
             roots.remove(own)

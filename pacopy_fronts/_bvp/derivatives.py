@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,14 +32,16 @@ class Stencil(ABC):
         """A column for each real unknown: the derivative by it, times its unit."""
 
 
+@lru_cache(maxsize=64)
+def _imaginary_steps(count: int, rows: tuple[int, ...]) -> Array:
+    return IMAGINARY_STEP * 1j * np.eye(count)[:, rows]
+
+
 class ComplexStep(Stencil):
     """For real unknowns. The equations must be real and analytic."""
 
     def __init__(self, values: Array, rows: Sequence[int], units: Array) -> None:
-        self.batch = np.empty((len(values), len(rows)), complex)
-        self.batch[:] = values[:, None]
-        for column, row in enumerate(rows):
-            self.batch[row, column] += IMAGINARY_STEP * 1j * units.item(row)
+        self.batch = values[:, None] + _imaginary_steps(len(values), tuple(rows)) * units[:, None]
 
     def value(self, equations: Array) -> Array:
         return equations[0].real

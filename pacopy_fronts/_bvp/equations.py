@@ -129,7 +129,7 @@ class BoundaryValueProblem(Unknowns[S]):
         values = self._unpacked(u, None)
         steps, far = self._stepped_far(values)
         slopes = steps.slopes(self._rows(self._space(values), u, far)[0])
-        return slopes[:, -1] / self._units[self._stepped[-1]]
+        return slopes[:, -1] / self._units.item(self._stepped[-1])
 
     @np.errstate(all="ignore")
     def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearisation:
@@ -145,7 +145,7 @@ class BoundaryValueProblem(Unknowns[S]):
         solve = space.factor(far, jets, border, shift)
         if self._sizes is not None:
             solve = partial(_rescaled, solve, np.append(self._sizes, np.ones(len(self.free))))
-        drift = columns[:, -1] / self._units[self._stepped[-1]]
+        drift = columns[:, -1] / self._units.item(self._stepped[-1])
         return Linearisation(steps.value(rows), drift, solve, far, jets, border, space)
 
     def entries(self, linear: Linearisation) -> Entries:

@@ -49,7 +49,7 @@ class FarField:
         self, system: System, layout: Layout, p: Values, ahead: Array, scalars: Array
     ) -> None:
         self.system, self.p, self._tables = system, p, (tables := _tables(layout))
-        self.c, self.nu = scalars[0, :, None], scalars[1, :, None]
+        self._scalars, self.c = scalars, scalars[0, :, None]
         batch, n, dtype = len(self.c), system.size, scalars.dtype
         # Arithmetic on numbers is far quicker than on arrays of one number.
         self._ahead = ahead[:, 0] if ahead.shape[1] == 1 else ahead[..., None]
@@ -66,18 +66,24 @@ class FarField:
             found = edge, scale, *layout.leading_edge.solve(edge, scalars, layout.length)
         self.edge, self.scale, self.dispersion, self.chain = found
 
+    @property
+    def nu(self) -> Array:
+        return self._scalars[1, :, None]
+
     def equations(self, core: Array, far: Array) -> tuple[Array, Array]:
         """The travelling-wave equations at ahead + core + far, and that deviation from ahead.
 
         The far field solves its own block's linear equations, so those terms are left out.
         """
         linear = self.edge @ core + (self.edge * self._tables.outside) @ far
-        return self._completed(linear.swapaxes(0, 1), (core + far).swapaxes(0, 1))
+        equations, jets = self._completed(linear.swapaxes(0, 1), (core + far).swapaxes(0, 1))
+        return equations.swapaxes(0, 1), jets
 
     def equations_in_xi(self, shapes: Array) -> tuple[Array, Array]:
         """`equations`, from the core's jets in xi over the amplitudes, e^-xi and xi e^-xi.
 
-        `shapes` lists these as rows, once for the whole batch or for each member.
+        `shapes` lists these as rows, once for the whole batch or for each member. The equations
+        have the shape (n, batch, points).
         """
         batch, n, width = self.edge.shape
         if kernel := _kernel.compiled:
@@ -97,13 +103,13 @@ class FarField:
         """The batch is the middle axis of both, so that each jet is in one piece."""
         jets = deviation.reshape(-1, *linear.shape)
         linear += self.system.remainder(jets, self._ahead, self.p, self.c)
-        return linear.swapaxes(0, 1), jets[:, :, 0].real
+        return linear, jets[:, :, 0].real
 
     @property
     def real(self) -> tuple[Values, Array, float]:
         """The parameters, the invaded state and the speed, without the steps of the batch."""
-        p, ahead = [v.real[0, 0] if isinstance(v, np.ndarray) else v for v in self.p], self._ahead
-        return p, (ahead if ahead.ndim == 1 else ahead[:, 0, 0]).real, self.c[0, 0].real
+        p, ahead = [v.item(0).real if isinstance(v, np.ndarray) else v for v in self.p], self._ahead
+        return p, (ahead if ahead.ndim == 1 else ahead[:, 0, 0]).real, self.c.item(0).real
 
     def jets_in_x(self, core: Array) -> Array:
         """The fields' own jets, (order + 1, n, batch, points), where they have no far field."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import largest, subdivided
-from .._dispersion.symbol import Symbol
+from .._dispersion.symbol import Symbol, part_roots
 from .._errors import FrontError, ModelError
 from .._rest_states.singular import extinction
 from .._types import Array
@@ -27,7 +27,7 @@ def require_fredholm(
     edge: Symbol, behind: Symbol, c: float, length: float, wake: Callable[[], str]
 ) -> float:
     """Check the wake's mode count, and return the slowest rate at which a front can leave it."""
-    roots = behind.roots(c).real.tolist()
+    roots = [root.real for part in behind.parts for root in part_roots(part, c)]
     found, needed = sum(root * length < -NEUTRAL for root in roots), edge.from_left(c)
     if found != needed:
         raise ModelError(

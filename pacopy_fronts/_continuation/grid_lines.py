@@ -10,7 +10,6 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from .._bvp.asymptotics import Asymptotics
 from .._bvp.family import PULLED, PUSHED, Family
 from .._errors import FrontError
 from .._model.model import Model
@@ -18,7 +17,6 @@ from .._schemes.collocation.solution import Solution
 from .._stability.marginal import margin, outrun
 from .._start.start import leaves_given_wake
 from .._start.switch import switch
-from .._types import Array
 from .follow import follow
 from .plan import Plan
 from .step_control import StepControl
@@ -80,16 +78,11 @@ def _other(solution: Solution) -> Family:
 
 def _looks_selected(solution: Solution, before: Solution) -> bool:
     # A term that vanishes or appears may change the order of the equations.
-    alike = ((signs(solution.asymptotics) == 0) == (signs(before.asymptotics) == 0)).all()
+    now, then = solution.asymptotics.signs, before.asymptotics.signs
+    alike = now == then or list(map(bool, now)) == list(map(bool, then))
     decided = margin(solution) > solution.tol.profile + _UNDECIDED
-    sound = bool(alike) and decided and solution.resolved
+    sound = alike and decided and solution.resolved
     return sound and not outrun(solution) and leaves_given_wake(solution)
-
-
-def signs(found: Asymptotics) -> Array:
-    """Those of the coefficients of the linearisations at both rest states."""
-    parts = found.edge.coefficients, found.edge.mass, found.behind.coefficients, found.behind.mass
-    return np.sign(np.concatenate([part.ravel() for part in parts]))
 
 
 NUMERICAL = FrontError, np.linalg.LinAlgError, ArithmeticError, MemoryError

@@ -101,7 +101,8 @@ def points(
 
 
 def _batches(values: Array) -> list[Array]:
-    return np.array_split(values, len(values) // _BATCH + 1) if len(values) else []
+    count = len(values) // _BATCH + 1
+    return np.array_split(values, count) if count > 1 else [values] * bool(len(values))
 
 
 def _filled(

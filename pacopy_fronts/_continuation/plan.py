@@ -1,6 +1,7 @@
 """The checked arguments of a study along one parameter."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Plan:
     corrector: Corrector = correct
     progress: Progress = lambda share: None
 
-    @property
+    @cached_property
     def along(self) -> int:
         return self.model._system.parameters.index(self.parameter)
 

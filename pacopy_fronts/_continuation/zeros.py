@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,7 +49,8 @@ class Zeros:
         (a, da), (b, db) = self._read(last, gap), self._read(point, gap)
         start = 0.0 if last.zero or abs(a) <= _ON_ZERO * gap * abs(da) else a
         side, cubic = np.sign(start or da), [start, b, gap * da, gap * db] @ _WEIGHTS
-        crossings = np.count_nonzero(np.diff(np.append(side, np.sign(cubic))))
+        signs = [side, *np.sign(cubic).tolist()]
+        crossings = sum(one != other for one, other in pairwise(signs))
         # A dip that comes half way to zero may reach it.
         dips = side * b > 0 and (side * cubic).min() < min(abs(start), abs(b)) / 2
         if (crossings > 1 or dips) and gap > _FINEST * self._control.least:

@@ -41,6 +41,9 @@ class Peak(NamedTuple):
     noise: float
 
 
+_NOTHING = Peak(-inf, 0.0, complex(-inf), 0.0)
+
+
 def growth_rate(symbol: Symbol) -> tuple[float, float, complex, float]:
     """(max over real k of Re lambda(ik), that k >= 0, that lambda, a round-off threshold).
 
@@ -48,18 +51,25 @@ def growth_rate(symbol: Symbol) -> tuple[float, float, complex, float]:
     rate is -inf if nothing evolves, and +inf if short waves grow without bound. A supremum that
     is approached only as k -> infinity is taken at a k far beyond the scales of the equations.
     """
-    best = Peak(-inf, 0.0, complex(-inf), 0.0)
+    found = [_NOTHING]
     for factor in factorise(symbol).factors:
-        part = factor.part
-        if _unbounded(part):
-            return Peak(inf, inf, complex(inf), 0.0)
-        if not isinstance(part, Scalar):
-            found = peaks(part)
-        else:
-            noise = _SCALAR_NOISE * abs(part.growth)
-            found = [Peak(part.growth, 0.0, complex(part.growth), noise)] if part.mass else []
-        best = max([best, *found], key=_rank)
-    return best
+        found += _part_peaks(factor.part)
+    return max(found, key=_rank)
+
+
+def grows(part: Scalar | Symbol) -> bool:
+    """Whether one of `Symbol.parts` is unstable."""
+    found = [growth_rate(part)] if isinstance(part, Symbol) else _part_peaks(part)
+    return any(rate > noise for rate, _, _, noise in found)
+
+
+def _part_peaks(part: Scalar | Symbol) -> list[Peak]:
+    if _unbounded(part):
+        return [Peak(inf, inf, complex(inf), 0.0)]
+    if not isinstance(part, Scalar):
+        return peaks(part)
+    noise = _SCALAR_NOISE * abs(part.growth)
+    return [Peak(part.growth, 0.0, complex(part.growth), noise)] if part.mass else []
 
 
 def _rank(peak: Peak) -> tuple[bool, float]:

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg import lapack
 
-from .._arrays import finite, identity
+from .._arrays import finite, inverses
 from .._types import Array
 
 CANCELLED = 1e-13
@@ -110,10 +110,12 @@ def eigenvalues_of_one(matrix: Array) -> Array:
 
 def regular_inverse(matrix: Array) -> Array | None:
     """The inverse, or None if rounding the entries could make the matrix singular."""
-    solve = lapack.zgesv if matrix.dtype.kind == "c" else lapack.dgesv
-    *_, inverse, singular = solve(matrix, identity(len(matrix)))
+    try:
+        inverse = inverses(matrix)
+    except np.linalg.LinAlgError:
+        return None
     # The relative condition number of the determinant, which no scaling of rows or columns alters.
-    return inverse if not singular and np.abs(inverse.T * matrix).sum() * CANCELLED < 1 else None
+    return inverse if np.abs(inverse.T * matrix).sum() * CANCELLED < 1 else None
 
 
 def _lower_one_column(coefficients: Array, degrees: Array, leading: Array) -> Array:

@@ -15,9 +15,10 @@ import numpy as np
 
 from .._model.basis import simple_fraction
 from .._model.functions import Values
+from .._model.subsystem import closure
 from .._model.system import System
 from .._types import Array, Block
-from .growth import growth_rate
+from .growth import grows, growth_rate
 from .spreading import Spreading
 from .symbol import Symbol
 from .weights import decay_rates, weighted_growth
@@ -49,8 +50,8 @@ _POWER_DIGITS, _MAX_DENOMINATOR = 8, 1000
 
 def growing_blocks(edge: Symbol) -> list[Block]:
     """The blocks in which small disturbances grow by themselves."""
-    rates = ((block, growth_rate(edge.restrict(block))) for block in edge.blocks)
-    return [block for block, (rate, _, _, noise) in rates if rate > noise]
+    pairs = zip(edge.blocks, edge.parts, strict=True)
+    return [block for block, part in pairs if grows(part)]
 
 
 @lru_cache(maxsize=32)
@@ -64,6 +65,9 @@ def _probes(order: int, size: int) -> Array:
 
 def _powers(system: System, ahead: Array, p: Values, block: Block) -> list[Array]:
     """The leading nonlinear terms in a block's equations that hold none of its own fields."""
+    others = tuple(j for j in range(system.size) if j not in block)
+    if closure(system.pde, others) == others:
+        return []
     jets, rows = _probes(system.order, system.size).copy(), list(block)
     jets[:, rows] = 0
     base = system.remainder(jets, ahead, p)[rows]

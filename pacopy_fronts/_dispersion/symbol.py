@@ -4,6 +4,7 @@ import cmath
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ _GENERIC_NU = 0.618 + 0.786j
 _SPECTRUM_SAMPLES, _SPECTRUM_MARGIN = 8, 4
 # Roots are kept for so many pairs of c and lambda: a layout asks for the same few many times.
 _KEPT = 8
+_REAL_FIRST = attrgetter("real", "imag")
 _ONE_FIELD = pattern(b"\1", 1)
 
 
@@ -96,11 +98,11 @@ class Symbol:
     @cached_property
     def parts(self) -> tuple["Scalar | Symbol", ...]:
         """Each of `blocks`: as four numbers if it is one field of order up to two."""
-        diagonals = self.coefficients.diagonal(0, 1, 2).T.tolist()
-        masses = self.mass.diagonal().tolist()
+        coefficients, masses = self.coefficients.tolist(), self.mass.tolist()
         parts: list[Scalar | Symbol] = []
         for block in self.pattern.blocks:
-            a, mass = diagonals[block[0]] + [0.0, 0.0], masses[block[0]]
+            j = block[0]
+            a, mass = [matrix[j][j] for matrix in coefficients] + [0.0, 0.0], masses[j][j]
             if len(block) > 1 or any(a[3:]):
                 parts.append(self.restrict(block))
             elif mass:
@@ -120,13 +122,10 @@ class Symbol:
         """The finite spatial roots nu of d(lam, nu; c), complex, by rising real part. Read-only."""
         if (roots := self._roots.get((c, lam))) is not None:
             return roots
-        found: list[complex] = []
-        for part in self.parts:
-            if isinstance(part, Scalar):
-                growth, drift, diffusion, mass = part
-                found += quadratic_roots(growth - lam * mass, drift + c * mass, diffusion)
-            else:
-                found += (self._block_roots if part is self else part.roots)(c, lam).tolist()
+        if self.parts[0] is self:
+            found: Array | list[complex] = self._block_roots(c, lam)
+        else:
+            found = [root for part in self.parts for root in part_roots(part, c, lam)]
         if len(self._roots) >= _KEPT:
             self._roots.clear()
         roots = self._roots[c, lam] = np.array(found, complex)
@@ -136,15 +135,7 @@ class Symbol:
 
     def from_left(self, c: float) -> int:
         """How many of the roots lie in the left half-plane as lambda tends to +infinity."""
-        count = 0
-        for part in self.parts:
-            if not isinstance(part, Scalar):
-                count += np.count_nonzero(part.roots(c, part._beyond_spectrum).real < 0)
-            elif part.mass:
-                count += 1 if part.diffusion else int(part.drift + c < 0)
-            else:
-                count += sum(root.real < 0 for root in quadratic_roots(*part[:3]))
-        return int(count)
+        return sum(part_from_left(part, c) for part in self.parts)
 
     def temporal(self, nu: Array, c: float) -> Array:
         """The finite roots lambda of d(lambda, nu; c), in no order: one row for each nu.
@@ -264,6 +255,24 @@ class Symbol:
         mass = np.diag(np.arange(len(matrix)) < self.standard.rank)
         roots = finite_roots(np.array([matrix, -1.0 * mass]))
         return np.empty(0, complex) if roots is None else roots
+
+
+def part_roots(part: Scalar | Symbol, c: float, lam: complex = 0) -> list[complex]:
+    """`Symbol.roots` for one of `Symbol.parts`."""
+    if isinstance(part, Symbol):
+        return part.roots(c, lam).tolist()
+    growth, drift, diffusion, mass = part
+    roots = quadratic_roots(growth - lam * mass, drift + c * mass, diffusion)
+    return sorted(map(complex, roots), key=_REAL_FIRST)
+
+
+def part_from_left(part: Scalar | Symbol, c: float) -> int:
+    """`Symbol.from_left` for one of `Symbol.parts`."""
+    if isinstance(part, Symbol):
+        return sum(root.real < 0 for root in part_roots(part, c, part._beyond_spectrum))
+    if part.mass:
+        return 1 if part.diffusion else int(part.drift + c < 0)
+    return sum(root.real < 0 for root in quadratic_roots(*part[:3]))
 
 
 def quadratic_roots(a0: complex, a1: float, a2: float) -> list[complex]:

@@ -7,6 +7,7 @@
 #include <numpy/arrayobject.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <cstring>
 #include <initializer_list>
 #include <type_traits>
@@ -52,6 +53,11 @@ inline double real_number(PyObject *object) {
     double value = PyFloat_AsDouble(object);
     if (value == -1 && PyErr_Occurred()) throw Raised{};
     return value;
+}
+
+inline int axes_of(PyObject *object) {
+    require(PyArray_Check(object), "an array is needed", PyExc_TypeError);
+    return PyArray_NDIM((PyArrayObject *)object);
 }
 
 inline bool is_complex(PyObject *object) {
@@ -114,16 +120,22 @@ PyObject *results(const Arrays &...arrays) {
     return PyTuple_Pack(sizeof...(arrays), arrays.object()...);
 }
 
-// Zeroed memory, which tracemalloc sees.
+// Memory that tracemalloc sees. It begins on a line of the cache, so that no pack straddles two.
 template <class T>
 class Scratch {
+    static constexpr std::uintptr_t LINE = 64;
+    void *block;
+
   public:
     T *data;
 
-    explicit Scratch(Index size) : data((T *)PyMem_RawCalloc(size + 1, sizeof(T))) {
-        require(data, "out of memory", PyExc_MemoryError);
+    explicit Scratch(Index size, Entries entries = ZEROS)
+        : block(PyMem_RawMalloc(size * sizeof(T) + LINE)) {
+        require(block, "out of memory", PyExc_MemoryError);
+        data = (T *)(((std::uintptr_t)block + LINE - 1) / LINE * LINE);
+        if (entries == ZEROS) std::memset((void *)data, 0, size * sizeof(T));
     }
     Scratch(const Scratch &) = delete;
-    ~Scratch() { PyMem_RawFree(data); }
+    ~Scratch() { PyMem_RawFree(block); }
     T &operator[](Index i) const { return data[i]; }
 };

@@ -19,8 +19,8 @@ struct Sizes {
     Index slots() const { return 2 * width + 3; }
     Index shared() const { return width + extra; }
     Index carried() const { return left + 1; }
-    // An element's rows are padded to whole vectors.
-    Index pitch() const { return (size + extra + 3) / 4 * 4; }
+    // An element's rows are padded to whole packs.
+    Index pitch() const { return Pack::needed(size + extra) * Pack::SIZE; }
     Index columns() const { return 3 * width + extra; }
     Index most_rows() const { return std::max(carried() + width, shared()); }
     Index rows(Index e) const { return e < count - 1 ? carried() + width : shared(); }
@@ -41,7 +41,7 @@ struct Factors : Sizes {
     Factors(const Sizes &sizes, PyObject *ties)
         : Sizes(sizes),
           ties(ties, 3),
-          elements(inner() * pitch()),
+          elements(inner() * pitch(), UNSET),
           stages(count * most_rows() * columns()),
           swaps(count * shared() + own()) {}
 
@@ -102,11 +102,12 @@ LOOP inline Outcome eliminate(const Factors &f, const double *local, const doubl
         for (Index i = 0; i < own; i++) {
             const double *equation = local + (e * own + i) * f.size;
             double *row = f.element(e) + i * f.pitch();
+            ((Pack *)(row + f.pitch()))[-1] = Pack{};
             std::copy_n(equation + f.width, own, row);
             std::copy_n(equation, f.width, row + own);
             std::copy_n(border + (e * own + i) * f.extra, f.extra, row + f.size);
         }
-        if (!invert(f.element(e), own, f.pitch(), f.swaps.data + f.count * f.shared()))
+        if (!invert<Pack>(f.element(e), own, f.pitch(), f.swaps.data + f.count * f.shared()))
             return SINGULAR;
     }
     for (Index e = 0; e < f.count; e++) {
@@ -132,9 +133,9 @@ LOOP inline Outcome eliminate(const Factors &f, const double *local, const doubl
 LOOP inline void substitute(const Factors &f, const Pack *rhs, Pack *x, Pack *reduced,
                             Pack *known) {
     const Index w = f.width, own = f.own(), pitch = f.pitch(), columns = f.columns();
+    std::fill_n(x, f.total(), Pack{});
     for (Index e = 0; e < f.count; e++)
-        for (Index i = 0; i < own; i++)
-            x[e * f.size + w + i] = dot(f.element(e) + i * pitch, rhs + e * own, own);
+        add_product(x + e * f.size + w, 1, f.element(e), pitch, own, rhs + e * own, own);
     // The rows that a stage carries over are the first of the next.
     Pack *end = reduced;
     auto add_row = [&](Index number, Index e, Index slot) {
@@ -142,8 +143,10 @@ LOOP inline void substitute(const Factors &f, const Pack *rhs, Pack *x, Pack *re
     };
     for (Index r = 0; r < f.left; r++) add_row(f.ends() + r, 0, w + r);
     add_row(f.phase(), f.origin - 1, f.slots() - 3);
-    for (Index e = 0; e < f.count - 1; e++)
-        for (Index r = 0; r < w; r++) add_row(f.inner() + e * w + r, e, r);
+    for (Index e = 0; e < f.count - 1; e++, end += w) {
+        std::copy_n(rhs + f.inner() + e * w, w, end);
+        add_product(end, -1, f.tie(e, 0) + w, f.size, w, x + e * f.size + w, own);
+    }
     for (Index r = 0; r < f.right; r++) add_row(f.ends() + f.left + r, f.count - 1, r);
     std::copy(rhs + f.phase() + 1, rhs + f.total(), end);
     for (Index e = 0; e < f.count; e++) {
@@ -160,8 +163,7 @@ LOOP inline void substitute(const Factors &f, const Pack *rhs, Pack *x, Pack *re
                 1 / *top * (reduced[e * w + k] -= dot(top + 1, known + k + 1, columns - k - 1));
         }
         std::copy_n(known, w, x + e * f.size);
-        for (Index i = 0; i < own; i++)
-            x[e * f.size + w + i] -= dot(f.element(e) + i * pitch + own, known, f.shared());
+        add_product(x + e * f.size + w, -1, f.element(e) + own, pitch, own, known, f.shared());
         std::copy_n(known, w, known + f.shared());
         if (e == f.origin - 1) std::copy_n(known, w, known + f.shared() + w);
     }
@@ -200,13 +202,14 @@ inline PyObject *solve(Arguments args) {
     const Index total = factors->total(), columns = rhs.shape(0);
     require_shapes(rhs.shape(1) == total);
     Array<double> out({columns, total}, UNSET);
-    Scratch<Pack> work(2 * total + factors->count * factors->width + factors->extra +
-                       factors->columns());
+    Scratch<Pack> work(
+        2 * total + factors->count * factors->width + factors->extra + factors->columns(), UNSET);
     Pack *b = work.data, *x = b + total, *known = x + total;
     for (Index first = 0; first < columns; first += Pack::SIZE) {
         const Index used = std::min(Pack::SIZE, columns - first);
-        for (Index k = 0; k < used; k++)
-            for (Index i = 0; i < total; i++) b[i].at[k] = rhs[(first + k) * total + i];
+        auto column = [&](Index k) { return &rhs[(first + std::min(k, used - 1)) * total]; };
+        const double *c0 = column(0), *c1 = column(1), *c2 = column(2), *c3 = column(3);
+        for (Index i = 0; i < total; i++) b[i] = Pack::of(c0[i], c1[i], c2[i], c3[i]);
         substitute(*factors, b, x, known + factors->columns(), known);
         for (Index k = 0; k < used; k++)
             for (Index i = 0; i < total; i++) out[(first + k) * total + i] = x[i].at[k];

@@ -35,7 +35,7 @@ bool solve_tail(const Tail &tail, const T *edge, Index n, Index width, T nu, T a
         for (Index j = 0; j <= m; j++) row[j] = row[j] * (1 / size);
         for (Index j = 0; j < m; j++) slope[i * m + j] = slope[i * m + j] * (1 / size);
     }
-    if (!invert(symbol, m, stride, swaps)) return false;
+    if (!invert<T>(symbol, m, stride, swaps)) return false;
     for (Index i = 0; i < m; i++) u0[i] = -symbol[i * stride + m];
     dispersion[0] = u0[tail.pivot], u0[tail.pivot] = 1;
     for (Index k = 0; k < m; k++) {
@@ -95,14 +95,14 @@ LOOP void expand_member(const double *shapes, const T *edge, const T *scale, con
     const double *decay = shapes + width * points, *rising = decay + points;
     const T length = scale[0] * inverse(scale[n]);
     for (Index j = 0; j < width; j++) {
-        add_multiple(both + j * pitch, scale[j], shapes + j * points, points);
-        if (magnitude(chain[2 * j]) != 0)
-            add_multiple(both + j * pitch, chain[2 * j], decay, points);
-        if (magnitude(chain[2 * j + 1]) != 0)
-            add_multiple(both + j * pitch, chain[2 * j + 1] * length, rising, points);
+        const T own = scale[j], constant = chain[2 * j], rise = chain[2 * j + 1] * length;
+        T *__restrict row = both + j * pitch;
+        for (Index i = 0; i < points; i++)
+            row[i] = own * shapes[j * points + i] + constant * decay[i] + rise * rising[i];
     }
     for (Index i = 0; i < n; i++) {
         T *row = both + (width + i) * pitch, constant = 0, rise = 0;
+        std::fill_n(row, points, T(0));
         for (Index j = 0; j < width; j++) {
             const T entry = edge[i * width + j];
             if (magnitude(entry) != 0)
@@ -127,7 +127,7 @@ PyObject *expand(Arguments args) {
     require_shapes(shapes.has_shape({shared ? 1 : batch, width + 2}) &&
                    scale.has_shape({batch, width}) && chain.has_shape({batch, width, 2}) &&
                    outside.has_shape({n, 1}) && width > n);
-    Array<T> both({width + n, batch, points});
+    Array<T> both({width + n, batch, points}, UNSET);
     for (Index b = 0; b < batch; b++)
         expand_member(shapes.data + !shared * b * (width + 2) * points, edge.data + b * n * width,
                       scale.data + b * width, chain.data + 2 * b * width, outside.data, n, width,

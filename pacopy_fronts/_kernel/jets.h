@@ -33,47 +33,72 @@ struct Map {
     }
 };
 
-// `table` has `packs` for each derivative of each basis function, and `sums` those of each field.
-LOOP inline void fill_shapes(const Map &map, const Pack *table, Index packs, const double *core,
-                             Index cores, Index rows, Pack *sums, double *shapes) {
-    const Index length = map.depth * packs;
-    Pack *jet = sums + map.n * length;
-    for (Index member = 0; member < cores; member++)
-        for (Index e = 0; e < map.count; e++) {
-            std::fill_n(sums, map.n * length, Pack{});
-            for (Index s = 0; s < map.size; s++)
-                add_multiple(sums + map.owners[s] * length, *core++, table + s * length, length);
-            for (Index field = 0; field < map.n; field++)
-                for (Index k = 0; k < map.depth; k++) {
-                    for (Index i = 0; i < packs; i++) {
-                        Pack sum{};
-                        for (Index d = 0; d <= k; d++)
-                            sum += map.mixed(e, field, k, d) * sums[field * length + d * packs + i];
-                        jet[i] = sum;
-                    }
-                    const double *weights = &map.weights[field * map.all + e * map.points];
-                    double *__restrict out =
-                        shapes + (member * rows + k * map.n + field) * map.all + e * map.points;
+// The table by fields: for each pack of points of each derivative, that of the field's own
+// functions.
+struct Packed {
+    const Index packs, length;
+    Scratch<Pack> table, sums;
+    Scratch<Index> order, firsts;
+    Scratch<double> unknowns;
+
+    explicit Packed(const Map &map)
+        : packs(Pack::needed(map.points)),
+          length(map.depth * packs),
+          table(map.size * length),
+          sums(length + packs),
+          order(map.size),
+          firsts(map.n + 1),
+          unknowns(map.size) {
+        for (Index field = 0, place = 0; field < map.n; firsts[++field] = place)
+            for (Index s = 0; s < map.size; s++) {
+                if (map.owners[s] != field) continue;
+                for (Index d = 0; d < map.depth; d++)
                     for (Index i = 0; i < map.points; i++)
-                        out[i] = weights[i] * ((const double *)jet)[i];
+                        table[(d * packs + i / Pack::SIZE) * map.size + place].at[i % Pack::SIZE] =
+                            map.table[(s * map.depth + d) * map.points + i];
+                order[place++] = s;
+            }
+    }
+};
+
+LOOP inline void fill_shapes(const Map &map, const Packed &packed, const double *core,
+                             double *shapes) {
+    Pack *sums = packed.sums.data, *jet = sums + packed.length;
+    for (Index e = 0; e < map.count; e++, core += map.size) {
+        for (Index s = 0; s < map.size; s++) packed.unknowns[s] = core[packed.order[s]];
+        for (Index field = 0; field < map.n; field++) {
+            const Index first = packed.firsts[field];
+            const double *weights = &map.weights[field * map.all + e * map.points];
+            std::fill_n(sums, packed.length, Pack{});
+            add_product(sums, 1, &packed.table[first], map.size, packed.length,
+                        &packed.unknowns[first], packed.firsts[field + 1] - first);
+            for (Index k = 0; k < map.depth; k++) {
+                for (Index i = 0; i < packed.packs; i++) {
+                    Pack sum{};
+                    for (Index d = 0; d <= k; d++)
+                        sum += map.mixed(e, field, k, d) * sums[d * packed.packs + i];
+                    jet[i] = sum;
                 }
+                double *__restrict out = shapes + (k * map.n + field) * map.all + e * map.points;
+                for (Index i = 0; i < map.points; i++)
+                    out[i] = weights[i] * ((const double *)jet)[i];
+            }
         }
+    }
 }
 
 // (the map's four arrays, unknowns, the rows below) -> shapes.
 inline PyObject *shapes(Arguments args) {
     Map map(args);
     Array<double> core(args[4], 3), below(args[5], 2);
-    const Index cores = core.shape(0), rows = map.width + below.shape(0),
-                packs = Pack::needed(map.points);
+    const Index cores = core.shape(0), rows = map.width + below.shape(0);
     require_shapes(core.has_shape({cores, map.count, map.size}) && below.shape(1) == map.all);
-    Scratch<Pack> table(map.size * map.depth * packs), sums((map.width + 1) * packs);
-    for (Index row = 0; row < map.size * map.depth; row++)
-        std::copy_n(&map.table[row * map.points], map.points, (double *)&table[row * packs]);
+    Packed packed(map);
     Array<double> out({cores, rows, map.all}, UNSET);
-    fill_shapes(map, table.data, packs, core.data, cores, rows, sums.data, out.data);
-    for (Index k = 0; k < cores; k++)
-        std::copy_n(below.data, below.shape(0) * map.all, &out[(k * rows + map.width) * map.all]);
+    for (Index k = 0; k < cores; k++) {
+        fill_shapes(map, packed, &core[k * map.count * map.size], &out[k * rows * map.all]);
+        std::copy_n(below.data, below.size(), &out[(k * rows + map.width) * map.all]);
+    }
     return out.result();
 }
 

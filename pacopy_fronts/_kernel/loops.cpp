@@ -1,9 +1,11 @@
 // The extension module: each loop under its name.
 #include "collocation.h"
 #include "condensation.h"
+#include "evans.h"
 #include "far_field.h"
+#include "indicators.h"
 #include "jets.h"
-#include "reductions.h"
+#include "small.h"
 #include "tape.h"
 
 using Loop = PyObject *(*)(Arguments);
@@ -14,8 +16,7 @@ static PyMethodDef method(const char *name) {
     PyObject *(*call)(PyObject *, Arguments, Py_ssize_t) = [](PyObject *, Arguments args,
                                                               Py_ssize_t given) -> PyObject * {
         try {
-            require(given == count, "wrong number of arguments: install the package again",
-                    PyExc_TypeError);
+            require(given == count, "wrong number of arguments", PyExc_TypeError);
             return is_complex(args[0]) ? complex(args) : real(args);
         } catch (const Raised &) {
             return nullptr;
@@ -27,7 +28,8 @@ static PyMethodDef method(const char *name) {
 }
 
 static PyMethodDef methods[] = {
-    method<1, reductions::largest>("largest"),
+    method<1, small::largest>("largest"),
+    method<1, small::inverses<double>, small::inverses<Complex>>("inverses"),
     method<7, tape::evaluate>("evaluate"),
     method<9, far_field::tables<double>, far_field::tables<Complex>>("far_field"),
     method<5, far_field::expand<double>, far_field::expand<Complex>>("expand"),
@@ -35,8 +37,11 @@ static PyMethodDef methods[] = {
     method<7, jets::chained>("chained"),
     method<10, collocation::rows<double>, collocation::rows<Complex>>("rows"),
     method<3, collocation::series_at>("series_at"),
+    method<7, indicators::greatest>("indicators"),
     method<6, condensation::factor>("condense"),
     method<2, condensation::solve>("solve_condensed"),
+    method<6, evans::log_determinants>("evans"),
+    method<3, evans::log_pade>("log_pade"),
     {},
 };
 
@@ -47,5 +52,7 @@ PyMODINIT_FUNC PyInit_loops() {
     PyObject *linalg = PyImport_ImportModule("numpy.linalg");
     singular_error = linalg ? PyObject_GetAttrString(linalg, "LinAlgError") : nullptr;
     Py_XDECREF(linalg);
-    return singular_error ? PyModule_Create(&definition) : nullptr;
+    PyObject *module = singular_error ? PyModule_Create(&definition) : nullptr;
+    if (module && PyModule_AddIntMacro(module, CHECKSUM) < 0) Py_CLEAR(module);
+    return module;
 }

@@ -36,8 +36,8 @@ inline Complex inverse(Complex a) {
 inline double magnitude(double a) { return std::fabs(a); }
 inline double magnitude(Complex a) { return std::fabs(a.re) + std::fabs(a.im); }
 
-inline double real_part(double a) { return a; }
-inline double real_part(Complex a) { return a.re; }
+// As numpy's maximum, it passes nan on.
+inline double greater(double a, double b) { return a < b || b != b ? b : a; }
 
 // Four numbers that are treated alike, in one register.
 struct Pack {
@@ -46,10 +46,12 @@ struct Pack {
 #ifdef __GNUC__
     typedef double Vector __attribute__((vector_size(32), aligned(8), may_alias));
     Vector at;
+    static Pack of(double a, double b, double c, double d) { return {Vector{a, b, c, d}}; }
     Pack &operator+=(const Pack &b) { return at += b.at, *this; }
     friend Pack operator*(double a, const Pack &b) { return {a * b.at}; }
 #else
     double at[SIZE];
+    static Pack of(double a, double b, double c, double d) { return {{a, b, c, d}}; }
     Pack &operator+=(const Pack &b) {
         return *this = {at[0] + b.at[0], at[1] + b.at[1], at[2] + b.at[2], at[3] + b.at[3]};
     }
@@ -60,11 +62,32 @@ struct Pack {
     Pack &operator-=(const Pack &b) { return *this += -1.0 * b; }
 };
 
+inline Pack operator*(const Pack &a, double b) { return b * a; }
+
+// out += sign * matrix * vector, where one of the two holds packs. Rows share the vector's loads.
+template <class M, class V>
+inline void add_product(Pack *out, double sign, const M *matrix, std::ptrdiff_t pitch,
+                        std::ptrdiff_t rows, const V *vector, std::ptrdiff_t size) {
+    for (std::ptrdiff_t i = 0; i < rows; i += 4) {
+        const std::ptrdiff_t last = std::min<std::ptrdiff_t>(3, rows - 1 - i);
+        const M *a = matrix + i * pitch, *b = a + (last > 0) * pitch, *d = a + last * pitch,
+                *c = d - (last > 2) * pitch;
+        Pack sa{}, sb{}, sc{}, sd{};
+        for (std::ptrdiff_t j = 0; j < size; j++) {
+            const V entry = vector[j];
+            sa += a[j] * entry, sb += b[j] * entry, sc += c[j] * entry, sd += d[j] * entry;
+        }
+        out[i] += sign * sa;
+        if (last > 0) out[i + 1] += sign * sb;
+        if (last > 1) out[i + 2] += sign * sc;
+        if (last > 2) out[i + 3] += sign * sd;
+    }
+}
+
 inline Pack dot(const double *a, const Pack *b, std::ptrdiff_t size) {
-    Pack even{}, odd{};
-    for (std::ptrdiff_t i = 1; i < size; i += 2) even += a[i - 1] * b[i - 1], odd += a[i] * b[i];
-    if (size % 2) even += a[size - 1] * b[size - 1];
-    return even += odd;
+    Pack sum{};
+    for (std::ptrdiff_t i = 0; i < size; i++) sum += a[i] * b[i];
+    return sum;
 }
 
 inline double dot(const double *a, const double *b, std::ptrdiff_t size) {
@@ -94,8 +117,9 @@ inline std::ptrdiff_t pivot(T *matrix, std::ptrdiff_t rows, std::ptrdiff_t strid
     return best;
 }
 
-// Gauss and Jordan's method in place: [A B] becomes [A^-1 A^-1 B]. False if A is singular.
-template <class T>
+// Gauss and Jordan's method in place: [A B] becomes [A^-1 A^-1 B]. False if A is singular. Rows
+// are updated in pieces of the type Piece, which must fill them.
+template <class Piece, class T>
 inline bool invert(T *matrix, std::ptrdiff_t size, std::ptrdiff_t stride, std::ptrdiff_t *swaps) {
     for (std::ptrdiff_t k = 0; k < size; k++) {
         swaps[k] = pivot(matrix, size, stride, k);
@@ -108,7 +132,8 @@ inline bool invert(T *matrix, std::ptrdiff_t size, std::ptrdiff_t stride, std::p
         for (std::ptrdiff_t i = 0; i < size; i++) {
             T *other = matrix + i * stride, factor = -other[k];
             if (i == k || magnitude(factor) == 0) continue;
-            add_multiple(other, factor, row, stride);
+            add_multiple((Piece *)other, factor, (const Piece *)row,
+                         stride * sizeof(T) / sizeof(Piece));
             other[k] = factor * scale;
         }
     }

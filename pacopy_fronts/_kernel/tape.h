@@ -101,7 +101,7 @@ LOOP void run(const Step *steps, Index count, const Source *sources, const Shape
               double *registers, double *out) {
     const Index chunk = std::min(CHUNK, shape.size), pitch = chunk << complex;
     for (Index start = 0; start < shape.size; start += chunk) {
-        const Index size = std::min(chunk, shape.size - start);
+        const Index size = std::min(chunk, shape.size - start), used = complex * chunk + size;
         for (Index s = 0; s < count; s++) {
             if (start && !sources[s].varies) continue;
             const Step step = steps[s];
@@ -113,9 +113,9 @@ LOOP void run(const Step *steps, Index count, const Source *sources, const Shape
             const double *a = registers + step.a * pitch;
             const double *b = step.operation < INVERT ? registers + step.b * pitch : a;
             if (step.operation == ADD)
-                for (Index i = 0; i < pitch; i++) y[i] = a[i] + b[i];
+                for (Index i = 0; i < used; i++) y[i] = a[i] + b[i];
             else if (step.operation == SUBTRACT)
-                for (Index i = 0; i < pitch; i++) y[i] = a[i] - b[i];
+                for (Index i = 0; i < used; i++) y[i] = a[i] - b[i];
             else if (step.operation == STORE) {
                 double *__restrict entry = out + ((step.b * shape.size + start) << complex);
                 for (Index i = 0; i < size; i++) {
@@ -181,7 +181,7 @@ PyObject *evaluate_as(Arguments args) {
         if (!known || (source.complex && !complex)) Py_RETURN_NONE;
     }
     Array<T> out((int)axes, lengths);
-    Scratch<double> registers(count * std::min(CHUNK, shape.size) << complex);
+    Scratch<double> registers(count * std::min(CHUNK, shape.size) << complex, UNSET);
     run<complex>(steps, count, sources.data, shape, registers.data, (double *)out.data);
     return out.result();
 }

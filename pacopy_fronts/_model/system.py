@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import sympy
+from scipy.linalg import lapack
 
 from .._arrays import finite, largest
 from .._errors import ModelError
@@ -268,8 +269,7 @@ class System(Functions):
         matrix = self.jacobian(self.at_rest(state), p)[0]
         if not (finite(matrix) and finite(residual)):
             return np.full_like(residual, np.nan)
-        rows, columns = np.ones((self.size, 1)), np.where(state != 0, np.abs(state), 1.0)
-        columns = columns if sizes is None else sizes
+        columns = np.where(state != 0, np.abs(state), 1.0) if sizes is None else sizes
         for _ in range(_SCALINGS):
             most = np.abs(matrix * columns).max(axis=1, keepdims=True)
             rows = 1 / np.where(most > _UNDERFLOW, most, 1.0)
@@ -277,7 +277,9 @@ class System(Functions):
                 break
             most = np.abs(matrix * rows).max(axis=0)
             columns = 1 / np.where(most > _UNDERFLOW, most, 1.0)
-        step = np.linalg.lstsq(rows * matrix * columns, rows * residual, rcond=_RANK_CUTOFF)[0]
+        step, *_, failed = lapack.dgelss(rows * matrix * columns, rows * residual, _RANK_CUTOFF)[1:]
+        if failed:
+            return np.full_like(residual, np.nan)
         return columns[:, None] * step
 
     def _newton_step(self, state: Array, p: Values, sizes: Array | None = None) -> Array:
@@ -317,7 +319,7 @@ class System(Functions):
             state = state - step
             scale = np.maximum(scale, np.abs(state))
             state[np.abs(state) <= _ZERO * scale] = 0.0
-            if (np.abs(step) <= _CONVERGED * scale).all():
+            if not np.count_nonzero(np.abs(step) > _CONVERGED * scale):
                 return state if self._balanced(state, _RESIDUAL_MARGIN * scale, p) else None
         return None
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from .._arrays import subdivided
+from .. import _kernel
+from .._arrays import inverses, subdivided
 from .._types import Array
 from .gauss import Elements
 from .linearisation import Linearisation
@@ -55,6 +56,7 @@ class Evans:
     def __init__(self, linear: Linearisation, mesh: Array, points: int) -> None:
         self.linear, self.elements = linear, Elements(linear, mesh, points)
         self.left = sum(end.count for end in linear.behind)
+        self._widths = np.split(mesh[1:] - mesh[:-1], [mesh.searchsorted(0.0)])
 
     def modes(self, lam: Array) -> list[Modes]:
         return [end.modes(lam) for end in self.linear.ends]
@@ -67,7 +69,7 @@ class Evans:
         for end, found in zip(self.linear.ends, modes, strict=True):
             ahead = end in self.linear.ahead
             excluded = slice(end.count, None) if ahead else slice(end.count)
-            dual = np.linalg.inv(found.vectors)[:, excluded]
+            dual = inverses(found.vectors)[:, excluded]
             own, places = slice(first, first + dual.shape[1]), end.places + ahead * width
             rows[:, own, places] = dual
             columns[:, own, places] = found.vectors[..., excluded].transpose(0, 2, 1)
@@ -89,6 +91,8 @@ class Evans:
     def _determinant(self, lam: Array, rows: Array) -> Array:
         """Eliminate each element's own unknowns, and factor the banded rest for all lambdas."""
         elements, left, width = self.elements, self.left, self.elements.width
+        if kernel := _kernel.compiled:
+            return kernel.evans(elements.stiffness, elements.mass, elements.step, left, lam, rows)
         local = elements.stiffness - lam[:, None, None, None] * elements.mass
         own = local[..., width:]
         transfer = elements.step[..., width:] @ np.linalg.solve(own, local[..., :width])
@@ -112,13 +116,12 @@ class Evans:
 
     def _free_growth(self, modes: list[Modes]) -> Array:
         """What constant coefficients would give: without it E's phase would spin with lambda."""
-        mesh, total = self.elements.mesh, np.zeros(len(modes[0].roots), complex)
+        total = np.zeros(len(modes[0].roots), complex)
         for end, found in zip(self.linear.ends, modes, strict=True):
             ahead = end in self.linear.ahead
             roots = found.roots + self.linear.weight(end)
             roots[:, end.count :] *= -1
-            widths = np.diff(mesh)[(mesh[:-1] >= 0) == ahead]
-            total += self.elements.log_pade(roots[..., None] * widths).sum(axis=(1, 2))
+            total += self.elements.log_pade(roots, self._widths[ahead])
         return total
 
 

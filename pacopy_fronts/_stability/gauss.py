@@ -10,6 +10,8 @@ from math import comb, perm
 import numpy as np
 from numpy.polynomial import legendre
 
+from .. import _kernel
+from .._arrays import inverses
 from .._types import Array
 from .linearisation import Linearisation
 
@@ -21,6 +23,11 @@ def _tableau(points: int) -> tuple[Array, Array, Array, Array]:
     series = np.linalg.inv(legendre.legvander(t, points - 1))
     integral = legendre.legval(t, legendre.legint(series, lbnd=-1)).T / 2
     return (1 + t) / 2, weights / 2, integral, 2 * legendre.legval(t, legendre.legder(series)).T
+
+
+@lru_cache(maxsize=8)
+def _pade(p: int) -> Array:
+    return np.array([(-1) ** k * comb(p, k) / perm(2 * p, k) for k in range(p, -1, -1)])
 
 
 def _eliminate_slope(terms: Array, u: int, w: int, derivative: Array, etas: Array) -> None:
@@ -57,14 +64,16 @@ class Elements:
         # y_k = e^(eta xi) d^k w / dxi^k obeys y_k' = eta y_k + y_(k+1).
         jets = np.zeros((count, points, top + 1, n, size))
         self.step = np.zeros((count, self.width, size))
+        etas = np.where(mesh[:-1, None] >= 0, linear.weights, linear.wake_weights)
+        identity, rule = np.eye(points), h * integral
         for j, order in enumerate(linear.orders):
-            eta = np.where(mesh[:-1, None, None] >= 0, linear.weights[j], linear.wake_weights[j])
+            eta = etas[:, j, None, None]
             first, own = sum(linear.orders[:j]), self.width + j * points
             y = jets[:, :, :, j].transpose(2, 0, 1, 3)
-            y[order, :, :, own : own + points] = np.eye(points)
-            implicit = np.linalg.inv(np.eye(points) - h * eta * integral)
+            y[order, :, :, own : own + points] = identity
+            implicit = inverses(identity - eta * rule)
             for k in range(order - 1, -1, -1):
-                source = h * integral @ y[k + 1]
+                source = rule @ y[k + 1]
                 source[..., first + k] += 1
                 y[k] = implicit @ source
                 self.step[:, first + k] = quadrature @ (h * (eta * y[k] + y[k + 1]))
@@ -78,7 +87,6 @@ class Elements:
         terms = np.zeros((2, count, points, n, top + 1, n))
         terms[0] = slopes.swapaxes(1, 2).reshape(terms.shape[1:])
         terms[1, ..., 0, :] = mass.reshape(count, points, n, n)
-        etas = np.where(mesh[:-1, None] >= 0, linear.weights, linear.wake_weights)
         for u, w in linear.solution.state.system.pde.velocities:
             if not linear.orders[w]:
                 _eliminate_slope(terms, u, w, derivative / h, etas)
@@ -89,8 +97,11 @@ class Elements:
         self.stiffness = (stiffness * rows).reshape(count, -1, size)
         self.mass = (mass * rows).reshape(count, -1, size)
 
-    def log_pade(self, z: Array) -> Array:
-        """log Q(z), where the method takes e^z for Q(-z) / Q(z). Q has no zero in Re z <= 0."""
-        p = self.points
-        terms = [(-1) ** k * comb(p, k) / perm(2 * p, k) for k in range(p, -1, -1)]
-        return np.log(np.polyval(terms, z))
+    def log_pade(self, roots: Array, widths: Array) -> Array:
+        """For each row of roots, the sum of log Q(z) over all their products z with the widths.
+
+        The method takes e^z for Q(-z) / Q(z). Q has no zero in Re z <= 0.
+        """
+        if kernel := _kernel.compiled:
+            return kernel.log_pade(_pade(self.points), roots, widths)
+        return np.log(np.polyval(_pade(self.points), roots[..., None] * widths)).sum(axis=(1, 2))

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arrays import LARGEST_EXPONENT
+from .._arrays import LARGEST_EXPONENT, finite
 from .._dispersion.modes import roots_by_block
 from .._errors import FrontError
 from .._schemes.collocation.solution import Solution
@@ -78,17 +78,16 @@ class Linearisation:
         slopes[:, 1] += state.c * edge.mass
         slopes *= state.wavenumber ** np.arange(system.order + 1)[:, None, None]
         mass = self.rate * system.mass(state.ahead[:, None] + jets[0], state.p).transpose(2, 0, 1)
-        exponents = np.maximum(xi, 0)[:, None, None] * (self.weights[:, None] - self.weights)
-        # Weights behind differ only between blocks of a triangular system. Its eigenvalues do not
-        # depend on their couplings, so these are kept from growing.
-        contrast = np.abs(self.wake_weights[:, None] - self.wake_weights)
-        exponents += np.minimum(xi, 0)[:, None, None] * contrast
-        scale = (
-            np.exp(np.clip(exponents * weighted, -LARGEST_EXPONENT, LARGEST_EXPONENT)) * amplitudes
-        )
-        scale /= state.layout.terms.sum(axis=0)[:, None]
-        slopes, mass = slopes * scale[:, None], mass * scale
-        if not (np.isfinite(slopes).all() and np.isfinite(mass).all()):
+        scale = amplitudes / state.layout.terms.sum(axis=0)[:, None]
+        if weighted:
+            exponents = np.maximum(xi, 0)[:, None, None] * (self.weights[:, None] - self.weights)
+            # Weights behind differ only between blocks of a triangular system. Its eigenvalues do
+            # not depend on their couplings, so these are kept from growing.
+            contrast = np.abs(self.wake_weights[:, None] - self.wake_weights)
+            exponents += np.minimum(xi, 0)[:, None, None] * contrast
+            scale = scale * np.exp(exponents.clip(-LARGEST_EXPONENT, LARGEST_EXPONENT))
+        slopes, mass = slopes * scale[..., None, :, :], mass * scale
+        if not (finite(slopes) and finite(mass)):
             raise FrontError("the equations are not differentiable along the front")
         return slopes, mass
 

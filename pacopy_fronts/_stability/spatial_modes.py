@@ -1,11 +1,13 @@
 """The spatial modes of a rest state as functions of lambda, and the conditions that they set."""
 
 from dataclasses import dataclass
+from math import copysign
 
 import numpy as np
 
+from .._arrays import inverses
 from .._dispersion.modes import travelling
-from .._dispersion.symbol import Symbol
+from .._dispersion.symbol import Scalar, Symbol
 from .._types import Array, Block
 
 # The pencil is inverted about this root, which is in general position.
@@ -65,6 +67,12 @@ class End:
         part, (wavenumber, rate, amplitudes) = symbol.restrict(block), units
         self.block, self.count = block, part.from_left(c)
         self.places = np.array([sum(orders[:j]) + k for j in block for k in range(orders[j])], int)
+        self._quadratic: tuple[float, ...] | None = None
+        if len(block) == 1 and isinstance(own := part.parts[0], Scalar) and len(self.places) == 2:
+            slope = (own.drift + c * own.mass) * wavenumber
+            terms = own.growth, slope, own.diffusion * wavenumber**2, own.mass * rate
+            self._quadratic = tuple(term / max(map(abs, terms[:3])) for term in terms)
+            return
         coefficients = travelling(part, c) * amplitudes[list(block)]
         powers = np.arange(len(coefficients))
         coefficients *= wavenumber ** powers[:, None, None]
@@ -72,23 +80,23 @@ class End:
         sizes = np.abs(coefficients).max(axis=(0, 2))[:, None]
         coefficients, mass = coefficients / sizes, mass / sizes
 
-        own = np.array(orders)[list(block)]
-        a, self._b, field, power = companion(coefficients, own)
+        degrees = np.array(orders)[list(block)]
+        a, self._b, field, power = companion(coefficients, degrees)
         self._a, self._m = a - _SHIFT * self._b, np.zeros_like(a)
         self._m[np.append(power[1:] == 0, True)] = mass[:, field] * (power == 0)
-        self._in_state = power < own[field]
-        quadratic = own.tolist() == [2] and len(field) == 2
-        self._quadratic = (*coefficients[:3, 0, 0], mass[0, 0]) if quadratic else None
+        self._in_state = power < degrees[field]
 
     def modes(self, lam: Array) -> Modes:
         """By rising real part."""
         if self._quadratic:
             a0, a1, a2, mass = self._quadratic
-            constant = a0 - lam * mass
-            q = -0.5 * (a1 + np.copysign(1, a1) * np.sqrt(a1 * a1 - 4 * a2 * constant + 0j))
-            roots = np.sort(np.array([q / a2, constant / np.where(q == 0, 1, q)]).T)
-            return Modes(roots, np.stack([np.ones_like(roots), roots], axis=1))
-        inverse = np.linalg.inv(self._a - lam[:, None, None] * self._m)
+            constant, vectors = complex(a0) - lam * mass, np.ones((len(lam), 2, 2), complex)
+            q = -0.5 * a1 - copysign(0.5, a1) * np.sqrt(a1 * a1 - 4 * a2 * constant)
+            roots = np.array([q / a2, constant / (q + (q == 0))]).T
+            roots.sort()
+            vectors[:, 1] = roots
+            return Modes(roots, vectors)
+        inverse = inverses(self._a - lam[:, None, None] * self._m)
         values, vectors = np.linalg.eig(inverse @ self._b)
         batch = np.arange(len(lam))[:, None]
         finite = np.argsort(-np.abs(values), axis=1)[:, : len(self.places)]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from math import isnan
 
 import numpy as np
 
@@ -55,13 +56,10 @@ _SAME_WAKE = 1e-6
 def leaves_given_wake(solution: Solution) -> bool:
     """Whether the front ends at the wake that the model gives, as far as it gives one."""
     state, own = solution.state, solution.state.system
-    typed = own.typed.wake(state.p)
-    if np.isnan(typed).all():
+    typed, wake = own.typed.wake(state.p), solution.wake
+    if all(isnan(a) or a == b for a, b in zip(typed.tolist(), wake.tolist(), strict=True)):
         return True
-    wake = solution.wake
     given = np.where(np.isnan(typed), wake, typed)
-    if (wake == given).all():
-        return True
     if solution.asymptotics.approach is None:
         if (settled := own.typed.settle(given, state.p)) is None:
             return True

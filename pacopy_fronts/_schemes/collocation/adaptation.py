@@ -98,9 +98,17 @@ def converge(state: MeshState, family: Family, tol: Tolerance) -> MeshState:
 
 
 def resolve(
-    guess: MeshState, family: Family, tol: Tolerance, roomy: bool = False, rounds: int = _ROUNDS
+    guess: MeshState,
+    family: Family,
+    tol: Tolerance,
+    roomy: bool = False,
+    rounds: int = _ROUNDS,
+    along: int | None = None,
 ) -> Solution:
-    """The front near `guess`, on a mesh and domain that meet the tolerance."""
+    """The front near `guess`, on a mesh and domain that meet the tolerance.
+
+    `along` asks for its derivative by that parameter.
+    """
     best, stale, bare, left = np.inf, 0, False, -np.inf
     margin, tightened = _ROOMY if roomy else 1.0, False
     state, solution = converge(with_interfaces(guess), family, tol), None
@@ -115,7 +123,7 @@ def resolve(
         ):
             found = asymptotics_of(state, family)
         else:
-            solution = check(state, family, tol)
+            solution = check(state, family, tol, along)
             if solution.resolved:
                 return solution
             before, left = left, state.space.mesh[0]
@@ -156,6 +164,5 @@ def improve(solution: Solution) -> Solution:
     found, family, tol = solution.asymptotics, solution.family, solution.tol
     if found.optional and not solution.state.layout.tail:
         found = replace(found, tail=False)
-    return resolve(
-        adapt(solution.state, found, tol, _ROOMY, True), family, tol, True, _ROUNDS_AGAIN
-    )
+    guess, inverse = adapt(solution.state, found, tol, _ROOMY, True), solution.inverse
+    return resolve(guess, family, tol, True, _ROUNDS_AGAIN, inverse.along if inverse else None)

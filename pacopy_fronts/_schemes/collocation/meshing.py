@@ -5,12 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from ... import _kernel
 from ..._arrays import LARGEST_EXPONENT, TINY, largest, subdivided
 from ..._bvp.state import Scheme, State
 from ..._errors import FrontError
 from ..._types import Array
 from .polynomials import Element
-from .scheme import MeshState
+from .scheme import Collocation, MeshState
 
 POINTS = 8
 """Gauss points in each element of the meshes that are designed here."""
@@ -85,17 +86,32 @@ def _indicator_tables(element: Element) -> tuple[Array, Array]:
     return table.swapaxes(0, 1).reshape(-1, element.size), sums
 
 
+def _greatest(space: Collocation, core: Array, scale: float) -> Array:
+    """The last three sums, each in the field where it is greatest. Ahead the mean counts too.
+
+    Weighted fields are measured there against `scale`, or if that is zero against their own size.
+    """
+    (table, sums), origin, rates = (
+        _indicator_tables(space.element),
+        space.origin,
+        space.layout.rates,
+    )
+    unknowns, envelope = core.reshape(space.count, -1), space.envelope(core)
+    if kernel := _kernel.compiled:
+        return kernel.indicators(table, sums, unknowns, origin, rates, scale, envelope)
+    terms = np.abs(table @ unknowns.T).reshape(sums.shape[1], -1)
+    parts = (sums @ terms).reshape(len(sums), -1, space.count)
+    ahead = parts[1:, :, origin:]
+    ahead[0] += parts[0, :, origin:]
+    ahead[:, rates < 0] /= scale or max(1.0, largest(ahead[0, rates < 0]))
+    return (parts[1:] / envelope.T).max(axis=1)
+
+
 def indicators(state: MeshState, growth: float = 0.0) -> Indicators:
     """`growth` is the rate, in xi, at which errors ahead gain weight with distance."""
     space = state.space
-    origin, layout, (table, sums) = space.origin, state.layout, _indicator_tables(space.element)
-    terms = np.abs(table.dot(state.core.reshape(space.count, -1).T)).reshape(sums.shape[1], -1)
-    parts = sums.dot(terms).reshape(len(sums), -1, space.count)
-    ahead, weighted = parts[1:, :, origin:], layout.rates[:, None] < 0
-    ahead[0] += parts[0, :, origin:]
-    scale = tail_size(state) if layout.tail else max(1.0, largest(ahead[0] * weighted))
-    ahead *= scale ** (-1.0 * weighted)
-    size, last, other = (parts[1:] / space.envelope(state.core).T).max(axis=1)
+    scale = tail_size(state) if state.layout.tail else 0.0
+    size, last, other = _greatest(space, state.core, scale)
     local = other if space.points > POINTS else last * np.minimum(1, last / (other + TINY))
     if growth > 0:
         places = np.array([space.mesh[:-1], (space.mesh[:-1] + space.mesh[1:]) / 2])

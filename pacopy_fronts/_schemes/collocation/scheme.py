@@ -47,6 +47,7 @@ class Collocation(Scheme):
         self.size = count * reference.size
         self.origin = int(np.searchsorted(mesh, 0.0))
         self._half = half = (mesh[1:, None] - mesh[:-1, None]) / 2
+        self._ones = np.ones((count, n))
         self._orders = orders = np.arange(top + 1)
         width = (top + 1) * n
 
@@ -99,13 +100,12 @@ class Collocation(Scheme):
         """The scaled equations, and below them the constraints, with the jump at the origin."""
         kept, ties = self.element.continuous, self._constraints
         if kernel := _kernel.compiled:
-            inner = equations.swapaxes(0, 1), self._rows
             jump = far.chain, far.scale, kept, self._jump, self.origin
-            return kernel.rows(*inner, ties.ties, ties.slots, unknowns, *jump)
-        (batch, n, points), constraints = equations.shape, ties(unknowns.transpose(1, 2, 0))
+            return kernel.rows(equations, self._rows, ties.ties, ties.slots, unknowns, *jump)
+        (n, batch, points), constraints = equations.shape, ties(unknowns.transpose(1, 2, 0))
         rows = np.empty((batch, n * points + len(constraints)), equations.dtype)
         by_field = rows[:, : n * points].reshape(batch, points, n).swapaxes(1, 2)
-        np.multiply(equations, self._rows, out=by_field)
+        np.multiply(equations.swapaxes(0, 1), self._rows, out=by_field)
         rows[:, n * points :] = constraints.T
         end = n * points + self.origin * len(kept)
         rows[:, end - len(kept) : end] -= (far.chain[..., 0] / far.scale).take(kept, 1) * self._jump
@@ -176,7 +176,7 @@ class Collocation(Scheme):
         """
         layout = self.layout
         if not (layout.phase.in_tail and layout.tail):
-            return np.ones((self.count, len(layout.orders)))
+            return self._ones
         least = _LEAST_ENVELOPE * layout.phase.level
         return self._rising(core, np.where(layout.rates < 0, least, 1.0))
 

@@ -119,7 +119,7 @@ class Segmented(Collocation):
         equations, deviation = far.equations_in_xi(shapes)
         for points, system in self._behind(far):
             jets = far.jets_in_x(shapes[:, :-2, points])
-            equations[..., points] = system.forcing(jets, far.p, far.c).swapaxes(0, 1)
+            equations[..., points] = system.forcing(jets, far.p, far.c)
         return equations, deviation
 
     def _slopes(self, far: FarField, jets: Array, shift: float) -> Array:
