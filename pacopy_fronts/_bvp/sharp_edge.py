@@ -41,6 +41,8 @@ def tail_rates(system: System, p: Values, ahead: Array, c: float) -> Array:
 
 def corner_of(state: State[Scheme]) -> Corner | None:
     """None unless an edge is nearly sharp."""
+    if not any(state.system.diffusivity_varies):
+        return None
     rates = tail_rates(state.system, state.p, state.ahead, state.c)
     if not rates[field := int(rates.argmax())] > 0 or state.system.sharp_field is not None:
         return None

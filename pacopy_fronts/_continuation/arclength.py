@@ -137,6 +137,7 @@ class Stepper:
     def _attempt(self, h: float) -> tuple[Point, float]:
         """The next point, and the factor by which the step after it may grow."""
         last, scale = self.point, self.control.scale(self.point.lmbda)
+        h = self._zeros.limited(last, h) if self._zeros else h
         u, lmbda = self._predictor()(h)
         reach = lmbda + _SLIVER * (lmbda - last.lmbda)
         if (stop := self._stop_before(reach)) is None and not self.control.folds:

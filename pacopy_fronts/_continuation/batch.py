@@ -32,6 +32,8 @@ _LEFT, _CORE = 0.08, 10
 # A speed that lies further outside its neighbours', in the front's own unit of speed, belongs to a
 # front that is too unlike them to share their errors.
 _BULGE = 0.01
+# At the transition itself, round-off may make the inverse grow by this exponent, which is harmless.
+_AMPLIFIED = 1e-3
 # `hermite`, in powers of t.
 _POWERS = np.arange(4)
 _HERMITE = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [-3, 3, -2, -1], [2, -2, 1, 1]])
@@ -48,7 +50,8 @@ def _on_mesh_of(a: Solution, b: Solution, along: int) -> Solution | None:
 def fronts_between(a: Solution, b: Solution, along: int, values: Array) -> list[Solution] | None:
     """The fronts at these values of a parameter, or None if they must be solved one by one."""
     # Past the transition the inverse grows exponentially with the domain, and serves no neighbour.
-    shallow = not b.family.double_root and (b.asymptotics.nu - b.asymptotics.partner).real > 0
+    lead = 0.0 if b.family.double_root else (b.asymptotics.nu - b.asymptotics.partner).real
+    shallow = lead * b.state.space.nodes(b.state)[-1] > _AMPLIFIED
     if shallow or may_have_interfaces(b.state) or b.state.layout.phase.in_tail:
         return None
     with suppress(FrontError, np.linalg.LinAlgError):

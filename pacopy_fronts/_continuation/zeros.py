@@ -17,6 +17,8 @@ _DIFFERENCE, _ON_ZERO = 1e-6, 1e-7
 _WEIGHTS = np.array(hermite(np.linspace(0, 1, 17)[1:]))
 # A step that may hide zeros is shortened, down to this multiple of the least step.
 _FINEST = 100
+# A step aims at this multiple of the distance to a zero, but keeps the second share of its length.
+_BEYOND, _SHORTEST = 1.5, 0.25
 # A zero is located to this multiple of Newton's tolerance, which takes under ten iterations.
 _LOCATED, _ITERATIONS = 10, 40
 
@@ -42,6 +44,13 @@ class Zeros:
             nearby = self._monitor(point.u + h * point.du, point.lmbda + h * point.dlmbda)
             self._latest = point.u, (value, (nearby - value) / h)
         return self._latest[1]
+
+    def limited(self, last: Point, h: float) -> float:
+        """The step, cut to end a little beyond a zero that the monitor is heading for."""
+        value, slope = self._read(last, h)
+        if last.zero or value * slope >= 0:
+            return h
+        return min(h, max(_SHORTEST * h, -_BEYOND * value / slope))
 
     def first(self, last: Point, point: Point) -> Point:
         """The first zero after `last` and up to `point`, or else that point."""
