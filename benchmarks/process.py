@@ -1,7 +1,7 @@
 """Wall time and peak memory of whole `pacopy-fronts` processes, beside the imports they need.
 
-The exit status is 1 if a scan takes over twice the time of those imports or over 150 MB, or if
-`--help` makes them. The commands take turns; wall times need a quiet machine.
+The exit status is 1 if a scan takes longer than in the baseline release or over 150 MB, or if
+`--help` makes those imports. The commands take turns; wall times need a quiet machine.
 """
 
 import argparse
@@ -14,7 +14,9 @@ import time
 from pathlib import Path
 from statistics import median
 
-RATIO, MEGABYTES = 2.0, 150
+from peers.release import BASELINE, ROOT, environment, unpacked
+
+MEGABYTES = 150
 HEAVY = "numpy", "scipy", "sympy"
 
 PROGRAM = str(Path(sysconfig.get_path("scripts"), "pacopy-fronts"))
@@ -26,13 +28,13 @@ SCANS = [
 HELP = PROGRAM, "--help"
 
 
-def measure(command: tuple[str, ...]) -> tuple[float, float, float]:
+def measure(command: tuple[str, ...], tree: Path) -> tuple[float, float, float]:
     """Wall seconds, CPU seconds and peak resident MB.
 
     A child's peak is never reported below its parent's, so this script imports nothing heavy.
     """
     began = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment(tree)) as child:
         _, status, usage = os.wait4(child.pid, 0)
         wall = time.perf_counter() - began
         child.returncode = os.waitstatus_to_exitcode(status)
@@ -43,8 +45,8 @@ def measure(command: tuple[str, ...]) -> tuple[float, float, float]:
 
 
 def heavy_imports(command: tuple[str, ...]) -> list[str]:
-    environment = {**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}
-    log = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    logging = {**os.environ, "PYTHONPROFILEIMPORTTIME": "1"}
+    log = subprocess.run(command, env=logging, capture_output=True, text=True, check=True)
     modules = {line.rpartition("|")[2].strip().partition(".")[0] for line in log.stderr.split("\n")}
     return [name for name in HEAVY if name in modules]
 
@@ -61,23 +63,26 @@ def main() -> int:
     if not Path(PROGRAM).exists():
         sys.exit(f"{PROGRAM} is missing: install the package for this Python")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    commands = [IMPORTS, *SCANS, HELP]
-    # The first round, which fills the disk cache and compiles byte code, is left out.
-    rounds = [{command: measure(command) for command in commands} for _ in range(repeats + 1)][1:]
-    base_wall, base_cpu = (median(results[IMPORTS][i] for results in rounds) for i in (0, 1))
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    with unpacked(BASELINE) as old:
+        runs = [(IMPORTS, ROOT), *((s, tree) for s in SCANS for tree in (ROOT, old)), (HELP, ROOT)]
+        # The first round, which fills the disk cache and compiles byte code, is left out.
+        _, *rounds = ({run: measure(*run) for run in runs} for _ in range(repeats + 1))
 
-    print(f"Median and least wall time, median CPU time and peak memory of {repeats} runs.")
-    print(f"{'':56} {'wall s':>6} {'ratio':>5} {'least':>6} {'CPU s':>6} {'ratio':>5} {'MB':>4}")
+    def ratio(run: tuple, base: tuple) -> float:
+        return median(results[run][0] / results[base][0] for results in rounds)
+
+    print(f"Median wall time, its ratio in each turn, CPU time and peak memory of {repeats} runs.")
+    print(f"{'':66} {'wall s':>6} {'ratio':>5} {'CPU s':>6} {'MB':>4}")
     misses = []
-    for command in commands:
-        walls, cpus, peaks = zip(*(results[command] for results in rounds), strict=True)
-        wall, cpu, peak = median(walls), median(cpus), max(peaks)
-        print(
-            f"{label(command):56} {wall:6.3f} {wall / base_wall:5.2f} {min(walls):6.3f} "
-            f"{cpu:6.3f} {cpu / base_cpu:5.2f} {peak:4.0f}"
-        )
-        if command in SCANS and (wall > RATIO * base_wall or peak >= MEGABYTES):
-            misses.append(f"{label(command)} (targets: ratio {RATIO}, {MEGABYTES} MB)")
+    for run in runs:
+        (command, tree), measured = run, (results[run] for results in rounds)
+        walls, cpus, peaks = zip(*measured, strict=True)
+        name = label(command) + f", {BASELINE}" * (tree == old)
+        times = f"{median(walls):6.3f} {ratio(run, runs[0]):5.2f} {median(cpus):6.3f}"
+        print(f"{name:66} {times} {max(peaks):4.0f}")
+        if command in SCANS and (ratio(run, (command, old)) > 1 or max(peaks) >= MEGABYTES):
+            misses.append(f"{name} (targets: the time of {BASELINE}, {MEGABYTES} MB)")
     if heavy := heavy_imports(HELP):
         misses.append(f"--help imports {', '.join(heavy)}")
     else:

@@ -1,1 +1,1 @@
-"""Two transition curves by other programs, with meshes and guesses tuned against the answers."""
+"""The contestants. Other programs get meshes and guesses that were tuned against the answers."""

@@ -1,7 +1,7 @@
 """The jobs by AUTO-07p (Debian's packages auto-07p and gfortran).
 
-The equations are in lv.f90, ks.f90 and phase.f90. Only the compiled program is timed: writing its
-input and reading its output are not.
+The equations are in the Fortran files here. Only the compiled program is timed: writing its input
+and reading its output are not.
 """
 
 import math
@@ -26,32 +26,28 @@ class Tuning:
     intervals: int
     left: float
     right: float
-    value: float  # the guess at the transition
+    value: float  # the guess at the unknown
     rate: float  # the decay rate of the guess at u
-    second: Callable[[float, float], tuple[float, float]]  # (v, v') from (u, u'/u)
+    others: Callable[[float, float], tuple[float, ...]]  # (v, v', ...) from (u, u'/u)
     adaptations: int
 
 
+def _displaced(u: float, p: float) -> tuple[float, float]:
+    return (1 - u) ** 4, -4 * u * p * (1 - u) ** 3
+
+
 TUNINGS = {
-    "LotkaVolterra": Tuning(
-        "lv.f90",
-        10,
-        7,
-        33,
-        8.0,
-        0.5**0.5,
-        lambda u, p: ((1 - u) ** 4, -4 * u * p * (1 - u) ** 3),
-        3,
-    ),
+    "LotkaVolterra": Tuning("lv.f90", 10, 7, 33, 8.0, 0.5**0.5, _displaced, 3),
     "KellerSegel": Tuning("ks.f90", 16, 15, 45, 2.0, 1, lambda u, p: (u, u * p), 2),
+    "TwoResidents": Tuning("residents.f90", 6, 5, 22, 1.5, 0.9, lambda *u: 2 * _displaced(*u), 3),
 }
 
 # THU = THL = 0 turns pseudo-arclength into equal steps in the first parameter.
 CONSTANTS = {
-    **{"NDIM": 4, "NBC": 4, "NINT": 1, "NPAR": 11, "IPS": 4, "ILP": 0, "ISP": 0, "ISW": 1},
+    **{"NINT": 1, "NPAR": 11, "IPS": 4, "ILP": 0, "ISP": 0, "ISW": 1},
     **{"JAC": 0, "NCOL": 7, "EPSL": 1e-5, "EPSU": 1e-5, "EPSS": 1e-10, "ITNW": 20, "NWTN": 20},
     **{"ITMX": 8, "IADS": 0, "IID": 0, "NPR": 9999, "IPLT": 0},
-    **{"THL": {2: 0.0}, "THU": dict.fromkeys(range(1, 5), 0.0)},
+    "THL": {2: 0.0},
 }
 
 
@@ -77,13 +73,15 @@ def _call(command: Sequence[str | Path], folder: Path, clock: Clock) -> None:
 class _Session:
     """Runs of the program in one folder, each from the last point of the one before."""
 
-    def __init__(self, program: Path, folder: Path, intervals: int, clock: Clock) -> None:
-        self.program, self.folder, self.intervals, self.clock = program, folder, intervals, clock
-        self.label = 0
+    def __init__(self, program: Path, folder: Path, tuning: Tuning, clock: Clock) -> None:
+        self.program, self.folder, self.clock, self.label = program, folder, clock, 0
+        size = 2 + len(tuning.others(0, 0))
+        self.constants = {**CONSTANTS, "NDIM": size, "NBC": size, "NTST": tuning.intervals}
+        self.constants["THU"] = dict.fromkeys(range(1, size + 1), 0.0)
 
     def run(self, **constants: Any) -> list[tuple[float, float]]:
         """The first and the last free parameter at each point."""
-        constants = {**CONSTANTS, "NTST": self.intervals, "IRS": self.label, **constants}
+        constants = {**self.constants, "IRS": self.label, **constants}
         (self.folder / "fort.2").write_text("".join(f"{k}={v}\n" for k, v in constants.items()))
         _call([self.program], self.folder, self.clock)
         rows = [line.split() for line in (self.folder / "fort.7").read_text().splitlines()]
@@ -102,7 +100,7 @@ def _start(session: _Session, job: Job, tuning: Tuning) -> None:
         for t in (i / 100 for i in range(101)):
             u = 1 / (1 + math.exp(tuning.rate * (t * (tuning.left + tuning.right) - tuning.left)))
             p = tuning.rate * (u - 1)
-            print(t, u, p, *tuning.second(u, p), file=guess)
+            print(t, u, p, *tuning.others(u, p), file=guess)
     par = {1: math.log(job.first), 2: tuning.value, 5: tuning.left, 6: tuning.right}
     fixed = {"IAD": 1, "DS": 1.0, "DSMIN": 1.0, "DSMAX": 1.0}
     session.run(**fixed, dat="'guess'", PAR=par, ICP=[4, 2], NMX=2)
@@ -126,6 +124,6 @@ def _follow(session: _Session, job: Job) -> Curve:
 def curve(program: Path, job: Job, clock: Clock) -> Curve:
     tuning = TUNINGS[job.model]
     with tempfile.TemporaryDirectory() as folder:
-        session = _Session(program, Path(folder), tuning.intervals, clock)
+        session = _Session(program, Path(folder), tuning, clock)
         _start(session, job, tuning)
         return _follow(session, job)

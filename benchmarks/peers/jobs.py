@@ -1,4 +1,4 @@
-"""The two jobs, and the clock that every contestant is timed by."""
+"""The three curves, and the clock that every contestant is timed by."""
 
 import resource
 import time
@@ -8,19 +8,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-POINTS, TOL = 40, 1e-8
+POINTS, TOL, KNOWN_TO = 40, 1e-8, 1e-10
 
 Curve = dict[float, float]
-"""The transition's value at each value of the second parameter."""
+"""The unknown at each value of the parameter."""
 
 
 @dataclass(frozen=True)
 class Job:
-    """The transition in `unknown`, as `parameter` goes from `first` to `last`."""
+    """The transition in `unknown`, as `parameter` goes from `first` to `last`.
+
+    Without a `bracket` for the transition, the unknown is the speed of the pushed front.
+    """
 
     model: str
     unknown: str
-    bracket: tuple[float, float]
+    bracket: tuple[float, float] | None
     parameter: str
     first: float
     last: float
@@ -49,6 +52,11 @@ KELLER_SEGEL = Job(
     "KellerSegel", "chi", (1, 3), "sigma", 0.1, 4,
     {0.1: 1.9869683046, 1: 1.8710489310, 3.5: 1.6039341048},
 )  # fmt: skip
+RESIDENTS = Job(
+    "TwoResidents", "speed", None, "b", 8, 40,
+    {8: 1.4445166106, 20: 1.5000236888, 40: 1.5412516061},
+)  # fmt: skip
+JOBS = LOTKA_VOLTERRA, KELLER_SEGEL, RESIDENTS
 
 
 def _cpu() -> float:
