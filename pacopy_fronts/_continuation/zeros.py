@@ -62,7 +62,8 @@ class Zeros:
         crossings = sum(one != other for one, other in pairwise(signs))
         # A dip that comes half way to zero may reach it.
         dips = side * b > 0 and (side * cubic).min() < min(abs(start), abs(b)) / 2
-        if (crossings > 1 or dips) and gap > _FINEST * self._control.least:
+        # From a zero, a single crossing has no bracket.
+        if (crossings > bool(start) or dips) and gap > _FINEST * self._control.least:
             raise StepFailed("the monitor changes sign too often")
         return self._locate(last, point, a, b) if start * b < 0 else point
 

@@ -5,8 +5,7 @@ from math import perm
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
-from scipy.linalg import lapack
+import scipy
 
 from .._arrays import finite, inverses
 from .._types import Array
@@ -88,7 +87,7 @@ class _CompanionForm(NamedTuple):
 @lru_cache(maxsize=128)
 def _companion_form(nonzero: bytes, n: int) -> _CompanionForm | None:
     """From the bytes of `coefficients != 0`. None if a column is zero."""
-    present = np.frombuffer(nonzero, bool).reshape(-1, n, n).any(axis=1)
+    present = np.asarray(np.frombuffer(nonzero, bool).reshape(-1, n, n).any(axis=1))
     if not present.any(axis=0).all():
         return None
     count, places = len(present), np.arange(len(nonzero)).reshape(-1, n, n)
@@ -102,7 +101,7 @@ def _companion_form(nonzero: bytes, n: int) -> _CompanionForm | None:
 def eigenvalues_of_one(matrix: Array) -> Array:
     """LAPACK is called directly, since numpy's checks cost more than a small matrix does."""
     if matrix.dtype.kind == "f" and matrix.size and finite(matrix):
-        real, imaginary, *_, failed = lapack.dgeev(matrix, 0, 0)
+        real, imaginary, *_, failed = scipy.linalg.lapack.dgeev(matrix, 0, 0)
         if not failed:
             return real + 1j * imaginary
     return np.linalg.eigvals(matrix).astype(complex)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import lapack
+import scipy
 
 from .._errors import Degenerate, FrontError, ModelError
 from .._types import Array, Block
@@ -110,7 +110,7 @@ def _deflating_subspace(coefficients: Array, roots: Array, keep: Array) -> Array
             return False
         return min(known, key=lambda pair: abs(pair[0] - top / scale))[1]
 
-    _, _, count, *_, vectors, _, _ = lapack.dgges(wanted, a, b, jobvsl=0, sort_t=1)
+    _, _, count, *_, vectors, _, _ = scipy.linalg.lapack.dgges(wanted, a, b, jobvsl=0, sort_t=1)
     if count != keep.sum():
         raise FrontError("the decaying and the growing modes of a rest state cannot be told apart")
     return vectors[:, :count]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from .._arrays import EPS
 from .._types import Array

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <cstring>
 #include <initializer_list>
+#include <memory>
 #include <type_traits>
 
 #include "numbers.h"
@@ -118,6 +119,20 @@ class Array {
 template <class... Arrays>
 PyObject *results(const Arrays &...arrays) {
     return PyTuple_Pack(sizeof...(arrays), arrays.object()...);
+}
+
+// Hands an object over to Python, which can only pass it back.
+template <class T>
+PyObject *capsule(std::unique_ptr<T> object) {
+    auto destroy = [](PyObject *own) { delete (T *)PyCapsule_GetPointer(own, T::NAME); };
+    PyObject *wrapped = checked(PyCapsule_New(object.get(), T::NAME, destroy));
+    object.release();
+    return wrapped;
+}
+
+template <class T>
+const T &within(PyObject *capsule) {
+    return *(const T *)checked((PyObject *)PyCapsule_GetPointer(capsule, T::NAME));
 }
 
 // Memory that tracemalloc sees. It begins on a line of the cache, so that no pack straddles two.

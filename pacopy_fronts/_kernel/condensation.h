@@ -6,8 +6,6 @@
 // and what the element before the origin does, to which the phase condition reaches out.
 #pragma once
 
-#include <memory>
-
 #include "arrays.h"
 
 namespace condensation {
@@ -33,6 +31,7 @@ struct Sizes {
 };
 
 struct Factors : Sizes {
+    static constexpr const char *NAME = "condensed factors";
     Array<double> ties;
     // For each element, [A^-1 A^-1 B]: A acts on its own unknowns, and B on the shared ones.
     Scratch<double> elements, stages;
@@ -170,8 +169,6 @@ LOOP inline void substitute(const Factors &f, const Pack *rhs, Pack *x, Pack *re
     std::copy_n(known + w, f.extra, x + f.count * f.size);
 }
 
-constexpr const char *NAME = "condensed factors";
-
 // (local, border, ties, left, right, origin) -> the factors.
 inline PyObject *factor(Arguments args) {
     Array<double> local(args[0], 3), border(args[1], 2);
@@ -187,17 +184,12 @@ inline PyObject *factor(Arguments args) {
     require(outcome == REGULAR,
             outcome == SINGULAR ? "the Jacobian is singular" : "the Jacobian is not finite",
             singular_error);
-    PyObject *capsule = checked(PyCapsule_New(factors.get(), NAME, [](PyObject *own) {
-        delete (Factors *)PyCapsule_GetPointer(own, NAME);
-    }));
-    factors.release();
-    return capsule;
+    return capsule(std::move(factors));
 }
 
 // (factors, right-hand sides as rows) -> the solutions as rows.
 inline PyObject *solve(Arguments args) {
-    auto factors = (const Factors *)PyCapsule_GetPointer(args[0], NAME);
-    if (!factors) throw Raised{};
+    const Factors *factors = &within<Factors>(args[0]);
     Array<double> rhs(args[1], 2);
     const Index total = factors->total(), columns = rhs.shape(0);
     require_shapes(rhs.shape(1) == total);

@@ -1,10 +1,13 @@
 // The extension module: each loop under its name.
+#include "banded.h"
 #include "collocation.h"
 #include "condensation.h"
 #include "evans.h"
 #include "far_field.h"
+#include "grid.h"
 #include "indicators.h"
 #include "jets.h"
+#include "phase_plane.h"
 #include "small.h"
 #include "tape.h"
 
@@ -42,6 +45,11 @@ static PyMethodDef methods[] = {
     method<2, condensation::solve>("solve_condensed"),
     method<6, evans::log_determinants>("evans"),
     method<3, evans::log_pade>("log_pade"),
+    method<2, phase_plane::orbit>("orbit"),
+    method<3, grid::stencils>("stencils"),
+    method<3, grid::bound>("bound"),
+    method<3, banded::factor>("factor_band"),
+    method<2, banded::solve>("solve_band"),
     {},
 };
 

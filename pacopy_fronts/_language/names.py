@@ -31,6 +31,8 @@ def is_greek(character: str) -> bool:
 
 def flatten(name: str) -> str:
     """Write all subscripts alike: a_{12} and a₁₂ become a_12, and u_{1,xx} becomes u_1_xx."""
+    if name.isascii() and name.isalnum():
+        return name
     pieces, lowered = [], False
     for character in name:
         was_lowered, lowered = lowered, has_form(character, "sub")

@@ -140,16 +140,20 @@ class Terms(NamedTuple):
 
     @property
     def change(self) -> Expr:
-        return self.linear + self.remainder
+        return Add(*(term for term in self[1:] if term is not S.Zero))
 
     def times(self, other: "Terms") -> "Terms":
+        a, b = self.constant, other.constant
         return Terms(
-            self.constant * other.constant,
-            self.constant * other.linear + self.linear * other.constant,
-            self.constant * other.remainder
-            + self.remainder * other.constant
-            + self.change * other.change,
+            S.Zero if S.Zero in (a, b) and not (a.is_number and b.is_number) else a * b,
+            _products((a, other.linear), (self.linear, b)),
+            _products((a, other.remainder), (self.remainder, b), (self.change, other.change)),
         )
+
+
+def _products(*pairs: tuple[Expr, Expr]) -> Expr:
+    """Their sum. Before it multiplies by zero, sympy would try to prove the other factor finite."""
+    return Add(*(a * b for a, b in pairs if a is not S.Zero and b is not S.Zero))
 
 
 def _expand_call(call: Call, arguments: list[Terms]) -> Terms:

@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+import scipy
 import sympy
-from scipy.linalg import lapack
 
 from .._arrays import finite, largest
 from .._errors import ModelError
@@ -277,10 +277,11 @@ class System(Functions):
                 break
             most = np.abs(matrix * rows).max(axis=0)
             columns = 1 / np.where(most > _UNDERFLOW, most, 1.0)
-        step, *_, failed = lapack.dgelss(rows * matrix * columns, rows * residual, _RANK_CUTOFF)[1:]
-        if failed:
-            return np.full_like(residual, np.nan)
-        return columns[:, None] * step
+        matrix, residual = rows * matrix * columns, rows * residual
+        if self.size == 1:  # which spares a single equation the import of LAPACK
+            return columns * residual / (matrix.item() or np.inf)
+        _, step, *_, failed = scipy.linalg.lapack.dgelss(matrix, residual, _RANK_CUTOFF)
+        return columns[:, None] * (np.nan * step if failed else step)
 
     def _newton_step(self, state: Array, p: Values, sizes: Array | None = None) -> Array:
         residual = self.forcing(self.at_rest(state), p)[:, None]

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
+import scipy
 
 from .._types import Array
 
@@ -39,7 +39,7 @@ class _Panel:
     """Eliminates the unknowns of `columns` from rows that also act on the `rest`."""
 
     def __init__(self, columns: Array, rest: Array) -> None:
-        getrf, self._trtrs = get_lapack_funcs(("getrf", "trtrs"), (columns,))
+        getrf, self._trtrs = scipy.linalg.get_lapack_funcs(("getrf", "trtrs"), (columns,))
         self._lu, pivots, info = getrf(columns, overwrite_a=True)
         if info or not np.isfinite(self._lu.diagonal()).all():
             raise np.linalg.LinAlgError("the Jacobian is singular")

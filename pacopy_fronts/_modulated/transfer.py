@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import expm
+import scipy
 
 from .._arrays import subdivided
 from .._types import Array
@@ -95,7 +95,7 @@ def centred(state: ModulatedState) -> ModulatedState:
     places = subdivided(space.mesh, _SAMPLES)
     values = shifted(places) @ first
     k = np.flatnonzero(np.abs(values) >= PINNED * state.height).max(initial=0)
-    turn = expm(-np.angle(values[k]) * space.harmonics.turn)
+    turn = scipy.linalg.expm(-np.angle(values[k]) * space.harmonics.turn)
     nodes, own = fitted(space, lambda at: shifted(at + places[k]) @ turn.T)
     return replace(state, nodes=nodes, own=own)
 

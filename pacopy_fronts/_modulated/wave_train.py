@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from .._errors import FrontError
 from .._types import Array

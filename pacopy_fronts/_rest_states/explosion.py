@@ -4,9 +4,13 @@ Small data creep along at the linear speed until they ignite, and the front that
 overtakes all else. No simulation can follow both scales, so one starts from the state after that.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
+from .._arrays import finite
 from .._dispersion.growth import growth_rate
+from .._dispersion.matrix_polynomial import eigenvalues_of_one
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
 from .._errors import ModelError
@@ -26,21 +30,21 @@ _STEPS = 400
 
 
 @np.errstate(all="ignore")
-def explosion(system: System, p: Values, edge: Symbol) -> Wake | None:
-    """Where the kinetics take small data, if their growth runs away on the way there."""
+def explosion(system: System, p: Values, edge: Symbol, natural: Callable[[], Wake]) -> Wake | None:
+    """The `natural` wake of small data, if their growth runs away on the way there."""
     rate, wavenumber, _, _ = growth_rate(edge)
     # The kinetics know nothing of a pattern, nor of which of two rivals gets somewhere first.
     if wavenumber or len(growing_blocks(edge)) != 1:
         return None
-    kinetics = Kinetics(system, p, _STEPS) if system.divides_by_density else Kinetics(system, p)
+    kinetics = Kinetics(system, p, _STEPS)
     try:
-        wake = wake_of_kinetics(kinetics)
+        wake = wake_of_kinetics(kinetics) if system.divides_by_density else natural()
     except ModelError:
         return None
     for share in _SHARES:
         jacobian, mass = kinetics.linearised(share * wake.peak)
-        if np.isfinite(jacobian + mass).all():
-            rates = np.linalg.eigvals(generator(jacobian, mass)[1]).real
+        if finite(jacobian + mass):
+            rates = eigenvalues_of_one(generator(jacobian, mass)[1]).real
             if rates.max(initial=0.0) > _RUNAWAY * rate:
                 return wake
     return None

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from .._arrays import TINY
+from .._arrays import TINY, finite, inverses, largest
+from .._dispersion.matrix_polynomial import eigenvalues_of_one
 from .._dispersion.sparsity import pattern_of
 from .._model.functions import Values
 from .._model.system import System
@@ -66,9 +67,14 @@ class Orbit:
     swing: Array | None = None
 
 
+def _all(mask: Array) -> bool:
+    """For a few values this is many times quicker than `mask.all()`."""
+    return all(mask.tolist())
+
+
 def _inverse(matrix: Array) -> Array:
     try:
-        return np.linalg.inv(matrix)
+        return inverses(matrix)
     except np.linalg.LinAlgError:
         # A potential, such as v in 0 = v_xx + u, is left free by the kinetics.
         return np.linalg.pinv(matrix)
@@ -77,19 +83,19 @@ def _inverse(matrix: Array) -> Array:
 def _off_course(step: Array, defect: Array, size: Array, counted: Array) -> float:
     """A step's error. An orbit that merely runs ahead of its time, as in an explosion, has none."""
     step, defect = step[counted] / size[counted], defect[counted] / size[counted]
-    ahead = float(np.clip(defect @ step / (step @ step + TINY), 0, _RUNAWAY))
-    return float(abs(defect - ahead * step).max(initial=0.0))
+    ahead = min(max(defect.dot(step) / (step.dot(step) + TINY), 0), _RUNAWAY)
+    return largest(defect - ahead * step)
 
 
 def generator(jacobian: Array, mass: Array) -> tuple[Array, Array]:
     """The fields that evolve, and G in  w_t = G w  for them, with the others eliminated."""
-    evolves = mass.any(axis=1)
-    if not evolves.all():
+    evolves = np.array([any(row) for row in mass.tolist()])
+    if not _all(evolves):
         d, a = evolves, ~evolves
         slaved = _inverse(jacobian[a][:, a]) @ jacobian[a][:, d]
         mass = mass[d][:, d] - mass[d][:, a] @ slaved
         jacobian = jacobian[d][:, d] - jacobian[d][:, a] @ slaved
-    return np.flatnonzero(evolves), _inverse(mass) @ jacobian
+    return evolves.nonzero()[0], _inverse(mass).dot(jacobian)
 
 
 class Kinetics:
@@ -102,9 +108,11 @@ class Kinetics:
     def __init__(self, system: System, p: Values, steps: int = _MAX_STEPS) -> None:
         self.system, self.p, self._steps = system, p, steps
         self.ahead = system.ahead(p)
-        self._rows, self._rate = np.arange(system.size), swing_rate(system, p, self.ahead)
+        self._rate, rows = swing_rate(system, p, self.ahead), np.arange(system.size)
         for pair in system.pde.velocities:
-            self._rows[list(pair)] = pair[::-1]
+            rows[list(pair)] = pair[::-1]
+        self._rows = rows if system.pde.velocities else slice(None)
+        self._least = _LEAST_KEPT * abs(self.ahead)
 
     def forcing(self, w: Array) -> Array:
         return self.system.increment(self.system.at_rest(w), self.ahead, self.p)[self._rows]
@@ -132,48 +140,48 @@ class Kinetics:
         for _ in range(self._steps):
             if moved:
                 jacobian, mass = self.linearised(w)
-                if not np.isfinite(jacobian + mass + f).all():
+                if not (finite(jacobian) and finite(mass) and finite(f)):
                     break
                 # Leaving out the fields that nothing drives keeps round-off from seeding them.
-                active = free & (pattern_of(np.array([jacobian, mass])).feeds @ (free & (f != 0)))
-                if not active.any():
+                active = free & (pattern_of(np.array([jacobian, mass])).feeds.dot(free & (f != 0)))
+                if not np.count_nonzero(active):
                     return Orbit("rest", w, peak)
-                if not active.all():
+                if not _all(active):
                     jacobian, mass = jacobian[active][:, active], mass[active][:, active]
-                rates = np.linalg.eigvals(generator(jacobian, mass)[1])
-                fastest = abs(rates).max(initial=0.0)
-                growing = rates[rates.real > GROWING * fastest]
+                rates = eigenvalues_of_one(generator(jacobian, mass)[1]).tolist()
+                fastest = max(map(abs, rates), default=0.0)
+                growing = [rate for rate in rates if rate.real > GROWING * fastest]
                 if not h:
                     times = abs(mass @ w[active] / f[active])
                     h = 1 / fastest if fastest else min(times[times > 0], default=1.0)
                     h = h if np.isfinite(h) else 1.0
-                if growing.size:
-                    h = min(h, 1 / (growing.real / _E_FOLDS + abs(growing.imag)).max())
+                h = min([h, *(1 / (rate.real / _E_FOLDS + abs(rate.imag)) for rate in growing)])
             step, defect = self._step(w, f, h, jacobian, mass, active)
-            size = np.maximum(abs(peak), abs(w + step))
-            left = _REMAINING * np.maximum(abs(self.ahead + w), abs(self.ahead + w + step))
-            size = np.clip(left, _LEAST_SCALE * size, size)
+            size = np.maximum(abs(peak), abs(new := w + step))
+            left = _REMAINING * np.maximum(abs(self.ahead + w), abs(self.ahead + new))
+            size = np.minimum(np.maximum(left, _LEAST_SCALE * size), size)
             error = _off_course(step, defect, size, peak != 0) / _TOLERANCE
             moved = error <= 1
             if moved:
-                new = self._keep_sign(w, w + step + defect)
+                new = self._keep_sign(w, new + defect)
                 f_new = self.forcing(new)
-                moved = bool(np.isfinite(f_new).all())
+                moved = finite(f_new)
             if not moved:
                 h *= max(_MOST_CUT, _RETRY_SAFETY * error ** (-1 / 3)) if error > 1 else _BLIND_CUT
                 continue
             step, w, f = new - w, new, f_new
             peak = np.where(abs(w) > abs(peak), w, peak)
-            if abs(w).max() > _UNBOUNDED:
+            if largest(w) > _UNBOUNDED:
                 return Orbit("unbounded", w, peak)
-            still = still + 1 if (abs(step) <= _STILL * abs(peak)).all() else 0
+            length, size = abs(step), abs(peak)
+            still = still + 1 if _all(length <= _STILL * size) else 0
             # A saddle is left again, unless the orbit lies on its stable manifold.
-            if still >= (_SADDLE_STEPS if growing.size else _STILL_STEPS):
+            if still >= (_SADDLE_STEPS if growing else _STILL_STEPS):
                 return Orbit("rest", w, peak)
             path.append(w)
             steps.append(h)
-            motion = np.where(abs(step) > _MOVING * abs(peak), np.sign(step), heading)
-            for i in np.flatnonzero(motion * heading < 0):
+            motion = np.where(length > _MOVING * size, np.sign(step), heading)
+            for i in (motion * heading < 0).nonzero()[0]:
                 turns[i].append(len(path))
                 if len(turns[i]) > _MAX_TURNS and abs(w[i]) > _LEAST_CYCLE:
                     first = turns[i][-_LAST_TURNS]
@@ -192,25 +200,25 @@ class Kinetics:
         # Many implicit Euler steps, composed by squaring, stand in for the matrix exponential:
         # they take algebraic rows as they come.
         tau = h / 2**_DOUBLINGS
-        response = tau * _inverse(mass - tau * jacobian)
-        propagator = response @ mass / tau
+        response = _inverse(mass - tau * jacobian)
+        propagator, response = response.dot(mass), tau * response
         for _ in range(_DOUBLINGS):
-            response = response + propagator @ response
-            propagator = propagator @ propagator
-        step, defect = np.zeros((2, len(w)))
-        step[active] = linear = response @ f[active]
+            response += propagator.dot(response)
+            propagator = propagator.dot(propagator)
+        own = slice(None) if _all(active) else active
+        step, defect = np.zeros(len(w)), np.zeros(len(w))
+        step[own] = linear = response.dot(f[own])
         new = self._keep_sign(w, w + step)
-        change = self._mass(self.ahead + new)[active][:, active] - mass
-        remainder = (self.forcing(new) - f)[active] - (jacobian + change / h) @ linear
-        defect[active] = response @ remainder / 3
+        if self.system.mass_varies:
+            jacobian = jacobian + (self._mass(self.ahead + new)[own][:, own] - mass) / h
+        defect[own] = response.dot((self.forcing(new) - f)[own] - jacobian.dot(linear)) / 3
         return step, defect
 
     def _keep_sign(self, old: Array, new: Array) -> Array:
         """Hold fields that the kinetics do not carry across u = 0 clear of it, and of round-off."""
-        before, after = self.ahead + old, self.ahead + new
-        least = _LEAST_KEPT * abs(self.ahead)
+        before, after, least = self.ahead + old, self.ahead + new, self._least
         crossed = (np.sign(before) * after < least) & (before != 0)
-        if not crossed.any():
+        if not np.count_nonzero(crossed):
             return new
         at_zero = self.system.at_rest(np.where(crossed, 0.0, after))
         crossed &= self.system.forcing(at_zero, self.p)[self._rows] == 0

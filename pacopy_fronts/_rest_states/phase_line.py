@@ -18,8 +18,10 @@ _LADDER = 2.0 ** np.arange(-130, 100, 1 / _PER_OCTAVE)
 _MOST = 12
 # Only so many are tried as wakes.
 _MOST_WAKES = 4
-# Each zoom on a dip gains a factor of 16, so these reach round-off. One on a crossing gains 32.
+# Each zoom on a dip gains a factor of 16, so these reach round-off. So do fewer, finer ones on a
+# crossing.
 _POINTS, _ZOOMS = 33, 13
+_SHARES, _CROSSING_ZOOMS = np.linspace(0, 1, 257), 7
 # A dip of the kinetics to this share of their size around it touches zero, but for round-off.
 _TOUCHING = 1e-13
 # Not every dip holds an equilibrium, so more are searched than are wanted.
@@ -74,11 +76,11 @@ class Line:
     @np.errstate(all="ignore")
     def rate(self, s: Array) -> Array:
         system, jets = self.system, self.jets(s)
-        deviation = system.at_rest(self.direction * s[None])
-        # The first form is accurate beside the invaded state, and the second far from it.
-        near = system.increment(deviation, self.ahead, self.p)[0]
-        beside = s < _BESIDE * (abs(self.ahead[0]) or 1.0)
-        forcing = np.where(beside, near, system.forcing(jets, self.p)[0])
+        # The plain form is accurate far from the invaded state, and the expanded one beside it.
+        forcing = system.forcing(jets, self.p)[0]
+        if np.count_nonzero(beside := s < _BESIDE * (abs(self.ahead[0]) or 1.0)):
+            deviation = system.at_rest(self.direction * s[None, beside])
+            forcing[beside] = system.increment(deviation, self.ahead, self.p)[0]
         return self.direction * forcing / system.mass(jets[0], self.p)[0, 0]
 
     def resolving(self, s: Array) -> Array:
@@ -147,8 +149,9 @@ class Line:
 
     def _crossing(self, low: float, high: float, size: float) -> Equilibrium | None:
         sense = -np.sign(self.rate(np.array([high]))[0])
-        for _ in range(_ZOOMS - 2):
-            s = np.linspace(low, high, _POINTS)
+        for _ in range(_CROSSING_ZOOMS):
+            s = low + (high - low) * _SHARES
+            s[-1] = high
             rates = self.rate(s)
             k = int(np.flatnonzero(sense * rates[:-1] >= 0).max(initial=0))
             low, high = s[k], s[k + 1]

@@ -1,7 +1,7 @@
 """LU factors of a banded matrix with a few dense borders."""
 
 import numpy as np
-from scipy.linalg import lapack
+import scipy
 
 from .._arrays import Entries
 from .._bvp.state import Solver
@@ -21,10 +21,10 @@ def factor(rows: Array, columns: Array, values: Array, size: int, pivoting: floa
         raise np.linalg.LinAlgError("the Jacobian is not finite")
     if size <= _DENSE:
         dense = np.bincount(columns * size + rows, values, size * size).reshape(size, size).T
-        lu, pivots, info = lapack.dgetrf(dense, overwrite_a=True)
+        lu, pivots, info = scipy.linalg.lapack.dgetrf(dense, overwrite_a=True)
         if info:
             raise np.linalg.LinAlgError("the Jacobian is singular")
-        return lambda rhs: lapack.dgetrs(lu, pivots, rhs)[0]
+        return lambda rhs: scipy.linalg.lapack.dgetrs(lu, pivots, rhs)[0]
     from scipy.sparse import csc_matrix
     from scipy.sparse.linalg import splu
 

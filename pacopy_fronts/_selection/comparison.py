@@ -4,6 +4,8 @@ If ordered data stay ordered, small data rise to the first equilibrium above the
 never pass it. They spread with the monotone front to it that has a steep tail.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._dispersion.resonance import growing_blocks
@@ -12,7 +14,7 @@ from .._errors import FrontError
 from .._model.functions import Values
 from .._model.subsystem import closure
 from .._model.system import System
-from .._rest_states.wake import Wake, natural_wake
+from .._rest_states.wake import Wake
 from .._types import Array
 
 # Cooperation is tested at this many random jets. More would find a smaller region where it fails.
@@ -20,8 +22,10 @@ _SAMPLES = 200
 
 
 @np.errstate(all="ignore")
-def cooperative_wake(system: System, p: Values, edge: Symbol) -> Wake | None:
-    """The wake of a system with one invader, if it is cooperative up to there in some order."""
+def cooperative_wake(
+    system: System, p: Values, edge: Symbol, natural: Callable[[], Wake]
+) -> Wake | None:
+    """The `natural` wake of a system with one invader, if some order makes it cooperative."""
     blocks, n = growing_blocks(edge), system.size
     if system.order != 2 or len(blocks) != 1 or len(closure(system.pde, blocks[0])) < n:
         return None
@@ -30,7 +34,7 @@ def cooperative_wake(system: System, p: Values, edge: Symbol) -> Wake | None:
     if (coupling * coupling.T < 0).any() or not _diagonal(edge.coefficients[1:], edge.mass):
         return None
     try:
-        wake = natural_wake(system, p)
+        wake = natural()
     except FrontError:
         return None
     ahead = system.ahead(p)

@@ -8,7 +8,7 @@ lambda. If that is shallower than its own tail, it is pulled along at that mode'
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import eigvalsh_tridiagonal
+import scipy
 
 from .._dispersion.resonance import growing_blocks
 from .._dispersion.symbol import Symbol
@@ -78,5 +78,8 @@ def _bracket(system: System, p: Values, field: int, c: float, x: Array, jets: Ar
     reflecting, last = diagonal.copy(), (len(x) - 1,) * 2
     reflecting[[0, -1]] += coupling[[0, -1]]
     return np.concatenate(
-        [eigvalsh_tridiagonal(own, beside, "i", last) for own in (diagonal, reflecting)]
+        [
+            scipy.linalg.eigvalsh_tridiagonal(own, beside, "i", last)
+            for own in (diagonal, reflecting)
+        ]
     )

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -52,6 +53,7 @@ class Selector:
         self.edge = Symbol(*system.symbol(self.ahead, p))
         self.fastest: Spreading = small_disturbances(system, p).fastest
         self.unstable = bool(self.fastest.nu.real < 0)
+        self._natural = cache(partial(natural_wake, system, p))
         require_cold_boundary(system, p)
 
     def chosen(self) -> Candidate | None:
@@ -123,7 +125,7 @@ class Selector:
         system, p, candidates = self.system, self.p, self.candidates
         if flame := self._explosion():
             return flame
-        wake = None if system.size == 1 else cooperative_wake(system, p, self.edge)
+        wake = None if system.size == 1 else cooperative_wake(system, p, self.edge, self._natural)
         if wake and (leader := self.candidates.to(wake)) and leader.leaves(wake.state):
             if self.thorough:
                 seek_other_states(candidates, leader.heights)
@@ -153,7 +155,7 @@ class Selector:
 
     def _explosion(self) -> Selection | None:
         """What small data set off in the end, if their growth runs away and pushes a front."""
-        if (wake := explosion(self.system, self.p, self.edge)) is None:
+        if (wake := explosion(self.system, self.p, self.edge, self._natural)) is None:
             return None
         try:
             found = self._ignited([wake.peak])
@@ -193,11 +195,7 @@ class Selector:
         """A stable front that other data reach, such as negative ones, if small data blow up."""
         with suppress(FrontError):
             known = self.candidates.found[:1]
-            if (
-                leader := known[0]
-                if known
-                else self.candidates.to(natural_wake(self.system, self.p), True)
-            ):
+            if leader := known[0] if known else self.candidates.to(self._natural(), True):
                 return Selection(leader, doubt=f"from small positive data {blow_up}")
         raise ModelError(f"From small data {blow_up}. Check that a term saturates the growth.")
 
@@ -207,7 +205,7 @@ class Selector:
         # Small time steps across switches cost seconds, so a pilot is tried before them.
         postponed, wake = self.system.has_jumps and self.system.size > 1, None
         with suppress(ModelError):
-            wake = natural_wake(self.system, self.p)
+            wake = self._natural()
             peaks.append(wake.peak)
             self.candidates.to(wake, not postponed)
         peaks += igniting(self.system, self.p, self.edge)

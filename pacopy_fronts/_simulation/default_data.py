@@ -1,6 +1,7 @@
 """What a simulation starts from if the user gives no data, and the sizes that it will reach."""
 
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from .._model.subsystem import closure
 from .._rest_states.explosion import explosion
 from .._rest_states.phase_line import has_phase_plane, scalar_wakes
 from .._rest_states.sizes import self_sustaining
-from .._rest_states.wake import NoWakeError, Wake, find_wake
+from .._rest_states.wake import NoWakeError, Wake, find_wake, natural_wake
 from .._types import Array
 from .pilot import BUDGET, REACH, Pilot
 from .release import Release, igniting, newcomers, small_release
@@ -105,7 +106,8 @@ def default_data(model: Model, edge: Symbol) -> list[DefaultData]:
     """
     system, p = model._system, model._values
     ahead, release = system.ahead(p), None
-    if system.size > 1 and growing_blocks(edge) and not explosion(system, p, edge):
+    natural = partial(natural_wake, system, p)
+    if system.size > 1 and growing_blocks(edge) and not explosion(system, p, edge, natural):
         # If small data blow up, a step may still lead somewhere, or will show where it fails.
         with suppress(FrontError):
             release = small_release(system, p, edge)

@@ -64,6 +64,10 @@ class Pulled(Exception):
     """The front is no faster than small disturbances, so that its far tail sets the speed."""
 
 
+# The second half of an unsteady run is searched for unresolved kinetics at steps of 1 / this.
+_LOOKS = 16
+
+
 def _drift(run: GradedRun) -> float:
     """A bound on how far the frame's speed is from its limit."""
     times = np.array([frame.t for frame in run.frames])
@@ -229,8 +233,12 @@ class GradedStudy:
 
     def _unsteady(self, coarse: GradedRun) -> Estimate:
         """The mean speed, from a run on a finer mesh and in a longer window."""
-        run = coarse.refined(_FINER)
-        while run.t < 2 * coarse.t and run.work < _WORK:
+        run, looked = coarse.refined(_FINER), _LOOKS // 2
+        while (done := max(run.t / coarse.t - 1, run.work / _WORK)) < 1:
+            # An unsteady front may have its nodes on a narrow feature at any one moment.
+            if done * _LOOKS > looked:
+                self._require_resolved(run)
+                looked += 1
             run.advance(np.inf)
             self._report(_EXPLORED + (1 - _EXPLORED) * min(run.work / _WORK, 1))
         self._require_resolved(run)

@@ -6,11 +6,12 @@ from functools import cache, lru_cache
 from math import factorial
 
 import numpy as np
-from scipy.linalg.lapack import dgbtrf, dgbtrs
 
+from .. import _kernel
 from .._model.functions import Values
 from .._model.system import System
 from .._types import Array
+from .banded import band_solver
 
 # By default stencils are of order 8 in a second derivative, so that a few cells resolve a front.
 _LEAST_HALF = 4
@@ -47,7 +48,7 @@ class Grid:
         self.ahead = system.ahead(p)
         self.origin = self.ahead * (not absolute)
         self.half = half = half or max(_LEAST_HALF, system.order // 2 + 2)
-        self._beyond = np.outer(self.ahead - self.origin, np.ones(half))
+        self._beyond = self.ahead - self.origin
         orders = np.arange(system.order + 1)
         self.weights = stencils(half)[orders] / dx ** orders[:, None]
         sawtooth = (-1.0) ** np.arange(-half, half + 1)
@@ -59,38 +60,35 @@ class Grid:
         self._diffusion = abs((self.weights[2:] @ sawtooth) @ own[2 : system.order + 1])
         self._damping = lru_cache(1)(self._upwinding)
 
-    def _upwinding(self, c: float) -> Array:
+    def _upwinding(self, c: float) -> Array | None:
         """Upwinds the fields that diffuse too little to damp the shortest wave themselves."""
         transport = abs(self._drift + c * self._mass) / self.dx
-        return np.sign(self._mass) * np.maximum(transport - self._diffusion, 0)
+        damping = np.sign(self._mass) * np.maximum(transport - self._diffusion, 0)
+        return damping[:, None] if damping.any() else None
 
-    def _padded(self, w: Array) -> Array:
-        return np.concatenate([w[:, self.half - 1 :: -1], w, self._beyond], axis=1)
-
-    def _jets(self, padded: Array) -> Array:
-        jets = np.empty((len(self.weights), len(padded), padded.shape[1] - 2 * self.half))
-        jets[0] = padded[:, self.half : -self.half]
-        for k in range(1, len(jets)):
-            for i, row in enumerate(padded):
-                jets[k, i] = np.correlate(row, self.weights[k])
-        return jets
+    def _stencils(self, w: Array, weights: Array) -> Array:
+        """Each row of weights, applied to each field: (rows, n, points)."""
+        if kernel := _kernel.compiled:
+            return kernel.stencils(w, self._beyond, weights)
+        beyond = self._beyond[:, None].repeat(self.half, 1)
+        padded = np.concatenate([w[:, self.half - 1 :: -1], w, beyond], axis=1)
+        return np.array([[np.correlate(field, row) for field in padded] for row in weights])
 
     def roughness(self, w: Array) -> Array:
         """The part of w that varies from point to point: small where the grid resolves it."""
-        return abs(np.array([np.correlate(row, self.filter) for row in self._padded(w)]))
+        return abs(self._stencils(w, self.filter[None])[0])
 
     def mass(self, w: Array) -> Array:
         return self.system.mass(self.origin[:, None] + w, self.p)
 
     def forcing(self, w: Array, c: float) -> Array:
-        padded = self._padded(w)
+        jets = self._stencils(w, self.weights)
         if self.absolute:
-            forcing = self.system.forcing(self._jets(padded), self.p, c)
+            forcing = self.system.forcing(jets, self.p, c)
         else:
-            forcing = self.system.increment(self._jets(padded), self.ahead, self.p, c)
-        for i, damping in enumerate(self._damping(c)):
-            if damping:
-                forcing[i] -= damping * np.correlate(padded[i], self.filter)
+            forcing = self.system.increment(jets, self.ahead, self.p, c)
+        if (damping := self._damping(c)) is not None:
+            forcing -= damping * self._stencils(w, self.filter[None])[0]
         return forcing
 
     def factor(self, w: Array, c: float, shift: float, size: Array) -> Callable[[Array], Array]:
@@ -100,35 +98,15 @@ class Grid:
         `size` must fall no faster than a leading edge, or the pivots march into instability.
         """
         (n, points), half = w.shape, self.half
-        jets = self._jets(self._padded(w))
+        jets = self._stencils(w, self.weights)
         jets[0] += self.origin[:, None]
-        entries = -self.weights.T @ self.system.jacobian(jets, self.p, c).reshape(len(jets), -1)
-        entries = entries.reshape(-1, n, n, points)
-        entries[half] += shift * self.mass(w)
-        for i, damping in enumerate(self._damping(c)):
-            if damping:
-                entries[:, i, i] += damping * self.filter[:, None]
+        slopes = self.system.jacobian(jets, self.p, c).reshape(len(jets), -1)
+        entries = (-self.weights.T).dot(slopes).reshape(-1, n, n, points)
+        entries[half] += shift * self.system.mass(jets[0], self.p)
+        own = entries.reshape(len(entries), -1, points)[:, :: n + 1]
+        if (damping := self._damping(c)) is not None:
+            own += damping * self.filter[:, None, None]
         for x in range(half):
-            for offset in range(-half, -x):
-                entries[half - 1 - 2 * x - offset, ..., x] += entries[half + offset, ..., x]
-        diagonal = abs(entries[half].diagonal()).max(axis=0)
-        rows = 1 / (np.where(diagonal > 0, diagonal, 1.0)[:, None] * size)
-        columns = size.max(axis=1)
-        entries *= rows[:, None] * columns[:, None]
-
-        width = (half + 1) * n - 1
-        band = np.zeros((points, n, 3 * width + 1))
-        for offset in range(-half, half + 1):
-            low, high = max(0, -offset), min(points, points - offset)
-            for j in range(n):
-                top = 2 * width - offset * n - j
-                band[low + offset : high + offset, j, top : top + n] = entries[
-                    half + offset, :, j, low:high
-                ].T
-        lu, pivots, _ = dgbtrf(band.reshape(points * n, -1).T, width, width, overwrite_ab=True)
-
-        def solve(rhs: Array) -> Array:
-            solution, _ = dgbtrs(lu, width, width, (rhs * rows).T.ravel(), pivots)
-            return solution.reshape(points, n).T * columns[:, None]
-
-        return solve
+            entries[half - x : 2 * (half - x), ..., x] += entries[half - x - 1 :: -1, ..., x]
+        diagonal = abs(own[half]).max(axis=1, keepdims=True)
+        return band_solver(entries, 1 / ((diagonal + (diagonal == 0)) * size), size.max(axis=1))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import TINY
+from .._arrays import TINY, largest
 from .._dispersion.symbol import Symbol
 from .._errors import FrontError
 from .._model.functions import Values
@@ -149,6 +149,11 @@ class Pilot:
         self._velocities = [w for _, w in system.pde.velocities]
         self._immobile = [len(jets) <= 2 for jets in system.pde.jets]
         self._absent = ~np.isin(range(system.size), present)
+        followers = np.isfinite(release.sizes) & ~release.leaders
+        least = np.where(followers, release.sizes, 0.0)
+        self._least = np.maximum(least, _OTHERS_DEPTH**2 * np.abs(self.ahead))
+        self._linear = np.where(release.leaders, release.sizes, np.inf)[:, None]
+        self._limits = _BLOWN_UP * np.maximum(release.sizes, abs(release.heights))
         self._use_grid(_CELL * release.detail)
         cells = min(int((release.width + _FLANK * release.detail) / self.dx), _MAX_CELLS)
         self._mirrored = _is_symmetric(system, p, release)
@@ -167,6 +172,7 @@ class Pilot:
     def _use_grid(self, dx: float) -> None:
         self.dx, self.grid = dx, Grid(self.system, self.p, dx, self._half, self._absolute)
         self._offset = (self.ahead - self.grid.origin)[:, None]
+        self._below = np.where(self.densities, self.grid.origin, np.inf)[:, None]
 
     @property
     def w(self) -> Array:
@@ -174,16 +180,11 @@ class Pilot:
 
     def _scale(self) -> Array:
         """The size against which each field's errors count."""
-        sizes = self.release.sizes
-        least = np.where(np.isfinite(sizes), np.where(self.release.leaders, 0.0, sizes), 0.0)
-        scale = np.maximum(np.maximum(self.heights, least), _OTHERS_DEPTH**2 * np.abs(self.ahead))
-        return nonzero_sizes(scale)
+        return nonzero_sizes(np.maximum(self.heights, self._least))
 
-    def _local(self, scale: Array) -> Array:
+    def _local(self, w: Array, scale: Array) -> Array:
         """The scale at each point. A leader needs relative accuracy down to its linear range."""
-        release = self.release
-        least = np.where(release.leaders, _NONLINEAR * release.sizes, np.inf)[:, None]
-        return np.minimum(scale, np.maximum(_NONLINEAR * envelope(self.w), least))
+        return np.minimum(scale, _NONLINEAR * np.maximum(envelope(w), self._linear))
 
     @np.errstate(all="ignore")
     def run(self, reach: float, budget: float) -> bool:
@@ -209,17 +210,19 @@ class Pilot:
         return max(moved / self.tail_length, (last.t - first.t) / self.release.time)
 
     def _advance(self) -> None:
-        scale, release = self._scale()[:, None], self.release
-        size = scale * significance(self.w / scale, release.edges, self.dx).clip(_PREFERRED)
+        scale, release, w = self._scale()[:, None], self.release, self.w
+        size = scale * np.maximum(significance(w / scale, release.edges, self.dx), _PREFERRED)
+        allowed = _STEP_ERROR * self._local(w, scale)
         # A field that has yet to move has no scale to measure its first step by.
-        allowed = np.where(self.heights[:, None] > 0, _STEP_ERROR * self._local(scale), np.inf)
-        allowed[self._velocities] = np.inf
+        for j, height in enumerate(self.heights.tolist()):
+            if not height > 0 or j in self._velocities:
+                allowed[j] = np.inf
         floor = self._floor(scale)
         while self._h > _SHORTEST_STEP * max(self.t, release.time):
             longest = max(self.t, release.time) / _LEAST_STEPS
             h = min(self._h, _STEP / (release.tail_rate or TINY), longest)
             state, change = rough_step(self.grid, self._state, release.velocity, h, size, floor)
-            error = float(np.abs(change / allowed).max())
+            error = largest(change / allowed)
             self.work += state.size + OVERHEAD
             factor = SAFETY / (error + _NO_ERROR) ** 0.5 if error < np.inf else 0.0
             self._h = h * min(max(factor, _LEAST_GROWTH), _MOST_GROWTH)
@@ -227,9 +230,7 @@ class Pilot:
                 state[self._absent] = 0  # round-off would seed them
                 self._state, self.t = state, self.t + h
                 self.heights = np.maximum(self.heights, np.abs(self.w).max(axis=1))
-                if (
-                    self.heights < _BLOWN_UP * np.maximum(release.sizes, abs(release.heights))
-                ).all():
+                if all((self.heights < self._limits).tolist()):
                     return
                 break
         field = int(np.nan_to_num(self.heights / release.sizes).argmax())
@@ -239,35 +240,36 @@ class Pilot:
         )
 
     def _floor(self, scale: Array) -> Array:
-        origin = self.grid.origin[:, None]
+        lowest = _FALL * (self._state + self.grid.origin[:, None])
         # Only a denominator needs a density to stay above zero. Elsewhere that would seed it.
-        least = _FLOOR * scale * (self.system.divides_by_density & (self.ahead[:, None] > 0))
-        lowest = np.maximum(_FALL * (self._state + origin), least) - origin
-        return np.where(self.densities[:, None], lowest, -np.inf)
+        least = _FLOOR * scale * (self.ahead[:, None] > 0) if self.system.divides_by_density else 0
+        return np.maximum(lowest, least) - self._below
 
     def _adapt(self) -> None:
         """Note where the edge is, and fit the window and the cells to the solution."""
         release, w, scale = self.release, self.w, self._scale()[:, None]
         shares = np.abs(w[release.leaders] / release.sizes[release.leaders, None]).max(axis=0)
         front = 0
-        if (shares > _EDGE).any():
-            front = min(int(np.flatnonzero(shares > _EDGE)[-1]), len(shares) - 2)
-            fall = np.log(shares[front] / shares[front + 1]).clip(_LEAST_FALL, _MOST_FALL)
+        if len(active := (shares > _EDGE).nonzero()[0]):
+            front = min(int(active[-1]), len(shares) - 2)
+            fall = min(max(np.log(shares[front] / shares[front + 1]), _LEAST_FALL), _MOST_FALL)
             # The local slope of an oscillating tail says nothing of its decay.
             local = np.inf if any(own.oscillates for own in release.edges) else self.dx / fall
             self.tail_length = float(min(local, release.length))
             x = self.left + release.velocity * self.t + self.dx * (np.arange(w.shape[1]) + 0.5)
             edge = x[front] + self.dx * min(np.log(shares[front] / _EDGE) / fall, 1)
-            origin = int(np.clip(-self.left / self.dx, 0, front // 2))
+            origin = int(min(max(-self.left / self.dx, 0), front // 2))
             self.observations.append(Observation(self.t, x[origin:], w[:, origin:], float(edge)))
             self._thin_out()
         elif not release.edges:
             raise Extinction(f"even a large disturbance dies out, by t = {self.t:.4g}")
-        bends = np.abs(np.diff(w, 2)) / self._local(scale)[:, :-2]
+        bends = np.abs(w[:, 2:] - 2 * w[:, 1:-1] + w[:, :-2]) / self._local(w, scale)[:, :-2]
         if self.system.has_jumps and self._halvings >= _IMMOBILE_HALVINGS:
             # It must not be merged again either, or it would be halved and merged in turn.
             bends[self._immobile] = bends[self._immobile].clip(0, _ROUGH)
-        rough = float(np.delete(bends, self._velocities, axis=0)[:, front // 2 :].max())
+        for j in self._velocities:
+            bends[j] = 0
+        rough = largest(bends[:, front // 2 :])
         reach = _STRIDE * min(self._h * release.tail_rate, _STEP) * release.length
         if len(self.observations) > 1:
             # A pushed front may move far faster than its tail would.

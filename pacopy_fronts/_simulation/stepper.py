@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._arrays import largest
 from .._types import Array
 from .grid import Grid
 
@@ -34,7 +35,7 @@ OVERHEAD = 500
 
 
 def _times(matrix: Array, vector: Array) -> Array:
-    return (matrix * vector).sum(axis=1)
+    return np.einsum("ijx,jx->ix", matrix, vector)
 
 
 def step(
@@ -56,7 +57,7 @@ def step(
             mass = grid.mass(stage)
             update = solve(grid.forcing(stage, c) - shift * _times(mass, stage - known))
             stage = stage + update
-            norm = abs(update / allowed).max()
+            norm = largest(update / allowed)
             if not norm < previous:
                 return w, np.inf
             inherited = min(1.0, _DISTRUST * contraction + _LEAST_CONTRACTION)
@@ -69,7 +70,7 @@ def step(
         slopes.append((stage - known) / _GAMMA)
     # The embedded method is not L-stable: the solve damps the stiff part of the difference.
     error = solve(shift * _times(mass, np.tensordot(_ERROR, slopes, 1)))
-    return stage, float(abs(error / allowed).max())
+    return stage, largest(error / allowed)
 
 
 def consistent(grid: Grid, w: Array, time: float, amplitude: Array) -> Array | None:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg.lapack import dgbtrf, dgbtrs
 
 from .._arrays import TINY
 from .._model.functions import Values
 from .._types import Array
 from .balance import Balance
+from .banded import band_solver
 
 # Gauss's two points. The mean of A between two nodes does not vanish if A does at one of them.
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / 3**0.5
@@ -181,25 +181,8 @@ class Volumes:
 
     def factor(self, w: Array, c: float, shift: float, size: Array) -> Callable[[Array], Array]:
         """A solver for  shift M - dG/dw, whose round-off is relative to `size` at each node."""
-        n, nodes = w.shape
         entries = -self._jacobian(w, c)
         entries[_HALF] += shift * self.mass(w)
         columns = size.max(axis=1)
-        entries *= columns[:, None]
-        rows = columns[:, None] / (np.maximum(abs(entries[_HALF]).max(axis=1), TINY) * size)
-        entries *= rows[:, None]
-        width = (_HALF + 1) * n - 1
-        band = np.zeros((nodes, n, 3 * width + 1))
-        for offset in range(-_HALF, _HALF + 1):
-            low, high = max(0, -offset), min(nodes, nodes - offset)
-            for j in range(n):
-                top = 2 * width - offset * n - j
-                block = entries[_HALF + offset, :, j, low:high]
-                band[low + offset : high + offset, j, top : top + n] = block.T
-        lu, pivots, _ = dgbtrf(band.reshape(nodes * n, -1).T, width, width, overwrite_ab=True)
-
-        def solve(rhs: Array) -> Array:
-            solution, _ = dgbtrs(lu, width, width, (rhs * rows).T.ravel(), pivots)
-            return solution.reshape(nodes, n).T * columns[:, None]
-
-        return solve
+        greatest = np.maximum(abs(entries[_HALF] * columns[:, None]).max(axis=1), TINY)
+        return band_solver(entries, columns[:, None] / (greatest * size), columns)

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .. import _kernel
+from .._arrays import largest
 from .._types import Array
 from .scales import Edge
 from .speed import envelope
@@ -16,14 +18,15 @@ _NEGLIGIBLE = 1e-30
 
 
 def nonzero_sizes(sizes: Array) -> Array:
-    return np.where(sizes > 0, sizes, _NEGLIGIBLE * sizes.max())
+    return np.where(sizes > 0, sizes, _NEGLIGIBLE * largest(sizes))
 
 
-def _falling_at_most(size: Array, per_cell: float) -> Array:
-    """The least function above `size` that falls by no more than exp(-per_cell) a cell."""
-    ramp = per_cell * np.arange(size.shape[-1])
-    logs = np.maximum.accumulate(np.log(np.maximum(size, SMALLEST)) + ramp, axis=-1)
-    return np.exp(logs - ramp)
+def _bound(w: Array, per_cell: float) -> Array:
+    """The least function above all envelopes that falls by no more than exp(-per_cell) a cell."""
+    if kernel := _kernel.compiled:
+        return kernel.bound(w, np.exp(-per_cell), SMALLEST)
+    size, ramp = envelope(w).max(axis=0), per_cell * np.arange(w.shape[1])
+    return np.exp(np.maximum.accumulate(np.log(np.maximum(size, SMALLEST)) + ramp) - ramp)
 
 
 def significance(w: Array, edges: Iterable[Edge], dx: float) -> Array:
@@ -32,10 +35,10 @@ def significance(w: Array, edges: Iterable[Edge], dx: float) -> Array:
     That is one, except in a leading edge. There a change of exp(-decay x) has grown to order one
     by the time the front arrives.
     """
-    size = np.ones_like(w)
+    size = np.ones(w.shape)
     for edge in edges:
-        bound = _falling_at_most(envelope(w[edge.fields]).max(axis=0), edge.decay * dx)
-        size[edge.fields] = np.minimum(size[edge.fields], bound)
+        bound = _bound(w.compress(edge.fields, 0), edge.decay * dx)
+        np.minimum(size, bound, out=size, where=edge.fields[:, None])
     return size
 
 
@@ -47,5 +50,6 @@ def cells_needed(w: Array, size: Array, cutoff: float | Array) -> int:
 
 def shifted(w: Array, first: int, last: int) -> Array:
     """Cells first ... last - 1 of w, continued by its end value and by the invaded state."""
-    padded = np.pad(w, ((0, 0), (0, max(0, last - w.shape[1]))))
-    return padded[:, np.maximum(np.arange(first, last), 0)]
+    kept = w.take(np.arange(first, last), 1, mode="clip")
+    kept[:, max(w.shape[1] - first, 0) :] = 0
+    return kept

@@ -7,7 +7,7 @@ very lambda in question. So the zeros owe nothing to where the domain is cut off
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
+import scipy
 
 from .. import _kernel
 from .._arrays import inverses, subdivided
@@ -108,7 +108,7 @@ class Evans:
             band[:, :-1, j, top + left : top + left + width] = transfer[..., j]
             band[:, -1, j, top + left : top + width] = rows[:, left:, width + j]
         band[:, 1:, :, diagonal + left - width] = -1
-        lu, pivots, _ = lapack.zgbtrf(
+        lu, pivots, _ = scipy.linalg.lapack.zgbtrf(
             band.reshape(-1, band.shape[-1]).T, below, width, overwrite_ab=1
         )
         signs = np.where(pivots == np.arange(len(pivots)), 1, -1)

@@ -12,6 +12,7 @@ from math import sqrt
 
 import numpy as np
 
+from .. import _kernel
 from .._model.functions import Values
 from .._model.system import System
 from .._rest_states.phase_line import Line, has_phase_plane
@@ -38,6 +39,27 @@ _JOINED = 0.05
 _RUNGS = 60
 
 
+def _slopes(table: Array, slope: float) -> Array:
+    """The orbit from a first slope, along the columns (theta, growth, bend, damping)."""
+    if kernel := _kernel.compiled:
+        return kernel.orbit(table, slope)
+    slopes, ((here, growth, bend, damping), *columns) = [slope], table.T.tolist()
+    for there, new_growth, new_bend, new_damping in columns:
+        h = here - there
+        # The trapezoidal rule, leaning towards the implicit end where the orbit is stiff.
+        old = min(h, slope / damping) if h > 0 and damping > 0 else h
+        new = 2 * h - old
+        known = slope * slope + old * (growth + slope * (bend * slope - damping)) + new * new_growth
+        a, b = 1 - new * new_bend, new * new_damping
+        square = b * b + 4 * a * known
+        if not (a > 0 and square > 0 and (known > 0 or b < 0)):
+            break
+        slope = 2 * known / (b + sqrt(square)) if b > 0 else (sqrt(square) - b) / (2 * a)
+        slopes.append(slope)
+        here, growth, bend, damping = there, new_growth, new_bend, new_damping
+    return np.array(slopes)
+
+
 class PhasePlane:
     """Orbits between the invaded state and the equilibrium at the deviation `jump` from it."""
 
@@ -46,7 +68,6 @@ class PhasePlane:
         self.line = Line(system, p, 1 if jump > 0 else -1)
         self.theta = self._points()
         self.terms = self._terms(self.theta)
-        self._rows = self.terms.T.tolist()
 
     def _points(self) -> Array:
         ladder = np.geomspace(_DEEPEST, _SHALLOWEST, _RUNGS)
@@ -77,36 +98,21 @@ class PhasePlane:
         growth = self.line.rate(s) * mass / abs(self.jump)
         return np.array([growth, bend, slopes[1], mass]) / slopes[2]
 
-    def _orbit(self, c: float, backwards: bool = False) -> list[float]:
+    def _orbit(self, c: float, backwards: bool = False) -> Array:
         """P from the wake on, or from the invaded state's steep mode, until it meets zero."""
-        order = slice(None, None, 1 if backwards else -1)
-        theta, rows = self.theta[order].tolist(), self._rows[order]
-        slope = self._steep(c) * theta[0] if backwards else self._leaving(c)
-        growth, bend, drift, inertia = rows[0]
-        slopes, here, damping = [slope], theta[0], drift + c * inertia
-        for there, (new_growth, new_bend, drift, inertia) in zip(theta[1:], rows[1:], strict=True):
-            h, new_damping = here - there, drift + c * inertia
-            # The trapezoidal rule, leaning towards the implicit end where the orbit is stiff.
-            old = min(h, slope / abs(damping) if h * damping > 0 else h) if h > 0 else h
-            new = 2 * h - old
-            known = slope * slope + old * (growth + slope * (bend * slope - damping))
-            known += new * new_growth
-            a, b = 1 - new * new_bend, new * new_damping
-            square = b * b + 4 * a * known
-            if not (a > 0 and square > 0 and (known > 0 or b < 0)):
-                break
-            slope = 2 * known / (b + sqrt(square)) if b > 0 else (sqrt(square) - b) / (2 * a)
-            slopes.append(slope)
-            here, growth, bend, damping = there, new_growth, new_bend, new_damping
-        return slopes
+        growth, bend, drift, inertia = self.terms
+        table = np.array([self.theta, growth, bend, drift + c * inertia])
+        if backwards:
+            return _slopes(table, self._steep(c) * float(self.theta[0]))
+        return _slopes(table[:, ::-1], self._leaving(c))
 
     def _steep(self, c: float) -> float:
-        growth, _, drift, inertia = self._rows[0]
+        growth, _, drift, inertia = self.terms[:, 0].tolist()
         half = (drift + c * inertia) / 2
         return float(half + sqrt(max(half * half - growth / self.theta[0], 0.0)))
 
     def _leaving(self, c: float) -> float:
-        growth, _, drift, inertia = self._rows[-1]
+        growth, _, drift, inertia = self.terms[:, -1].tolist()
         half, distance = (drift + c * inertia) / 2, 1 - float(self.theta[-1])
         rate = max(growth, 0.0) / distance
         root = sqrt(half * half + rate)
@@ -114,7 +120,7 @@ class PhasePlane:
 
     def _overshoots(self, c: float) -> bool:
         slopes = self._orbit(c)
-        return len(slopes) == len(self.theta) and slopes[-1] > self._steep(c) * self.theta[0]
+        return len(slopes) == len(self.theta) and bool(slopes[-1] > self._steep(c) * self.theta[0])
 
     def _speeds(self) -> tuple[float, float] | None:
         """A tight bracket of the least speed. Its ends are equal if that is the linear speed."""
@@ -149,7 +155,7 @@ class PhasePlane:
             return None
         low, high = speeds
         count = len(self.theta)
-        slopes = np.array(self._orbit(high)[::-1])
+        slopes = self._orbit(high)[::-1]
         if low < high:
             # Each orbit is accurate until it nears the other end, which repels it.
             ahead, behind = np.zeros((2, count))

@@ -65,12 +65,11 @@ class WavePlane(PhasePlane):
         bend += np.gradient(diffusion, self.theta)
         damping = drift + gain * beta + carried * np.gradient(alpha, self.theta, edge_order=2)
         self.terms = np.array([growth, bend, damping, 0 * growth]) / (diffusion + carried * beta)
-        self._rows = self.terms.T.tolist()
         return alpha, beta
 
-    def _orbit(self, c: float, backwards: bool = False) -> list[float]:
+    def _orbit(self, c: float, backwards: bool = False) -> Array:
         self._use(c)
-        return super()._orbit(c, backwards) if np.isfinite(self.terms).all() else [0.0]
+        return super()._orbit(c, backwards) if np.isfinite(self.terms).all() else np.zeros(1)
 
     def _speeds(self) -> tuple[float, float] | None:
         linear, clear = self.ends.linear, _CLEAR * np.ptp(self.waves)

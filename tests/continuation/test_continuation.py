@@ -66,9 +66,13 @@ def test_the_monitor_locates_the_fold():
     assert path.lmbda[k] == pytest.approx(3.513830719125, abs=1e-9)
 
 
-def test_two_zeros_within_one_step_are_both_found():
-    path = pf.continuation(line(), [0.0], 0, (0, 1), monitor=lambda u, p: (p - 0.43) ** 2 - 1e-6)
-    assert path.lmbda[list(path.zeros)] == pytest.approx([0.429, 0.431], abs=1e-9)
+@pytest.mark.parametrize("middle", [0.43, 0.05, 0.5, 0.777])
+@pytest.mark.parametrize("half", [1e-3, 1e-2])
+def test_two_zeros_within_one_step_are_both_found(middle, half):
+    path = pf.continuation(
+        line(), [0.0], 0, (0, 1), monitor=lambda u, p: (p - middle) ** 2 - half**2
+    )
+    assert path.lmbda[list(path.zeros)] == pytest.approx([middle - half, middle + half], abs=1e-9)
 
 
 def test_a_branch_that_ends_is_kept_with_the_reason():

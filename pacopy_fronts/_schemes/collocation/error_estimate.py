@@ -78,8 +78,8 @@ def check(base: MeshState, family: Family, tol: Tolerance, along: int | None = N
     u = problem.pack(start)
     try:
         linear = problem.linearise(u)
-    except np.linalg.LinAlgError as error:
-        raise NotConverged(f"the error cannot be estimated: {error}") from None
+    except np.linalg.LinAlgError as cause:
+        raise NotConverged(f"the error cannot be estimated: {cause}") from None
     samples = space.noise(start.core, linear.far, linear.jets, len(u))
     steps = linear.solve(np.concatenate([linear.residual[None], samples, linear.drift[None]]).T).T
     steps, drift = steps[:-1].copy(), None if along is None else steps[-1].copy()

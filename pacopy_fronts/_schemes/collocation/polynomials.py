@@ -4,7 +4,7 @@ A field of order m is given by its first m derivatives at t = -1 and by the Lege
 of its m-th derivative. An element lists the former for all fields, then the latter.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import factorial
 
 import numpy as np
@@ -14,8 +14,15 @@ from ..._types import Array
 
 
 @lru_cache(maxsize=64)
-def _series(order: int, points: int) -> Array:
-    """The Legendre coefficients of one field's basis functions, as columns."""
+def _gauss(count: int) -> Array:
+    return legendre.leggauss(count)[0]
+
+
+@lru_cache(maxsize=64)
+def _series(order: int, points: int, derivative: int) -> Array:
+    """The Legendre coefficients of one field's basis functions, or of a derivative, as columns."""
+    if derivative:
+        return legendre.legder(_series(order, points, derivative - 1))
     series = np.zeros((order + points, order + points))
     for q in range(order):
         series[: q + 1, q] = legendre.legpow([1, 1], q) / factorial(q)
@@ -30,11 +37,11 @@ class Element:
         n, self.inherited = len(orders), sum(orders)
         self.size = self.inherited + n * points
         self.terms = max(orders) + points
-        self.gauss = legendre.leggauss(points)[0]
+        self.gauss = _gauss(points)
         # series[k, j] maps an element's unknowns to the Legendre series of derivative k of field j.
         self.series = np.zeros((top + 1, n, self.terms, self.size))
         # `fit` maps the values of all fields at `samples` to the unknowns.
-        self.samples = legendre.leggauss(self.terms)[0]
+        self.samples = _gauss(self.terms)
         transform = np.linalg.inv(legendre.legvander(self.samples, self.terms - 1))
         fit = np.zeros((self.size, n, self.terms))
         self.heights = np.zeros((n, points))  # bounds on the basis functions of the m-th derivative
@@ -42,17 +49,12 @@ class Element:
         for j, order in enumerate(orders):
             first, own = sum(orders[:j]), self.inherited + j * points
             columns = [*range(first, first + order), *range(own, own + points)]
-            series, self.constants[j] = _series(order, points), columns[0]
+            series, self.constants[j] = _series(order, points, 0), columns[0]
             fit[columns, j] = np.linalg.solve(series, transform[: order + points])
             self.heights[j] = np.abs(series[:, order:]).sum(axis=0)
             for k in range(top + 1):
+                series = _series(order, points, k)
                 self.series[k, j, : len(series)][:, columns] = series
-                series = legendre.legder(series)
-        self._angles = np.arange(self.terms)
-        nodes = np.arccos(self.samples)
-        self._from_cosines = np.linalg.solve(
-            np.cos(np.outer(nodes, self._angles)), legendre.legvander(self.samples, self.terms - 1)
-        )
         self.fit = fit.reshape(self.size, -1)
         where = legendre.legvander([-1, *self.gauss, 1], self.terms - 1)
         self.jets = (where @ self.series).transpose(2, 0, 1, 3).reshape(points + 2, -1, self.size)
@@ -66,7 +68,16 @@ class Element:
 
     def legendre(self, t: Array) -> Array:
         """The Legendre polynomials at t, by way of Chebyshev's, which need no recurrence."""
-        return np.cos(np.arccos(t)[:, None] * self._angles) @ self._from_cosines
+        return _chebyshev(t, self.terms) @ self._from_chebyshev
+
+    @cached_property
+    def _from_chebyshev(self) -> Array:
+        values = legendre.legvander(self.samples, self.terms - 1)
+        return np.linalg.solve(_chebyshev(self.samples, self.terms), values)
+
+
+def _chebyshev(t: Array, terms: int) -> Array:
+    return np.cos(np.arccos(t)[:, None] * np.arange(terms))
 
 
 element = lru_cache(maxsize=64)(Element)
