@@ -7,6 +7,7 @@
 #include "grid.h"
 #include "indicators.h"
 #include "jets.h"
+#include "panels.h"
 #include "phase_plane.h"
 #include "small.h"
 #include "tape.h"
@@ -50,6 +51,7 @@ static PyMethodDef methods[] = {
     method<3, grid::bound>("bound"),
     method<3, banded::factor>("factor_band"),
     method<2, banded::solve>("solve_band"),
+    method<3, panels::substitute<double>, panels::substitute<Complex>>("substitute"),
     {},
 };
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from .. import _kernel
 from .._types import Array
 
 
@@ -35,29 +36,47 @@ class Conditions(NamedTuple):
     by_scalars: Array
 
 
-class _Panel:
-    """Eliminates the unknowns of `columns` from rows that also act on the `rest`."""
+class _Panel(NamedTuple):
+    """Some columns' LU factors, with the rows in this `order`, and U's part in the further columns.
 
-    def __init__(self, columns: Array, rest: Array) -> None:
-        getrf, self._trtrs = scipy.linalg.get_lapack_funcs(("getrf", "trtrs"), (columns,))
-        self._lu, pivots, info = getrf(columns, overwrite_a=True)
-        if info or not np.isfinite(self._lu.diagonal()).all():
-            raise np.linalg.LinAlgError("the Jacobian is singular")
-        order = list(range(len(columns)))
-        for row, other in enumerate(pivots.tolist()):
-            order[row], order[other] = order[other], order[row]
-        self._order, size = np.array(order), columns.shape[1]
-        self._lu, self._lower = np.asfortranarray(self._lu[:size]), self._lu[size:].copy()
-        self._upper, self.reduced = self.forwards(rest)
+    Both matrices are transposed.
+    """
 
-    def forwards(self, rhs: Array) -> tuple[Array, Array]:
-        """The part that `backwards` needs, and that in the rows which are left."""
-        rhs, size = rhs[self._order], len(self._lu)
-        head = self._trtrs(self._lu, rhs[:size], lower=1, unitdiag=1)[0]
-        return head, rhs[size:] - self._lower @ head
+    order: Array
+    lu: Array
+    upper: Array
 
-    def backwards(self, head: Array, rest: Array) -> Array:
-        return self._trtrs(self._lu, head - self._upper @ rest)[0]
+
+def _eliminate(columns: Array, rest: Array) -> tuple[_Panel, Array]:
+    """Factor `columns`, of rows that also act on the `rest`. Returns the rows that are left too."""
+    getrf, trtrs = scipy.linalg.get_lapack_funcs(("getrf", "trtrs"), (columns,))
+    lu, pivots, info = getrf(columns, overwrite_a=True)
+    if info or not np.isfinite(lu.diagonal()).all():
+        raise np.linalg.LinAlgError("the Jacobian is singular")
+    places = np.arange(len(columns), dtype=float)[:, None]
+    order = scipy.linalg.lapack.dlaswp(places, pivots)[:, 0].astype(np.intp)
+    size = lu.shape[1]
+    upper = trtrs(lu, rest.take(order[:size], 0), lower=1, unitdiag=1)[0]
+    return _Panel(order, lu.T, upper.T), rest.take(order[size:], 0) - lu[size:] @ upper
+
+
+def _substitute(rhs: Array, panels: list[_Panel], width: int) -> Array:
+    """Rows and unknowns are in the order of the panels. Each begins with a node of this width."""
+    if kernel := _kernel.compiled:
+        return kernel.substitute(rhs, panels, width)
+    (trtrs,), found, start = scipy.linalg.get_lapack_funcs(("trtrs",), (rhs,)), rhs.copy(), 0
+    for order, lu, _ in panels:
+        rows, size = found[start : start + len(order)], len(lu)
+        rows[:] = rows[order]
+        rows[:size] = trtrs(lu.T, rows[:size], lower=1, unitdiag=1)[0]
+        rows[size:] -= rows[:size] @ lu[:, size:]
+        start += size
+    known = np.zeros(len(panels[-1].lu), found.dtype)
+    for k, (_, lu, upper) in enumerate(reversed(panels)):
+        own = found[(start := start - len(lu)) :][: len(lu)]
+        own[:] = trtrs(lu.T, own - known[: len(upper)] @ upper)[0]
+        known[: width if k else None] = own[: width if k else None]
+    return found
 
 
 class Elimination:
@@ -70,34 +89,28 @@ class Elimination:
         self._width = width = conditions.by_node.shape[1]
         places, rows = conditions.places, np.hstack(conditions[1:])
         self._panels: list[_Panel] = []
-        pending = rows[:0]
+        pending, link = rows[:0], -np.eye(width)
         for place, block in enumerate(blocks):
-            pending, self._inner = np.vstack([pending, rows[places == place]]), len(block.by_own)
-            first, last = len(pending), len(pending) + self._inner
-            columns = np.zeros((last + width, width + self._inner), block.by_own.dtype, "F")
+            pending, inner = np.concatenate([pending, rows[places == place]]), len(block.by_own)
+            first, last = len(pending), len(pending) + inner
+            columns = np.zeros((last + width, width + inner), block.by_own.dtype, "F")
             columns[:first, :width], columns[last:] = pending[:, :width], block.link
             columns[first:last, :width], columns[first:last, width:] = block.by_node, block.by_own
             rest = np.zeros((len(columns), rows.shape[1]), columns.dtype)
             rest[:first, width:], rest[first:last, width:] = pending[:, width:], block.by_scalars
-            rest[last:, :width] = -np.eye(width)
-            self._panels.append(_Panel(columns, rest))
-            pending = self._panels[-1].reduced
-        self._joining = [np.flatnonzero(places == k) for k in range(len(self._panels) + 1)]
-        pending = np.vstack([pending, rows[self._joining[-1]]])
-        self._last = _Panel(pending, pending[:, :1].copy())
+            rest[last:, :width] = link
+            panel, pending = _eliminate(columns, rest)
+            self._panels.append(panel)
+        count = len(self._panels)
+        pending = np.concatenate([pending, rows[places == count]])
+        self._panels.append(_eliminate(pending, np.zeros_like(pending[:, :1]))[0])
+        # The panel in which each row joins, and that of each unknown. Conditions come first.
+        each, scalars = np.arange(count), rows.shape[1] - width
+        joins = np.concatenate([each.repeat(inner), each.repeat(width), places - 0.5])
+        owners = [np.arange(count + 1).repeat(width), each.repeat(inner), np.full(scalars, count)]
+        self._rows = joins.argsort(kind="stable")
+        self._unknowns = np.concatenate(owners).argsort(kind="stable").argsort()
 
     def __call__(self, rhs: Array) -> Array:
-        count, width = len(self._panels), self._width
-        local, links, conditions = np.split(rhs, np.cumsum([count * self._inner, count * width]))
-        own_rows = np.hstack([local.reshape(count, -1), links.reshape(count, -1)])
-        heads, pending = [], rhs[:0]
-        for panel, joining, own in zip(self._panels, self._joining, own_rows, strict=False):
-            head, pending = panel.forwards(np.concatenate([pending, conditions[joining], own]))
-            heads.append(head)
-        head = self._last.forwards(np.append(pending, conditions[self._joining[-1]]))[0]
-        known = self._last.backwards(head, np.zeros(1))
-        last, found = known[:width].copy(), np.empty((count, width + self._inner), known.dtype)
-        for k in reversed(range(count)):
-            found[k] = self._panels[k].backwards(heads[k], known)
-            known[:width] = found[k, :width]
-        return np.concatenate([found[:, :width], last, found[:, width:], known[width:]], axis=None)
+        rhs = rhs.take(self._rows).astype(self._panels[0].lu.dtype, copy=False)
+        return _substitute(rhs, self._panels, self._width).take(self._unknowns)

@@ -219,7 +219,9 @@ class ModulatedEquations:
         for k, step in enumerate(_STEP * np.eye(len(scalars))):
             up, down = (self._with(state, scalars + h, lmbda) for h in (step, -step))
             border[linked:, k] = self._conditions(up) - self._conditions(down)
-            if k in (_C, _OMEGA, _KAPPA, _NU, _RELEASED):
+            if k in (_C, _OMEGA):  # the equations are linear in these
+                border[:inner, k] = 2 * (self.collocation.equations(up, jets) - residual[:inner])
+            elif k in (_KAPPA, _NU, _RELEASED):
                 sides = [self.collocation.equations(side, jets) for side in (up, down)]
                 border[:inner, k] = sides[0] - sides[1]
         border /= 2 * _STEP

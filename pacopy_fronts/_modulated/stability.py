@@ -88,7 +88,7 @@ class _Pencil:
 
         def apply(u: Array) -> Array:
             source = self.collocation.inertia(self.masses, u)
-            return solve(np.pad(source, (0, space.size - len(source))))
+            return solve(np.concatenate([source, np.zeros(space.size - len(source))]))
 
         basis = np.zeros((steps + 1, space.size), type(shift))
         hessenberg = np.zeros((steps + 1, steps), type(shift))

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse import csr_array
 
 import pacopy_fronts as pf
 from pacopy_fronts import _kernel, models
@@ -21,6 +22,7 @@ from pacopy_fronts._arrays import inverses, largest
 from pacopy_fronts._bvp.equations import BoundaryValueProblem
 from pacopy_fronts._model.model import define
 from pacopy_fronts._model.system import System
+from pacopy_fronts._modulated.elimination import Block, Conditions, Elimination
 from pacopy_fronts._schemes.collocation.meshing import indicators
 from pacopy_fronts._simulation.banded import band_solver
 from pacopy_fronts._simulation.grid import Grid
@@ -155,7 +157,11 @@ def test_residuals_jacobians_and_solves(name, seed, columns):
         return problem.residual(rows[0]), linear.residual, linear.drift, entries, noise, batch
 
     agree(assembled, 1e-10)
-    agree(lambda: [problem.linearise(exact, lmbda).solve(rhs)], 1e-8)
+    # Two solutions may differ by the condition number, so each is held to the equations.
+    *places, values = problem.entries(problem.linearise(exact))
+    jacobian = csr_array((values, tuple(places)))
+    for solved in both(lambda: problem.linearise(exact).solve(rhs)):
+        assert np.abs(jacobian @ solved - rhs).max() < 1e-11 * (abs(jacobian) @ abs(solved)).max()
 
 
 @compiled
@@ -205,6 +211,29 @@ def test_band_solvers_against_a_dense_one(seed, n, half, points):
     dense = dense[..., half:-half].reshape(n * points, -1)
     for found in both(lambda: band_solver(entries, rows, columns)(rhs).ravel()):
         assert np.abs(dense @ found - rhs.ravel()).max() < 1e-10 * np.abs(found).max()
+
+
+@compiled
+@given(SEEDS, st.integers(1, 5), st.integers(0, 2), st.sampled_from([1, 1j]))
+def test_modulated_elimination_against_a_dense_one(seed, count, scalars, unit):
+    random, width, inner = np.random.default_rng(seed), 3, 5
+
+    def draw(*shape):
+        return random.normal(size=shape) + unit * random.normal(size=shape)
+
+    shapes = (inner, width), (inner, inner), (inner, scalars), (width, width + inner)
+    blocks = [Block(*(draw(*shape) for shape in shapes)) for _ in range(count)]
+    places = random.integers(0, count + 1, width + scalars)
+    conditions = Conditions(places, draw(len(places), width), draw(len(places), scalars))
+    rhs = draw(count * (inner + width) + len(places))
+    for found in both(lambda: Elimination(blocks, conditions)(rhs)):
+        nodes, own, last = np.split(found, np.cumsum([(count + 1) * width, count * inner]))
+        nodes, own = nodes.reshape(-1, width), own.reshape(-1, inner)
+        each = list(zip(blocks, nodes, own, nodes[1:], strict=False))
+        rows = [b.by_node @ left + b.by_own @ u + b.by_scalars @ last for b, left, u, _ in each]
+        rows += [b.link @ np.append(left, u) - right for b, left, u, right in each]
+        rows += [(conditions.by_node * nodes[places]).sum(axis=1) + conditions.by_scalars @ last]
+        assert np.abs(np.concatenate(rows) - rhs).max() < 1e-10 * np.abs(found).max()
 
 
 @compiled
