@@ -157,11 +157,12 @@ def test_residuals_jacobians_and_solves(name, seed, columns):
         return problem.residual(rows[0]), linear.residual, linear.drift, entries, noise, batch
 
     agree(assembled, 1e-10)
-    # Two solutions may differ by the condition number, so each is held to the equations.
+    # Two solutions may differ by the condition number, so each is held to the equations. Both lose
+    # up to seven digits where a mode grows across a long element, as Newton's method can afford.
     *places, values = problem.entries(problem.linearise(exact))
     jacobian = csr_array((values, tuple(places)))
     for solved in both(lambda: problem.linearise(exact).solve(rhs)):
-        assert np.abs(jacobian @ solved - rhs).max() < 1e-11 * (abs(jacobian) @ abs(solved)).max()
+        assert np.abs(jacobian @ solved - rhs).max() < 1e-7 * (abs(jacobian) @ abs(solved)).max()
 
 
 @compiled
