@@ -21,6 +21,8 @@ def shorten(value: object) -> str:
 
 def finite_number(value: Any, what: str) -> float:
     """The value as a float. `what` begins the message if it is not a finite real number."""
+    if type(value) is float and math.isfinite(value):
+        return value
     kind = getattr(getattr(value, "dtype", None), "kind", "f")
     scalar = kind in "fiu" and not getattr(value, "ndim", 0)
     if scalar and hasattr(value, "__float__") and not isinstance(value, bool):

@@ -32,16 +32,17 @@ class Stencil(ABC):
         """A column for each real unknown: the derivative by it, times its unit."""
 
 
-@lru_cache(maxsize=64)
-def _imaginary_steps(count: int, rows: tuple[int, ...]) -> Array:
-    return IMAGINARY_STEP * 1j * np.eye(count)[:, rows]
+@lru_cache(maxsize=16)
+def _imaginary_steps(rows: tuple[int, ...], units: tuple[float, ...]) -> Array:
+    return IMAGINARY_STEP * 1j * np.diag(units).take(rows, 1)
 
 
 class ComplexStep(Stencil):
     """For real unknowns. The equations must be real and analytic."""
 
     def __init__(self, values: Array, rows: Sequence[int], units: Array) -> None:
-        self.batch = values[:, None] + _imaginary_steps(len(values), tuple(rows)) * units[:, None]
+        self.batch = _imaginary_steps(tuple(rows), tuple(units.tolist())).copy()
+        self.batch.real = values[:, None]
 
     def value(self, equations: Array) -> Array:
         return equations[0].real

@@ -66,7 +66,8 @@ class Unknowns(Generic[S]):
 
     def pack(self, state: State[S]) -> Array:
         core = state.core if self._sizes is None else state.core / self._sizes
-        return np.concatenate([core, np.array(_values_of(state))[self._free] / self.units])
+        values, units = _values_of(state), self._units.tolist()
+        return np.concatenate([core, [values[k] / units[k] for k in self._free_rows]])
 
     def unpack(self, u: Array, lmbda: float | None = None) -> State[S]:
         values = self._unpacked(u, lmbda)

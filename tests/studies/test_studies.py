@@ -279,3 +279,12 @@ def test_a_printed_scan_shows_the_values_that_were_asked_for():
 def test_a_parameter_that_the_equations_lack_is_refused():
     with pytest.raises(pf.ModelError, match="does not occur"):
         pf.scan(define("u_t = u_xx + u*(1 - u)", {"B": 1}), "B", (0, 4))
+
+
+def test_round_off_does_not_lengthen_the_domain_of_a_long_curve():
+    """A transition that is found afresh at the far end has never been re-meshed along the way."""
+    start = pf.find_transition(pf.models.Autocatalytic(sigma=1), "k", (1, 5))
+    curve = pf.transition_curve(start, "sigma", (1, 10), at=np.geomspace(1, 10, 40))
+    afresh = pf.find_transition(pf.models.Autocatalytic(sigma=10), "k", (1, 5))
+    assert curve.complete and curve["k"][-1] == pytest.approx(afresh.value, abs=1e-9)
+    assert max(front._solution.state.space.mesh[-1] for front in curve) < 200
