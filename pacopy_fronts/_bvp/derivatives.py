@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -32,17 +31,14 @@ class Stencil(ABC):
         """A column for each real unknown: the derivative by it, times its unit."""
 
 
-@lru_cache(maxsize=16)
-def _imaginary_steps(rows: tuple[int, ...], units: tuple[float, ...]) -> Array:
-    return IMAGINARY_STEP * 1j * np.diag(units).take(rows, 1)
-
-
 class ComplexStep(Stencil):
     """For real unknowns. The equations must be real and analytic."""
 
     def __init__(self, values: Array, rows: Sequence[int], units: Array) -> None:
-        self.batch = _imaginary_steps(tuple(rows), tuple(units.tolist())).copy()
-        self.batch.real = values[:, None]
+        self.batch = np.empty((len(values), len(rows)), complex)
+        self.batch[:] = values[:, None]
+        for column, row in enumerate(rows):
+            self.batch[row, column] = complex(values.item(row), IMAGINARY_STEP * units.item(row))
 
     def value(self, equations: Array) -> Array:
         return equations[0].real

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from math import isnan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ class Front(Profile):
         """
         if self._solution.family.double_root:
             return "pulled"
-        return "bistable" if np.isnan(self.linear_speed) else "pushed"
+        return "bistable" if isnan(self.linear_speed) else "pushed"
 
     @cached_property
     def _objection(self) -> str | None:

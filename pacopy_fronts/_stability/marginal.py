@@ -1,6 +1,7 @@
 """Whether a front is the one that steep initial data select."""
 
 from contextlib import suppress
+from math import isfinite
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def margin(solution: AnySolution) -> float:
     if solution.family.double_root:
         return state.alpha / (abs(state.alpha) + abs(state.beta * state.nu) or 1.0)
     gap = (found.partner - found.nu).real / (2 * abs(found.nu) + TINY)
-    return min(gap, 1.0) if np.isfinite(gap) else 1.0
+    return min(gap, 1.0) if isfinite(gap) else 1.0
 
 
 def disturbances_ahead(solution: AnySolution) -> SmallDisturbances:
@@ -60,7 +61,7 @@ def outrun(solution: AnySolution) -> Spreading | None:
     """The spreading of small disturbances, if that is faster than this front."""
     state, fastest = solution.state, disturbances_ahead(solution).fastest
     speed = solution.asymptotics.linear.speed if solution.family.double_root else state.c
-    doubt = fastest.error if np.isfinite(fastest.error) else 0.0
+    doubt = fastest.error if isfinite(fastest.error) else 0.0
     slack = solution.speed_error + doubt + _SAME_SPEED * state.layout.speed
     return fastest if speed < fastest.speed - slack else None
 
