@@ -20,6 +20,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np  # noqa: E402
 
 import pacopy_fronts as pf  # noqa: E402
+from pacopy_fronts._bvp.equations import BoundaryValueProblem  # noqa: E402
 from pacopy_fronts._bvp.family import PULLED  # noqa: E402
 from pacopy_fronts._bvp.state import State  # noqa: E402
 from pacopy_fronts._problems.equations import Equations  # noqa: E402
@@ -65,10 +66,10 @@ def megabytes(key: str) -> float:
 
 def measure(small: bytes, pickled: bytes) -> tuple[int, float, float]:
     """The number of unknowns, the least time of a step, and the memory."""
-    warm = Equations(pickle.loads(small), PULLED, 0)
+    warm = Equations(BoundaryValueProblem(pickle.loads(small), PULLED, 0))
     step(warm, 1e-3)
     before = megabytes("VmRSS")
-    problem = Equations(pickle.loads(pickled), PULLED, 0)
+    problem = Equations(BoundaryValueProblem(pickle.loads(pickled), PULLED, 0))
     step(problem, 1e-3)
     memory = megabytes("VmHWM") - before
     seconds = min(step(problem, 1e-3 / (2 + k)) for k in range(REPEATS))

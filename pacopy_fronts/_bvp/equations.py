@@ -1,6 +1,5 @@
 """The far-field/core boundary-value problem as a square system of equations."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -13,27 +12,13 @@ from .crossing import lead
 from .derivatives import Stencil, stencil
 from .family import Family
 from .far_field import FarField
+from .linearisation import Linearisation
 from .state import S, Scheme, Solver, State
 from .unknowns import PARAMETERS, Place, Unknowns, row
+from .whole import Whole
 
 # Central differences over this share of the shortest segment err by about 1e-10.
 _PLACE_STEP = 1e-5
-
-
-@dataclass(frozen=True, eq=False)
-class Linearisation:
-    """The residual, its derivative by the continuation parameter, and the factored Jacobian.
-
-    `border` holds the Jacobian's columns for the scalars.
-    """
-
-    residual: Array
-    drift: Array
-    solve: Solver
-    far: FarField
-    jets: Array
-    border: Array
-    space: Scheme
 
 
 class BoundaryValueProblem(Unknowns[S]):
@@ -45,6 +30,8 @@ class BoundaryValueProblem(Unknowns[S]):
         self._stepped = self._free_rows + ([] if along is None else [row(along)])
         self._system = state.space.foremost(state.system)
         self._fixed = state.ahead[:, None] if state.system.ahead_is_fixed else None
+        plain = self._sizes is None and not family.crosses
+        self._whole = Whole.of(state, self._conditions) if plain else None
 
     @property
     def metric(self) -> Array:
@@ -94,6 +81,8 @@ class BoundaryValueProblem(Unknowns[S]):
     @np.errstate(all="ignore")
     def residual(self, u: Array, lmbda: float | None = None) -> Array:
         values = self._unpacked(u, lmbda)
+        if self._whole:
+            return self._whole.residuals(values[:, None], u[None])[0]
         return self._rows(self._space(values), u, self._far(values))[0][0]
 
     def _by_place(self, place: Place, u: Array, values: Array) -> Array:
@@ -107,6 +96,8 @@ class BoundaryValueProblem(Unknowns[S]):
     def residuals(self, u: Array, lmbdas: Array) -> Array:
         """The residual for each row of u, at its own value of the continuation parameter."""
         start, values = self.start, self._unpacked_rows(u, lmbdas)
+        if self._whole:
+            return self._whole.residuals(values, u)
         if (ahead := self._fixed) is None:
             ahead = start.system.ahead_batch(values[PARAMETERS:], start.ahead)
         p = self._parameters(values)
@@ -135,6 +126,9 @@ class BoundaryValueProblem(Unknowns[S]):
     def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearisation:
         """`shift` subtracts that multiple of the mass, as an implicit time step does."""
         values = self._unpacked(u, lmbda)
+        stepped = np.array(self._stepped), self._units, len(self.free)
+        if self._whole and (linear := self._whole.linearise(values, u, *stepped, shift)):
+            return linear
         steps, far = self._stepped_far(values)
         space = self._space(values)
         rows, jets = self._rows(space, u, far)

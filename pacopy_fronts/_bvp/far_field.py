@@ -29,7 +29,7 @@ class _Tables:
         self.for_kernel = self.pattern, self.amplitudes, layout.length, fields, *chain
 
 
-_tables = lru_cache(maxsize=8)(_Tables)
+tables_of = lru_cache(maxsize=8)(_Tables)
 
 
 class FarField:
@@ -37,34 +37,43 @@ class FarField:
 
     These come in a batch, as arrays of shape (batch, 1). A `Stencil` fills it to take derivatives.
     Jets have shape (batch, (order + 1) * n, points), derivatives first. `ahead` has a column for
-    each member, or one for all.
+    each member, or one for all. `found` are the four attributes, if they are known already.
 
     Attributes:
         dispersion: d and its nu-derivative, each up to a nonzero factor; shape (batch, 2).
         chain: the jets of the far field, as multiples of e^(nu x) and x e^(nu x).
         scale: from jets in xi over the amplitudes to jets in x; shape (batch, jets).
+        edge: the linear terms of the equations; shape (batch, n, jets).
     """
 
     def __init__(
-        self, system: System, layout: Layout, p: Values, ahead: Array, scalars: Array
+        self,
+        system: System,
+        layout: Layout,
+        p: Values,
+        ahead: Array,
+        scalars: Array,
+        found: tuple[Array, ...] | None = None,
     ) -> None:
-        self.system, self.p, self._tables = system, p, (tables := _tables(layout))
+        self.system, self.p, self._tables = system, p, tables_of(layout)
         self._scalars, self.c = scalars, scalars[0, :, None]
-        batch, n, dtype = len(self.c), system.size, scalars.dtype
         # Arithmetic on numbers is far quicker than on arrays of one number.
         self._ahead = ahead[:, 0] if ahead.shape[1] == 1 else ahead[..., None]
-        edge = system.edge(np.empty((0, 0, batch, 1), dtype), p, self.c, self._ahead)
-        self._jacobian: tuple[Array | None, float, Any] = None, 0.0, None
+        self.known_jacobian: tuple[Array | None, float, Any] = None, 0.0, None
+        self.edge, self.scale, self.dispersion, self.chain = found or self._solved(layout)
+
+    def _solved(self, layout: Layout) -> tuple[Array, ...]:
+        scalars, tables, batch = self._scalars, self._tables, len(self.c)
+        template = np.empty((0, 0, batch, 1), scalars.dtype)
+        edge = self.system.edge(template, self.p, self.c, self._ahead)
         if kernel := _kernel.compiled:
-            found = kernel.far_field(edge, scalars, *tables.for_kernel)
-        else:
-            edge = np.multiply(edge.reshape(-1, batch).T, tables.pattern, order="C")
-            edge = edge.reshape(batch, n, -1)
-            scale = np.empty((batch, len(tables.derivative)), dtype)
-            wavenumber = layout.leading_edge.wavenumber(self.nu, layout.length)
-            np.multiply(wavenumber**tables.derivative, tables.amplitudes, out=scale)
-            found = edge, scale, *layout.leading_edge.solve(edge, scalars, layout.length)
-        self.edge, self.scale, self.dispersion, self.chain = found
+            return kernel.far_field(edge, scalars, *tables.for_kernel)
+        edge = np.multiply(edge.reshape(-1, batch).T, tables.pattern, order="C")
+        edge = edge.reshape(batch, self.system.size, -1)
+        scale = np.empty((batch, len(tables.derivative)), scalars.dtype)
+        wavenumber = layout.leading_edge.wavenumber(self.nu, layout.length)
+        np.multiply(wavenumber**tables.derivative, tables.amplitudes, out=scale)
+        return edge, scale, *layout.leading_edge.solve(edge, scalars, layout.length)
 
     @property
     def nu(self) -> Array:
@@ -129,8 +138,8 @@ class FarField:
 
     def jacobian(self, deviation: Array, shift: float) -> Array:
         """The derivative of the equations by the jets, less shift * mass: (points, n, jets)."""
-        if self._jacobian[0] is deviation and self._jacobian[1] == shift:
-            return self._jacobian[2]
+        if self.known_jacobian[0] is deviation and self.known_jacobian[1] == shift:
+            return self.known_jacobian[2]
         (p, ahead, c), n = self.real, self.system.size
         change = self.system.jacobian_change(deviation, ahead, p, c)
         if shift:
@@ -138,5 +147,5 @@ class FarField:
             change[0] -= shift * overdamped_mass(self.system, p, ahead, u, shift)
         slopes = change.swapaxes(0, 1).reshape(n, -1, change.shape[3])
         slopes += self.edge[0, :, :, None].real
-        self._jacobian = deviation, shift, slopes.transpose(2, 0, 1)
-        return self._jacobian[2]
+        self.known_jacobian = deviation, shift, slopes.transpose(2, 0, 1)
+        return self.known_jacobian[2]

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Scheme(ABC):
 
     def units(self, core: Array) -> Array | None:
         """The size of each unknown, where these are not all of order one."""
+        return None
+
+    def tables(self) -> tuple[Any, ...] | None:
+        """The scheme as `whole.py` hands it to the kernel, if the kernel knows this one."""
         return None
 
     @abstractmethod

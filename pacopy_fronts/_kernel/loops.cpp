@@ -11,6 +11,7 @@
 #include "phase_plane.h"
 #include "small.h"
 #include "tape.h"
+#include "whole.h"
 
 using Loop = PyObject *(*)(Arguments);
 
@@ -52,6 +53,8 @@ static PyMethodDef methods[] = {
     method<3, banded::factor>("factor_band"),
     method<2, banded::solve>("solve_band"),
     method<3, panels::substitute<double>, panels::substitute<Complex>>("substitute"),
+    method<4, whole::residuals>("residuals"),
+    method<9, whole::linearise>("linearise"),
     {},
 };
 

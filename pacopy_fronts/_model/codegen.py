@@ -128,7 +128,8 @@ def generate(
     """A function of (u, p, c, a) whose value has the given entries, and zeros elsewhere.
 
     `sources` says where each symbol is read from, such as "u[1, 0]" or "p[2]". The value has the
-    type of u, and after `shape` all of u's axes but the first two.
+    type of u, and after `shape` all of u's axes but the first two. If the kernel can run the
+    function, its steps are the attribute `tape`.
     """
     writer = _Writer(sources)
     outputs = {index: writer.place(entry) for index, entry in entries.items() if entry != 0}
@@ -141,4 +142,5 @@ def generate(
         values = evaluate(u, p, c, a)
         return plain()(u, p, c, a) if values is None else values
 
+    vars(function)["tape"] = steps
     return function

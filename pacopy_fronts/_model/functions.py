@@ -142,6 +142,15 @@ class Functions:
         return generate(entries, (self.order + 1, self.size, self.size), self._sources)
 
     @cached_property
+    def tapes(self) -> tuple[Any, ...] | None:
+        """The kernel's steps for `edge`, `remainder` and `jacobian_change` of a polynomial."""
+        if not self.is_polynomial:
+            return None
+        functions = self.edge, self._remainder, self._jacobian_change
+        tapes = tuple(getattr(function, "tape", None) for function in functions)
+        return tapes if all(tapes) else None
+
+    @cached_property
     def divides_by_density(self) -> bool:
         """Whether a denominator vanishes when all the fields do, as that of S I / (S + I) does."""
         zeros = dict.fromkeys(self._jets, sympy.S.Zero)

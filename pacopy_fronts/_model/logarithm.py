@@ -1,7 +1,7 @@
 """The equations with the logarithm of one field in its place, which holds a tail of any depth."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,10 @@ class Logarithm(System):
         jets = deviation.copy()
         jets[0] += ahead.reshape(ahead.shape + (1,) * (deviation.ndim - 1 - ahead.ndim))
         return jets
+
+    @cached_property
+    def tapes(self) -> None:
+        return None
 
     def remainder(self, deviation: Array, ahead: Array, p: Values, c: Any = 0.0) -> Array:
         return self.forcing(self._jets_of(deviation, ahead), p, c)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._arrays import largest
-from .._bvp.equations import BoundaryValueProblem, Linearisation
+from .._bvp.equations import BoundaryValueProblem
+from .._bvp.linearisation import Linearisation
 from .._errors import FrontError, ModelError
 from .._modulated.equations import Linearised, ModulatedEquations
 from .._types import Array

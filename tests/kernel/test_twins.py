@@ -37,6 +37,7 @@ SEEDS = st.integers(0, 2**32)
 
 FRONTS = {
     "pulled": lambda: models.Nagumo(mu=1),
+    "rational": lambda: define("u_t = u_xx + u*(1 - u)*(1 + b*u)/(1 + u)", {"b": 9}),
     "bistable": lambda: models.Nagumo(mu=-0.25),
     "fourth order": lambda: models.ExtendedFisherKPP(gamma=0.05, mu=6),
     "elliptic": lambda: models.KellerSegel(sigma=3.5, chi=3),
@@ -154,9 +155,11 @@ def test_residuals_jacobians_and_solves(name, seed, columns):
         noise = linear.space.noise(problem.core_of(rows[0]), linear.far, linear.jets, len(exact))
         batch = problem.residuals(rows, lmbda * np.linspace(1, 1.1, columns))
         entries = problem.entries(linear)[2]
-        return problem.residual(rows[0]), linear.residual, linear.drift, entries, noise, batch
+        shifted = problem.linearise(rows[0], lmbda, 2.0)
+        yield shifted.far.jacobian(shifted.jets, 2.0)
+        yield from (problem.residual(rows[0]), linear.residual, linear.drift, entries, noise, batch)
 
-    agree(assembled, 1e-10)
+    agree(lambda: list(assembled()), 1e-10)
     # Two solutions may differ by the condition number, so each is held to the equations. Both lose
     # up to seven digits where a mode grows across a long element, as Newton's method can afford.
     *places, values = problem.entries(problem.linearise(exact))

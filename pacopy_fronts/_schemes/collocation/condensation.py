@@ -28,6 +28,7 @@ class Constraints:
     ) -> None:
         links, width, size = ends.shape
         self._shape = links + 1, width, len(left), len(right), origin
+        self.counts = self._shape[2:]
         self.slots = _slots(*self._shape)
         self.ties = ties = np.zeros((links + 1, 2 * width + 3, size))
         ties[:-1, :width], ties[-1, : len(right)] = ends, right
@@ -62,7 +63,7 @@ class Constraints:
     def factor(self, local: Array, border: Array) -> Solver:
         """Factor the elements' equations `local` and the constraints, with `border` as columns."""
         if kernel := _kernel.compiled:
-            factors = kernel.condense(local, border, self.ties, *self._shape[2:])
+            factors = kernel.condense(local, border, self.ties, *self.counts)
             return lambda rhs: kernel.solve_condensed(factors, rhs.T).T
         count, own, size = local.shape
         width, inner, extra = size - own, count * own, border.shape[1]

@@ -19,17 +19,17 @@ class JetMap:
     """
 
     def __init__(self, table: Array, owners: Array, mixing: Array, weights: Array) -> None:
-        self._parts = table, owners, mixing, weights
+        self.parts = table, owners, mixing, weights
 
     def absolute(self) -> "JetMap":
         """The map that adds up the sizes of the terms."""
-        table, owners, mixing, weights = self._parts
+        table, owners, mixing, weights = self.parts
         return JetMap(np.abs(table), owners, np.abs(mixing), weights)
 
     @cached_property
     def _dense(self) -> Array:
         """(elements, points, jets, size)."""
-        table, owners, mixing, weights = self._parts
+        table, owners, mixing, weights = self.parts
         (size, depth, points), n = table.shape, len(weights)
         jets = table.T[:, :, None] * (owners == np.arange(n)[:, None])
         jets = mixing[:, None] @ jets.reshape(points, -1, size)
@@ -38,7 +38,7 @@ class JetMap:
     def shapes(self, unknowns: Array, below: Array) -> Array:
         """From (cores, elements, size) to (cores, jets, points), with the rows `below` added."""
         if kernel := _kernel.compiled:
-            return kernel.shapes(*self._parts, unknowns, below)
+            return kernel.shapes(*self.parts, unknowns, below)
         (cores, count, size), width = unknowns.shape, self._dense.shape[2]
         shapes = np.empty((cores, width + len(below), below.shape[1]))
         jets = self._dense.reshape(count, -1, size) @ unknowns.transpose(1, 2, 0)
@@ -51,7 +51,7 @@ class JetMap:
         The jets are multiplied by `scale`, and the equations by `factors`, of shape (n, points).
         """
         if kernel := _kernel.compiled:
-            return kernel.chained(*self._parts, slopes, scale, factors)
+            return kernel.chained(*self.parts, slopes, scale, factors)
         count, points, width, size = self._dense.shape
         slopes = (slopes * scale[:, None] * factors[:, None]).transpose(2, 0, 1)
         return (slopes.reshape(count, points, -1, width) @ self._dense).reshape(count, -1, size)

@@ -6,6 +6,7 @@ The far field is cut off sharply at xi = 0, which is a node, and the core jumps 
 from copy import copy
 from functools import cached_property, lru_cache
 from math import comb
+from typing import Any
 
 import numpy as np
 
@@ -89,6 +90,12 @@ class Collocation(Scheme):
             np.array([at_origin[phase.field], -phase.level * at_left_end[phase.field]])
             / phase.height
         )
+
+    def tables(self) -> tuple[Any, ...] | None:
+        if type(self) is not Collocation:
+            return None
+        ties, jump = self._constraints, (self.element.continuous, self._jump, self.origin)
+        return self._jets.parts, self._far, self._rows, ties.ties, ties.slots, jump, ties.counts
 
     def residual(self, core: Array, far: FarField) -> tuple[Array, Array]:
         """`core` is one for the whole batch, or a row for each member."""
