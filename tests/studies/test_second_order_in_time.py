@@ -72,10 +72,21 @@ def test_damped_wave_equation(form, tau, kind):
     assert_front(wave(DAMPED[form], kind, tau), contracted(KINETICS[kind][1], tau), kind)
 
 
-@pytest.mark.parametrize("tau", [1e-4, 0.95])
+@pytest.mark.parametrize("tau", [1e-4, 0.9])
 @pytest.mark.parametrize("form", TELEGRAPH)
 def test_pulled_telegraph_front(form, tau):
     assert_front(wave(form, "pulled", tau), 2 / (1 + tau), "pulled")
+
+
+@pytest.mark.filterwarnings("ignore::pacopy_fronts.FrontWarning")
+@pytest.mark.parametrize("tau", [0.95, 0.9522033898305085, 0.97])
+@pytest.mark.parametrize("form", TELEGRAPH)
+def test_a_nearly_sonic_front_keeps_its_speed(form, tau):
+    """Round-off in the profile is about as large as `tol` allows, so a caveat may say so."""
+    invasion = pf.find_invasion(wave(form, "pulled", tau))
+    assert (invasion.evidence, invasion.kind) == ("front", "pulled")
+    assert {caveat.code for caveat in invasion.caveats} <= {"inaccurate"}
+    assert invasion.speed == pytest.approx(2 / (1 + tau), abs=1e-13)
 
 
 def test_telegraph_forms_agree_with_shooting():

@@ -148,19 +148,24 @@ def resolve(
                 break
             except FrontError:
                 # Far from the transition a pushed front can do without a tail that fits badly.
-                if not (found.tail and found.optional):
+                if found.tail and found.optional:
+                    bare = True
+                elif solution and solution.noise > _NOISY:
+                    raise _unresolved(solution, best) from None  # it stalls Newton's method too
+                else:
                     raise
-                bare = True
     if solution is None:
         raise Unresolved("the front does not decay to the invaded state")
-    cause = (
-        "round-off prevents it"
-        if solution.noise > _NOISY
-        else ("the equations may not be smooth, or the tail may be resonant")
-    )
-    raise (RoundOff if solution.noise > _NOISY and tol.requested < _ATTAINABLE else Unresolved)(
-        f"tol={tol.requested:g} cannot be met: {cause}. The best accuracy reached was about "
-        f"{best * tol.goal:.0e}; try a larger tol"
+    raise _unresolved(solution, best)
+
+
+def _unresolved(last: Solution, best: float) -> Unresolved:
+    """`best` is the least excess of any round."""
+    tol, noisy = last.tol, last.noise > _NOISY
+    rough = "the equations may not be smooth, or the tail may be resonant"
+    return (RoundOff if noisy and tol.requested < _ATTAINABLE else Unresolved)(
+        f"tol={tol.requested:g} cannot be met: {'round-off prevents it' if noisy else rough}. The "
+        f"best accuracy reached was about {best * tol.goal:.0e}; try a larger tol"
     )
 
 
