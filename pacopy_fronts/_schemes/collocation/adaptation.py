@@ -27,9 +27,11 @@ _ATTAINABLE = 1e-10
 # The core is cut off at the first share of the goal, and resolved to the second of the profile's.
 # No indicator can be trusted below the two floors, which are some units of round-off.
 _TRUNCATION, _LOCAL, _SIZE_FLOOR, _LOCAL_FLOOR = 0.05, 0.3, 1e-15, 1e-14
-# Round-off in alpha leaves a ramp in the core, of up to this slope. A domain that was lengthened to
-# hold it would raise it, and so grow without end.
-_RAMP = 1e-13
+# Ahead the excluded mode does not decay in the weight, so errors leave a plateau in the core, and
+# round-off in alpha a ramp of up to this slope. A domain that was lengthened to get below these
+# would raise them, and grow without end. So no margin takes it beyond this multiple of what the
+# tolerance itself needs, where an exponential is far below any margin.
+_RAMP, _AMPLE = 1e-13, 2.5
 # A core of this size at the right end has not settled on its tail, so no check is worth its cost.
 # Nor is one while an indicator exceeds the goal by the second factor. Each excuse has its rounds.
 _UNSETTLED, _CRUDE, _UNSETTLED_ROUNDS, _CRUDE_ROUNDS = 0.01, 1e5, 10, 2
@@ -79,9 +81,10 @@ def adapt(
     if (found.nu - found.partner).real > _AMPLIFYING * state.wavenumber:
         right = min(_GENTLE_REACH * right, _GENTLE_GROWTH * local.mesh[-1])
     elif longer:
-        if state.layout.tail and (ramp := _RAMP * local.mesh[-1]) > _TRUNCATION * goal:
-            right = min(right, reach(local, ramp, slowest)[1])
         left, right = _LONGER_BEHIND * left, _LONGER_AHEAD * right
+    if margin > 1:
+        needed = max(_TRUNCATION * tol.goal, _RAMP * local.mesh[-1] if longer else _SIZE_FLOOR)
+        right = min(right, _AMPLE * reach(local, needed, slowest)[1])
     left = max(left, leftmost(state, found))
     # The wake's level is ill determined on a domain that is short against its slow modes.
     slow = -found.behind.roots(state.c).real / state.wavenumber
