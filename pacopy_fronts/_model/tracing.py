@@ -4,6 +4,7 @@ A formula has exact derivatives, and shows where it switches. Whatever cannot be
 and the method is then differentiated numerically.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from functools import reduce
@@ -101,7 +102,7 @@ def _step(a: Expr, b: Expr) -> Expr:
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
-    return sympy.exp(exponent) if base == Rational(repr(np.e)) else power(base, exponent)
+    return sympy.exp(exponent) if base == Rational(repr(math.e)) else power(base, exponent)
 
 
 _exp, _log = FUNCTIONS["exp"], FUNCTIONS["log"]
