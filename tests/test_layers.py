@@ -15,6 +15,7 @@ LAYERS = [
     "_digits",
     "_kernel",
     "_arrays",
+    "_threads",
     "_arguments",
     "_language",
     "_model",

@@ -13,6 +13,7 @@ import numpy as np
 from .._arrays import Entries, entries_of
 from .._bvp.family import Family
 from .._errors import FrontError
+from .._threads import one_blas_thread
 from .._types import Array
 from .collocation import Collocation
 from .elimination import Conditions, Elimination
@@ -197,11 +198,13 @@ class ModulatedEquations:
             ]
         )
 
+    @one_blas_thread()
     @np.errstate(all="ignore")
     def residual(self, u: Array, lmbda: float | None = None) -> Array:
         state = self.unpack(u, lmbda)
         return self._rows(state, state.space.jets(state.nodes, state.own))
 
+    @one_blas_thread()
     @np.errstate(all="ignore")
     def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearised:
         """With a `shift`, its factors take an implicit Euler step of the length 1 / shift.

@@ -13,6 +13,7 @@ from .._bvp.tolerance import Tolerance
 from .._dispersion.small_disturbances import small_disturbances
 from .._dispersion.spreading import Spreading
 from .._errors import FrontError
+from .._threads import one_blas_thread
 from .._types import Array
 from .adaptation import Defects, richer
 from .equations import ModulatedEquations, parameter_unit
@@ -127,6 +128,7 @@ class ModulatedSolution:
         return self._known[1]
 
 
+@one_blas_thread()
 def newton(state: ModulatedState, family: Family, tol: float) -> ModulatedState:
     """The front of this family nearest to `state`, in the same space."""
     return _newton(state, family, tol)[0]
@@ -161,6 +163,7 @@ def fit(state: ModulatedState, family: Family, defect: float) -> ModulatedState:
     raise Unresolved("the mesh of the modulated front does not settle")
 
 
+@one_blas_thread()
 def check(base: ModulatedState, family: Family, tol: Tolerance) -> ModulatedSolution:
     """A solution's errors, from solving again in a richer space."""
     state, left = _newton(richer(base), family, tol.newton)
@@ -206,6 +209,7 @@ def coarsened(solution: ModulatedSolution, tol: Tolerance) -> ModulatedSolution:
     return resolve(newton(state, solution.family, tol.newton), solution.family, tol)
 
 
+@one_blas_thread()
 def resolve(state: ModulatedState, family: Family, tol: Tolerance) -> ModulatedSolution:
     """From a solution in any space to one that meets the tolerance."""
     defect = _wanted(state, family, tol)

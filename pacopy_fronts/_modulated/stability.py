@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._bvp.family import Family
+from .._threads import one_blas_thread
 from .._types import Array
 from .collocation import Collocation, operator_of
 from .elimination import Conditions, Elimination
@@ -122,6 +123,7 @@ def _near_zero(state: ModulatedState) -> complex | None:
     return diffusivity(state) * (alpha / beta) ** 2
 
 
+@one_blas_thread()
 @np.errstate(all="ignore")
 def growing_mode(state: ModulatedState, family: Family) -> complex | None:
     """An eigenvalue with a positive real part, if one is found."""
