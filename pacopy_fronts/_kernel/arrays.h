@@ -135,22 +135,18 @@ const T &within(PyObject *capsule) {
     return *(const T *)checked((PyObject *)PyCapsule_GetPointer(capsule, T::NAME));
 }
 
-// Memory that tracemalloc sees. It begins on a line of the cache, so that no pack straddles two.
+// Memory from numpy, which keeps small blocks at hand and asks for huge pages for large ones. It
+// begins on a line of the cache, so that no pack straddles two.
 template <class T>
 class Scratch {
     static constexpr std::uintptr_t LINE = 64;
-    void *block;
+    Array<double> block;
 
   public:
     T *data;
 
     explicit Scratch(Index size, Entries entries = ZEROS)
-        : block(PyMem_RawMalloc(size * sizeof(T) + LINE)) {
-        require(block, "out of memory", PyExc_MemoryError);
-        data = (T *)(((std::uintptr_t)block + LINE - 1) / LINE * LINE);
-        if (entries == ZEROS) std::memset((void *)data, 0, size * sizeof(T));
-    }
-    Scratch(const Scratch &) = delete;
-    ~Scratch() { PyMem_RawFree(block); }
+        : block({Index((size * sizeof(T) + LINE) / sizeof(double))}, entries),
+          data((T *)(((std::uintptr_t)block.data + LINE - 1) / LINE * LINE)) {}
     T &operator[](Index i) const { return data[i]; }
 };
