@@ -38,7 +38,7 @@ def attempt(case: dict[str, Any]) -> tuple[str, float, float, float]:
 
 
 def main(word: str = "") -> int:
-    pf.find_invasion(pf.models.Nagumo())  # so that no case is charged for the imports
+    pf.find_invasion(pf.models.Autocatalytic())  # so that no case is charged for the imports
     wrong = False
     for name in ("published", "applied"):
         cases = tomllib.loads((CASES / f"{name}.toml").read_text("utf-8"))["case"]

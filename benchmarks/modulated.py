@@ -73,7 +73,7 @@ def newton_step(state, elements):
 
 
 def main():
-    pf.find_invasion(pf.models.Nagumo())  # so that no job is charged for the imports
+    pf.find_invasion(pf.models.Autocatalytic())  # so that no job is charged for the imports
     for job in (waves, stripes, scan):
         with Pool(1) as pool:
             print(f"{job.__name__}: {pool.apply(cold, (job,))}")
