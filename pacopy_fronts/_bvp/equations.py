@@ -126,9 +126,10 @@ class BoundaryValueProblem(Unknowns[S]):
     def linearise(self, u: Array, lmbda: float | None = None, shift: float = 0.0) -> Linearisation:
         """`shift` subtracts that multiple of the mass, as an implicit time step does."""
         values = self._unpacked(u, lmbda)
-        stepped = np.array(self._stepped), self._units, len(self.free)
-        if self._whole and (linear := self._whole.linearise(values, u, *stepped, shift)):
-            return linear
+        if self._whole:
+            stepped, free = np.array(self._stepped), len(self.free)
+            if linear := self._whole.linearise(values, u, stepped, self._units, free, shift):
+                return linear
         steps, far = self._stepped_far(values)
         space = self._space(values)
         rows, jets = self._rows(space, u, far)

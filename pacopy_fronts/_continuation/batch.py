@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._arrays import TINY, largest
+from .._arrays import TINY, hermite, largest
 from .._bvp.equations import BoundaryValueProblem
 from .._bvp.newton import Strategy, iterate
 from .._bvp.state import State
@@ -34,9 +34,6 @@ _LEFT, _CORE = 0.08, 10
 _BULGE = 0.01
 # At the transition itself, round-off may make the inverse grow by this exponent, which is harmless.
 _AMPLIFIED = 1e-3
-# `hermite`, in powers of t.
-_POWERS = np.arange(4)
-_HERMITE = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [-3, 3, -2, -1], [2, -2, 1, 1]])
 
 
 def _on_mesh_of(a: Solution, b: Solution, along: int) -> Solution | None:
@@ -120,7 +117,7 @@ def _batch(a: Solution, b: Solution, along: int, values: Array) -> list[Solution
 
     u, left, _ = iterate(
         lambda u: (correction(u), correction),
-        (t[:, None] ** _POWERS).dot(_HERMITE).dot(np.concatenate([ends, slopes])),
+        np.array(hermite(t)).T.dot(np.concatenate([ends, slopes])),
         lambda step, u: largest(step * weights),
         _LEFT * b.tol.goal,
         _CHORD,

@@ -79,7 +79,7 @@ def _other(solution: Solution) -> Family:
 def _looks_selected(solution: Solution, before: Solution) -> bool:
     # A term that vanishes or appears may change the order of the equations.
     now, then = solution.asymptotics.signs, before.asymptotics.signs
-    alike = now == then or list(map(bool, now)) == list(map(bool, then))
+    alike = list(map(bool, now)) == list(map(bool, then))
     decided = margin(solution) > solution.tol.profile + _UNDECIDED
     sound = alike and decided and solution.resolved
     return sound and not outrun(solution) and leaves_given_wake(solution)

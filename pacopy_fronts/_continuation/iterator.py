@@ -101,8 +101,7 @@ def points(
 
 
 def _batches(values: Array) -> list[Array]:
-    count = len(values) // _BATCH + 1
-    return np.array_split(values, count) if count > 1 else [values] * bool(len(values))
+    return np.array_split(values, len(values) // _BATCH + 1) if len(values) else []
 
 
 def _filled(

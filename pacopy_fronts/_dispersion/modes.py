@@ -41,9 +41,10 @@ def field_orders(ahead: Symbol, wake: Symbol, c: float, paired: bool = True) -> 
     degrees = np.where(present, np.arange(len(present))[:, None, None], _ABSENT).max(axis=0)
     if sum(highest := degrees.max(axis=0).tolist()) == count:
         return tuple(highest)
-    for orders in (_without_velocities(degrees, ahead),) * paired + (degrees.diagonal(),):
-        if orders.sum() == count:
-            return tuple(orders.tolist())
+    if paired and (orders := _without_velocities(degrees, ahead)).sum() == count:
+        return tuple(orders.tolist())
+    if (orders := degrees.diagonal()).sum() == count:
+        return tuple(orders.tolist())
     from scipy.optimize import linear_sum_assignment
 
     orders = degrees.T[linear_sum_assignment(degrees.T, maximize=True)]

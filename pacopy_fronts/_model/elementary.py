@@ -44,8 +44,6 @@ def power(x: Any, p: Any) -> Any:
     """
     if np.all(np.real(x) > 0):
         return np.power(x, p)
-    if np.ndim(x) == np.ndim(p) == 0 and x == 0 and p.real not in (0, 1):
-        return 0 * x
     negative = np.real(x) < 0
     value = np.where(negative, np.cos(np.pi * p), 1.0) * np.where(negative, -x, x) ** p
     return np.where(np.real(x) == 0, np.where(np.real(p) == 1, x, np.real(p) == 0), value)

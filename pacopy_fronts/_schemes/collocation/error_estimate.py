@@ -92,8 +92,7 @@ def check(base: MeshState, family: Family, tol: Tolerance, along: int | None = N
 
     scalars = np.abs(steps[:, space.size :]).T.tolist()
     change = max(largest(space.values(steps[0, : space.size])), *(step for step, *_ in scalars))
-    first = problem.core_of(steps[0])[: space.element.size]
-    moved = sum(map(abs, space.element.at_left.dot(first).tolist()))
+    moved = sum(map(abs, space.at_left(problem.core_of(steps[0])).tolist()))
     behind, near = max(local.size[0] / (_TRUNCATED * goal), moved / (tol.profile)), slice(None)
     if behind > 1 and base.space.mesh[0] <= _ON_LIMIT * leftmost(state, found):
         # What the domain lacks shifts the origin, and with it alpha and beta, but not the speed.

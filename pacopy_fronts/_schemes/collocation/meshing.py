@@ -91,11 +91,8 @@ def _greatest(space: Collocation, core: Array, scale: float) -> Array:
 
     Weighted fields are measured there against `scale`, or if that is zero against their own size.
     """
-    (table, sums), origin, rates = (
-        _indicator_tables(space.element),
-        space.origin,
-        space.layout.rates,
-    )
+    table, sums = _indicator_tables(space.element)
+    origin, rates = space.origin, space.layout.rates
     unknowns, envelope = core.reshape(space.count, -1), space.envelope(core)
     if kernel := _kernel.compiled:
         return kernel.indicators(table, sums, unknowns, origin, rates, scale, envelope)

@@ -214,8 +214,12 @@ class Collocation(Scheme):
         """The greatest size of each field of the weighted core."""
         return list(map(largest, self.values(core).T.copy()))
 
+    def at_left(self, core: Array) -> Array:
+        """The fields at the left end, in units of their amplitudes."""
+        return self.element.at_left.dot(core[: self.element.size])
+
     def left_end(self, state: State[Scheme]) -> Array:
-        return self.element.at_left.dot(state.core[: self.element.size]) * self.layout.amplitudes
+        return self.at_left(state.core) * self.layout.amplitudes
 
     def nodes(self, state: State[Scheme]) -> Array:
         return self.mesh / state.wavenumber

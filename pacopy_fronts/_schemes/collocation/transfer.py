@@ -218,8 +218,8 @@ def enrich(state: MeshState) -> MeshState:
     space = state.space
     richer, core = space.richer, np.zeros(space.richer.size)
     core[space.within_richer] = state.core
-    core[richer.element.constants] = space.element.at_left.dot(state.core[: space.element.size])
-    rich = State(state.system, state.p, state.ahead, richer, core, *state.scalars.tolist())
+    core[richer.element.constants] = space.at_left(state.core)
+    rich = replace(state, space=richer, core=core)
     if len(corners := kinks(state)):
         return remesh(rich, with_nodes(richer.mesh, corners, _ONTO_KINK), richer.points)
     return rich
